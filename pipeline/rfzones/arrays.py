@@ -1,0 +1,26 @@
+"""Array types and decibel conversions shared by every layer."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+SPEED_OF_LIGHT_M_S = 299_792_458.0
+BOLTZMANN_J_K = 1.380649e-23
+NEPERS_PER_DB = math.log(10) / 10
+
+
+def from_db(level_db: ArrayLike) -> Floats:
+    """The power ratio of a level in decibels."""
+    return np.exp(np.multiply(level_db, NEPERS_PER_DB))
+
+
+def to_db(ratio: ArrayLike) -> Floats:
+    """A power ratio in decibels; zero gives minus infinity."""
+    with np.errstate(divide="ignore"):
+        return 10 * np.log10(ratio)

@@ -1,0 +1,1 @@
+"""Receiver and emitter types as data."""

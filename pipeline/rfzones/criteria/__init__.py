@@ -1,0 +1,1 @@
+"""Protection criteria as pure functions."""

@@ -1,0 +1,1 @@
+"""Paths, link budgets, accumulation, Dask tasks and the cache."""

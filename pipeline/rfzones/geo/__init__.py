@@ -1,0 +1,1 @@
+"""Grids, geodesy, terrain, radio-climatic zones and orbits."""

@@ -1,0 +1,161 @@
+"""A square-celled grid in a local projection, which cuts itself into tiles and sectors."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+from affine import Affine
+from numpy.typing import ArrayLike
+from pyproj import Proj
+
+from rfzones.arrays import Floats, Ints
+from rfzones.geo.geodesy import EARTH_RADIUS_M
+
+Projection = Literal["aeqd", "laea"]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells whose centres lie at whole multiples of `resolution_m` from the origin (`lat`, `lon`).
+
+    In `aeqd` (azimuthal equidistant) a cell's distance and azimuth from the origin are the geodesic ones;
+    `laea` (Lambert azimuthal equal-area) serves grids that many sites share. Row 0 is the northernmost, and
+    a cell's index is row × width + column.
+    """
+
+    lat: float
+    lon: float
+    projection: Projection
+    resolution_m: float
+    west_cell: int
+    north_cell: int
+    width: int
+    height: int
+
+    @classmethod
+    def around(cls, lat: float, lon: float, radius_m: float, resolution_m: float) -> Self:
+        """A square of half-width `radius_m` whose middle cell is centred on the site."""
+        half = math.ceil(radius_m / resolution_m - 1e-9)
+        return cls(lat, lon, "aeqd", resolution_m, -half, half, 2 * half + 1, 2 * half + 1)
+
+    @classmethod
+    def covering(
+        cls, lat: float, lon: float, projection: Projection, resolution_m: float, x_m: Floats, y_m: Floats
+    ) -> Self:
+        """The smallest grid that holds the projected points."""
+        west, east = round(x_m.min() / resolution_m), round(x_m.max() / resolution_m)
+        south, north = round(y_m.min() / resolution_m), round(y_m.max() / resolution_m)
+        return cls(lat, lon, projection, resolution_m, west, north, east - west + 1, north - south + 1)
+
+    @property
+    def crs(self) -> str:
+        """The projection as a PROJ string."""
+        return f"+proj={self.projection} +lat_0={self.lat} +lon_0={self.lon} +datum=WGS84 +units=m +no_defs"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def size(self) -> int:
+        return self.height * self.width
+
+    @property
+    def bounds_m(self) -> tuple[float, float, float, float]:
+        """West, south, east and north edges."""
+        west_m = (self.west_cell - 0.5) * self.resolution_m
+        north_m = (self.north_cell + 0.5) * self.resolution_m
+        return (
+            west_m,
+            north_m - self.height * self.resolution_m,
+            west_m + self.width * self.resolution_m,
+            north_m,
+        )
+
+    @property
+    def transform(self) -> Affine:
+        west_m, _, _, north_m = self.bounds_m
+        return Affine(self.resolution_m, 0, west_m, 0, -self.resolution_m, north_m)
+
+    @cached_property
+    def _proj(self) -> Proj:
+        return Proj(self.crs)
+
+    def project(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats]:
+        """Eastings and northings in metres."""
+        x_m, y_m = self._proj(lon, lat)
+        return np.asarray(x_m), np.asarray(y_m)
+
+    def unproject(self, x_m: ArrayLike, y_m: ArrayLike) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes."""
+        lon, lat = self._proj(x_m, y_m, inverse=True)
+        return np.asarray(lat), np.asarray(lon)
+
+    def centres_m(self, cells: Ints) -> tuple[Floats, Floats]:
+        """Eastings and northings of the centres of cells."""
+        row, column = np.divmod(cells, self.width)
+        resolution_m = float(self.resolution_m)
+        return (column + self.west_cell) * resolution_m, (self.north_cell - row) * resolution_m
+
+    def area_km2(self, cells: Ints) -> float:
+        """The area of cells on the ground."""
+        cell_km2 = (self.resolution_m / 1000) ** 2
+        if self.projection == "laea":
+            return cell_km2 * len(cells)
+        angle_rad = np.hypot(*self.centres_m(cells)) / EARTH_RADIUS_M
+        return cell_km2 * float(np.sinc(angle_rad / np.pi).sum())
+
+    def tiles(self, side: int) -> list["Tile"]:
+        """Near-equal rectangles of at most `side` cells each way."""
+        rows, columns = (
+            np.linspace(0, count, math.ceil(count / side) + 1).astype(int).tolist() for count in self.shape
+        )
+        return [Tile(self, range(*r), range(*c)) for r in pairwise(rows) for c in pairwise(columns)]
+
+    def sectors(self, cells_each: int) -> list["Sector"]:
+        """Wedges about the origin, of about `cells_each` cells at most, that hold each cell once."""
+        south_cell, east_cell = self.north_cell - self.height + 1, self.west_cell + self.width - 1
+        reaches = (self.north_cell, east_cell, -south_cell, -self.west_cell)
+        depth = min(max(reaches), max(self.shape))
+        count = max(1, math.ceil(2 * depth * max(reaches) / cells_each / 2))
+        return [Sector(self, quarter, part, count) for quarter in range(4) for part in range(count)]
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A rectangle of a grid."""
+
+    grid: Grid
+    rows: range
+    columns: range
+
+    def cells(self) -> Ints:
+        return (np.array(self.rows)[:, None] * self.grid.width + np.array(self.columns)).ravel()
+
+
+@dataclass(frozen=True)
+class Sector:
+    """One of `count` wedges in the quarter of the compass centred on north (0), east, south or west (3)."""
+
+    grid: Grid
+    quarter: int
+    part: int
+    count: int
+
+    def cells(self) -> Ints:
+        grid = self.grid
+        ahead = np.arange(1, max(abs(grid.north_cell) + grid.height, abs(grid.west_cell) + grid.width))
+        # At `ahead` cells from the origin the quarter is 2 × ahead cells wide; whole numbers share it out.
+        first, stop = (2 * ahead * part // self.count - ahead for part in (self.part, self.part + 1))
+        widths = stop - first
+        right = np.arange(widths.sum()) + np.repeat(first - (np.cumsum(widths) - widths), widths)
+        ahead = np.repeat(ahead, widths)
+        if self.quarter == self.part == 0:
+            right, ahead = np.append(right, 0), np.append(ahead, 0)
+        east, north = ((right, ahead), (ahead, -right), (-right, -ahead), (-ahead, right))[self.quarter]
+        row, column = grid.north_cell - north, east - grid.west_cell
+        inside = (row >= 0) & (row < grid.height) & (column >= 0) & (column < grid.width)
+        return (row * grid.width + column)[inside]

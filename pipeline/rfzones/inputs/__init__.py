@@ -1,0 +1,1 @@
+"""The study model, site tables and antenna files. All validation happens here."""

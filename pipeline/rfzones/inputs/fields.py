@@ -1,0 +1,171 @@
+"""The fields of a site, the same in a study file and in a table, in the units the engine uses."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Model(BaseModel):
+    """Refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Positive = Annotated[float, Field(gt=0)]
+Loss = Annotated[float, Field(ge=0, le=200)]
+Level = Annotated[float, Field(ge=-300, le=150)]
+Frequency = Annotated[float, Field(ge=1, le=300_000)]
+Bandwidth = Annotated[float, Field(gt=0, le=10_000)]
+Azimuth = Annotated[float, Field(ge=-360, le=360)]
+Elevation = Annotated[float, Field(ge=-90, le=90)]
+Share = Annotated[float, Field(gt=0, lt=100)]
+OffsetTable = Annotated[list[tuple[float, float]], Field(min_length=2)]
+
+
+class SiteFields(Model):
+    """What emitters and receivers have in common."""
+
+    id: str | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    height_agl_m: Annotated[float, Field(ge=0, le=100_000)] | None = None
+    """Antenna height above the ground."""
+    height_amsl_m: Annotated[float, Field(ge=-500, le=100_000)] | None = None
+    """Antenna height above mean sea level."""
+    airborne: bool | None = None
+    """By default an antenna more than 1000 m above the ground is airborne."""
+    type: str | None = None
+    """A catalogue id, whose figures any other field overrides."""
+    antenna: str | None = None
+    """A pattern's name, or the path of an MSI/Planet file or a table of gains."""
+    gain_dbi: Annotated[float, Field(ge=-60, le=80)] | None = None
+    """The peak gain of `antenna`; without one, the gain in all directions."""
+    beamwidth_deg: Annotated[float, Field(gt=0, le=360)] | None = None
+    elevation_beamwidth_deg: Annotated[float, Field(gt=0, le=180)] | None = None
+    diameter_m: Positive | None = None
+    pointing: Literal["fixed", "rotating", "tracking"] | None = None
+    azimuth_deg: Azimuth | None = None
+    """Clockwise from true north."""
+    tilt_deg: Elevation | None = None
+    """Elevation of the beam: positive is up."""
+    min_elevation_deg: Elevation | None = None
+    """The lowest a tracking antenna points."""
+    polarization_loss_db: Loss | None = None
+
+
+class SignalFields(Model):
+    """One carrier or pulse train. Under `signals`, what is left out is taken from the emitter."""
+
+    frequency_mhz: Frequency | None = None
+    bandwidth_mhz: Bandwidth | None = None
+    eirp_dbw: Level | None = None
+    """Peak EIRP in the main beam."""
+    pulse_width_us: Positive | None = None
+    prf_hz: Positive | None = None
+    """Pulses, or bursts of pulses, a second."""
+    pulses_per_burst: Annotated[int, Field(ge=1)] | None = None
+    pulse_spacing_us: Positive | None = None
+    """From the start of one pulse of a burst to the start of the next."""
+    pulse_shape: Literal["rectangular", "gaussian"] | None = None
+    rise_time_us: Positive | None = None
+    chirp_mhz: Annotated[float, Field(ge=0, le=10_000)] | None = None
+    """The span of a linear sweep, centred on `frequency_mhz`."""
+
+
+class EmitterFields(SignalFields, SiteFields):
+    """A source of interference."""
+
+    power_dbw: Level | None = None
+    """Peak transmitter power; with `gain_dbi` it stands in for `eirp_dbw`."""
+    feeder_loss_db: Loss | None = None
+    dme_channel: str | None = None
+    """Such as 86X: sets the reply frequency and a DME waveform."""
+    signals: Annotated[list[SignalFields], Field(min_length=1)] | None = None
+    """Several pulses or carriers."""
+    emission_mask: OffsetTable | None = None
+    """Rows of [offset from the carrier in MHz, dB below the peak density]."""
+    rotation_rpm: Annotated[float, Field(ge=0)] | None = None
+    blanked_sectors_deg: list[tuple[Azimuth, Azimuth]] | None = None
+    """Rows of [from, to], clockwise, in which a rotating antenna is silent."""
+    baseline: bool | None = None
+    """Already part of M.2030's baseline, so not a new source."""
+    system: str | None = None
+    """Emitters of one system share RS.1884's single-entry level."""
+
+
+class RequestFields(EmitterFields):
+    """An application for a channel."""
+
+    channels_mhz: Annotated[list[Frequency], Field(min_length=1)] | None = None
+    """The study's channels that this request may have, best first."""
+
+
+class ReceiverFields(SiteFields):
+    """A protected receiver."""
+
+    frequency_mhz: Frequency | None = None
+    bandwidth_mhz: Bandwidth | None = None
+    selectivity: OffsetTable | None = None
+    """Rows of [offset from the centre in MHz, attenuation in dB]."""
+    noise_temperature_k: Positive | None = None
+    saturation_dbw: Level | None = None
+    survival_dbw: Level | None = None
+    recovery_us: Annotated[float, Field(ge=0)] | None = None
+    allowed_degradation_db: Annotated[float, Field(gt=0, le=100)] | None = None
+    safety_margin_db: Loss | None = None
+    n_lim: Annotated[float, Field(ge=0)] | None = None
+    """M.2030's N_LIM: 0 for a blanker, 1 for a one-bit limiter."""
+    baseline: Literal["table", "site"] | None = None
+    """`site` replaces the table's baseline by the emitters marked `baseline`."""
+    baseline_pdc: Annotated[float, Field(ge=0, lt=1)] | None = None
+    baseline_r: Annotated[float, Field(ge=0)] | None = None
+    baseline_i0_n0: Annotated[float, Field(ge=0)] | None = None
+    weak_pulses: bool | None = None
+    """False leaves out pulses below saturation, as M.2030's eq. 7a does."""
+    mode: Literal["both", "tracking", "acquisition"] | None = None
+    narrowband_dbw: Level | None = None
+    """Threshold for continuous narrow-band power, in both modes."""
+    wideband_dbw_mhz: Level | None = None
+    """Threshold for continuous wide-band density, in both modes."""
+    tracking_narrowband_dbw: Level | None = None
+    tracking_wideband_dbw_mhz: Level | None = None
+    acquisition_narrowband_dbw: Level | None = None
+    acquisition_wideband_dbw_mhz: Level | None = None
+    criteria: Literal["equations", "published"] | None = None
+    """`published` takes RS.1884's Tables 5 and 6 as printed."""
+    long_term_dbw: Level | None = None
+    data_loss_dbw: Level | None = None
+    data_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
+    lock_loss_dbw: Level | None = None
+    lock_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
+    space_power_percent: Share | None = None
+    space_time_percent: Share | None = None
+    sources: Annotated[int, Field(ge=1)] | None = None
+    """RS.1884's n: the number of systems of each class."""
+    enhanced_share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """RS.1884's y: the share of them enhanced at once."""
+    pulse_power: Literal["peak", "mean"] | None = None
+    """How a pulsed emitter counts against RS.1884's levels."""
+
+
+class TableSource(Model):
+    """A file of sites and how to map it onto our fields."""
+
+    file: str
+    format: str | None = None
+    columns: dict[str, Any] = {}
+    """Our field to the file's column."""
+    crs: str | None = None
+    encoding: str | None = None
+    defaults: dict[str, Any] = {}
+    """Values for fields that a row leaves empty."""
+    where: dict[str, Any] = {}
+    """Keep only the rows whose columns have these values."""

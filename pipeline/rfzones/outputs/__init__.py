@@ -1,0 +1,1 @@
+"""Rasters, vectors, tables, maps and the report."""

@@ -1,0 +1,34 @@
+"""How the lower layers tell a person what they are doing, without knowing about terminals."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Reporter:
+    """Receives progress and shows nothing. The command line installs one that draws bars."""
+
+    def say(self, message: str) -> None:
+        """Show one line."""
+
+    @contextmanager
+    def task(self, label: str, total: float | None) -> Iterator[Callable[[float], None]]:
+        """Show a bar while the block runs; the block calls what is yielded with each amount done."""
+        yield lambda amount: None
+
+
+_reporters = [Reporter()]
+
+
+def reporter() -> Reporter:
+    """The reporter in use."""
+    return _reporters[-1]
+
+
+@contextmanager
+def reporting(to: Reporter) -> Iterator[None]:
+    """Send progress to `to` while the block runs."""
+    _reporters.append(to)
+    try:
+        yield
+    finally:
+        _reporters.remove(to)

@@ -1,0 +1,1 @@
+"""Propagation models as pure functions and Numba kernels."""

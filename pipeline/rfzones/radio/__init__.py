@@ -1,0 +1,1 @@
+"""Antennas, spectra and waveforms."""

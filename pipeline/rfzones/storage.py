@@ -1,0 +1,87 @@
+"""The cache folder, atomic writes, content hashes, and arrays kept on disk with a checksum."""
+
+import hashlib
+import io
+import os
+import uuid
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from platformdirs import user_cache_path
+
+PACKAGE_DIR = Path(__file__).parent
+
+
+def cache_dir() -> Path:
+    """Where downloads and computed results are kept: `RFZONES_CACHE`, or the user's cache folder."""
+    return Path(os.environ.get("RFZONES_CACHE") or user_cache_path("rfzones"))
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[Path]:
+    """Yield a temporary path that becomes `path` only if the block ends without an error."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def file_sha256(path: Path) -> str:
+    """The SHA-256 of a file's content."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def content_key(*parts: object) -> str:
+    """A hash of arrays (by content) and other values (by `repr`)."""
+    digest = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            digest.update(f"{part.dtype}{part.shape}".encode())
+            digest.update(np.ascontiguousarray(part).data)
+        else:
+            digest.update(repr(part).encode())
+        digest.update(b"\0")
+    return digest.hexdigest()[:32]
+
+
+@cache
+def source_key(*folders: str) -> str:
+    """A hash of the package's source in these folders, so that nothing cached outlives its code."""
+    files = sorted(path for folder in folders for path in (PACKAGE_DIR / folder).rglob("*.py"))
+    return content_key(*(hashlib.sha256(path.read_bytes()).hexdigest() for path in files))
+
+
+def load_arrays(path: Path) -> dict[str, Any] | None:
+    """The arrays stored at `path`, or None if the file is absent or fails its checksums."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            arrays = {name: np.load(io.BytesIO(archive.read(name))) for name in archive.namelist()}
+        stored = {name.removesuffix(".npy"): array for name, array in arrays.items()}
+        return stored if stored.pop("_names").tolist() == [path.name, *stored] else None
+    except Exception:  # damage surfaces as nearly any error, and all have one remedy: compute again
+        return None
+
+
+def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
+    """Store arrays atomically. A cache that cannot be written is no reason to stop a run."""
+    with suppress(OSError), atomic_file(path) as partial, partial.open("wb") as file:
+        np.savez(file, _names=np.array([path.name, *arrays]), **arrays)
+
+
+def remembered(name: str, key: object, compute: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
+    """Arrays that are slow to make and never change, computed once for each `key` and kept on disk."""
+    path = cache_dir() / "tables" / f"{name}-{content_key(key)}.npz"
+    arrays: Mapping[str, Any] | None = load_arrays(path)
+    if arrays is None:
+        arrays = compute()
+        save_arrays(path, arrays)
+    return arrays
