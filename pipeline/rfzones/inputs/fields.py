@@ -1,6 +1,6 @@
 """The fields of a site, the same in a study file and in a table, in the units the engine uses."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -154,18 +154,3 @@ class ReceiverFields(SiteFields):
     """RS.1884's y: the share of them enhanced at once."""
     pulse_power: Literal["peak", "mean"] | None = None
     """How a pulsed emitter counts against RS.1884's levels."""
-
-
-class TableSource(Model):
-    """A file of sites and how to map it onto our fields."""
-
-    file: str
-    format: str | None = None
-    columns: dict[str, Any] = {}
-    """Our field to the file's column."""
-    crs: str | None = None
-    encoding: str | None = None
-    defaults: dict[str, Any] = {}
-    """Values for fields that a row leaves empty."""
-    where: dict[str, Any] = {}
-    """Keep only the rows whose columns have these values."""

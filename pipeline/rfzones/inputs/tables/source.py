@@ -1,0 +1,59 @@
+"""What a study says about a table, and what comes back from reading it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Generic, Literal, TypeVar
+
+from pydantic import Field
+
+from rfzones.inputs.fields import Latitude, Longitude, Model, SiteFields
+
+M = TypeVar("M", bound=SiteFields)
+
+
+class TableSource(Model):
+    """A file of sites and how to map it onto our fields."""
+
+    file: str
+    format: (
+        Literal["csv", "tsv", "xlsx", "gpkg", "geojson", "shp", "kml", "kmz", "ourairports", "igra"] | None
+    ) = None
+    """By default the file's extension says."""
+    columns: dict[str, Any] = {}
+    """Our field to the file's column, or to a list of columns that are joined."""
+    ignore: list[str] = []
+    """Columns to leave unread although they look like our fields."""
+    defaults: dict[str, Any] = {}
+    """Values for fields that a row leaves empty."""
+    where: dict[str, Any] = {}
+    """Keep only the rows whose columns have these values."""
+    bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
+    """Keep only the sites within [west, south, east, north]."""
+    crs: str | None = None
+    datums: dict[str, str] = {}
+    """The CRS for each value in the table's `datum` column."""
+    geoid: str | None = None
+    """`egm2008` or a geoid grid's path: converts ellipsoidal heights."""
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    sheet: str | None = None
+    layer: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SiteRow(Generic[M]):
+    fields: M
+    """Only the fields that were given are set."""
+    place: str
+    """Such as "emitters.csv, row 14 (MV-1)"."""
+    folder: Path
+    """What the name of an `antenna` file is relative to."""
+
+
+@dataclass(frozen=True)
+class SiteTable(Generic[M]):
+    rows: list[SiteRow[M]]
+    files: list[Path]
+    notes: list[str]
+    """Assumptions made, rows dropped and columns ignored."""
