@@ -1,0 +1,92 @@
+"""An antenna: a pattern, and the ways it may point."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rfzones.arrays import Bools, Floats
+from rfzones.radio.patterns import Pattern, off_axis_deg
+from rfzones.radio.patterns.base import highest, spread
+
+__all__ = ["Antenna", "off_axis_deg"]
+
+
+@dataclass(frozen=True)
+class Antenna:
+    """Directions are true: azimuth clockwise from north, elevation above the local horizontal."""
+
+    pattern: Pattern
+    pointing: Literal["fixed", "rotating", "tracking"] = "fixed"
+    azimuth_deg: float | None = None
+    """Of a fixed antenna. One whose azimuth is unknown may face any way."""
+    tilt_deg: float = 0.0
+    min_elevation_deg: float = 0.0
+    """The lowest a tracking antenna points."""
+    blanked_sectors_deg: tuple[tuple[float, float], ...] = ()
+    """Rows of (from, to), clockwise, in which the boresight is silent. A tracking antenna is never blanked."""
+
+    @property
+    def peak_gain_dbi(self) -> float:
+        """The gain in the main beam."""
+        return self.pattern.peak_gain_dbi
+
+    @property
+    def uses_azimuth(self) -> bool:
+        """Whether `gain_dbi` depends on azimuth."""
+        if not self.pattern.directional or self.pointing == "tracking":
+            return False
+        return bool(self.blanked_sectors_deg) or (self.pointing == "fixed" and self.azimuth_deg is not None)
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        """The highest gain the antenna can turn toward a direction; minus infinity if it is always silent."""
+        if self.pointing == "tracking":
+            return spread(self.pattern.tracked_gain_dbi(elevation_deg, self.min_elevation_deg), azimuth_deg)
+        if self.pointing == "fixed" and self.azimuth_deg is not None:
+            return self.gain_pointed_dbi(self.azimuth_deg, azimuth_deg, elevation_deg)
+        if not self._sectors():
+            return spread(self.pattern.swept_gain_dbi(elevation_deg, self.tilt_deg), azimuth_deg)
+        gains = [
+            self.pattern.arc_gain_dbi(
+                np.subtract(azimuth_deg, first + span), span, elevation_deg, self.tilt_deg
+            )
+            for first, span in self._open_arcs()
+        ]
+        return highest(gains) if gains else spread(-np.inf, azimuth_deg, elevation_deg)
+
+    def gain_pointed_dbi(
+        self, boresight_azimuth_deg: ArrayLike, azimuth_deg: ArrayLike, elevation_deg: ArrayLike
+    ) -> Floats:
+        """The gain toward a direction with the boresight on one azimuth; minus infinity while blanked."""
+        off_azimuth_deg = np.subtract(azimuth_deg, boresight_azimuth_deg)
+        if self.pointing == "tracking":
+            tilt_deg = np.maximum(elevation_deg, self.min_elevation_deg)
+            return self.pattern.gain_dbi(off_azimuth_deg, elevation_deg, tilt_deg)
+        gain_dbi = self.pattern.gain_dbi(off_azimuth_deg, elevation_deg, self.tilt_deg)
+        return (
+            np.where(self._blanked(boresight_azimuth_deg), -np.inf, gain_dbi) if self._sectors() else gain_dbi
+        )
+
+    def _sectors(self) -> list[tuple[float, float]]:
+        """The start and span of each blanked sector. (0, 360) is the whole turn, and (10, 10) nothing."""
+        return [
+            (first % 360, (last - first) % 360 or 360.0)
+            for first, last in self.blanked_sectors_deg
+            if first != last
+        ]
+
+    def _blanked(self, boresight_deg: ArrayLike) -> Bools:
+        """A sector holds its start and not its end, so that sectors which touch leave no gap."""
+        silent = np.zeros(np.shape(boresight_deg), dtype=bool)
+        for first, span in self._sectors():
+            silent |= np.subtract(boresight_deg, first) % 360 < span
+        return silent
+
+    def _open_arcs(self) -> list[tuple[float, float]]:
+        """The start and span of each arc between the blanked sectors."""
+        ends = sorted(
+            {round(end % 360, 9) for first, span in self._sectors() for end in (first, first + span)}
+        )
+        arcs = [(first, last - first) for first, last in zip(ends, [*ends[1:], ends[0] + 360], strict=True)]
+        return [(first, span) for first, span in arcs if span > 0 and not self._blanked(first + span / 2)]
