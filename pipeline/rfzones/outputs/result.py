@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,6 +13,7 @@ from rfzones.arrays import Floats, Ints
 from rfzones.geo.grid import Grid
 
 if TYPE_CHECKING:
+    import geopandas as gpd
     import pandas as pd
     from shapely.geometry.base import BaseGeometry
 
@@ -43,6 +45,11 @@ class Zone:
     centre: tuple[float, float] | None  # latitude and longitude of that site
     criterion: str | None = None  # what sets the buffer
     details: dict[str, Any] = field(default_factory=dict)  # more keys for its entry in summary.json
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """Outlines already traced from `state`, which must not change once they are."""
+        return {}
 
 
 @dataclass(frozen=True)
@@ -106,7 +113,7 @@ class LinkDetail:
     profile: Chart | None
 
 
-@dataclass
+@dataclass(repr=False)
 class Result:
     """The outcome of a study.
 
@@ -122,3 +129,25 @@ class Result:
     area: BaseGeometry | None = None  # the study's area, in longitude and latitude
     relief_m: Callable[[Floats, Floats], Floats] | None = None  # ground at (lat, lon): NaN at sea or unknown
     folder: Path | None = None  # where it was written, if it was
+
+    @cached_property
+    def geodataframes(self) -> dict[str, gpd.GeoDataFrame]:
+        """The layers of zones.gpkg by name, in longitude and latitude."""
+        from rfzones.outputs.layers import vector_layers
+
+        return {layer.name: layer.geodataframe() for layer in vector_layers(self)}
+
+    def write(self, folder: str | Path) -> None:
+        """Write the result folder, as `rfzones run --out` does."""
+        from rfzones.outputs.folder import write_result
+
+        write_result(self, Path(folder))
+
+    def __repr__(self) -> str:
+        name, analysis, verdict = (self.summary.get(key) for key in ("name", "analysis", "verdict"))
+        return f"<Result {name!r} ({analysis}): {verdict}; zones: {len(self.zones)}; tables: {list(self.tables)}>"
+
+    def _repr_html_(self) -> str:
+        from rfzones.outputs.report import notebook_html
+
+        return notebook_html(self)

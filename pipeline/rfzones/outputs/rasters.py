@@ -1,0 +1,128 @@
+"""Cloud-optimised GeoTIFFs with units, nodata, worst-case overviews and a QGIS style."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from rfzones.arrays import Floats
+from rfzones.geo.grid import Grid
+from rfzones.outputs import palette
+from rfzones.outputs.templating import write_rendered
+from rfzones.outputs.text import heading
+
+BLOCK_CELLS = 512
+STRIP_CELLS = 1 << 20
+GDAL_CACHE_BYTES = 32 << 20
+RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from harmless to worst
+
+
+def _worse_margin(first: Floats, second: Floats) -> Floats:
+    """An exceedance outranks an unknown cell, and an unknown cell a pass."""
+    least = np.fmin(first, second)
+    return np.where(least < 0, least, np.minimum(first, second))
+
+
+def _either(first: Floats, second: Floats) -> Floats:
+    return np.where(np.isnan(first), second, first)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a raster holds, which of two cells an overview keeps, and the decimals shown in the report."""
+
+    label: str
+    unit: str
+    worse: Callable[[Floats, Floats], Floats]
+    decimals: int
+
+
+QUANTITIES = {
+    "margin_db": Quantity("Margin", "dB", _worse_margin, 2),
+    "max_eirp_dbw": Quantity("Highest EIRP that passes", "dBW", np.fmin, 1),
+    "degradation_db": Quantity("Degradation", "dB", np.fmax, 3),
+    "pdc": Quantity("Pulse duty cycle", "", np.fmax, 4),
+    "received_power_dbw": Quantity("Received power", "dBW", np.fmax, 1),
+    "loss_db": Quantity("Basic transmission loss", "dB", np.fmin, 1),
+    "dominant_emitter": Quantity("Dominant emitter (row of emitters.csv)", "", _either, 0),
+}
+
+
+def quantity(name: str) -> Quantity:
+    return QUANTITIES.get(name) or Quantity(heading(name), "", _either, 2)
+
+
+def strips(shape: tuple[int, ...], multiple: int = 1) -> Iterator[slice]:
+    """Runs of rows of about a million cells, each a multiple of `multiple` rows but for the last."""
+    rows = multiple * max(1, STRIP_CELLS // (shape[1] * multiple))
+    return (slice(start, min(start + rows, shape[0])) for start in range(0, shape[0], rows))
+
+
+def write_raster(grid: Grid, name: str, values: Floats, path: Path) -> None:
+    """Write the raster and, beside it, its style.
+
+    GDAL has no overview that keeps the worst cell, so the levels are made here, in scratch files, and GDAL
+    copies them through a virtual raster.
+    """
+    import rasterio
+    import rasterio.shutil
+
+    holds = quantity(name)
+    shapes = [grid.shape]
+    while max(shapes[-1]) > BLOCK_CELLS:
+        shapes.append((math.ceil(shapes[-1][0] / 2), math.ceil(shapes[-1][1] / 2)))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=path.parent) as folder:
+        scratch = Path(folder)
+        low, high = _write_levels(values, holds, [scratch / f"{level}.raw" for level in range(len(shapes))])
+        for level, shape in enumerate(shapes):
+            overviews = range(1, len(shapes)) if level == 0 else ()
+            source = {"level": level, "shape": shape, "overviews": overviews}
+            write_rendered("raster.vrt", scratch / f"{level}.vrt", grid=grid, holds=holds, **source)
+        with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES, GDAL_PAM_ENABLED=False):
+            rasterio.shutil.copy(
+                scratch / "0.vrt", path, driver="COG", compress="DEFLATE", level=1, predictor="YES",
+                blocksize=BLOCK_CELLS, overviews="FORCE_USE_EXISTING", bigtiff="IF_SAFER",
+            )  # fmt: skip
+            with rasterio.open(path) as written:  # GDAL can lose the end of a file on a full disk in silence
+                written.read(1, window=((grid.height - 1, grid.height), (grid.width - 1, grid.width)))
+    _write_style(name, low, high, path.with_suffix(".qml"))
+
+
+def _write_levels(values: Floats, holds: Quantity, paths: list[Path]) -> tuple[float, float]:
+    """Write the values and each halving of them as raw floats; return the range of the finite ones."""
+    low, high = math.inf, -math.inf
+    for rows in strips(values.shape, 2 ** (len(paths) - 1)):
+        strip = np.ascontiguousarray(values[rows], dtype="<f4")
+        finite = strip[np.isfinite(strip)]
+        low, high = min(low, float(finite.min(initial=np.inf))), max(high, float(finite.max(initial=-np.inf)))
+        for path in paths:
+            with path.open("ab") as file:
+                file.write(strip.data)
+            strip = _halved(strip, holds)
+    return (low, high) if low <= high else (0.0, 1.0)
+
+
+def _halved(values: Floats, holds: Quantity) -> Floats:
+    even = np.pad(values, [(0, size % 2) for size in values.shape], mode="edge")
+    rows = holds.worse(even[::2], even[1::2])
+    return np.ascontiguousarray(holds.worse(rows[:, ::2], rows[:, 1::2]))
+
+
+def _write_style(name: str, low: float, high: float, path: Path) -> None:
+    holds = quantity(name)
+    if name == "margin_db":
+        shades = [palette.SHADES[index] for index in (*palette.EXCEEDING[::-1], *palette.PASSING[::-1])]
+        # QGIS counts a class's top as inside it, while a margin of exactly zero passes.
+        tops = [step - 1e-9 for step in sorted((*palette.EXCEEDING_STEPS_DB, 0, *palette.PASSING_STEPS_DB))]
+        items = [(top, s.colour, f"{s.label} dB") for top, s in zip([*tops, math.inf], shades, strict=True)]
+    else:
+        colours = RAMP[::-1] if holds.worse is np.fmin else RAMP
+        stops = np.linspace(low, high, len(RAMP)).tolist()
+        items = [
+            (at, c, f"{at:.{holds.decimals}f} {holds.unit}") for at, c in zip(stops, colours, strict=True)
+        ]
+    write_rendered("raster.qml", path, low=low, high=high, items=items, discrete=name == "margin_db")

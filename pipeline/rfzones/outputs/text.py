@@ -1,0 +1,99 @@
+"""Names, numbers and users' text, made fit for a heading, a cell or a file name."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+import numpy as np
+
+MAX_NAME_LENGTH = 48
+UNITS = {
+    "dbw_mhz": "dB(W/MHz)", "dbw_hz": "dB(W/Hz)", "km2": "km²", "km": "km", "m": "m", "db": "dB", "dbw": "dBW",
+    "dbi": "dBi", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "deg": "°", "percent": "%", "us": "µs", "s": "s",
+    "pw": "pW", "k": "K", "rpm": "rpm", "hpa": "hPa",
+}  # fmt: skip
+WORDS = {
+    "id": "ID", "eirp": "EIRP", "pdc": "PDC", "prf": "PRF", "agl": "above ground", "amsl": "above sea level",
+    "lat": "latitude", "lon": "longitude", "tx": "transmit", "rx": "receive", "max": "highest", "r": "R",
+    "sha256": "SHA-256", "dme": "DME", "rf": "RF", "i0": "I0", "n0": "N0",
+}  # fmt: skip
+EXACT_COLUMNS = ("lat", "lon", "_mhz")  # a position or a frequency is never rounded to a few figures
+NOT_PRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def printable(text: object) -> str:
+    """The text with a replacement mark for each character that XML or UTF-8 cannot hold."""
+    return NOT_PRINTABLE.sub("\ufffd", str(text))
+
+
+def shortened(text: str, length: int) -> str:
+    """The text on one line, cut to `length` characters."""
+    line = " ".join(printable(text).split())
+    return line if len(line) <= length else line[: length - 1] + "…"
+
+
+def file_names(texts: Iterable[str], length: int = MAX_NAME_LENGTH) -> list[str]:
+    """A name for each text that is safe on any file system and differs from the others in any letter case."""
+    names: dict[str, str] = {}
+    for text in texts:
+        plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        stem = re.sub(r"[^A-Za-z0-9_-]+", "-", plain)[:length].strip("-") or "unnamed"
+        name = stem = stem + "_" if WINDOWS_DEVICE.fullmatch(stem) else stem
+        copy = 1
+        while name.lower() in names:
+            copy += 1
+            name = f"{stem}-{copy}"
+        names[name.lower()] = name
+    return list(names.values())
+
+
+def heading(name: str) -> str:
+    """A column's name in words, with its unit: `max_eirp_dbw` gives "Highest EIRP (dBW)"."""
+    suffix = next((suffix for suffix in UNITS if name.endswith(f"_{suffix}")), None)
+    stem = name.removesuffix(f"_{suffix}") if suffix else name
+    words = " ".join(WORDS.get(word, word) for word in stem.split("_"))
+    return words[:1].upper() + words[1:] + (f" ({UNITS[suffix]})" if suffix else "")
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def number(value: float, name: str = "") -> str:
+    """A quantity for a person. One that is not zero never reads as zero, so a margin keeps its sign."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        digits = "∞"
+    elif name.endswith(EXACT_COLUMNS):
+        digits = f"{abs(value):.6f}".rstrip("0").rstrip(".")
+    elif isinstance(value, Integral) or abs(value) >= 1000:
+        digits = f"{abs(value):,.0f}"
+    elif abs(value) >= 1 or (name.endswith(("_db", "_dbw", "_dbi")) and "degradation" not in name):
+        digits = f"{abs(value):.2f}" if abs(value) >= 0.005 or value == 0 else f"{abs(value):.1g}"
+    else:
+        digits = f"{abs(value):.3g}"
+    return "−" + digits if value < 0 else digits
+
+
+def shown(value: object, name: str = "") -> str:
+    """Any value of a table or of the summary, for a person."""
+    if value is None:
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, int | float | np.integer | np.floating):
+        return number(value if isinstance(value, int | float) else value.item(), name)
+    if isinstance(value, list | tuple):
+        return ", ".join(shown(item, name) for item in value)
+    if isinstance(value, dict):
+        return "; ".join(f"{heading(str(key))}: {shown(item, str(key))}" for key, item in value.items())
+    return printable(value)
+
+
+def buffer_text(buffer_km: float, truncated: bool) -> str:
+    """A buffer, rounded up so that it never reads smaller than it is."""
+    return f"{'at least ' if truncated else ''}{math.ceil(round(buffer_km * 100, 6)) / 100:,.2f} km"

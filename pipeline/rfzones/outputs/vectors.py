@@ -1,0 +1,141 @@
+"""zones.gpkg, zones.geojson and zones.kml, each with its styles."""
+
+import json
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyogrio
+import pyogrio.raw
+import shapely
+from markupsafe import Markup
+from shapely.geometry.base import BaseGeometry
+
+from rfzones.outputs import palette
+from rfzones.outputs.layers import Layer, vector_layers
+from rfzones.outputs.result import Result
+from rfzones.outputs.templating import render, write_rendered
+
+FIXED_DATE = "2000-01-01T00:00:00.000Z"  # a GeoPackage must hold a date, and a rerun must give the same bytes
+
+
+@dataclass(frozen=True)
+class Style:
+    """`brush` and `pen` are QGIS's names."""
+
+    colour: str
+    opacity: float = 0
+    brush: str = "no"
+    pen: str = "solid"
+
+
+STYLES = {
+    "zones": Style(palette.VERDICTS["exceeds"], 0.55, "solid", "no"),
+    "merged": Style(palette.VERDICTS["exceeds"]),
+    "buffers": Style(palette.INK, pen="dash"),
+    "unknown": Style(palette.VERDICTS["unknown"], 0.7, "b_diagonal"),
+    "assessed": Style(palette.BORDER, pen="dot"),
+    "sites": Style("#ffffff"),
+    "routes": Style(palette.INK),
+}
+
+
+def write_vectors(result: Result, folder: Path) -> None:
+    layers = vector_layers(result)
+    _write_geopackage(layers, folder / "zones.gpkg")
+    layers = [layer for layer in layers if layer.name != "merged"]  # it would draw every zone twice
+    geometries = {id(f): shapely.to_geojson(f.geometry) for layer in layers for f in layer.features}
+    _write_geojson(layers, geometries, folder / "zones.geojson")
+    write_rendered(
+        "zones.kml",
+        folder / "zones.kml",
+        name=result.summary.get("name", "rfzones"),
+        layers=layers,
+        styles=STYLES | {verdict: Style(colour) for verdict, colour in palette.VERDICTS.items()},
+        colour=_kml_colour,
+        geometry=lambda feature: _kml_geometry(feature.geometry, geometries[id(feature)]),
+    )
+
+
+def _write_geopackage(layers: list[Layer], path: Path) -> None:
+    earlier_date = pyogrio.get_gdal_config_option("OGR_CURRENT_DATE")
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": FIXED_DATE})
+    try:
+        for layer in layers:
+            pyogrio.raw.write(
+                str(path), shapely.to_wkb([f.geometry for f in layer.features]), layer.columns(), layer.fields,
+                layer=layer.name, driver="GPKG", geometry_type=layer.geometry_type, crs="EPSG:4326",
+                dataset_options={"VERSION": "1.2"},
+            )  # fmt: skip
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": earlier_date})
+    _add_styles(layers, path)
+
+
+def _add_styles(layers: list[Layer], path: Path) -> None:
+    """QGIS's own table. It is not listed among the layers, so other programs see only the geometry."""
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(
+            "CREATE TABLE layer_styles (id INTEGER PRIMARY KEY AUTOINCREMENT, f_table_catalog TEXT DEFAULT '',"
+            " f_table_schema TEXT DEFAULT '', f_table_name TEXT, f_geometry_column TEXT DEFAULT 'geom',"
+            " styleName TEXT, styleQML TEXT, styleSLD TEXT, useAsDefault BOOLEAN DEFAULT 1, description TEXT,"
+            " owner TEXT, ui TEXT, update_time DATETIME)"
+        )
+        for layer in layers:
+            # GDAL can lose its last transaction on a full disk in silence.
+            if database.execute(f"SELECT count(*) FROM {layer.name}").fetchone()[0] != len(layer.features):
+                raise OSError(f"{path.name} was cut short")
+            database.execute(
+                "INSERT INTO layer_styles (f_table_name, styleName, styleQML, update_time) VALUES (?, ?, ?, ?)",
+                (layer.name, layer.name, _qgis_style(layer), FIXED_DATE),
+            )
+
+
+def _qgis_style(layer: Layer) -> str:
+    def colour(code: str, opacity: float = 1) -> str:
+        return ",".join(map(str, (*palette.rgb(code), round(255 * opacity))))
+
+    style = STYLES[layer.name]
+    kind = {"Point": "marker", "MultiLineString": "line", "MultiPolygon": "fill"}[layer.geometry_type]
+    return render(
+        "vector.qml",
+        kind=kind,
+        style=style,
+        fill=colour(style.colour, style.opacity),
+        line=colour(palette.INK if kind == "marker" else style.colour),
+        verdicts={name: colour(code) for name, code in (palette.VERDICTS | {"": style.colour}).items()},
+    )
+
+
+def _write_geojson(layers: list[Layer], geometries: dict[int, str], path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.write('{"type":"FeatureCollection","features":[')
+        for index, feature in enumerate(feature for layer in layers for feature in layer.features):
+            # GDAL takes an "id" property for the feature's own id, which must be unique, unless it has one.
+            file.write(f'{"," if index else ""}\n{{"type":"Feature","id":{index},"properties":')
+            file.writelines([json.dumps(feature.values), ',"geometry":', geometries[id(feature)], "}"])
+        file.write("\n]}\n")
+
+
+def _kml_colour(colour: str, opacity: float) -> str:
+    return bytes([round(255 * opacity), *palette.rgb(colour)[::-1]]).hex()
+
+
+def _kml_geometry(geometry: BaseGeometry, geojson: str) -> Markup:
+    """KML from the geometry's GeoJSON text, whose brackets become tags: millions of numbers are printed once."""
+    points = geojson[geojson.index("[") : geojson.rindex("]")].strip("[]")
+    if geometry.geom_type == "Point":
+        return Markup(f"<Point><coordinates>{points}</coordinates></Point>")
+    if geometry.geom_type == "MultiLineString":
+        line = "<LineString><tessellate>1</tessellate><coordinates>{}</coordinates></LineString>"
+        parts = [line.format(part.replace("],[", " ")) for part in points.split("]],[[")]
+    else:
+        parts = [_kml_polygon(polygon) for polygon in points.split("]]],[[[")]
+    return Markup("\n".join(["<MultiGeometry>", *parts, "</MultiGeometry>"]))
+
+
+def _kml_polygon(points: str) -> str:
+    ring = "<{0}BoundaryIs><LinearRing><coordinates>{1}</coordinates></LinearRing></{0}BoundaryIs>"
+    shell, *holes = (part.replace("],[", " ") for part in points.split("]],[["))
+    return f"<Polygon>{ring.format('outer', shell)}{''.join(ring.format('inner', hole) for hole in holes)}</Polygon>"
