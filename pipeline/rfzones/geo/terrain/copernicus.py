@@ -1,0 +1,206 @@
+"""The Copernicus DEM, downloaded tile by tile into the cache."""
+
+import http.client
+import math
+import os
+import threading
+import time
+import urllib.error
+import urllib.request
+from pathlib import Path
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints
+from rfzones.errors import InputError, RfzonesError, suggestion
+from rfzones.geo.terrain.landmask import land_mask
+from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds, Lattice, degree_lattice
+from rfzones.geo.terrain.raster import Raster, Reading, opened, read_header
+from rfzones.geo.terrain.sources import RasterSource, copernicus_credit, turned
+from rfzones.geo.terrain.tiles import Tile, corner_names, tiles_of
+from rfzones.progress import reporter
+from rfzones.storage import atomic_file, cache_dir, content_key
+
+ROWS_PER_DEGREE = {"glo-90": 1200, "glo-30": 3600}
+DEFAULT_MIRRORS = {
+    "glo-90": "https://copernicus-dem-90m.s3.amazonaws.com",
+    "glo-30": "https://copernicus-dem-30m.s3.amazonaws.com",
+}
+# From each of these latitudes towards the pole, a tile's columns are so many times farther apart than its rows.
+BAND_LATITUDES = (0, 50, 60, 70, 80, 85)
+BAND_WIDENING = (1, 1.5, 2, 3, 5, 10)
+
+RETRY_WAITS_S = (0.5, 2.0, 5.0)
+RETRIED_STATUSES = (408, 429, 500, 502, 503, 504)
+TIMEOUT_S = 30.0
+LARGEST_TILE_BYTES = 256 * 2**20  # a GLO-30 tile is under 60 MB
+
+
+class _Interrupted(Exception):
+    """A download failed in a way that another try may mend."""
+
+
+def tile_folder(product: str) -> Path:
+    """Where a product's tiles are kept."""
+    return cache_dir() / "terrain" / f"copernicus-{product}"
+
+
+def tile_stem(product: str, tile: Tile) -> str:
+    """The data set's name for a tile. Its number is the spacing in tenths of an arcsecond."""
+    lat, lon = corner_names(tile)
+    return f"Copernicus_DSM_COG_{36_000 // ROWS_PER_DEGREE[product]}_{lat}_00_{lon}_00_DEM"
+
+
+def mirror_address(product: str, mirror: str | None) -> str:
+    """The address to download from: the study's, else the environment's, else the public one."""
+    if product not in ROWS_PER_DEGREE:
+        raise InputError(
+            f'terrain: "{product}" is not a Copernicus product. {suggestion(product, ROWS_PER_DEGREE)}'
+        )
+    address = mirror or os.environ.get("RFZONES_COPERNICUS_MIRROR") or DEFAULT_MIRRORS[product]
+    if not address.lower().startswith(("http://", "https://")):
+        raise InputError(
+            f'terrain: the mirror "{address}" must start with http:// or https://. '
+            "For tiles on disk, give their folder as the terrain's `source`."
+        )
+    return address.rstrip("/")
+
+
+class Copernicus(RasterSource):
+    """GLO-90 or GLO-30. Only `fetch` uses the network."""
+
+    surface_model = True
+
+    def __init__(self, product: str, mirror: str | None) -> None:
+        self._product, self._mirror = product, mirror_address(product, mirror)
+        self._folder = tile_folder(product)
+        self._rows_per_degree = ROWS_PER_DEGREE[product]
+        self._headers: dict[Tile, Raster] = {}
+        self._settled: set[Tile] = set()
+        self._fetching = threading.Lock()
+        self.resolution_m = METRES_PER_DEGREE / self._rows_per_degree
+        self.description = f"Copernicus DEM {product.upper()}"
+        self.credits = (copernicus_credit(product),)
+
+    def lattices(self, lats: Floats, lons: Floats) -> tuple[list[Lattice], Ints]:
+        rows = self._rows_per_degree
+        bands = np.searchsorted(BAND_LATITUDES, np.abs(np.floor(lats) + 0.5)) - 1
+        return [degree_lattice(rows / widening, rows) for widening in BAND_WIDENING], bands
+
+    def near(self, bounds: Bounds) -> list[Raster]:
+        bounds = bounds.grown(max(BAND_WIDENING) / self._rows_per_degree)
+        return [
+            turned(header, (west + 180) // 360)
+            for south in range(math.floor(bounds.south), math.floor(bounds.north) + 1)
+            for west in range(math.floor(bounds.west), math.floor(bounds.east) + 1)
+            if (header := self._header((south, (west + 180) % 360 - 180)))
+        ]
+
+    def _path(self, tile: Tile) -> Path:
+        return self._folder / f"{tile_stem(self._product, tile)}.tif"
+
+    def _absence(self, tile: Tile) -> Path:
+        """An empty file which records that this mirror has no such tile."""
+        return self._path(tile).with_suffix(f".absent-{content_key(self._mirror)[:8]}")
+
+    def _header(self, tile: Tile) -> Raster | None:
+        if tile not in self._headers and (path := self._path(tile)).is_file():
+            self._headers[tile] = read_header(str(path), path, Reading())
+        return self._headers.get(tile)
+
+    def fetch(self, lats: Floats, lons: Floats, margin_m: float) -> None:
+        up = (margin_m + 2 * self.resolution_m) / METRES_PER_DEGREE
+        across = np.minimum(up / np.cos(np.radians(lats)), 0.5)
+        tiles = {tile for y in (-up, up) for x in (-across, across) for tile in tiles_of(lats + y, lons + x)}
+        with self._fetching:
+            if not (tiles := tiles - self._settled):
+                return
+            wanted = sorted(tile for tile in tiles if not self._path(tile).is_file())
+            if any(self._absence(tile).exists() for tile in wanted):  # believed at sea; on land, asked again
+                dry = np.isnan(land_mask().water_level_m(lats, lons))
+                land = set(tiles_of(lats[dry], lons[dry]))
+                wanted = [tile for tile in wanted if tile in land or not self._absence(tile).exists()]
+            try:
+                if wanted:
+                    self._download_all(wanted)
+            finally:
+                self.version += 1
+            self._settled |= tiles
+
+    def _download_all(self, tiles: list[Tile]) -> None:
+        with reporter().task(f"Downloading {self.description}", len(tiles)) as advance:
+            for tile in tiles:
+                try:
+                    self._download(tile)
+                except OSError as error:
+                    raise RfzonesError(
+                        f"Terrain cannot be saved in {self._folder}: {error.strerror or error}.\n"
+                        "Free some space there, or set RFZONES_CACHE to another folder."
+                    ) from None
+                advance(1)
+
+    def _download(self, tile: Tile) -> None:
+        stem = tile_stem(self._product, tile)
+        url = f"{self._mirror}/{stem}/{stem}.tif"
+        for wait_s in (*RETRY_WAITS_S, None):
+            try:
+                return self._store(tile, _get(url))
+            except _Interrupted as failure:
+                if wait_s is None:
+                    raise _undownloadable(url, str(failure)) from None
+                time.sleep(wait_s)
+
+    def _store(self, tile: Tile, content: bytes | None) -> None:
+        if content is None:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._absence(tile).touch()
+            return
+        with atomic_file(self._path(tile)) as partial:
+            partial.write_bytes(content)
+            _verify(partial, tile, content)
+
+
+def _get(url: str) -> bytes | None:
+    """The content at an address, or None if the server has no such file."""
+    try:
+        with urllib.request.urlopen(url, timeout=TIMEOUT_S) as response:
+            content = response.read(LARGEST_TILE_BYTES + 1)
+            if len(content) > LARGEST_TILE_BYTES:
+                raise _undownloadable(url, "the answer is far larger than any tile")
+            if response.length:
+                raise _Interrupted("the download was cut short")
+            return content
+    except urllib.error.HTTPError as error:
+        error.close()
+        if error.code == http.HTTPStatus.NOT_FOUND:
+            return None
+        reason = f"the server answered {error.code} {error.reason}"
+        raise (
+            _Interrupted(reason) if error.code in RETRIED_STATUSES else _undownloadable(url, reason)
+        ) from None
+    except (ValueError, http.client.InvalidURL) as error:
+        raise InputError(f"terrain: {url} is not a valid address ({error}). Correct the mirror.") from None
+    except (OSError, http.client.HTTPException) as error:
+        raise _Interrupted(str(getattr(error, "reason", error))) from None
+
+
+def _verify(path: Path, tile: Tile, content: bytes) -> None:
+    """Check that a download is a whole GeoTIFF of the right place, before it enters the cache."""
+    if not content.startswith((b"II", b"MM")):  # so that no other GDAL driver ever sees a server's answer
+        raise _Interrupted("the answer is not a GeoTIFF")
+    try:
+        bounds = read_header(str(path), path, Reading()).bounds
+        with opened(str(path), str(path)) as dataset:
+            dataset.read(1)
+    except InputError:
+        raise _Interrupted("the file received is truncated or damaged") from None
+    if not np.allclose((bounds.south, bounds.west, bounds.north - 1, bounds.east - 1), tile * 2, atol=0.1):
+        raise _Interrupted("the file received covers another place")
+
+
+def _undownloadable(url: str, reason: str) -> RfzonesError:
+    return RfzonesError(
+        f"Terrain could not be downloaded from {url}: {reason}.\n"
+        "Check the network and run again; finished tiles are kept. Without a network, set `mirror` under "
+        "`terrain` to a server you can reach, or give a folder of tiles as the terrain."
+    )
