@@ -130,6 +130,8 @@ class ReceiverFields(SiteFields):
     baseline_i0_n0: Annotated[float, Field(ge=0)] | None = None
     weak_pulses: bool | None = None
     """False leaves out pulses below saturation, as M.2030's eq. 7a does."""
+    chirp_skirts: bool | None = None
+    """True counts the part of a chirp outside the passband too, through the filter."""
     mode: Literal["both", "tracking", "acquisition"] | None = None
     narrowband_dbw: Level | None = None
     """Threshold for continuous narrow-band power, in both modes."""

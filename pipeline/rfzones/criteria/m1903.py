@@ -1,0 +1,64 @@
+"""Recommendation ITU-R M.1903-1: thresholds of continuous interference against its bandwidth."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+# "l1-ca" is Table 1. "fdma" is Figure 2, by way of ICAO Annex 10's GLONASS curve [second-hand].
+# "step" serves where the text gives nothing between 700 Hz and 1 MHz: the narrow-band threshold holds there.
+Curve = Literal["l1-ca", "fdma", "step"]
+
+L1_CA_CURVE = (
+    (0.0007, -10.0),
+    (0.01, -3.0),
+    (0.1, 0.0),
+    (1.0, 0.0),
+    (20.0, 13.0),
+    (30.0, 19.4),
+    (40.0, 21.0),
+)
+L1_CA_DENSITY_SPAN_MHZ = 20.0  # Table 1, note 1: 1575.42 ± 10 MHz
+NARROWBAND_MHZ = 0.0007
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Table 2's aggregate thresholds for one mode, at the passive antenna's output."""
+
+    mode: str
+    narrowband_dbw: float
+    wideband_dbw_mhz: float
+
+
+def _between(bandwidth_mhz: float, corners: tuple[tuple[float, float], ...]) -> float:
+    bandwidths_mhz, levels = zip(*corners, strict=True)
+    return float(np.interp(math.log10(bandwidth_mhz), np.log10(bandwidths_mhz), levels))
+
+
+def threshold_dbw(bandwidth_mhz: float, thresholds: Thresholds, curve: Curve) -> float:
+    """The most power that continuous interference of this bandwidth may have, before any safety margin."""
+    narrow_dbw, wide_dbw = thresholds.narrowband_dbw, thresholds.wideband_dbw_mhz
+    if curve == "l1-ca":
+        relative_db = _between(bandwidth_mhz, L1_CA_CURVE)
+        # Where the two thresholds are not Table 1's 10 dB apart, the curve is stretched between them.
+        return wide_dbw + (relative_db * (wide_dbw - narrow_dbw) / 10 if relative_db < 0 else relative_db)
+    if bandwidth_mhz >= (0.5 if curve == "fdma" else 1.0):
+        return wide_dbw + 10 * math.log10(bandwidth_mhz)
+    if curve == "fdma":
+        return _between(bandwidth_mhz, ((0.001, narrow_dbw), (0.01, wide_dbw - 3)))
+    return narrow_dbw
+
+
+def caveat(bandwidth_mhz: float, thresholds: Thresholds, curve: Curve) -> str | None:
+    """What `threshold_dbw` had to assume for this bandwidth."""
+    if not NARROWBAND_MHZ < bandwidth_mhz < 1:
+        return None
+    if curve == "step":
+        return "M.1903 gives this receiver no threshold from 700 Hz to 1 MHz; the narrow-band one is used."
+    if curve == "fdma":
+        return "The FDMA threshold from 1 to 500 kHz follows ICAO Annex 10's GLONASS curve [second-hand]."
+    if not math.isclose(thresholds.wideband_dbw_mhz - thresholds.narrowband_dbw, 10):
+        return "This receiver's thresholds are not 10 dB apart; M.1903's Table 1 is stretched between them."
+    return None

@@ -1,0 +1,115 @@
+"""A receiver of the meteorological aids service, protected by RS.1884's levels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rfzones.arrays import to_db
+from rfzones.criteria import rs1884
+from rfzones.criteria.loads import Coupling, Load, Term
+from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
+from rfzones.criteria.rs1884 import Level, Source
+from rfzones.radio.spectra import Filter, Table, passed_share, two_sided
+from rfzones.radio.waveforms import Signal, Waveform
+
+
+@dataclass(frozen=True)
+class MetAidProtection(Protection):
+    """`published` holds Tables 5 and 6 as printed, for space and for terrestrial sources, if the study asks."""
+
+    band_mhz: tuple[float, float]
+    frequency_mhz: float | None
+    bandwidth_mhz: float
+    aggregate: tuple[Level, ...]
+    shares: rs1884.Shares
+    published: tuple[tuple[Level, ...], tuple[Level, ...]] | None = None
+    mean_power: bool = False
+    safety_margin_db: float = 0.0
+    selectivity: Table | None = None
+
+    @property
+    def tuned_mhz(self) -> float:
+        return self.frequency_mhz or sum(self.band_mhz) / 2
+
+    def levels(self, source: Source) -> dict[str, tuple[Level, ...]]:
+        """The "single-entry" and "aggregate" levels for a class of sources, less the safety margin."""
+        of_class = rs1884.class_levels(self.aggregate, self.shares, source)
+        if self.published is None:
+            single = rs1884.single_entry_levels(of_class, self.shares)
+        else:
+            single = self.published[source == "terrestrial"]
+        return {
+            scope: tuple(
+                Level(each.name, each.level_dbw - self.safety_margin_db, each.time_percent) for each in levels
+            )
+            for scope, levels in (("single-entry", single), ("aggregate", of_class))
+        }
+
+    def time_percents(self, default_percent: float) -> tuple[float, ...]:
+        return self._percents
+
+    @cached_property
+    def _percents(self) -> tuple[float, ...]:
+        levels = self.levels("terrestrial").values()
+        return tuple(sorted({level.time_percent for group in levels for level in group}, reverse=True))
+
+    @cached_property
+    def _limits(self) -> dict[Term, Level]:
+        return {
+            Term(
+                f"{scope} {level.name} ({level.time_percent:.3g} % of time)",
+                "sum" if scope == "aggregate" else "system",
+                self._percents.index(level.time_percent),
+            ): level
+            for scope, levels in self.levels("terrestrial").items()
+            for level in levels
+        }
+
+    def criteria(self) -> list[Criterion]:
+        single_clause = "Annex 2, Tables 5 and 6 as printed" if self.published else "Annex 1, eqs 3 and 4"
+        return [
+            Criterion(
+                term.name,
+                f"{level.level_dbw:.2f} dBW in {self.bandwidth_mhz * 1000:g} kHz from terrestrial sources",
+                f"RS.1884-0, {'Annex 1, eqs 1 and 2' if term.fold == 'sum' else single_clause}",
+                (term,),
+            )
+            for term, level in self._limits.items()
+        ]
+
+    def judge(self, load: Load) -> Judgement:
+        margins_db = {term.name: -to_db(load[term]) for term in self._limits if term in load}
+        return Judgement(margins_db, np.zeros(load_shape(load), bool))
+
+    def reference_filter(self, near_mhz: float) -> Filter:
+        """The reference bandwidth, on the receiver's frequency or else as near to `near_mhz` as the band allows."""
+        half_mhz = self.bandwidth_mhz / 2
+        centre_mhz = self.frequency_mhz or min(
+            max(near_mhz, self.band_mhz[0] + half_mhz), self.band_mhz[1] - half_mhz
+        )
+        if self.selectivity is not None:
+            return Filter(centre_mhz, self.bandwidth_mhz, two_sided(self.selectivity))
+        return Filter.rectangle(centre_mhz, self.bandwidth_mhz)
+
+    def _share(self, signal: Signal, carrier_mhz: float, reference: Filter) -> float:
+        share = passed_share(signal.emission, carrier_mhz, reference)
+        if self.mean_power:
+            return share * signal.duty_cycle
+        if signal.pulse_width_s and reference.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
+            # A sweep slow enough for the filter to follow passes at its full peak.
+            return max(share, min(self.bandwidth_mhz**2 * signal.pulse_width_s * 1e6 / signal.chirp_mhz, 1))
+        return share
+
+    def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
+        carriers_mhz = [frequency_mhz + signal.offset_mhz for signal in waveform]
+        between_mhz = [(first + second) / 2 for first in carriers_mhz for second in carriers_mhz]
+        share = max(
+            sum(
+                relative_power(signal, frequency_mhz) * self._share(signal, carrier_mhz, reference)
+                for signal, carrier_mhz in zip(waveform, carriers_mhz, strict=True)
+            )
+            for reference in map(self.reference_filter, set(between_mhz))
+        )
+        per_watt = {term: np.array(share / level.level_w) for term, level in self._limits.items()}
+        return Coupling(-to_db(share) + 0.0, per_watt)

@@ -1,0 +1,142 @@
+"""What every kind of protected receiver offers: coupling to an emitter, and a verdict on a load."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from rfzones.arrays import Bools, Floats, Ints, from_db, to_db
+from rfzones.criteria.loads import Coupling, Load, Term, combine
+from rfzones.radio.waveforms import Signal, Waveform
+
+MAX_MARGIN_DB = 100.0
+POWER_SEARCH_DBW = (-320.0, 150.0)
+
+
+class Criterion(NamedTuple):
+    """One limit, in words, and the terms that use it up."""
+
+    name: str
+    limit: str
+    clause: str
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Margins by criterion. A negative one is an exceedance; `undefined` marks a load that no limit covers."""
+
+    margins_db: dict[str, Floats]
+    undefined: Bools
+    degradation_db: Floats | None = None
+    pdc: Floats | None = None  # of all the emitters, without a table's baseline
+
+    @cached_property
+    def least_db(self) -> Floats:
+        """The least margin of those that are defined."""
+        return reduce(np.minimum, self.margins_db.values(), np.full(self.undefined.shape, MAX_MARGIN_DB))
+
+    @property
+    def exceeds(self) -> Bools:
+        return self.least_db < 0
+
+    @property
+    def passes(self) -> Bools:
+        """False too where a power is NaN: unknown is never safe."""
+        return (self.least_db >= 0) & ~self.undefined
+
+    @property
+    def margin_db(self) -> Floats:
+        """NaN where the verdict is unknown."""
+        return np.where(self.exceeds | self.passes, self.least_db, np.nan)
+
+    @property
+    def governing(self) -> Ints:
+        """The place in `margins_db` of the criterion with the least margin."""
+        if not self.margins_db:
+            return np.zeros(self.undefined.shape, int)
+        return np.asarray(
+            np.argmin(np.broadcast_arrays(*self.margins_db.values(), self.least_db + np.inf), axis=0)
+        )
+
+
+class Protection(ABC):
+    """The criteria of one receiver. Subclasses are frozen dataclasses."""
+
+    @property
+    @abstractmethod
+    def tuned_mhz(self) -> float:
+        """The frequency that offsets are measured from."""
+
+    @abstractmethod
+    def criteria(self) -> list[Criterion]:
+        """Its limits."""
+
+    @abstractmethod
+    def judge(self, load: Load) -> Judgement:
+        """The margins under a load."""
+
+    @abstractmethod
+    def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling: ...
+
+    def time_percents(self, default_percent: float) -> tuple[float, ...]:
+        """The percentages of time at which it needs the path loss. Results quote the loss at the first."""
+        return (default_percent,)
+
+    def couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool = False) -> Coupling:
+        """How an emitter's power becomes terms."""
+        return _cached_coupling(self, waveform, frequency_mhz, baseline)
+
+    def room(self, load: Load) -> dict[Term, float]:
+        """How much more of each term, by itself, the receiver could take on top of a load."""
+        terms = [term for criterion in self.criteria() for term in criterion.terms]
+        low_db, high_db = np.full(len(terms), -200.0), np.full(len(terms), 100.0)
+        for _ in range(50):
+            middle_db = (low_db + high_db) / 2
+            extra = dict(zip(terms, np.diag(from_db(middle_db)), strict=True))
+            passes = self.judge(combine(load, extra)).passes
+            low_db, high_db = np.where(passes, middle_db, low_db), np.where(passes, high_db, middle_db)
+        return dict(zip(terms, from_db(high_db).tolist(), strict=True))
+
+    def max_power_dbw(self, coupling: Coupling, load: Load, system_load: Load, times: int) -> Floats:
+        """For each time percentage, the received power up to which a newcomer passes: [time, coupling].
+
+        A pulse may do less harm above saturation than below it, so this is the *first* power that fails.
+        It is minus infinity if none passes. `system_load` is that of the newcomer's own system.
+        """
+        only = np.eye(times)[:, :, None]  # one time percentage in each trial
+
+        def passes(power_dbw: Floats) -> Bools:
+            newcomer = combine(system_load, coupling.load(only * from_db(power_dbw)), same_system=True)
+            return np.broadcast_to(self.judge(combine(load, newcomer)).passes, power_dbw.shape)
+
+        low_dbw, high_dbw = (np.full((times, coupling.rejection_db.size), end) for end in POWER_SEARCH_DBW)
+        any_passes = passes(low_dbw)
+        for point_w in coupling.turning_points_w:
+            point_dbw = np.minimum(to_db(point_w), high_dbw)
+            high_dbw = np.where(passes(point_dbw), high_dbw, point_dbw)
+        for _ in range(22):
+            middle_dbw = (low_dbw + high_dbw) / 2
+            passed = passes(middle_dbw)
+            low_dbw, high_dbw = np.where(passed, middle_dbw, low_dbw), np.where(passed, high_dbw, middle_dbw)
+        return np.where(any_passes, low_dbw, -np.inf)
+
+
+@lru_cache(maxsize=20_000)
+def _cached_coupling(
+    protection: Protection, waveform: Waveform, frequency_mhz: float, baseline: bool
+) -> Coupling:
+    return protection._couple(waveform, frequency_mhz, baseline)
+
+
+def relative_power(signal: Signal, frequency_mhz: float) -> float:
+    """A signal's received power over the emitter's. Path loss is found at the emitter's frequency, and scaled
+    to each other carrier as in free space."""
+    return float(10 ** (signal.relative_db / 10) * (frequency_mhz / (frequency_mhz + signal.offset_mhz)) ** 2)
+
+
+def load_shape(load: Load) -> tuple[int, ...]:
+    """The shape that a load's terms broadcast to."""
+    return np.broadcast_shapes(*(np.shape(value) for value in load.values()))

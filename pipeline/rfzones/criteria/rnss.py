@@ -1,0 +1,255 @@
+"""An RNSS receiver: pulses by M.2030, continuous interference by M.1903, and survival."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from rfzones.arrays import Floats, to_db
+from rfzones.criteria import m1903, m2030
+from rfzones.criteria.loads import (
+    BASELINE_BLANKING,
+    BASELINE_NOISE,
+    BLANKING,
+    NOISE,
+    Coupling,
+    Load,
+    Term,
+    combine,
+)
+from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
+from rfzones.radio.spectra import Emission, Filter, Table, passed_share, two_sided
+from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, gaussian_alpha_per_s2
+
+SURVIVAL = Term("survival", "peak")
+UNCOVERED = Term("no limit")  # interference that no limit covers; the verdict is unknown above 1
+IN_BAND = 2.0  # its value for any such emitter inside the band, however weak
+NEGLIGIBLE_DB = 0.01  # [assumed] the degradation up to which one outside the band is let pass
+HIGH_DUTY_CYCLE = 0.1
+DEGRADATION = "pulsed degradation"
+
+PulseRow = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class RnssProtection(Protection):
+    """`baseline_from` says where the baseline is: in the table, in the study's emitters, or nowhere."""
+
+    centres_mhz: tuple[float, ...]
+    rf_bandwidth_mhz: float
+    precorrelation_bandwidth_mhz: float
+    signal_bandwidth_mhz: float
+    noise_temperature_k: float
+    n_lim: float
+    recovery_s: float
+    saturation_dbw: float | None
+    survival_dbw: float | None
+    allowed_degradation_db: float | None
+    baseline: m2030.Baseline
+    baseline_from: Literal["table", "site", "none"]
+    thresholds: tuple[m1903.Thresholds, ...] = ()
+    curve: m1903.Curve = "step"
+    safety_margin_db: float = 0.0
+    saturation_bandwidth_mhz: float | None = None
+    selectivity: Table | None = None
+    weak_pulses: bool = True
+    chirp_skirts: bool = False
+
+    @property
+    def tuned_mhz(self) -> float:
+        return self.centres_mhz[0]
+
+    def criteria(self) -> list[Criterion]:
+        found = []
+        if self.allowed_degradation_db is not None:
+            limit = f"{self.allowed_degradation_db:g} dB for all new pulsed sources together"
+            found.append(Criterion(DEGRADATION, limit, "M.2030-0, Annex 1, eq. 7", (BLANKING, NOISE)))
+        for each in self.thresholds:
+            limit = (
+                f"{each.narrowband_dbw - self.safety_margin_db:g} dBW narrow-band, "
+                f"{each.wideband_dbw_mhz - self.safety_margin_db:g} dB(W/MHz) wide-band, "
+                f"after a safety margin of {self.safety_margin_db:g} dB"
+            )
+            found.append(
+                Criterion(_mode_term(each).name, limit, "M.1903-1, Tables 1 and 2", (_mode_term(each),))
+            )
+        if self.survival_dbw is not None:
+            found.append(
+                Criterion(SURVIVAL.name, f"{self.survival_dbw:g} dBW peak", "M.2030-0, Annex 1", (SURVIVAL,))
+            )
+        if self.allowed_degradation_db is None or not self.thresholds:
+            kind = "continuous" if self.allowed_degradation_db is not None else "pulsed"
+            limit = f"none exists for {kind} sources: the verdict is unknown if one reaches the band"
+            terms = (UNCOVERED,) if kind == "continuous" else (UNCOVERED, BLANKING, NOISE)
+            found.append(Criterion(UNCOVERED.name, limit, "none", terms))
+        return found
+
+    def judge(self, load: Load) -> Judgement:
+        uncovered = load.get(UNCOVERED, 0.0) + np.zeros(load_shape(load))
+        margins_db: dict[str, Floats] = {}
+        degradation_db = pdc = None
+        if BLANKING in load:
+            pdc = new_pdc = m2030.duty_cycle(load[BLANKING])
+            baseline = self.baseline
+            if BASELINE_BLANKING in load:
+                pdc = m2030.duty_cycle(load[BLANKING] + load[BASELINE_BLANKING])
+            if self.baseline_from == "site":  # Table 2, note 2
+                site_pdc = m2030.duty_cycle(load.get(BASELINE_BLANKING, 0.0))
+                baseline = replace(baseline, pdc=site_pdc, r=load.get(BASELINE_NOISE, 0.0))
+            degradation_db = to_db(m2030.degradation_ratio(new_pdc, load[NOISE], baseline, self.n_lim))
+            if self.allowed_degradation_db is None:
+                uncovered = uncovered + degradation_db / NEGLIGIBLE_DB
+            else:
+                margins_db[DEGRADATION] = -to_db(degradation_db / self.allowed_degradation_db)
+        levels = (*map(_mode_term, self.thresholds), SURVIVAL)
+        margins_db |= {term.name: -to_db(load[term]) for term in levels if term in load}
+        return Judgement(margins_db, ~(uncovered <= 1), degradation_db, pdc)
+
+    def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
+        per_watt: Load = {}
+        pulses: list[PulseRow] = []
+        gaussians: list[PulseRow] = []
+        best_share, uncovered, continuous_share = 0.0, False, 0.0
+        caveats: list[str | None] = []
+        for signal in waveform:
+            carrier_mhz, power = frequency_mhz + signal.offset_mhz, relative_power(signal, frequency_mhz)
+            rf = self._filter(carrier_mhz, self.rf_bandwidth_mhz)
+            in_band = rf.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
+            if signal.pulse_width_s is None:
+                share, terms, caveat = self._continuous(signal, carrier_mhz)
+                per_watt = combine(per_watt, {term: power * value for term, value in terms.items()})
+                continuous_share += power * passed_share(signal.emission, carrier_mhz, rf)
+                caveats.append(caveat)
+                uncovered |= in_band and not self.thresholds
+            else:
+                rows, share = self._pulsed(signal, carrier_mhz, power)
+                (gaussians if signal.gaussian else pulses).extend(rows)
+                caveats += self._pulse_caveats(signal, carrier_mhz, rf)
+                uncovered |= in_band and self.allowed_degradation_db is None
+            best_share = max(best_share, power * share)
+        if self.survival_dbw is not None:
+            per_watt[SURVIVAL] = np.array(max(best_share, continuous_share) / 10 ** (self.survival_dbw / 10))
+        return Coupling(
+            -to_db(best_share) + 0.0,
+            per_watt,
+            {UNCOVERED: np.array(IN_BAND)} if uncovered else {},
+            np.array(pulses).reshape(-1, 3),
+            np.array(gaussians).reshape(-1, 3),
+            np.array(float(baseline and self.baseline_from != "none")),
+            tuple(dict.fromkeys(filter(None, caveats))),
+        )
+
+    def _filter(self, near_mhz: float, bandwidth_mhz: float) -> Filter:
+        centre_mhz = min(self.centres_mhz, key=lambda centre: abs(centre - near_mhz))
+        if self.selectivity is not None:
+            return Filter(centre_mhz, bandwidth_mhz, two_sided(self.selectivity))
+        return Filter.rnss(centre_mhz, bandwidth_mhz)
+
+    def _continuous(self, signal: Signal, carrier_mhz: float) -> tuple[float, Load, str | None]:
+        """The share that enters the signal's range, and level / threshold per watt for each mode."""
+        passband = self._filter(carrier_mhz, self.signal_bandwidth_mhz)
+        share = passed_share(signal.emission, carrier_mhz, passband)
+        if not self.thresholds:
+            rise_per_w = share * m2030.noise_ratio_per_w(
+                1, self.noise_temperature_k, self.precorrelation_bandwidth_mhz
+            )
+            return share, {UNCOVERED: np.array(rise_per_w / (10 ** (NEGLIGIBLE_DB / 10) - 1))}, None
+        # The filter has already cut a wide emission down, so only what is left may relax the threshold.
+        bandwidth_mhz = max(
+            passband.overlap_mhz(carrier_mhz, signal.bandwidth_mhz), min(signal.bandwidth_mhz, 1)
+        )
+        core = Filter.rectangle(passband.centre_mhz, m1903.L1_CA_DENSITY_SPAN_MHZ)
+        density_counts = self.curve == "l1-ca" and core.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
+        terms = {}
+        for each in self.thresholds:
+            per_watt = share / 10 ** (m1903.threshold_dbw(bandwidth_mhz, each, self.curve) / 10)
+            if density_counts and signal.bandwidth_mhz > 1:
+                per_watt = max(per_watt, 1 / signal.bandwidth_mhz / 10 ** (each.wideband_dbw_mhz / 10))
+            terms[_mode_term(each)] = np.array(per_watt * 10 ** (self.safety_margin_db / 10))
+        return share, terms, m1903.caveat(bandwidth_mhz, self.thresholds[0], self.curve)
+
+    def _slices(self, signal: Signal, carrier_mhz: float) -> list[tuple[float, float, float]]:
+        """Parts of a pulse, as shares: of its length, of its peak at the front end, and at the correlator."""
+        filters = tuple(
+            self._filter(carrier_mhz, width)
+            for width in (self.rf_bandwidth_mhz, self.precorrelation_bandwidth_mhz)
+        )
+        whole = [passed_share(signal.emission, carrier_mhz, each) for each in filters]
+        if not signal.chirp_mhz:
+            return [(1.0, whole[0], whole[1])]
+        rf = filters[0]
+        if rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
+            whole = [0.0, 0.0]  # what leaks in matters only when the sweep itself stays outside
+        slices = []
+        for centre_mhz, span_mhz in chirp_slices_mhz(carrier_mhz, signal.chirp_mhz, filters):
+            if self._counts_skirts(carrier_mhz, rf) or rf.overlap_mhz(centre_mhz, span_mhz) > span_mhz / 2:
+                front, back = (passed_share(Emission.typical(span_mhz), centre_mhz, each) for each in filters)
+                slices.append((span_mhz / signal.chirp_mhz, max(front, whole[0]), max(back, whole[1])))
+        return sorted(slices, key=lambda each: -each[1])
+
+    def _counts_skirts(self, carrier_mhz: float, rf: Filter) -> bool:
+        """Report RS.2537 counts a chirp only inside the passband. For one centred outside, that would drop
+        most of a pulse that can still saturate, so there the rest counts too, through the filter."""
+        return self.chirp_skirts or abs(carrier_mhz - rf.centre_mhz) > rf.bandwidth_mhz / 2
+
+    def _pulsed(self, signal: Signal, carrier_mhz: float, power: float) -> tuple[list[PulseRow], float]:
+        """A signal's rows for the coupling, and the share of its peak that reaches the front end."""
+        saturation_w = 1e30 if self.saturation_dbw is None else 10 ** (self.saturation_dbw / 10)
+        if self.saturation_bandwidth_mhz is not None and not signal.chirp_mhz:
+            saturation_w *= max(
+                min(signal.bandwidth_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1
+            )
+        slices = self._slices(signal, carrier_mhz)
+        recovery_s = signal.recovery_s(self.recovery_s)  # owed once, as soon as the strongest slice saturates
+        rows = []
+        for length_share, front_share, back_share in slices:
+            on_share = signal.duty_cycle * length_share
+            strong_duty = m2030.saturating_duty_cycle(on_share / signal.prf_hz, signal.prf_hz, recovery_s)
+            if signal.gaussian and signal.pulse_width_s:
+                rate = (
+                    signal.pulses_per_burst
+                    * signal.prf_hz
+                    / math.sqrt(gaussian_alpha_per_s2(signal.pulse_width_s))
+                )
+                on_share, strong_duty = rate * math.sqrt(math.pi), 2 * rate
+            noise_per_w = m2030.noise_ratio_per_w(
+                on_share, self.noise_temperature_k, self.precorrelation_bandwidth_mhz
+            )
+            rows.append(
+                (
+                    saturation_w / (power * front_share),
+                    strong_duty,
+                    noise_per_w * power * back_share * self.weak_pulses,
+                )
+            )
+            recovery_s = 0.0
+        return rows, slices[0][1]
+
+    def _pulse_caveats(self, signal: Signal, carrier_mhz: float, rf: Filter) -> list[str]:
+        caveats = []
+        shortest_s, longest_s = m2030.PULSE_WIDTH_RANGE_S
+        if not shortest_s * (1 - 1e-9) <= (signal.pulse_width_s or 0) <= longest_s * (1 + 1e-9):
+            caveats.append(
+                "M.2030's method holds for pulses of 0.1 to 1000 µs (§2.3); a pulse here is outside that."
+            )
+        if signal.duty_cycle > HIGH_DUTY_CYCLE:
+            caveats.append(
+                "A duty cycle is above 10 %: M.2030's method is doubtful for acquisition (§2.3), "
+                "and the survival level may not hold."
+            )
+        partly_outside = rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < signal.chirp_mhz - 1e-6
+        if partly_outside and not self._counts_skirts(carrier_mhz, rf):
+            caveats.append(
+                "A chirp counts only while inside the passband (Report RS.2537). Far above saturation the rest "
+                "saturates too: set chirp_skirts: true on the receiver to count it."
+            )
+        if self.thresholds and self.curve == "l1-ca":
+            caveats.append(
+                "M.1903's L1 C/A thresholds are not meant for heavily pulsed surroundings (note 2)."
+            )
+        return caveats
+
+
+def _mode_term(thresholds: m1903.Thresholds) -> Term:
+    return Term(f"continuous, {thresholds.mode}")

@@ -1,0 +1,94 @@
+"""Recommendation ITU-R P.452-18, clear air: the loss between two ground stations.
+
+A profile becomes a geometry record (`profile_geometry` for one path, `sweep` for many), which `losses_db`
+turns into losses for any frequencies and time percentages. `total_db` then adds the antennas' part.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rfzones.arrays import NEPERS_PER_DB, Floats, Ints
+from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
+from rfzones.propagation.p452.losses import band_constants, evaluate
+from rfzones.propagation.p452.ray import GROUND, SURFACE, new_ray
+from rfzones.propagation.p452.records import EARTH_RADIUS_KM, GEOMETRY, TERMS, Record
+from rfzones.propagation.p452.sweep import describe_profile
+
+FREQUENCY_RANGE_MHZ = (100.0, 50_000.0)
+TIME_RANGE_PERCENT = (0.001, 50.0)
+MAX_DISTANCE_KM = 10_000.0
+MAX_DELTA_N = 104.0  # beyond it the median earth would be flatter than the β0 one
+MAX_N0 = 500.0
+VAPOUR_DENSITIES_G_M3 = (3.0, *np.linspace(7.5, 10, 4).tolist())  # troposcatter's, then eq. 9a's range
+
+
+def profile_geometry(
+    distance_km: Floats,
+    height_m: Floats,
+    clutter_m: Floats,
+    zone: Ints,
+    heights_agl_m: tuple[float, float],
+    latitude: float,
+    delta_n: float,
+    n0: float,
+    shares: Sequence[int] = (),
+) -> Record:
+    """The geometry of one profile, as an array of one record.
+
+    `shares` runs its first points through the sweep's index, which must not change the answer.
+    """
+    ray = new_ray(len(distance_km), bool(np.any(clutter_m)))
+    ray.distance_km[:], ray.zone[:] = distance_km, zone
+    ray.height_m[GROUND] = height_m
+    ray.height_m[SURFACE] = height_m + np.where(distance_km < CLUTTER_FREE_KM, 0, clutter_m)
+    paths = np.zeros(1, GEOMETRY)
+    paths["radius_km"] = EARTH_RADIUS_KM * 157 / (157 - delta_n)  # eqs 5, 6a
+    paths["latitude"], paths["n0"] = latitude, n0
+    describe_profile(ray, np.array(shares, np.int64), float(heights_agl_m[0]), float(heights_agl_m[1]), paths)
+    return paths
+
+
+def losses_db(
+    paths: Record,
+    frequencies_mhz: ArrayLike,
+    gas_db_km: Floats,
+    time_percents: ArrayLike,
+    vertical: bool,
+    near_transmits: bool = True,
+    detailed: bool = False,
+) -> Floats:
+    """[term, frequency, time percentage, path]: the first two TERMS, or all of them if `detailed`.
+
+    `gas_db_km` is P.676's specific attenuation, [frequency, VAPOUR_DENSITIES_G_M3].
+    """
+    bands = band_constants(np.array(frequencies_mhz, float, ndmin=1) / 1000, gas_db_km)
+    percents = np.array(time_percents, float, ndmin=1)
+    out = np.full((len(TERMS) if detailed else 2, len(bands), len(percents), len(paths)), np.nan)
+    evaluate(paths, bands, percents, vertical, near_transmits, out)
+    return out
+
+
+def total_db(modified_db: Floats, scatter_db: Floats, gains_dbi: ArrayLike) -> Floats:
+    """The basic transmission loss (eqs 45b and 64). `gains_dbi` is both antennas' gain along the path."""
+    scatter_db = scatter_db + 0.051 * np.exp(np.multiply(0.055, gains_dbi))
+    per_db = 2 * NEPERS_PER_DB
+    return (
+        np.minimum(modified_db, scatter_db)
+        - np.log1p(np.exp(-per_db * np.abs(modified_db - scatter_db))) / per_db
+    )
+
+
+def least_loss_db(distance_km: ArrayLike, frequency_mhz: float, time_percent: float) -> Floats:
+    """A loss that no terrain, climate or antenna can undercut at this distance or beyond.
+
+    Diffraction is never a gain and eq. 61 never falls below line of sight, so L_bam is at least free space
+    with the focusing of eq. 10 at the rarer of p and the least β0 (0.3 %). Troposcatter is least at a zero
+    angle and the highest N0.
+    """
+    band = band_constants(np.array([frequency_mhz / 1000]), np.zeros((1, len(VAPOUR_DENSITIES_G_M3))))[0]
+    spreading_db = 20 * np.log10(np.maximum(distance_km, 1e-3))
+    sight_db = band[2] + 2.6 * np.log10(min(time_percent, 0.3) / 50)
+    scatter_db = band[4] - 0.15 * MAX_N0 - 10.1 * np.log10(50 / time_percent) ** 0.7
+    return spreading_db + total_db(sight_db, scatter_db, -np.inf)

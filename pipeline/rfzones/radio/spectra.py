@@ -1,0 +1,120 @@
+"""Emission spectra, receiver filters, and the off-tune rejection between them (SM.337)."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from rfzones.arrays import NEPERS_PER_DB, Floats, from_db
+
+Table = tuple[tuple[float, float], ...]  # rows of (offset in MHz, attenuation in dB), by rising offset
+
+# Typical figures [assumed], in the shapes of SM.1541 and SM.329.
+SKIRT_START_DB = 26.0
+SKIRT_DB_PER_DECADE = 30.0
+SPURIOUS_DB_IN_1_MHZ = 60.0
+RADAR_EDGE_DB = 4.0  # a rectangular pulse's sinc² spectrum at half its main lobe
+RNSS_FILTER_DB_PER_MHZ = 5.5
+RNSS_FILTER_FLOOR_DB = 70.0
+INTEGRATION_SPAN_MHZ = 1000.0  # a table's last value holds this far out
+_OPAQUE_DB = 400.0
+_EDGE_MHZ = 1e-9
+
+
+def two_sided(table: Table) -> Table:
+    """A table as given if it has negative offsets, or else mirrored."""
+    if table[0][0] < 0:
+        return table
+    return tuple((-offset, loss) for offset, loss in reversed(table) if offset > 0) + table
+
+
+@dataclass(frozen=True)
+class Emission:
+    """A power spectrum: a density of 1 / bandwidth, less `table`, which is linear between its rows."""
+
+    bandwidth_mhz: float
+    table: Table
+
+    @classmethod
+    @lru_cache(maxsize=4096)
+    def typical(cls, bandwidth_mhz: float, b40_mhz: float | None = None) -> Self:
+        """Flat, then skirts, then a spurious floor. A radar's skirt is 40 dB down at `b40_mhz` wide."""
+        edge_mhz = bandwidth_mhz / 2
+        floor_db = max(SPURIOUS_DB_IN_1_MHZ - 10 * math.log10(bandwidth_mhz), SKIRT_START_DB)
+        corners = (
+            [(edge_mhz, SKIRT_START_DB)]
+            if b40_mhz is None
+            else [(edge_mhz, RADAR_EDGE_DB), (b40_mhz / 2, 40.0)]
+        )
+        corner_mhz, corner_db = corners[-1]
+        if floor_db > corner_db:
+            corners.append((corner_mhz * 10 ** ((floor_db - corner_db) / SKIRT_DB_PER_DECADE), floor_db))
+        decades, losses_db = np.log10([offset for offset, _ in corners]), [loss for _, loss in corners]
+        steps = np.union1d(np.arange(decades[0], decades[-1], 0.025), decades)
+        skirt = zip(
+            (10**steps + _EDGE_MHZ).tolist(), np.interp(steps, decades, losses_db).tolist(), strict=True
+        )
+        return cls(bandwidth_mhz, two_sided(((edge_mhz, 0.0), *skirt)))
+
+
+@dataclass(frozen=True)
+class Filter:
+    """A receiver's selectivity about `centre_mhz`. Its passband is `bandwidth_mhz` wide."""
+
+    centre_mhz: float
+    bandwidth_mhz: float
+    table: Table
+
+    @classmethod
+    def rnss(cls, centre_mhz: float, bandwidth_mhz: float) -> Self:
+        """Flat, then falling steadily to a finite floor."""
+        edge_mhz = bandwidth_mhz / 2
+        floor = (edge_mhz + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB)
+        return cls(centre_mhz, bandwidth_mhz, two_sided(((edge_mhz, 0.0), floor)))
+
+    @classmethod
+    def rectangle(cls, centre_mhz: float, bandwidth_mhz: float) -> Self:
+        """A reference bandwidth, which passes nothing from outside."""
+        edge_mhz = bandwidth_mhz / 2
+        return cls(
+            centre_mhz, bandwidth_mhz, two_sided(((edge_mhz, 0.0), (edge_mhz + _EDGE_MHZ, _OPAQUE_DB)))
+        )
+
+    @property
+    def edges_mhz(self) -> tuple[float, float]:
+        return self.centre_mhz - self.bandwidth_mhz / 2, self.centre_mhz + self.bandwidth_mhz / 2
+
+    def overlap_mhz(self, frequency_mhz: float, bandwidth_mhz: float) -> float:
+        """How much of a band lies in the passband."""
+        low_mhz, high_mhz = self.edges_mhz
+        return max(
+            min(high_mhz, frequency_mhz + bandwidth_mhz / 2)
+            - max(low_mhz, frequency_mhz - bandwidth_mhz / 2),
+            0.0,
+        )
+
+
+@lru_cache(maxsize=4096)
+def _columns(table: Table) -> Floats:
+    return np.array(table).T
+
+
+def passed_share(emission: Emission, frequency_mhz: float, selectivity: Filter) -> float:
+    """The share of an emission's power that a filter passes: SM.337's frequency-dependent rejection, as a ratio.
+
+    Both curves are linear in decibels between their rows, so each piece integrates exactly.
+    """
+    emission_mhz, emission_db = _columns(emission.table)
+    filter_mhz, filter_db = _columns(selectivity.table)
+    filter_mhz = filter_mhz + (selectivity.centre_mhz - frequency_mhz)
+    offsets_mhz = np.sort(np.concatenate([emission_mhz, filter_mhz]))
+    ends_mhz = offsets_mhz[[0, -1]] + (-INTEGRATION_SPAN_MHZ, INTEGRATION_SPAN_MHZ)
+    offsets_mhz = np.concatenate([ends_mhz[:1], offsets_mhz, ends_mhz[1:]])
+    loss_db = np.interp(offsets_mhz, emission_mhz, emission_db) + np.interp(
+        offsets_mhz, filter_mhz, filter_db
+    )
+    fall = np.maximum(np.abs(loss_db[1:] - loss_db[:-1]) * NEPERS_PER_DB, 1e-12)
+    pieces = from_db(-np.minimum(loss_db[1:], loss_db[:-1])) * -np.expm1(-fall) / fall
+    return min(float(pieces @ (offsets_mhz[1:] - offsets_mhz[:-1])) / emission.bandwidth_mhz, 1.0)
