@@ -25,7 +25,7 @@ class Antenna:
     min_elevation_deg: float = 0.0
     """The lowest a tracking antenna points."""
     blanked_sectors_deg: tuple[tuple[float, float], ...] = ()
-    """Rows of (from, to), clockwise, in which the boresight is silent. A tracking antenna is never blanked."""
+    """Rows of (from, to), clockwise, in which a fixed or rotating antenna is silent."""
 
     @property
     def peak_gain_dbi(self) -> float:
