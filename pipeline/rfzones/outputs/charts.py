@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from rfzones.arrays import Floats
 from rfzones.outputs import palette
@@ -96,7 +96,7 @@ def _polar_axes(figure: Figure, chart: Chart, legend_px: int) -> Axes:
     axes = figure.add_axes(_frame(figure, 60, legend_px + 85, 60, 105), polar=True, theta_direction=-1)
     axes.set(theta_offset=math.pi / 2)
     axes.set_xticks(np.radians(range(0, 360, 45)), ["N", "45°", "E", "135°", "S", "225°", "W", "315°"])
-    axes.locator_params(axis="y", nbins=5)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set_axisbelow(False)
     axes.grid(color="#8a939e", linewidth=0.4)
     caption = shortened(f"Rings: {chart.y_label}. Angle: {chart.x_label}.", 120)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
@@ -45,14 +46,20 @@ def _settings() -> dict[Any, Any]:
 
 
 @contextmanager
-def png_figure(path: Path, width_px: int, height_px: int, dpi: int) -> Iterator[Figure]:
-    """Yield an empty figure, and write it when the block ends."""
+def png_figure(
+    path: Path, width_px: int, height_px: int, dpi: int, backdrop: Image.Image | None = None
+) -> Iterator[Figure]:
+    """Yield an empty figure, and write it, over the backdrop if there is one, when the block ends."""
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(figsize=(width_px / dpi, height_px / dpi), dpi=dpi)
+        figure = Figure(
+            figsize=((width_px + 1e-6) / dpi, (height_px + 1e-6) / dpi), dpi=dpi, frameon=backdrop is None
+        )
         canvas = FigureCanvasAgg(figure)
         yield figure
         canvas.draw()
     path.parent.mkdir(parents=True, exist_ok=True)
-    picture = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
+    drawing = Image.fromarray(np.asarray(canvas.buffer_rgba()))
+    picture = backdrop or Image.new("RGB", drawing.size, "white")
+    picture.paste(drawing, mask=drawing)
     picture.save(path, "PNG", compress_level=2, dpi=(dpi, dpi))

@@ -1,30 +1,46 @@
 """Which files a result has, and the order that keeps two cores busy writing them."""
 
 import json
-import math
+import shutil
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path, PurePath
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from rfzones.outputs import wording
 from rfzones.outputs.rasters import write_raster
+from rfzones.outputs.report import SHOWN_LINKS, Pictures, write_report
 from rfzones.outputs.result import FORMAT_VERSION, Result
+from rfzones.outputs.scene import Scene, scene_of
 from rfzones.outputs.tables import write_tables
-from rfzones.outputs.text import file_names, printable
+from rfzones.outputs.text import file_names, strict
+from rfzones.outputs.vectors import write_vectors
+from rfzones.outputs.web_map import map_data, packed_zones
 
 
 def write_files(result: Result, folder: Path) -> None:
     """Fill an empty folder. summary.json comes last, so a folder without it is plainly unfinished."""
-    from rfzones.outputs.vectors import write_vectors
-
     paths = _raster_paths(result)
-    for zone in result.zones:
-        for name, values in zone.rasters.items():
-            write_raster(zone.grid, name, values, folder / paths[zone.id][name])
-    if result.zones or result.markers:
-        write_vectors(result, folder)
-    write_tables(result.tables, folder)
+    has_map = bool(result.zones or result.markers)
+    # Compression releases the GIL, so it runs beside the drawing, which does not.
+    with _background() as background:
+        packing = background.submit(packed_zones, result.zones)
+        rasters = [
+            background.submit(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
+            for zone in result.zones
+            for name, values in zone.rasters.items()
+        ]
+        write_tables(result.tables, folder)
+        if has_map:
+            write_vectors(result, folder)
+        scene = scene_of(result) if has_map else None
+        pictures = _write_pictures(result, scene, folder)
+        interactive = map_data(result, scene, packing.result()) if scene else None
+        credits = wording.credits(result.summary, scene.credits if scene else [])
+        write_report(result, pictures, interactive, credits, folder / "report.html")
+        for raster in rasters:
+            raster.result()
     for entry in result.summary.get("zones", ()):
         entry["rasters"] = paths.get(entry["id"], {})
     _write_json(result.summary.get("metrics", {}), folder / "metrics.json")
@@ -33,27 +49,43 @@ def write_files(result: Result, folder: Path) -> None:
     _write_json({"version": FORMAT_VERSION} | result.summary | listing, folder / "summary.json")
 
 
+@contextmanager
+def _background() -> Iterator[ThreadPoolExecutor]:
+    """One more thread, which after an error ends its task and drops the rest."""
+    executor = ThreadPoolExecutor(1)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _write_pictures(result: Result, scene: Scene | None, folder: Path) -> Pictures:
+    from rfzones.outputs.charts import write_chart  # Matplotlib loads while the rasters are written
+    from rfzones.outputs.map_picture import write_map
+
+    links = result.links[:SHOWN_LINKS]
+    charts = [*result.charts, *(link.profile for link in links if link.profile)]
+    paths = [folder / "plots" / f"{name}.png" for name in file_names(chart.name for chart in charts)]
+    for chart, path in zip(charts, paths, strict=True):
+        write_chart(chart, path)
+    if scene:
+        write_map(result, scene, folder / "map.png")
+    elif paths:
+        shutil.copyfile(paths[0], folder / "map.png")
+    profiles = iter(paths[len(result.charts) :])
+    return Pictures(
+        map=folder / "map.png" if scene else None,
+        charts=paths[: len(result.charts)],
+        profiles=[next(profiles) if link.profile else None for link in links],
+    )
+
+
 def _raster_paths(result: Result) -> dict[str, dict[str, str]]:
     folders = file_names(zone.id for zone in result.zones)
     return {
         zone.id: {name: f"rasters/{folder}/{name}.tif" for name in zone.rasters}
         for zone, folder in zip(result.zones, folders, strict=True)
     }
-
-
-def strict(value: Any) -> Any:
-    """The value in JSON's own types, with null for a number that is not finite."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {printable(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, PurePath):
-        return value.as_posix()
-    return value if value is None or isinstance(value, int | str) else str(value)
 
 
 def _write_json(content: dict[str, Any], path: Path) -> None:

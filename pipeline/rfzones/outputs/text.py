@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from numbers import Integral, Real
+from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 
@@ -97,3 +99,18 @@ def shown(value: object, name: str = "") -> str:
 def buffer_text(buffer_km: float, truncated: bool) -> str:
     """A buffer, rounded up so that it never reads smaller than it is."""
     return f"{'at least ' if truncated else ''}{math.ceil(round(buffer_km * 100, 6)) / 100:,.2f} km"
+
+
+def strict(value: Any) -> Any:
+    """The value in JSON's own types, with null for a number that is not finite."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {printable(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, PurePath):
+        return value.as_posix()
+    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,94 @@
+"""The graticule, scale bar and north arrow of a map whose axes count the view's pixels."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Circle, Polygon, Rectangle
+
+from rfzones.arrays import Floats
+from rfzones.geo.grid import Grid
+from rfzones.outputs.palette import INK
+from rfzones.outputs.scene import box_deg, cell_position, place
+
+LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
+PANEL = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "zorder": 6}
+STEPS_DEG = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20, 30, 60)
+LINES_ACROSS = 6
+LABEL_GAP_PX = 110
+
+
+def draw_graticule(axes: Axes, view: Grid) -> None:
+    """Meridians are named where they meet the lower edge, and parallels the left one."""
+    west, south, east, north = box_deg(view)
+    lats, lons = np.linspace(south, north, 90), np.linspace(west, east, 180)
+    meridians = {lon: cell_position(view, lats, np.full_like(lats, lon)) for lon in _round_values(west, east)}
+    parallels = {
+        lat: cell_position(view, np.full_like(lons, lat), lons) for lat in _round_values(south, north)
+    }
+    lines = [np.column_stack(line) for line in (*meridians.values(), *parallels.values())]
+    axes.add_collection(LineCollection(lines, colors=INK, linewidths=0.3, alpha=0.35), autolim=False)
+    axes.set(xticks=[], yticks=[])
+    crossings = [
+        (_crossing(x, y, view.height - 1), (lon + 180) % 360 - 180) for lon, (x, y) in meridians.items()
+    ]
+    for x, lon in _spaced(crossings, view.width):
+        axes.text(x, view.height + 8, _degrees(lon, "W", "E"), size=7.5, ha="center", va="top")
+    for y, lat in _spaced([(_crossing(y, x, 1), lat) for lat, (x, y) in parallels.items()], view.height):
+        axes.text(-8, y, _degrees(lat, "S", "N"), size=7.5, ha="right", va="center", rotation=90)
+
+
+def _round_values(low: float, high: float) -> list[float]:
+    step = next(step for step in STEPS_DEG if (high - low) / step <= LINES_ACROSS + 1e-6)
+    return [round(count * step, 3) for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _crossing(along: Floats, across: Floats, edge: float) -> float:
+    """Where a line first crosses an edge; NaN if it does not."""
+    for index in np.flatnonzero(np.diff(across > edge))[:1]:
+        share = (edge - across[index]) / (across[index + 1] - across[index])
+        return float(along[index] + share * (along[index + 1] - along[index]))
+    return math.nan
+
+
+def _spaced(labels: list[tuple[float, float]], length_px: int) -> list[tuple[float, float]]:
+    kept: list[tuple[float, float]] = []
+    for position, value in sorted(label for label in labels if 30 < label[0] < length_px - 30):
+        if not kept or position - kept[-1][0] > LABEL_GAP_PX:
+            kept.append((position, value))
+    return kept
+
+
+def _degrees(value: float, negative: str, positive: str) -> str:
+    size = round(abs(value), 3)
+    return f"{size:g}°" + ("" if size in (0, 180) else f" {negative if value < 0 else positive}")
+
+
+def draw_scale_bar(axes: Axes, view: Grid) -> None:
+    longest_km = view.width * view.resolution_m / 4000
+    decade_km = 10 ** math.floor(math.log10(longest_km))
+    length_km = max(factor * decade_km for factor in (1, 2, 5) if factor * decade_km <= longest_km)
+    length_px, left, top = 1000 * length_km / view.resolution_m, 34, view.height - 32
+    axes.add_artist(Rectangle((left - 22, top - 32), length_px + 78, 52, **PANEL))
+    for half, colour in enumerate((INK, "white")):
+        corner = (left + half * length_px / 2, top)
+        axes.add_artist(Rectangle(corner, length_px / 2, 9, fc=colour, ec=INK, linewidth=0.6, zorder=7))
+    for x, label in ((left, "0"), (left + length_px, f"{length_km:,g} km")):
+        axes.text(x, top - 7, label, size=8, ha="center", zorder=7)
+
+
+def draw_north_arrow(axes: Axes, view: Grid) -> None:
+    """The arrow follows the meridian where it stands, which on a wide map is not straight up."""
+    centre = np.array([view.width - 50.0, 50.0])
+    lat, lon = place(view, centre[:1], centre[1:])
+    ahead, behind = (
+        np.ravel(cell_position(view, np.clip(lat + step, -90, 90), lon)) for step in (1e-3, -1e-3)
+    )
+    north = (ahead - behind) / np.hypot(*(ahead - behind))
+    east = np.array([-north[1], north[0]])
+    corners = [centre + x * east + y * north for x, y in ((0, 8), (10, -28), (0, -19), (-10, -28))]
+    axes.add_artist(Circle(tuple(centre), 38, **PANEL))
+    axes.add_artist(Polygon(corners, color=INK, linewidth=0, zorder=7))
+    x, y = centre + 21 * north
+    axes.text(x, y, "N", size=9, weight="bold", ha="center", va="center", zorder=7)

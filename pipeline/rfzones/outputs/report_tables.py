@@ -1,0 +1,137 @@
+"""Tables cut to what a page can hold, with their values in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rfzones.outputs import wording
+from rfzones.outputs.result import Result
+from rfzones.outputs.tables import csv_names, worst_rows
+from rfzones.outputs.text import buffer_text, heading, is_number, shortened, shown
+
+MAIN_ROWS, DETAIL_ROWS = 100, 12
+PAGE_COLUMNS = 9
+CELL_LENGTH = 400
+# What answers the question, in order: a table's name, the summary's key for the same thing, and its title.
+MAIN = (
+    ("zones", "zones", "Zones"),
+    ("plan", "assignments", "Assignments"),
+    ("separation", "separations", "Separation distances"),
+    ("routes", "routes", "Routes"),
+    ("receivers", "receivers", "Receivers"),
+    ("regions", "regions", "Regions"),
+    ("budgets", "budgets", "Remaining budgets"),
+)
+DETAILS = {
+    "links": "Links",
+    "buffers": "Required distance by azimuth",
+    "rotation": "Rotating antennas",
+    "channels": "Requests on each channel",
+    "emitters": "Emitters",
+}
+KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name")
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    kind: str  # its class in the page: number, a verdict, or nothing
+
+
+@dataclass(frozen=True)
+class Block:
+    """As many columns as fit across a page."""
+
+    headings: list[Cell]
+    rows: list[list[Cell]]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    note: str
+    blocks: list[Block]
+
+
+def report_tables(result: Result) -> tuple[list[Table], list[Table]]:
+    """The tables that answer the question, and those that support it."""
+    summary, files = result.summary, csv_names(result.tables)
+    main = [
+        page_table(key, title, _frame([summary[key]]), "summary.json")
+        for key, title in (("worst", "Worst place"), ("plan", "Plan"))
+        if summary.get(key)
+    ]
+    for name, key, title in MAIN:
+        if name in result.tables:
+            main.append(page_table(name, title, result.tables[name], files[name]))
+        elif summary.get(key):
+            main.append(page_table(name, title, _frame(summary[key]), "summary.json"))
+    others = [name for name in result.tables if name not in {name for name, _, _ in MAIN}]
+    others.sort(key=lambda name: [*DETAILS, name].index(name))
+    details = [
+        page_table(name, DETAILS.get(name, heading(name)), result.tables[name], files[name], DETAIL_ROWS)
+        for name in others
+    ]
+    return [table for table in main if table.blocks], [table for table in details if table.blocks]
+
+
+def _frame(entries: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """The summary's entries as rows; one with `objectives` has a row for each."""
+    rows = [
+        {key: value for key, value in entry.items() if key not in ("rasters", "objectives")} | objective
+        for entry in entries
+        for objective in entry.get("objectives") or [{}]
+    ]
+    return pd.DataFrame(rows, dtype=object)
+
+
+def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: int = MAIN_ROWS) -> Table:
+    table, kept = worst_rows(table, limit)
+    note = f"These are {kept}; {source} has them all." if kept else ""
+    table = table.dropna(axis="columns", how="all")
+    records = table.astype(object).where(table.notna(), None).to_dict("records")
+    names = list(table.columns)
+    if "truncated" in names and {"buffer_km", "distance_km"} & set(names):
+        names.remove("truncated")  # the distance says "at least" instead
+    columns = {column: [_cell(record, column) for record in records] for column in names}
+    return Table(name, title, note, _blocks(columns) if records else [])
+
+
+def _cell(record: Mapping[Any, Any], column: str) -> Cell:
+    value, truncated = record[column], bool(record.get("truncated"))
+    if column == "verdict" and value in wording.VERDICTS:
+        return Cell(wording.VERDICTS[value], value)
+    if not is_number(value):
+        return Cell(shortened(shown(value, column), CELL_LENGTH), "" if value is not None else "none")
+    if column == "buffer_km" or (column == "distance_km" and "truncated" in record):
+        return Cell(buffer_text(value, truncated).removesuffix(" km"), "number")
+    return Cell(("at least " if truncated and column == "area_km2" else "") + shown(value, column), "number")
+
+
+def _blocks(columns: dict[str, list[Cell]]) -> list[Block]:
+    """A wide table with few rows is turned on its side; one with many is split, repeating what names a row."""
+    names = list(columns)
+    if len(names) > PAGE_COLUMNS and len(columns[names[0]]) <= 4:
+        first, *rows = (
+            [Cell(heading(name), "label"), *(Cell(c.text, f"{c.kind} turned") for c in cells)]
+            for name, cells in columns.items()
+        )
+        return [Block(first, rows)]
+    keys = [name for name in names[:2] if name in KEY_COLUMNS] or names[:1]
+    rest = [name for name in names if name not in keys]
+    count = max(1, math.ceil(len(rest) / (PAGE_COLUMNS - len(keys))))
+    size = math.ceil(len(rest) / count)
+    return [_block({n: columns[n] for n in keys + rest[i * size : (i + 1) * size]}) for i in range(count)]
+
+
+def _block(columns: dict[str, list[Cell]]) -> Block:
+    headings, aligned = [], []
+    for name, cells in columns.items():
+        kind = "number" if any(cell.kind == "number" for cell in cells) else ""
+        headings.append(Cell(heading(name), kind))
+        aligned.append([Cell(cell.text, kind) if cell.kind == "none" else cell for cell in cells])
+    return Block(headings, [list(row) for row in zip(*aligned, strict=True)])

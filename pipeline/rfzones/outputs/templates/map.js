@@ -1,0 +1,174 @@
+// The report's interactive map. Users' text reaches the page only through textContent.
+
+const data = JSON.parse(document.getElementById("map-data").textContent);
+const colours = data.colours;
+const SITE_RADIUS_PX = { receiver: 7, worst: 8, request: 5.5, route: 5, emitter: 4 };
+const LABELLED_SITES = 12;
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+// Polar stereographic, where Web Mercator cannot reach.
+function polarCrs(sign) {
+  const projection = {
+    project({ lat, lng }) {
+      const radius = Math.tan(((90 - sign * lat) * RADIAN) / 2), turn = (lng - data.centreLon) * RADIAN;
+      return L.point(radius * Math.sin(turn), -sign * radius * Math.cos(turn));
+    },
+    unproject: ({ x, y }) =>
+      L.latLng(sign * (90 - (2 * Math.atan(Math.hypot(x, y))) / RADIAN), data.centreLon + Math.atan2(x, -sign * y) / RADIAN),
+  };
+  const transformation = L.transformation(0.25, 0.5, -0.25, 0.5);
+  return L.extend({}, L.CRS.Earth, { projection, transformation, infinite: true, wrapLng: undefined });
+}
+
+function showExtent(map, extent) {
+  const box = L.bounds(extent.map((place) => map.project(place, 0))), size = box.getSize(), room = map.getSize();
+  const zoom = Math.floor(4 * Math.log2(Math.min(room.x / size.x, room.y / size.y))) / 4;
+  map.setView(map.unproject(box.getCenter(), 0), zoom, { animate: false });
+}
+
+function zoneLayers(map, zones) {
+  const source = tileSource(map, zones, true);
+  const unassessed = (shade, x, y) => shade <= 0 && (x % 8 < 1 && y % 8 < 1 ? colours.dot : colours.shades[0]);
+  const passing = (shade) => shade > 0 && shade < data.unknown && colours.shades[shade];
+  const failing = (shade, x, y) =>
+    shade >= data.unknown && (shade === data.unknown && (x + y) % 8 < 2 ? colours.stripe : colours.shades[shade]);
+  const layer = (colour) => cellLayer(source, colour, { pane: "multiply" }).addTo(map);
+  layer(unassessed);
+  return { "Zones and unknown cells": layer(failing), "Margin where it passes": layer(passing) };
+}
+
+function groundLayer(map, ground, isPlain) {
+  const land = isPlain ? colours.land : [255, 255, 255];
+  const lit = Array.from({ length: 256 }, (_, light) => land.map((part) => (part * light) / (isPlain ? data.level : data.level + 15)));
+  const colour = (light, x, y, pixels) => {
+    if (light < 0) return null;
+    const differs = (other) => other >= 0 && (other === 0) !== (light === 0), here = y * TILE_PX + x;
+    if (data.drawsCoast && ((x && differs(pixels[here - 1])) || (y && differs(pixels[here - TILE_PX])))) return colours.coast;
+    return light ? lit[light] : isPlain ? colours.sea : lit[data.level];
+  };
+  return cellLayer(tileSource(map, [ground], false), colour, { pane: "tilePane", zIndex: 1 });
+}
+
+function siteLayer(map) {
+  const layers = data.markers.flatMap(([id, role, verdict, label, path]) => {
+    const shrink = data.markers.length > 100 ? 0.6 : 1;
+    const look = {
+      radius: SITE_RADIUS_PX[role] * shrink, color: colours.ink, weight: (role === "receiver" || role === "worst" ? 2 : 1) * shrink,
+      dashArray: role === "worst" ? "2 3" : null, fillColor: colours.verdicts[verdict] ?? "white",
+      fillOpacity: verdict || data.zones.length < 2 ? 1 : 0,
+    };
+    const shapes = path.map((place) => L.circleMarker(place, look));
+    if (data.markers.length <= LABELLED_SITES) {
+      shapes[0].bindTooltip(element("span", id), { permanent: true, direction: "right", offset: [4, -10] });
+    }
+    if (path.length > 1) shapes.unshift(L.polyline(path, { color: colours.ink, weight: 2.5 }));
+    // The click goes on to the map, which adds the cell's values.
+    return shapes.map((shape) => shape.on("click", (event) => (event.originalEvent.site = [id, label])));
+  });
+  return L.layerGroup(layers).addTo(map);
+}
+
+function lineLayers() {
+  const lines = (paths, look) => L.polyline(paths, { interactive: false, color: colours.ink, ...look });
+  const layers = {};
+  if (data.coasts.length || data.borders.length) {
+    layers["Coasts and borders"] = L.layerGroup([
+      lines(data.coasts, { color: `rgb(${colours.coast})`, weight: 0.8 }),
+      lines(data.borders, { color: colours.border, weight: 0.8, dashArray: "5 3" }),
+    ]);
+  }
+  if (data.area.length) layers["Study area"] = lines(data.area, { weight: 1.3 });
+  if (data.buffers.length) {
+    layers.Buffers = L.layerGroup(
+      data.buffers.map(({ label, path }) =>
+        lines(path, { weight: 1.6, dashArray: "7 5", interactive: true }).bindTooltip(element("span", label), { sticky: true }),
+      ),
+    );
+  }
+  return layers;
+}
+
+function valueText(name, whole, unit, decimals) {
+  if (name === "dominant_emitter") return data.emitters[whole] ?? String(whole);
+  const bound = whole === -data.noValue - 1 ? "above " : whole === data.noValue + 1 ? "below " : "";
+  return `${bound}${(whole / 10 ** decimals).toFixed(decimals).replace("-", "−")} ${unit}`.trim();
+}
+
+async function cellValues({ zone, cell, shade }) {
+  const verdict = shade < data.unknown ? "passes" : shade === data.unknown ? "unknown" : data.exceedance;
+  const table = element("table");
+  for (const [name, label, unit, decimals] of data.quantities) {
+    if (!(name in zone.values)) continue;
+    const whole = wholeValue(await (zone.planes[name] ??= inflate(zone.values[name])), cell);
+    if (whole === data.noValue) continue;
+    table.append(element("tr", element("td", label), element("td", valueText(name, whole, unit, decimals))));
+  }
+  return [element("h4", `${zone.id}: ${verdict}`), table];
+}
+
+async function showValues(map, zones, { latlng, originalEvent }) {
+  const content = element("div", `${latlng.lat.toFixed(5)}, ${L.Util.wrapNum(latlng.lng, [-180, 180], true).toFixed(5)}`);
+  if (originalEvent?.site) content.append(element("h4", originalEvent.site[0]), originalEvent.site[1]);
+  const hits = zones
+    .map((zone) => ({ zone, cell: zone.index(...zone.position(latlng)) }))
+    .map((hit) => ({ ...hit, shade: hit.zone.levels[0].cells[hit.cell] }))
+    .filter((hit) => hit.shade > 0)
+    .sort((first, second) => second.shade - first.shade);
+  for (const hit of hits) content.append(...(await cellValues(hit)));
+  if (zones.length && !hits.length) content.append(element("h4", "Not assessed"));
+  L.popup({ maxWidth: 380, autoPanPadding: [10, 10] }).setLatLng(latlng).setContent(content).openOn(map);
+}
+
+function linkZoneTable(map) {
+  for (const cell of document.querySelectorAll("table.zones td:first-child")) {
+    const zone = data.zones.find(({ id }) => id === cell.textContent);
+    if (!zone || data.zones.length < 2) continue;
+    const button = Object.assign(element("button", zone.id), { title: "Show on the map" });
+    button.onclick = () => {
+      showExtent(map, zone.extent);
+      map.getContainer().scrollIntoView({ block: "center" });
+    };
+    cell.replaceChildren(button);
+  }
+}
+
+async function drawMap() {
+  const zones = await Promise.all(
+    data.zones.map(async ({ grid, shades, id, values }) =>
+      Object.assign(new PackedGrid(grid, await inflate(shades)), { id, values, planes: {} }),
+    ),
+  );
+  const ground = data.ground && new PackedGrid(data.ground.grid, await inflate(data.ground.cells));
+  document.getElementById("interactive").hidden = false;
+  const map = L.map("map", {
+    crs: data.pole ? polarCrs(data.pole) : L.CRS.EPSG3857,
+    preferCanvas: true, zoomSnap: 0.25, minZoom: 1, maxZoom: 19, scrollWheelZoom: false, fadeAnimation: false,
+  });
+  map.attributionControl.setPrefix("Leaflet");
+  map.createPane("multiply").style.zIndex = 300;
+  map.once("focus", () => map.scrollWheelZoom.enable()); // until then the wheel scrolls the page
+  showExtent(map, data.extent);
+
+  const layers = { ...(zones.length ? zoneLayers(map, zones) : {}), ...lineLayers() };
+  if (ground) layers["Hill shading"] = groundLayer(map, ground, !zones.length);
+  Object.values(layers).forEach((layer) => layer.addTo(map));
+  layers.Sites = siteLayer(map);
+  if (!data.pole) {
+    layers["OpenStreetMap (goes online)"] = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+      attribution: "© OpenStreetMap contributors", maxZoom: 19, zIndex: 2,
+    });
+  }
+  L.control.layers(null, layers, { collapsed: false }).addTo(map);
+  L.control.scale({ imperial: false }).addTo(map);
+  map.on("click", (event) => showValues(map, zones, event));
+  linkZoneTable(map);
+  return map;
+}
+
+// A browser too old to unpack the cells keeps the still map.
+window.reportMap = window.DecompressionStream ? drawMap() : null;
