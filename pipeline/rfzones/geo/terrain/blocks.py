@@ -8,18 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rfzones.arrays import Bools, Floats
+from rfzones.geo.terrain import p1511
 from rfzones.geo.terrain.landmask import OCEAN
 from rfzones.geo.terrain.lattice import Box, Lattice
 from rfzones.geo.terrain.memory import SizedCache
 from rfzones.geo.terrain.mosaic import Patch, render
 from rfzones.geo.terrain.overlays import Clutter, RadioClimate
-from rfzones.geo.terrain.sources import Flat, RasterSource, Source, WorldSource
+from rfzones.geo.terrain.sources import RasterSource, Source, WorldSource
 from rfzones.geo.terrain.spec import INLAND
-from rfzones.geo.terrain.voids import LONGEST_VOID_SAMPLES, extend_edges, fill_voids
-from rfzones.geo.terrain.water import BESIDE_OCEAN, OFFSHORE, Shore, shore_at
+from rfzones.geo.terrain.voids import VoidLimits, extend_edges, find_voids, interpolated_m
+from rfzones.geo.terrain.water import BESIDE_OCEAN, FAR, OFFSHORE, Shore, shore_at
 from rfzones.storage import content_key
 
 BLOCK = 256
+FIRST_HALO = 16  # samples round a block that settle most voids; the rest need a wider look
+SUSPECT_ZERO_BELOW_M = 200.0
 
 
 class Mark(IntEnum):
@@ -29,6 +32,7 @@ class Mark(IntEnum):
     FROM_FILL = 2
     TAKEN_FOR_SEA = 4
     NO_CLUTTER = 8
+    SUSPECT_ZERO = 16
 
 
 @dataclass(frozen=True)
@@ -65,9 +69,18 @@ class Ground:
     all_inland: bool
     clutter: Clutter | None
 
+    @property
+    def sources(self) -> list[Source]:
+        """The sources of heights, in order of preference."""
+        return [self.source, self.fill] if self.fill else [self.source]
+
+    @property
+    def description(self) -> str:
+        return ", with gaps filled from ".join(source.description for source in self.sources)
+
     def block(self, lattice: Lattice, square: Box) -> Block:
         """One square of the tiling by `BLOCK`, prepared on first use."""
-        versions = [source.version for source in (self.source, self.fill) if isinstance(source, RasterSource)]
+        versions = [source.version for source in self.sources if isinstance(source, RasterSource)]
         return _blocks.get((self, *versions, lattice, square), lambda: self._prepare(lattice, square))
 
     def _prepare(self, lattice: Lattice, square: Box) -> Block:
@@ -78,39 +91,34 @@ class Ground:
             height_m, water = self.source.height_m(*patch.positions), ~np.isnan(shore.level_m())
         else:
             height_m, water = self._from_rasters(self.source, patch, shore, marks)
-        zone = shore.zones(height_m, water)
-        if isinstance(self.source, Flat):  # which lies level with every lake, the Caspian too
-            zone = shore.zones(np.full_like(height_m, -1000), water)
-        if self.all_inland:
-            zone[:] = INLAND
-        elif self.climate:
-            self.climate.overrule(zone, patch)
         inner = square.within(patch.box)
+        zone = self._zones(patch, shore, height_m, water)[inner].copy()
         clutter_m = None
         if self.clutter:
             clutter_m = self.clutter.height_m(patch)
             marks[np.isnan(clutter_m) & ~water] |= Mark.NO_CLUTTER.value
             clutter_m = np.nan_to_num(clutter_m[inner])
-        return Block(
-            height_m[inner].copy(), zone[inner].copy(), clutter_m, marks[inner] if marks.any() else None
-        )
+        return Block(height_m[inner].copy(), zone, clutter_m, marks[inner] if marks.any() else None)
+
+    def _zones(self, patch: Patch, shore: Shore, height_m: Floats, water: Bools) -> NDArray[np.uint8]:
+        if self.all_inland:
+            return np.full(patch.box.shape, INLAND, np.uint8)
+        zone = shore.zones(height_m, water)
+        if self.climate:
+            self.climate.overrule(zone, patch)
+        return zone
 
     def _from_rasters(
         self, source: RasterSource, patch: Patch, shore: Shore, marks: NDArray[np.uint8]
     ) -> tuple[Floats, Bools]:
-        height_m, covered = _measured(source, patch, shore, marks)
-        if not np.isnan(height_m).any():
-            return shore.flooded(height_m)
-        # A file's no-data beside the ocean is its own coastline, which is finer than the mask's.
-        blank_coast = covered & (shore.seaward >= BESIDE_OCEAN)
-        extend_edges(height_m, ~blank_coast)
+        height_m, blank_coast = _measured(source, patch, shore, marks)
         gaps = np.isnan(height_m)
+        if not gaps.any():
+            return shore.flooded(height_m)
         if isinstance(self.fill, RasterSource):
-            fill_marks = np.zeros_like(marks)
-            second_m, covered = _measured(self.fill, patch, shore, fill_marks)
-            second_blank_coast = covered & (shore.seaward >= BESIDE_OCEAN)
-            extend_edges(second_m, ~second_blank_coast)
-            height_m[gaps], marks[gaps] = second_m[gaps], fill_marks[gaps]
+            second_marks = np.zeros_like(marks)
+            second_m, second_blank_coast = _measured(self.fill, patch, shore, second_marks)
+            height_m[gaps], marks[gaps] = second_m[gaps], second_marks[gaps]
             blank_coast |= second_blank_coast
         taken_for_sea = np.isnan(height_m) & blank_coast & (shore.code != OCEAN)
         height_m[taken_for_sea] = 0
@@ -125,17 +133,33 @@ class Ground:
 def _measured(
     source: RasterSource, patch: Patch, shore: Shore, marks: NDArray[np.uint8]
 ) -> tuple[Floats, Bools]:
-    """A source's heights with their voids filled and marked, and the extent of its files."""
+    """A source's heights, mended and marked; and where its no-data would be its own, finer, coastline."""
     height_m, covered = _rendered(source, patch, shore)
-    if (np.isnan(height_m) & covered & (shore.seaward != OFFSHORE)).any():
-        around = Patch(patch.lattice, patch.box.grown(LONGEST_VOID_SAMPLES + 1))
-        wider_m, wider_covered = _rendered(source, around, shore_at(*around.positions))
-        voids = fill_voids(wider_m, np.isnan(wider_m) & wider_covered, patch.lattice.spacing_m)
+    blank_coast = covered & (shore.seaward >= BESIDE_OCEAN)
+    if (zero := (height_m == 0) & (shore.seaward == FAR)).any():
+        lats, lons = np.broadcast_arrays(*patch.positions)
+        zero[zero] = p1511.height_m(lats[zero], lons[zero]) > SUSPECT_ZERO_BELOW_M
+        marks[zero] |= Mark.SUSPECT_ZERO.value
+    if (gaps := np.isnan(height_m)).any():
+        if (holes := gaps & covered & (shore.seaward != OFFSHORE)).any():
+            marks[_fill_voids(source, patch, height_m, holes)] |= Mark.VOID_FILLED.value
+        extend_edges(height_m, ~blank_coast)
+    return height_m, blank_coast
+
+
+def _fill_voids(source: RasterSource, patch: Patch, height_m: Floats, holes: Bools) -> Bools:
+    """Fill those of the holes that are voids, in place, and return where they were."""
+    limits = VoidLimits.at(patch.lattice.spacing_m)
+    for halo in FIRST_HALO, max(limits.length + 1, FIRST_HALO):
+        around = Patch(patch.lattice, patch.box.grown(halo))
         inner = patch.box.within(around.box)
-        filled = voids[inner] & (shore.seaward != OFFSHORE)
-        height_m[filled] = wider_m[inner][filled]
-        marks[filled] |= Mark.VOID_FILLED.value
-    return height_m, covered
+        wider_m, covered = _rendered(source, around, shore_at(*around.positions))
+        voids, unjudged = find_voids(wider_m, covered, limits)
+        if not (unjudged[inner] & holes).any():
+            break
+    if (filled := voids[inner] & holes).any():
+        height_m[filled] = interpolated_m(wider_m, limits)[inner][filled]
+    return filled
 
 
 def _rendered(source: RasterSource, patch: Patch, shore: Shore) -> tuple[Floats, Bools]:

@@ -26,11 +26,11 @@ DEFAULT_MIRRORS = {
     "glo-90": "https://copernicus-dem-90m.s3.amazonaws.com",
     "glo-30": "https://copernicus-dem-30m.s3.amazonaws.com",
 }
-# From each of these latitudes towards the pole, a tile's columns are so many times farther apart than its rows.
+# Poleward of each of these latitudes, a tile's columns are so many times farther apart than its rows.
 BAND_LATITUDES = (0, 50, 60, 70, 80, 85)
 BAND_WIDENING = (1, 1.5, 2, 3, 5, 10)
 
-RETRY_WAITS_S = (0.5, 2.0, 5.0)
+RETRY_WAITS_S = (0.5, 1.0, 2.0)
 RETRIED_STATUSES = (408, 429, 500, 502, 503, 504)
 TIMEOUT_S = 30.0
 LARGEST_TILE_BYTES = 256 * 2**20  # a GLO-30 tile is under 60 MB
@@ -104,9 +104,24 @@ class Copernicus(RasterSource):
         return self._path(tile).with_suffix(f".absent-{content_key(self._mirror)[:8]}")
 
     def _header(self, tile: Tile) -> Raster | None:
-        if tile not in self._headers and (path := self._path(tile)).is_file():
-            self._headers[tile] = read_header(str(path), path, Reading())
-        return self._headers.get(tile)
+        header = self._headers.get(tile)
+        if header is None and (path := self._path(tile)).is_file():
+            header = self._headers[tile] = read_header(str(path), path, Reading("terrain"))
+        return header
+
+    def _is_whole(self, tile: Tile) -> bool:
+        """Whether the cache has a tile that can be read to its last sample."""
+        self._headers.pop(tile, None)
+        if not (path := self._path(tile)).is_file():
+            return False
+        try:
+            with opened(str(path), str(path)) as dataset:
+                dataset.read(
+                    1, window=((dataset.height - 1, dataset.height), (dataset.width - 1, dataset.width))
+                )
+        except InputError:
+            return False
+        return True
 
     def fetch(self, lats: Floats, lons: Floats, margin_m: float) -> None:
         up = (margin_m + 2 * self.resolution_m) / METRES_PER_DEGREE
@@ -115,7 +130,7 @@ class Copernicus(RasterSource):
         with self._fetching:
             if not (tiles := tiles - self._settled):
                 return
-            wanted = sorted(tile for tile in tiles if not self._path(tile).is_file())
+            wanted = sorted(tile for tile in tiles if not self._is_whole(tile))
             if any(self._absence(tile).exists() for tile in wanted):  # believed at sea; on land, asked again
                 dry = np.isnan(land_mask().water_level_m(lats, lons))
                 land = set(tiles_of(lats[dry], lons[dry]))
@@ -189,7 +204,7 @@ def _verify(path: Path, tile: Tile, content: bytes) -> None:
     if not content.startswith((b"II", b"MM")):  # so that no other GDAL driver ever sees a server's answer
         raise _Interrupted("the answer is not a GeoTIFF")
     try:
-        bounds = read_header(str(path), path, Reading()).bounds
+        bounds = read_header(str(path), path, Reading("terrain")).bounds
         with opened(str(path), str(path)) as dataset:
             dataset.read(1)
     except InputError:

@@ -13,33 +13,27 @@ import numpy as np
 
 from rfzones.errors import InputError
 from rfzones.geo.terrain.lattice import Bounds, Box, Lattice
-from rfzones.geo.terrain.raster import NotHeights, Raster, Reading, read_header, stamp_of, unreadable
+from rfzones.geo.terrain.raster import (
+    NotHeights,
+    Raster,
+    Reading,
+    Unreadable,
+    read_header,
+    stamp_of,
+    unreadable,
+)
 from rfzones.storage import content_key, remembered, source_key
 
 # In a folder, these must open. Files of other kinds are tried, and passed over if they are not rasters.
-RASTER_SUFFIXES = {
-    ".tif",
-    ".tiff",
-    ".vrt",
-    ".hgt",
-    ".dt0",
-    ".dt1",
-    ".dt2",
-    ".dem",
-    ".img",
-    ".asc",
-    ".bil",
-    ".flt",
-}
-SIDE_SUFFIXES = set(
-    ".aux .xml .ovr .msk .rrd .prj .tfw .wld .hdr .stx .num .swb .txt .md .pdf .htm .html .csv .json .yaml .yml"
-    " .geojson .kml .kmz .shp .shx .dbf .cpg .jpg .jpeg .png .gif .md5 .sha256 .log .part .partial .crdownload".split()
+RASTER_NAME = re.compile(r"\.(tiff?|vrt|hgt|dt[012]|dem|img|asc|bil|flt|bt|grd|jp2|nc|sdat)(\.gz)?$", re.I)
+SIDE_NAME = re.compile(
+    r"\.(aux|xml|ovr|msk|rrd|prj|tfw|wld|hdr|stx|num|swb|txt|md|pdf|html?|[ct]sv|(geo)?json|ya?ml|km[lz]"
+    r"|sh[px]|dbf|cpg|jpe?g|png|gif|bmp|webp|md5|sha256|log|bak|old|part|partial|crdownload)$",
+    re.I,
 )
 # Masks, error maps and shadings that come with Copernicus, ASTER and ALOS tiles, on the same lattice.
-COMPANION = re.compile(
-    r"[_.-](wbm|edm|flm|hem|acm|num|msk|stk|ql|hillshade|slope|aspect)\.\w+$", re.IGNORECASE
-)
-SRTM_NAME = re.compile(r"([NS])(\d\d)([EW])(\d{3})\.hgt", re.IGNORECASE)
+COMPANION = re.compile(r"[_.-](wbm|edm|flm|hem|acm|num|msk|stk|ql|hillshade|slope|aspect)\.\w+$", re.I)
+SRTM_NAME = re.compile(r"([NS])(\d\d)([EW])(\d{3})\.hgt", re.I)
 SRTM_SIDES = {2 * side**2: side for side in (1201, 3601)}
 INDEXED_FROM = 32  # files; the headers of a larger folder are kept on disk
 
@@ -88,15 +82,14 @@ def find_rasters(path: Path, reading: Reading) -> list[Raster]:
 def _scan(files: list[Path], reading: Reading) -> list[Raster]:
     rasters = []
     for file in files:
-        suffix = file.suffix.lower()
-        if suffix in SIDE_SUFFIXES or COMPANION.search(file.name):
+        if SIDE_NAME.search(file.name) or COMPANION.search(file.name):
             continue
         try:
             rasters += _rasters_in(file, reading)
         except NotHeights:
             continue
-        except InputError:
-            if suffix == ".zip" or Path(file.name.lower().removesuffix(".gz")).suffix in RASTER_SUFFIXES:
+        except Unreadable:
+            if file.suffix.lower() == ".zip" or RASTER_NAME.search(file.name):
                 raise
     return rasters
 
@@ -135,7 +128,7 @@ def _rasters_in(file: Path, reading: Reading) -> list[Raster]:
     return [
         _header(f"/vsizip/{file}/{member.as_posix()}", file, size_bytes, reading)
         for member, size_bytes in members
-        if member.suffix.lower() in RASTER_SUFFIXES
+        if RASTER_NAME.search(member.name)
         and not (member.name.startswith(".") or COMPANION.search(member.name))
     ]
 
@@ -143,7 +136,7 @@ def _rasters_in(file: Path, reading: Reading) -> list[Raster]:
 def _header(name: str, file: Path, size_bytes: int, reading: Reading) -> Raster:
     """A plain SRTM tile is placed by its name and size, with no need to open it."""
     match, side = SRTM_NAME.fullmatch(Path(name).name), SRTM_SIDES.get(size_bytes)
-    if not (match and side) or reading.height_unit or not reading.heights:
+    if not (match and side) or reading.height_unit or reading.holds == "codes":
         return read_header(name, file, reading)
     south = math.copysign(int(match[2]), 1 if match[1] in "Nn" else -1)
     west = math.copysign(int(match[4]), 1 if match[3] in "Ee" else -1)

@@ -71,11 +71,11 @@ def _derive() -> dict[str, Any]:
     mask = np.empty((ROWS, COLUMNS), np.uint8)
     with gzip.open(basemap_file("lsmask_1.25min_f.bin")) as file:
         for row in mask:
-            file.readinto(row)
+            file.readinto(row.data)
     level_m = [0.0, np.nan, np.nan]
     shores = outlines("gshhs")
     for index in np.flatnonzero((shores.level == LAKE_LEVEL) & (shores.area_km2 >= LARGE_LAKE_KM2)):
-        columns, rows = _lake_cells(mask, shores.line(index))
+        columns, rows = _lake_cells(mask, shores.line(int(index)))
         if rows.size and rows.size >= RIVER_SHARE * (np.ptp(rows) + 1) * (np.ptp(columns) + 1):
             mask[rows, columns] = len(level_m)
             heights_m = p1511.height_m(*_centres(columns, rows))

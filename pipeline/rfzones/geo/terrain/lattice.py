@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import Transformer
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.geodesy import EARTH_RADIUS_M, inverse
 
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
@@ -42,10 +42,9 @@ class Bounds:
         """The box round points whose longitudes are continuous."""
         return cls(float(lons.min()), float(lats.min()), float(lons.max()), float(lats.max()))
 
-    def meets(self, other: "Bounds") -> bool:
-        """Whether two boxes share a point."""
-        across = self.west <= other.east and other.west <= self.east
-        return across and self.south <= other.north and other.south <= self.north
+    def holds(self, lats: Floats, lons: Floats) -> Bools:
+        """Which points lie in the box, with their longitudes as given."""
+        return (lats >= self.south) & (lats <= self.north) & (lons >= self.west) & (lons <= self.east)
 
     def grown(self, by_deg: float) -> "Bounds":
         """The box with a margin."""

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
-from rfzones.geo.terrain.lattice import Bounds, Box, Lattice
-from rfzones.geo.terrain.raster import Raster
+from rfzones.geo.terrain.lattice import Bounds, Box, Lattice, groups
+from rfzones.geo.terrain.raster import CHUNK, Raster
 
-FAR_SAMPLES = 2.0**40  # stands for a point outside a projection's domain
+FAR_SAMPLES = 2.0**36  # stands for a point outside a projection's domain
+BATCH_SAMPLES = 2 * CHUNK  # points are sampled by squares this wide, whose chunks fit in memory together
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,10 @@ class Layer:
     def values_at(self, columns: Ints, rows: Ints) -> tuple[Floats, Bools]:
         """The values of samples, and whether each lies in a raster's extent."""
         values, covered = np.full(columns.size, np.nan, np.float32), np.zeros(columns.size, bool)
+        span = Box(int(columns.min()), int(rows.min()), int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1)
         for raster, place in self.tiles:
+            if not place.overlap(span):
+                continue
             column, row = columns - place.column0, rows - place.row0
             inside = (column >= 0) & (column < place.columns) & (row >= 0) & (row < place.rows)
             inside &= np.isnan(values)
@@ -50,12 +54,16 @@ class Layer:
 
     def sample(self, lats: Floats, lons: Floats, smooth: bool) -> tuple[Floats, Bools]:
         """The nearest sample's value; or, if `smooth`, a bilinear mean of those round it that have one."""
-        far = {"nan": FAR_SAMPLES, "posinf": FAR_SAMPLES, "neginf": FAR_SAMPLES}
-        columns, rows = (np.nan_to_num(index, copy=False, **far) for index in self.lattice.pixels(lats, lons))
-        values, covered = self.values_at(np.rint(columns).astype(np.int64), np.rint(rows).astype(np.int64))
-        if smooth:
-            known = ~np.isnan(values)
-            values[known] = self._interpolated(columns[known], rows[known])
+        columns, rows = (
+            np.nan_to_num(np.clip(index, -FAR_SAMPLES, FAR_SAMPLES), nan=FAR_SAMPLES)
+            for index in self.lattice.pixels(lats, lons)
+        )
+        column, row = np.rint(columns).astype(np.int64), np.rint(rows).astype(np.int64)
+        values, covered = np.full(columns.size, np.nan, np.float32), np.zeros(columns.size, bool)
+        for batch in groups(row // BATCH_SAMPLES, column // BATCH_SAMPLES):
+            values[batch], covered[batch] = self.values_at(column[batch], row[batch])
+            if smooth and (known := batch[~np.isnan(values[batch])]).size:
+                values[known] = self._interpolated(columns[known], rows[known])
         return values, covered
 
     def _interpolated(self, columns: Floats, rows: Floats) -> Floats:

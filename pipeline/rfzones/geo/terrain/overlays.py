@@ -20,7 +20,7 @@ class RadioClimate(Files):
     """A raster of zones: 1 sea, 3 coastal land, 4 inland, and 0 or nodata for no opinion."""
 
     def __init__(self, path: Path, crs: str | None) -> None:
-        super().__init__(path, Reading(heights=False, crs=crs))
+        super().__init__(path, Reading("codes", crs=crs))
         self._path = path
 
     def overrule(self, zone: NDArray[np.uint8], patch: Patch) -> None:
@@ -39,7 +39,7 @@ class Clutter(Files):
     """A raster of clutter heights above the ground, or of land-cover classes with a height for each."""
 
     def __init__(self, path: Path, classes: tuple[tuple[int, float], ...] | None, crs: str | None) -> None:
-        super().__init__(path, Reading(heights=classes is None, crs=crs))
+        super().__init__(path, Reading("heights" if classes is None else "codes", crs=crs))
         self._path, self._classes = path, classes
         with opened(self.rasters[0].name, self.rasters[0].files[0]) as dataset:
             if classes is None and dataset.colorinterp[0].name == "palette":

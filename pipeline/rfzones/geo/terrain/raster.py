@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from xml.etree import ElementTree
 
 import numpy as np
@@ -35,6 +35,7 @@ CERTAIN_VOIDS = (-32768, -32767)
 LIKELY_VOIDS = (-999999, -99999, -9999, 9999, 32767, 65535, 99999)
 LIKELY_LAND_M = (-450.0, 9000.0)
 DEEPEST_SEA_M = -11_100.0
+RAW_DRIVERS = ("EHdr", "ENVI")  # GDAL may read zeros past the end of these
 
 _chunks: SizedCache[Floats] = SizedCache(96 * 2**20)
 
@@ -43,12 +44,16 @@ class NotHeights(InputError):
     """A file opens, but is a picture or a container rather than one band of values."""
 
 
+class Unreadable(InputError):
+    """GDAL cannot open or read a file."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """How the study asks for a source's files to be read."""
 
-    heights: bool = True
-    """False for rasters of codes, whose values are taken as they are."""
+    holds: Literal["terrain", "heights", "codes"]
+    """Terrain is heights above sea level. Codes are taken as they are, with no unit and no guessed voids."""
     height_unit: str | None = None
     crs: str | None = None
 
@@ -144,9 +149,9 @@ def opened(name: str, file: str) -> Iterator[Any]:
         raise unreadable(file, str(error.__cause__ or error)) from None
 
 
-def unreadable(file: str | Path, reason: str) -> InputError:
+def unreadable(file: str | Path, reason: str) -> Unreadable:
     """The error for a raster that cannot be read."""
-    return InputError(
+    return Unreadable(
         f"{file} cannot be read as a raster: {reason.rstrip('.')}.\n"
         "It may be truncated or damaged. Fetch it again, or remove it."
     )
@@ -179,7 +184,14 @@ def read_header(name: str, file: Path, reading: Reading) -> Raster:
         if absent := [other for other in files if not Path(other).exists()]:
             raise InputError(f"{file} refers to {absent[0]}, which does not exist. Restore it.")
         to_metres = None
-        if reading.heights:
+        if reading.holds == "terrain" and _is_ellipsoidal(str(crs)):
+            raise InputError(
+                f"{file} holds heights above the ellipsoid, which differ from sea level by up to 107 m.\n"
+                "Convert it to heights above sea level, or correct its coordinate system."
+            )
+        if dataset.driver in RAW_DRIVERS and name == str(file):
+            _check_length(dataset, file)
+        if reading.holds != "codes":
             unit_m = _unit_m(reading.height_unit or dataset.units[0], str(crs), file)
             to_metres = dataset.scales[0] * unit_m, dataset.offsets[0] * unit_m
         parts = _mosaic_parts(dataset) if dataset.driver == "VRT" else ()
@@ -227,6 +239,17 @@ def _axis_units_m(text: str) -> tuple[float, float | None]:
     return crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1.0, next(iter(vertical), None)
 
 
+@cache
+def _is_ellipsoidal(text: str) -> bool:
+    return any(axis.name.lower() == "ellipsoidal height" for axis in CRS.from_user_input(text).axis_info)
+
+
+def _check_length(dataset: Any, file: Path) -> None:
+    sample_bytes = np.dtype(dataset.dtypes[0]).itemsize
+    if file.stat().st_size < dataset.width * dataset.height * dataset.count * sample_bytes:
+        raise unreadable(file, "it is shorter than its header says")
+
+
 def _unit_m(stated: str | None, crs: str, file: Path) -> float:
     if stated and (unit_m := UNITS_M.get(stated.strip().lower())):
         return unit_m
@@ -239,7 +262,10 @@ def _unit_m(stated: str | None, crs: str, file: Path) -> float:
             if stated
             else "is not mapped in metres, and names no height unit"
         )
-        raise InputError(f"{file} {doubt}. Set `height_unit` under `terrain` to m or ft.")
+        raise InputError(
+            f"{file} {doubt}.\n"
+            "Record the unit in the file or, for the terrain's source, set `height_unit` to m or ft."
+        )
     return 1.0
 
 

@@ -24,8 +24,8 @@ COPERNICUS_NAME = re.compile(r"Copernicus_DSM_(?:COG_)?(\d\d)_", re.IGNORECASE)
 def copernicus_credit(product: str) -> str:
     """The notice that the licence of `glo-30` or `glo-90` asks for on work derived from it."""
     return (
-        f"Produced using Copernicus WorldDEM-{product.removeprefix('glo-')} © DLR e.V. 2010-2014 and © Airbus "
-        "Defence and Space GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; "
+        f"Produced using Copernicus WorldDEM-{product.removeprefix('glo-')} © DLR e.V. 2010-2014 and "
+        "© Airbus Defence and Space GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; "
         "all rights reserved."
     )
 

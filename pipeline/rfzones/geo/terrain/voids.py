@@ -1,37 +1,56 @@
 """Filling small holes in the heights, and the half sample between a file's last row and its edge."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from rfzones.arrays import Bools, Floats
-
-# A hole is a void if it is no longer than this, and no part of it is far from a height [assumed].
-LONGEST_VOID_SAMPLES = 128
-DEEPEST_VOID_SAMPLES = 20
-DEEPEST_VOID_M = 2000.0
+from rfzones.geo.terrain.water import dilated
 
 
-def fill_voids(height_m: Floats, holes: Bools, spacing_m: float) -> Bools:
-    """Fill, in place, the holes that are small enough to be voids, and return where they were.
+@dataclass(frozen=True)
+class VoidLimits:
+    """The largest hole that is a void rather than missing terrain, in samples."""
 
-    Only samples more than `LONGEST_VOID_SAMPLES` from the array's edge are sure to be judged whole.
-    """
-    from rasterio.fill import fillnodata
+    length: int
+    depth: int
+    """How far any part of it may be from a height."""
+    open_depth: int
+    """The same for a hole at the edge of the data, which has heights on one side only."""
+
+    @classmethod
+    def at(cls, spacing_m: float) -> "VoidLimits":
+        """12 km long and 2 km deep, or 500 m at an edge [assumed]; less on lattices finer than 30 m."""
+        length, depth, open_depth = (round(size_m / max(spacing_m, 30)) for size_m in (12_000, 2000, 500))
+        return cls(max(length, 3), max(depth, 1), max(open_depth, 1))
+
+
+def find_voids(height_m: Floats, covered: Bools, limits: VoidLimits) -> tuple[Bools, Bools]:
+    """The holes that are voids, and those that run off the array before they can be judged."""
     from scipy import ndimage
 
     known = ~np.isnan(height_m)
-    depth = int(np.clip(DEEPEST_VOID_M / spacing_m, 1, DEEPEST_VOID_SAMPLES))
-    labels, _ = ndimage.label(holes)
+    labels, _ = ndimage.label(covered & ~known)
     lengths = [max(part.stop - part.start for part in extent) for extent in ndimage.find_objects(labels)]
-    small = np.array([False, *(length <= LONGEST_VOID_SAMPLES for length in lengths)])
+    small = np.array([False, *(length <= limits.length for length in lengths)])
     if small.any():
-        small[labels[~ndimage.maximum_filter(known, size=2 * depth + 1, mode="constant")]] = False
-    voids = small[labels]
-    if voids.any():
-        filled = fillnodata(
-            np.nan_to_num(height_m), known.astype(np.uint8), max_search_distance=2 * depth + 1
-        )
-        height_m[voids] = filled[voids]
-    return voids
+        depth = ndimage.distance_transform_cdt(np.pad(~known, 1))[1:-1, 1:-1]
+        is_open = np.zeros_like(small)
+        is_open[labels[dilated(~covered)]] = True
+        small[labels[depth > np.where(is_open, limits.open_depth, limits.depth)[labels]]] = False
+    cut = np.zeros_like(small)
+    cut[labels[[0, -1]]] = cut[labels[:, [0, -1]]] = True
+    return (small & ~cut)[labels], (small & cut)[labels]
+
+
+def interpolated_m(height_m: Floats, limits: VoidLimits) -> Floats:
+    """The heights with their holes filled from the rims, by GDAL's inverse-distance weighting."""
+    from rasterio.fill import fillnodata
+
+    known = ~np.isnan(height_m)
+    return fillnodata(
+        np.nan_to_num(height_m), known.astype(np.uint8), max_search_distance=2 * limits.depth + 1
+    )
 
 
 def extend_edges(height_m: Floats, wanted: Bools) -> None:
@@ -39,6 +58,5 @@ def extend_edges(height_m: Floats, wanted: Bools) -> None:
     before = np.pad(height_m, 1, constant_values=np.nan)
     rows, columns = height_m.shape
     for row, column in (1, 0), (1, 2), (0, 1), (2, 1), (0, 0), (0, 2), (2, 0), (2, 2):
-        np.copyto(
-            height_m, before[row : row + rows, column : column + columns], where=wanted & np.isnan(height_m)
-        )
+        neighbour_m = before[row : row + rows, column : column + columns]
+        np.copyto(height_m, neighbour_m, where=wanted & np.isnan(height_m))

@@ -69,6 +69,8 @@ class Shore:
 
     def flooded(self, height_m: Floats) -> tuple[Floats, Bools]:
         """Measured heights with water at its surface, even where they are NaN; and where zone B is."""
+        if (self.code == LAND).all() and not self.seaward.any():
+            return height_m, np.zeros(height_m.shape, bool)
         water = self.under_sea(height_m) | (np.isnan(height_m) & (self.code == OCEAN))
         height_m = np.where(water, np.float32(0), height_m)
         if self.code.max() >= SMALL_LAKE:
@@ -96,6 +98,9 @@ def shore_at(lats: Floats, lons: Floats) -> Shore:
         assert part is not None
         for whole, piece in (code, tile.code), (seaward, tile.seaward), (below_m, tile.coastal_below_m):
             whole[part.within(box)] = piece[part.within(square)]
+    if rows.ndim == 2 and rows.shape[1] == 1 and columns.shape[0] == 1:  # a north-up lattice: much quicker
+        across, down = columns[0] - box.column0, rows[:, 0] - box.row0
+        return Shore(*(whole[:, across].take(down, axis=0) for whole in (code, seaward, below_m)))
     cells = (rows - box.row0) * box.columns + (columns - box.column0)
     return Shore(code.take(cells), seaward.take(cells), below_m.take(cells))
 
@@ -111,14 +116,14 @@ def _tile(column0: int, row0: int) -> Shore:
     mask = land_mask()
     codes = mask.codes(around.column0 + np.arange(around.columns)[None, :], rows[:, None])
     below_m = np.full(tile.shape, -np.inf, np.float32)
-    for code in np.flatnonzero((np.bincount(codes.ravel(), minlength=mask.level_m.size) > 0)):
+    for code in np.flatnonzero(np.bincount(codes.ravel(), minlength=mask.level_m.size) > 0):
         if not np.isnan(level_m := mask.level_m[code]):
             near = _within_reach(codes == code, width_m, *tile.within(around))
             below_m[near] = np.maximum(below_m[near], level_m + COASTAL_HEIGHT_M)
     ocean = codes[tile.grown(2).within(around)] == OCEAN
     beside = dilated(ocean)
     steps = dilated(beside), beside, ocean, ~dilated(~ocean)
-    seaward = np.sum(steps, axis=0, dtype=np.uint8)[2:-2, 2:-2]
+    seaward = np.array(steps).sum(axis=0).astype(np.uint8)[2:-2, 2:-2]
     return Shore(codes[tile.within(around)].copy(), seaward, below_m)
 
 
