@@ -22,6 +22,7 @@ from rfzones.geo.terrain.raster import (
     stamp_of,
     unreadable,
 )
+from rfzones.progress import reporter
 from rfzones.storage import content_key, remembered, source_key
 
 # In a folder, these must open. Files of other kinds are tried, and passed over if they are not rasters.
@@ -96,6 +97,7 @@ def _scan(files: list[Path], reading: Reading) -> list[Raster]:
 
 def _indexed(files: list[Path], reading: Reading) -> list[Raster]:
     def scan() -> dict[str, Any]:
+        reporter().say(f"Indexing {len(files):,} terrain files; later runs reuse the index.")
         text = json.dumps([astuple(raster) for raster in _scan(files, reading)])
         return {"json": np.frombuffer(text.encode(), np.uint8)}
 
