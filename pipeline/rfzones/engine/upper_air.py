@@ -12,7 +12,7 @@ from rfzones.storage import content_key, remembered
 
 _HEIGHTS_KM = np.linspace(0, 10, 1001) ** 2
 _GAS_STRIDE = 20
-"""Attenuation is slow to compute and close to exponential in height, so it is sampled this much more thinly."""
+"""Attenuation is slow to compute and nearly exponential in height, so it is sampled more thinly."""
 _LADDER_MHZ = np.geomspace(100, 10_000, 49)
 """No spectral line lies among these frequencies, so one table serves all between them."""
 _LEAST_MIXING_RATIO = 2e-6  # P.835-6, Annex 1, §1.2

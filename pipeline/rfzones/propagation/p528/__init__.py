@@ -1,6 +1,6 @@
 """ITU-R P.528-5: loss over a smooth earth where either end is airborne.
 
-Equation numbers such as 7-11 are a section of Annex 2 and a place within it, as in NTIA's reference software.
+Sections and equations are numbered as in NTIA's reference software, which served as the specification.
 """
 
 from rfzones.propagation.p528.atmosphere import Atmosphere, horizon_km

@@ -1,4 +1,4 @@
-"""Rays through a layered atmosphere (P.676-12, Annex 1, §2.2), traced once so that paths only look them up."""
+"""Rays through a layered atmosphere (P.676-12, Annex 1, §2.2), tabulated so that tracing them is quick."""
 
 import math
 from dataclasses import dataclass
@@ -180,7 +180,7 @@ def _turning_height_km(rays: Floats, start_km: float, elevation_rad: float) -> f
 @subkernel
 def slant_ray(rays: Floats, low_km: float, high_km: float, elevation_rad: float) -> tuple[float, float]:
     """Length in km and absorption in dB of the ray that leaves the low end at this elevation."""
-    dips = elevation_rad < 0
+    dips = elevation_rad < -1e-12  # not the rounding of a path of no length
     start_km = _turning_height_km(rays, low_km, elevation_rad) if dips else low_km
     cosine = 1.0 if dips else math.cos(elevation_rad)
     length_km, absorption_db, _ = climb(rays, start_km, high_km, cosine, _STEPPED_LAYERS)

@@ -18,13 +18,13 @@ from rfzones.propagation.p528 import model
 from rfzones.propagation.p528.atmosphere import Atmosphere
 from rfzones.propagation.p528.model import FAR_SLOPE_DB_KM, HEIGHT_RANGE_M, LEAST_RANGE_KM, MAX_DISTANCE_KM
 
-HEIGHT_RATIO = 1.05
+HEIGHT_RATIO = 1.03
 """Between one tabulated height and the next."""
 
 # The first piece holds the jump at zero distance; the others end at the distances of `model.Link`. Nodes are
 # even in the root of distance, except that a crowded piece packs them toward its start, where it bends most.
 _OVERHEAD_KM = 1e-6
-_STEPS = np.array([1, 256, 48, 48, 32, 32, 128])
+_STEPS = np.array([1, 192, 64, 48, 16, 24, 96])
 _CROWDED = np.array([False, False, False, True, False, False, True])
 _FIRST_NODE = np.append(0, np.cumsum(_STEPS + 1))
 _PIECE_OF_NODE = np.repeat(np.arange(len(_STEPS)), _STEPS + 1)
@@ -36,6 +36,7 @@ _FRACTIONS = np.concatenate(
     ]
 )
 _FRACTIONS[0] = 0
+_RUN = 256
 
 
 class _Curves(NamedTuple):
@@ -77,6 +78,24 @@ def _locate(root_edges: Floats, curve: int, weight: float, distance_km: float) -
     return _FIRST_NODE[piece] + step, position - step
 
 
+@subkernel
+def _between_curves(root_heights: Floats, height_m: float, curve: int) -> tuple[int, float]:
+    """The curve below a height and the way on to the next, searched from a neighbouring cell's curve."""
+    root = math.sqrt(height_m)
+    while root < root_heights[curve]:
+        curve -= 1
+    while root >= root_heights[curve + 1] and curve < len(root_heights) - 2:
+        curve += 1
+    return curve, (root - root_heights[curve]) / (root_heights[curve + 1] - root_heights[curve])
+
+
+@subkernel
+def _blend(excess_db: Floats, curve: int, weight: float, node: int, along: float, row: int) -> float:
+    below = (1 - along) * excess_db[curve, node, row] + along * excess_db[curve, node + 1, row]
+    above = (1 - along) * excess_db[curve + 1, node, row] + along * excess_db[curve + 1, node + 1, row]
+    return below + weight * (above - below)
+
+
 @kernel
 def _remove_trend(losses_db: Floats, distances_km: Floats, rise_m: float, out_db: Floats) -> None:
     for node in range(len(distances_km)):
@@ -95,28 +114,27 @@ def _look_up(
     heights_m: Floats,
     out_db: Floats,
 ) -> None:
-    curve, weight, last_m = 0, 0.0, math.nan
-    for cell in range(len(distances_km)):
-        distance_km, height_m = distances_km[cell], heights_m[cell if len(heights_m) > 1 else 0]
-        if not (distance_km >= 0 and HEIGHT_RANGE_M[0] <= height_m <= HEIGHT_RANGE_M[1]):
-            for row in range(len(out_db)):
-                out_db[row, cell] = math.nan
-            continue
-        if height_m != last_m:  # neighbouring cells have like heights, so the search starts from the last
-            last_m, root = height_m, math.sqrt(height_m)
-            while root < root_heights[curve]:
-                curve -= 1
-            while root >= root_heights[curve + 1] and curve < len(root_heights) - 2:
-                curve += 1
-            weight = (root - root_heights[curve]) / (root_heights[curve + 1] - root_heights[curve])
-        node, along = _locate(root_edges, curve, weight, distance_km)
-        trend_db = _trend_db(distance_km, height_m - fixed_m)
+    """Takes short runs of cells in three passes, which a processor overlaps better than one long one."""
+    curves, nodes = np.zeros(_RUN, np.uint32), np.zeros(_RUN, np.uint32)
+    weights, alongs, trends_db = np.zeros(_RUN), np.zeros(_RUN), np.zeros(_RUN)
+    curve, stride = 0, 1 if len(heights_m) > 1 else 0
+    for first in range(0, len(distances_km), _RUN):
+        count = min(_RUN, len(distances_km) - first)
+        for i in range(count):
+            distance_km, height_m = distances_km[first + i], heights_m[(first + i) * stride]
+            trends_db[i] = math.nan
+            if distance_km >= 0 and HEIGHT_RANGE_M[0] <= height_m <= HEIGHT_RANGE_M[1]:
+                trends_db[i] = _trend_db(distance_km, height_m - fixed_m)
+                curve, weights[i] = _between_curves(root_heights, height_m, curve)
+                curves[i] = curve
+        for i in range(count):
+            if not math.isnan(trends_db[i]):
+                nodes[i], alongs[i] = _locate(root_edges, curves[i], weights[i], distances_km[first + i])
         for row in range(len(out_db)):
-            below = (1 - along) * excess_db[curve, node, row] + along * excess_db[curve, node + 1, row]
-            above = (1 - along) * excess_db[curve + 1, node, row] + along * excess_db[
-                curve + 1, node + 1, row
-            ]
-            out_db[row, cell] = trend_db + below + weight * (above - below)
+            for i in range(count):
+                out_db[row, first + i] = trends_db[i] + _blend(
+                    excess_db, curves[i], weights[i], nodes[i], alongs[i], row
+                )
 
 
 @kernel
@@ -187,7 +205,7 @@ class Table:
         return losses_db.reshape(len(losses_db), *shape)
 
     def least_loss_db(self, distance_km: float, height_range_m: tuple[float, float]) -> Floats:
-        """For each percentage, a loss that no cell at this distance or beyond, between these heights, is under.
+        """For each percentage, a lower bound of the loss at this distance or beyond, within these heights.
 
         It is minus infinity if such a cell could be outside the model's ranges, so that none is skipped.
         """
@@ -202,7 +220,7 @@ class Table:
         return least_db
 
     def _curves(self, low_m: float, high_m: float) -> _Curves:
-        """Curves that span these heights. What is held is replaced whole, never changed, so it needs no lock."""
+        """Curves that span these heights. They are replaced whole, never changed, so need no lock."""
         roots = math.sqrt(max(low_m, 0)), math.sqrt(high_m)
         first, last = self._root_heights[1:-1].searchsorted(roots, side="right").tolist()
         have, held = self._held or (range(first, first), None)
@@ -239,7 +257,7 @@ def _flat(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
     """One layout for every caller, so that the kernel is compiled once."""
     array = np.asarray(values, dtype=float)
     return np.require(
-        array if array.shape == shape else np.broadcast_to(array, shape), requirements="CW"
+        array if array.shape == shape else np.broadcast_to(array, shape), requirements=["C", "W"]
     ).ravel()
 
 
