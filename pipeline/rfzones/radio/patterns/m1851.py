@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,27 +39,24 @@ def _aperture_field(power: int, u: Floats) -> Floats:
     return _aperture_field(power - 1, u - 0.5) + _aperture_field(power - 1, u + 0.5)
 
 
-@cache
-def _main_lobe(taper: Taper) -> tuple[Floats, Floats]:
-    """u, and the level there in dB, from the peak to the break."""
-    u = np.linspace(0, 1 + taper.power / 2, 2000, endpoint=False)
-    far_field = _aperture_field(taper.power, u)
+@lru_cache(maxsize=256)
+def _main_lobe(taper: Taper, beamwidth_deg: float) -> tuple[Floats, Floats]:
+    """Angles from the peak to the break, and the level at each."""
+    length = taper.beamwidth_factor_deg / beamwidth_deg
+    null_rad = math.asin(min((1 + taper.power / 2) / length, 1))
+    angle_rad = np.linspace(0, null_rad, 1000, endpoint=False)
+    far_field = _aperture_field(taper.power, length * np.sin(angle_rad))
     level_db = 2 * to_db(far_field / far_field[0])
     kept = level_db >= taper.break_db
-    return u[kept], level_db[kept]
+    return np.degrees(angle_rad[kept]), level_db[kept]
 
 
 def _cut_db(taper: Taper, beamwidth_deg: float, angle_deg: Floats) -> Floats:
     """One principal cut, before the floor, at angles from 0 to 180°."""
-    lobe_u, lobe_db = _main_lobe(taper)
-    length = taper.beamwidth_factor_deg / beamwidth_deg
-    break_deg = math.degrees(math.asin(min(lobe_u[-1] / length, 1)))
-    beamwidths = np.maximum(angle_deg, break_deg) * (taper.mask_scale / beamwidth_deg)
-    level_db = np.asarray(-taper.mask_slope_db * np.log(np.maximum(beamwidths, 1)))
-    inside = angle_deg < break_deg
-    u = length * np.sin(np.radians(np.asarray(angle_deg)[inside]))
-    level_db[inside] = np.maximum(np.interp(u, lobe_u, lobe_db), level_db[inside])
-    return level_db
+    lobe_deg, lobe_db = _main_lobe(taper, beamwidth_deg)
+    scale = taper.mask_scale / beamwidth_deg
+    mask_db = -taper.mask_slope_db * np.log(np.maximum(angle_deg * scale, max(lobe_deg[-1] * scale, 1)))
+    return np.maximum(np.interp(angle_deg, lobe_deg, lobe_db, right=-np.inf), mask_db)
 
 
 @dataclass(frozen=True)
