@@ -49,15 +49,24 @@ def result_of(zones, name="Trial", **summary):
     )
     return Result(
         summary={
-            "version": 1, "name": name, "analysis": "exclusion", "verdict": "exceeds", "answer": f"{name}: keep away.",
-            "warnings": [], "zones": entries, "metrics": {"buffer_km": 5.0, "margin_db": float("nan")}, **summary,
+            "version": 1,
+            "name": name,
+            "analysis": "exclusion",
+            "verdict": "exceeds",
+            "answer": f"{name}: keep away.",
+            "warnings": [],
+            "zones": entries,
+            "metrics": {"buffer_km": 5.0, "margin_db": float("nan")},
+            **summary,
         },
-        tables={"buffers": pd.DataFrame({"receiver": ids, "distance_km": [zone.buffer_km for zone in zones]})},
+        tables={
+            "buffers": pd.DataFrame({"receiver": ids, "distance_km": [zone.buffer_km for zone in zones]})
+        },
         zones=zones,
         markers=[Marker(zone.id, "receiver", *zone.centre) for zone in zones],
         charts=[Chart(f"buffer-{name}", name, "Azimuth", "Distance (km)", curves, polar=True)],
         links=[LinkDetail(name, (("EIRP", 20.0), ("Path loss", -130.0)), -110.0, profile)],
-    )  # fmt: skip
+    )
 
 
 @pytest.fixture(scope="session")

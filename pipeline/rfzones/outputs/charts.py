@@ -65,7 +65,7 @@ def _write_curves(chart: Chart, path: Path) -> None:
             for index, series in enumerate(chart.series)
         ]
         if chart.polar:
-            axes.set_ylim(bottom=None if chart.y_log else min(0, axes.dataLim.ymin))
+            axes.set_ylim(bottom=0)
         if len(handles) > len(labels):
             labels.append(f"and {len(handles) - len(labels):,} more")
             handles[len(labels) - 1 :] = [Line2D([], [], linestyle="none")]

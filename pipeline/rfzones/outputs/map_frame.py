@@ -5,15 +5,14 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import Circle, Polygon, Rectangle
+from matplotlib.patches import Polygon, Rectangle
 
 from rfzones.arrays import Floats
 from rfzones.geo.grid import Grid
 from rfzones.outputs.palette import INK
-from rfzones.outputs.scene import box_deg, cell_position, place
+from rfzones.outputs.scene import box_deg, cell_position
 
-LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
-PANEL = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "zorder": 6}
+SCALE_BAR_PX = 270
 STEPS_DEG = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 5, 10, 20, 30, 60)
 LINES_ACROSS = 6
 LABEL_GAP_PX = 110
@@ -34,9 +33,9 @@ def draw_graticule(axes: Axes, view: Grid) -> None:
         (_crossing(x, y, view.height - 1), (lon + 180) % 360 - 180) for lon, (x, y) in meridians.items()
     ]
     for x, lon in _spaced(crossings, view.width):
-        axes.text(x, view.height + 8, _degrees(lon, "W", "E"), size=7.5, ha="center", va="top")
+        axes.text(x, view.height + 8, degrees(lon, "W", "E"), size=7.5, ha="center", va="top")
     for y, lat in _spaced([(_crossing(y, x, 1), lat) for lat, (x, y) in parallels.items()], view.height):
-        axes.text(-8, y, _degrees(lat, "S", "N"), size=7.5, ha="right", va="center", rotation=90)
+        axes.text(-8, y, degrees(lat, "S", "N"), size=7.5, ha="right", va="center", rotation=90)
 
 
 def _round_values(low: float, high: float) -> list[float]:
@@ -60,35 +59,29 @@ def _spaced(labels: list[tuple[float, float]], length_px: int) -> list[tuple[flo
     return kept
 
 
-def _degrees(value: float, negative: str, positive: str) -> str:
+def degrees(value: float, negative: str, positive: str) -> str:
     size = round(abs(value), 3)
     return f"{size:g}°" + ("" if size in (0, 180) else f" {negative if value < 0 else positive}")
 
 
 def draw_scale_bar(axes: Axes, view: Grid) -> None:
-    longest_km = view.width * view.resolution_m / 4000
+    """Beside the map, like the north arrow, so that it covers no cell."""
+    longest_km = SCALE_BAR_PX * view.resolution_m / 1000
     decade_km = 10 ** math.floor(math.log10(longest_km))
-    length_km = max(factor * decade_km for factor in (1, 2, 5) if factor * decade_km <= longest_km)
-    length_px, left, top = 1000 * length_km / view.resolution_m, 34, view.height - 32
-    axes.add_artist(Rectangle((left - 22, top - 32), length_px + 78, 52, **PANEL))
+    length_km = max(factor * decade_km for factor in (1, 2, 2.5, 5) if factor * decade_km <= longest_km)
+    length_px, left, top = 1000 * length_km / view.resolution_m, view.width + 100, view.height - 10
     for half, colour in enumerate((INK, "white")):
         corner = (left + half * length_px / 2, top)
-        axes.add_artist(Rectangle(corner, length_px / 2, 9, fc=colour, ec=INK, linewidth=0.6, zorder=7))
+        axes.add_artist(Rectangle(corner, length_px / 2, 9, fc=colour, ec=INK, linewidth=0.6, clip_on=False))
     for x, label in ((left, "0"), (left + length_px, f"{length_km:,g} km")):
-        axes.text(x, top - 7, label, size=8, ha="center", zorder=7)
+        axes.text(x, top - 8, label, size=8, ha="center")
 
 
 def draw_north_arrow(axes: Axes, view: Grid) -> None:
-    """The arrow follows the meridian where it stands, which on a wide map is not straight up."""
-    centre = np.array([view.width - 50.0, 50.0])
-    lat, lon = place(view, centre[:1], centre[1:])
-    ahead, behind = (
-        np.ravel(cell_position(view, np.clip(lat + step, -90, 90), lon)) for step in (1e-3, -1e-3)
-    )
-    north = (ahead - behind) / np.hypot(*(ahead - behind))
-    east = np.array([-north[1], north[0]])
-    corners = [centre + x * east + y * north for x, y in ((0, 8), (10, -28), (0, -19), (-10, -28))]
-    axes.add_artist(Circle(tuple(centre), 38, **PANEL))
-    axes.add_artist(Polygon(corners, color=INK, linewidth=0, zorder=7))
-    x, y = centre + 21 * north
-    axes.text(x, y, "N", size=9, weight="bold", ha="center", va="center", zorder=7)
+    """North is up at the projection's origin. Round a pole it is every way, so the graticule must do."""
+    _, south, _, north = box_deg(view)
+    if max(-south, north) < 90:
+        x, y = view.width + 45, view.height
+        corners = [(x, y - 40), (x + 11, y), (x, y - 10), (x - 11, y)]
+        axes.add_artist(Polygon(corners, color=INK, linewidth=0, clip_on=False))
+        axes.text(x, y - 46, "N", size=9, weight="bold", ha="center")

@@ -4,6 +4,7 @@ import textwrap
 from collections import Counter
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -18,7 +19,7 @@ from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
 from rfzones.outputs.figures import png_figure
-from rfzones.outputs.map_frame import LABEL_BOX, draw_graticule, draw_north_arrow, draw_scale_bar
+from rfzones.outputs.map_frame import degrees, draw_graticule, draw_north_arrow, draw_scale_bar
 from rfzones.outputs.result import Marker, Result
 from rfzones.outputs.scene import LEVEL, SEA, Line, Scene, buffer_line, cell_position
 from rfzones.outputs.text import buffer_text, shortened
@@ -27,6 +28,8 @@ from rfzones.outputs.thinning import shades_in_view
 DPI = 160
 LEFT_PX, LEGEND_PX, LINE_PX = 60, 440, 30
 LABELLED_SITES = 60
+CROWD = 200  # more sites of a role than this are drawn faintly, unless they fail
+LABEL_BOX = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.6}
 SYMBOLS = {"emitter": "^", "request": "D", "route": "s", "receiver": "o", "worst": "X"}  # in drawing order
 PROJECTIONS = {"aeqd": "Azimuthal equidistant", "laea": "Lambert azimuthal equal-area"}
 
@@ -64,7 +67,8 @@ def _notes(result: Result, scene: Scene) -> list[str]:
     if warnings := summary.get("warnings"):
         more = f" And {len(warnings) - 2:,} more in report.html." if len(warnings) > 2 else ""
         notes.append("Warnings: " + " ".join(shortened(warning, 260) for warning in warnings[:2]) + more)
-    method = f"{PROJECTIONS[view.projection]} projection about {view.lat:.4f}°, {view.lon:.4f}° (WGS 84)."
+    origin = f"{degrees(view.lat, 'S', 'N')}, {degrees(view.lon, 'W', 'E')}"
+    method = f"{PROJECTIONS[view.projection]} projection (WGS 84); north and scale are true at {origin}."
     if any(zone.grid.resolution_m < view.resolution_m for zone in result.zones):
         method += " Each pixel shows its worst cell."
     credits = "; ".join(credit.rstrip(".") for credit in wording.credits(summary, scene.credits))
@@ -81,7 +85,7 @@ def _picture(scene: Scene, shades: Ints | None) -> Image.Image:
     )
     level_sea = Image.fromarray(np.where(ground == SEA, np.uint8(LEVEL), ground))
     light = np.asarray(level_sea.resize(size, Image.Resampling.BILINEAR))
-    extras = [palette.LAND, palette.SEA, palette.STRIPE, palette.DOT, palette.COAST]
+    extras = [palette.LAND, palette.SEA, palette.STRIPE, palette.DOT, palette.COAST, palette.UNASSESSED_SEA]
     colours = [*(shade.colour for shade in palette.SHADES), *extras]
     if shades is None:
         index = np.where(land, np.uint8(colours.index(palette.LAND)), np.uint8(colours.index(palette.SEA)))
@@ -91,6 +95,7 @@ def _picture(scene: Scene, shades: Ints | None) -> Image.Image:
         index[(shades == palette.UNKNOWN) & ((row[:, None] + column) % 12 < 3)] = colours.index(
             palette.STRIPE
         )
+        index[(shades == palette.NOT_ASSESSED) & ~land] = colours.index(palette.UNASSESSED_SEA)
         dots = (row[:, None] % 12 < 2) & (column % 12 < 2)
         index[(shades == palette.NOT_ASSESSED) & dots] = colours.index(palette.DOT)
     if not scene.coasts:
@@ -110,7 +115,7 @@ def _can_cover(shades: Ints) -> Bools:
 def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
     legend: Legend = []
     buffered = [zone for zone in result.zones if zone.centre and zone.buffer_km]
-    groups = []
+    groups: list[tuple[list[Line], str, str, float, Any]] = []
     for truncated, dashes in ((False, (0, (5, 2))), (True, (0, (1, 1.5)))):
         zones = [zone for zone in buffered if zone.truncated == truncated]
         label = "Buffer, at least this wide" if truncated else "Buffer"
@@ -126,13 +131,13 @@ def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
             )
         )
     routes = [np.array(marker.line).T for marker in result.markers if marker.line]
-    for lines, label, colour, width, style in (
-        *groups,
-        (routes, "Route", palette.INK, 1.6, "solid"),
+    groups += [
+        ([(lat, lon) for lat, lon in routes], "Route", palette.INK, 1.6, "solid"),
         (scene.area, "Study area", palette.INK, 0.8, "solid"),
-        (scene.coasts, "Coast", palette.COAST, 0.45, "solid"),
+        (scene.coasts, "Coast", palette.COAST, 0.35, "solid"),
         (scene.borders, "Border", palette.BORDER, 0.5, "dashdot"),
-    ):
+    ]
+    for lines, label, colour, width, style in groups:
         if paths := _in_view(lines, scene.view):
             axes.add_collection(
                 LineCollection(paths, colors=colour, linewidths=width, linestyles=[style]), False
@@ -162,23 +167,24 @@ def _draw_sites(axes: Axes, result: Result, view: Grid) -> Legend:
     legend: Legend = [(None, "Sites and lines")] if sites else []
     for role, symbol in SYMBOLS.items():
         has_role = in_view & np.array([marker.role == role for marker, _ in sites], dtype=bool)
-        size = float(np.clip(30 / max(has_role.sum(), 1) ** 0.5, 3, 7.5))
+        size = float(np.clip(30 / max(has_role.sum(), 1) ** 0.5, 2.2, 7.5))
         for verdict in (None, "pass", "unknown", "exceeds"):
             chosen = has_role & np.array([marker.verdict == verdict for marker, _ in sites], dtype=bool)
             if chosen.any():
                 # Among many zones a site is hollow, or it would cover its own.
                 fill = palette.VERDICTS[verdict] if verdict else "none" if len(result.zones) > 1 else "white"
-                look = {"marker": symbol, "linestyle": "none", "mfc": fill, "mec": palette.INK}
-                axes.add_line(Line2D(*points[chosen].T, **look, markersize=size, mew=size / 9, zorder=4))
+                look: dict[str, Any] = {
+                    "marker": symbol,
+                    "linestyle": "none",
+                    "mfc": fill,
+                    "mec": palette.INK,
+                }
+                alpha = 0.55 if has_role.sum() > CROWD and verdict in (None, "pass") else 1
+                axes.add_line(Line2D(*points[chosen].T, **look, ms=size, mew=size / 9, alpha=alpha, zorder=4))
                 legend.append(
                     (Line2D([], [], **look, markersize=7, mew=0.8), wording.site_label(role, verdict))
                 )
-    _label_sites(
-        axes,
-        [marker for (marker, _), seen in zip(sites, in_view, strict=True) if seen],
-        points[in_view],
-        view,
-    )
+    _label_sites(axes, [sites[index][0] for index in np.flatnonzero(in_view)], points[in_view], view)
     return legend
 
 
@@ -209,9 +215,7 @@ def _label_sites(axes: Axes, markers: list[Marker], points: Floats, view: Grid) 
 
 def _shade_legend(result: Result, shades: Ints) -> Legend:
     def swatches(indices: range) -> Legend:
-        return [
-            (Patch(color=palette.SHADES[i].colour), f"{palette.SHADES[i].label} dB") for i in indices[::-1]
-        ]
+        return [(Patch(color=palette.SHADES[i].colour), palette.SHADES[i].label) for i in indices[::-1]]
 
     if not result.zones:
         return []
@@ -219,9 +223,9 @@ def _shade_legend(result: Result, shades: Ints) -> Legend:
     stripes = Patch(facecolor=unknown.colour, edgecolor=palette.STRIPE, hatch="/////", linewidth=0)
     dots = Patch(facecolor=unassessed.colour, edgecolor=palette.DOT, hatch="...", linewidth=0)
     return [
-        (None, f"Margin: {wording.exceedance(result.summary)}"),
+        (None, f"Margin (dB): {wording.exceedance(result.summary)}"),
         *swatches(palette.EXCEEDING),
-        (None, "Margin: passes"),
+        (None, "Margin (dB): passes"),
         *swatches(palette.PASSING),
         (None, "No verdict"),
         *([(stripes, unknown.label)] if (shades == palette.UNKNOWN).any() else []),
@@ -238,7 +242,7 @@ def _draw_legend(figure: Figure, axes: Axes, legend: Legend) -> None:
         loc="upper left",
         bbox_to_anchor=(axes.get_position().x1 + 0.005, axes.get_position().y1 + 0.005),
         fontsize=8,
-        labelspacing=min(0.65, max(0.05, axes.bbox.height / (18 * len(legend)) - 1.15)),
+        labelspacing=min(0.65, max(0.05, (axes.bbox.height - 90) / (18 * len(legend)) - 1.15)),
         handleheight=1.1,
     )
     for (symbol, _), text in zip(legend, box.get_texts(), strict=True):

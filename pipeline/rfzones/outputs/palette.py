@@ -33,6 +33,7 @@ PASSING_STEPS_DB, EXCEEDING_STEPS_DB = (20, 10, 3), (-3, -10)
 INK = "#1c2430"
 STRIPE = "#4b2a73"  # across unknown cells
 DOT = "#8c8c8c"  # across what was not assessed
+UNASSESSED_SEA = "#e9e9e9"
 LAND, SEA, COAST, BORDER = "#f1eee6", "#d3e3ee", "#2f5570", "#6b6b6b"
 VERDICTS = {"pass": "#0072b2", "exceeds": "#d55e00", "unknown": "#7b52a8"}
 CURVES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1c2430")  # Okabe and Ito

@@ -7,6 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import rasterio
+import rasterio.shutil
+from rasterio._err import CPLE_BaseError
 
 from rfzones.arrays import Floats
 from rfzones.geo.grid import Grid
@@ -15,6 +18,7 @@ from rfzones.outputs.templating import write_rendered
 from rfzones.outputs.text import heading
 
 BLOCK_CELLS = 512
+BLOCK_TRAILER_BYTES = 4
 STRIP_CELLS = 1 << 20
 GDAL_CACHE_BYTES = 32 << 20
 RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from harmless to worst
@@ -67,9 +71,6 @@ def write_raster(grid: Grid, name: str, values: Floats, path: Path) -> None:
     GDAL has no overview that keeps the worst cell, so the levels are made here, in scratch files, and GDAL
     copies them through a virtual raster.
     """
-    import rasterio
-    import rasterio.shutil
-
     holds = quantity(name)
     shapes = [grid.shape]
     while max(shapes[-1]) > BLOCK_CELLS:
@@ -82,14 +83,27 @@ def write_raster(grid: Grid, name: str, values: Floats, path: Path) -> None:
             overviews = range(1, len(shapes)) if level == 0 else ()
             source = {"level": level, "shape": shape, "overviews": overviews}
             write_rendered("raster.vrt", scratch / f"{level}.vrt", grid=grid, holds=holds, **source)
+        _copy_to_cog(scratch / "0.vrt", path)
+    _write_style(name, low, high, path.with_suffix(".qml"))
+
+
+def _copy_to_cog(source: Path, path: Path) -> None:
+    try:
         with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES, GDAL_PAM_ENABLED=False):
             rasterio.shutil.copy(
-                scratch / "0.vrt", path, driver="COG", compress="DEFLATE", level=1, predictor="YES",
+                source, path, driver="COG", compress="DEFLATE", level=1, predictor="YES",
                 blocksize=BLOCK_CELLS, overviews="FORCE_USE_EXISTING", bigtiff="IF_SAFER",
             )  # fmt: skip
             with rasterio.open(path) as written:  # GDAL can lose the end of a file on a full disk in silence
-                written.read(1, window=((grid.height - 1, grid.height), (grid.width - 1, grid.width)))
-    _write_style(name, low, high, path.with_suffix(".qml"))
+                height, width = written.shape
+                last = f"{(width - 1) // BLOCK_CELLS}_{(height - 1) // BLOCK_CELLS}"
+                offset, length = (
+                    written.get_tag_item(f"BLOCK_{key}_{last}", "TIFF", 1) for key in ("OFFSET", "SIZE")
+                )
+    except (CPLE_BaseError, SystemError) as error:
+        raise OSError(f"{path.name}: {error}") from error
+    if not offset or int(offset) + int(length) + BLOCK_TRAILER_BYTES > path.stat().st_size:
+        raise OSError(f"{path.name} was cut short")
 
 
 def _write_levels(values: Floats, holds: Quantity, paths: list[Path]) -> tuple[float, float]:

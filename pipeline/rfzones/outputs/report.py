@@ -13,7 +13,7 @@ from rfzones.outputs import palette, wording
 from rfzones.outputs.report_tables import page_table, report_tables
 from rfzones.outputs.result import Result
 from rfzones.outputs.templating import TEMPLATES, render, write_rendered
-from rfzones.outputs.text import buffer_text, heading, shown, strict
+from rfzones.outputs.text import buffer_text, shown, strict, words_and_unit
 from rfzones.outputs.web_map import leaflet_source
 
 SHOWN_CHARTS, SHOWN_LINKS = 12, 6
@@ -141,7 +141,8 @@ def _unchecked_figures(summary: Mapping[str, Any]) -> list[str]:
     groups: dict[tuple[str, str], list[str]] = {}
     for figure in summary.get("figures", ()):
         if figure["mark"] in UNCHECKED_MARKS:
-            value = f"{heading(figure['name'])} {shown(figure['value'], figure['name'])}"
+            words, unit = words_and_unit(figure["name"])
+            value = f"{words} {shown(figure['value'], figure['name'])} {unit}".strip()
             groups.setdefault((figure["type"], figure["mark"]), []).append(value)
     return [f"{kind}, {mark}: {'; '.join(values)}." for (kind, mark), values in groups.items()]
 

@@ -113,9 +113,11 @@ def _cell(record: Mapping[Any, Any], column: str) -> Cell:
 
 
 def _blocks(columns: dict[str, list[Cell]]) -> list[Block]:
-    """A wide table with few rows is turned on its side; one with many is split, repeating what names a row."""
+    """A wide table with few rows is turned on its side; one with many is split, repeating its ids."""
     names = list(columns)
-    if len(names) > PAGE_COLUMNS and len(columns[names[0]]) <= 4:
+    if len(names) <= PAGE_COLUMNS:
+        return [_block(columns)]
+    if len(columns[names[0]]) <= 4:
         first, *rows = (
             [Cell(heading(name), "label"), *(Cell(c.text, f"{c.kind} turned") for c in cells)]
             for name, cells in columns.items()
@@ -123,7 +125,7 @@ def _blocks(columns: dict[str, list[Cell]]) -> list[Block]:
         return [Block(first, rows)]
     keys = [name for name in names[:2] if name in KEY_COLUMNS] or names[:1]
     rest = [name for name in names if name not in keys]
-    count = max(1, math.ceil(len(rest) / (PAGE_COLUMNS - len(keys))))
+    count = math.ceil(len(rest) / (PAGE_COLUMNS - len(keys)))
     size = math.ceil(len(rest) / count)
     return [_block({n: columns[n] for n in keys + rest[i * size : (i + 1) * size]}) for i in range(count)]
 

@@ -145,7 +145,8 @@ class Result:
 
     def __repr__(self) -> str:
         name, analysis, verdict = (self.summary.get(key) for key in ("name", "analysis", "verdict"))
-        return f"<Result {name!r} ({analysis}): {verdict}; zones: {len(self.zones)}; tables: {list(self.tables)}>"
+        contents = f"zones: {len(self.zones)}; tables: {list(self.tables)}"
+        return f"<Result {name!r} ({analysis}): {verdict}; {contents}>"
 
     def _repr_html_(self) -> str:
         from rfzones.outputs.report import notebook_html

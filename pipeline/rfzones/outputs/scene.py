@@ -108,10 +108,11 @@ def smooth(
 
 
 def _visible(lines: list[Floats], view: Grid) -> list[Line]:
-    """The lines without the points and islets that are too small to see."""
+    """The lines without the points, ponds and islets that are too small to see."""
     pixel_deg = view.resolution_m / 111_000
     paths = np.array([shapely.linestrings(line) for line in lines], dtype=object)
-    paths = paths[~shapely.is_closed(paths) | (shapely.length(paths) > 8 * pixel_deg)]
+    least_deg = min(40 * pixel_deg, max(1.5, 8 * pixel_deg))
+    paths = paths[~shapely.is_closed(paths) | (shapely.length(paths) > least_deg)]
     simple = shapely.segmentize(shapely.simplify(paths, 0.2 * pixel_deg, preserve_topology=False), 1)
     return [(points[:, 0], points[:, 1]) for points in map(shapely.get_coordinates, simple)]
 

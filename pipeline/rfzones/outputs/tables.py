@@ -40,9 +40,12 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
         if column in table:
             key = sign * pd.to_numeric(table[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
             if "verdict" in table:  # what is unknown comes after the exceedances and before the passes
-                key = np.where(table["verdict"].isin(["unknown"]), np.fmin(key, 0), key)
+                key = np.where(table["verdict"].isin(["unknown"]), np.fmin(key, -1e-300), key)
             kept = table.iloc[np.argsort(key, kind="stable")[:count]]
             return kept, f"the {count:,} of {len(table):,} rows {words}"
+    if "frequency_mhz" in table and "reason" in table:
+        kept = table.iloc[np.argsort(table["frequency_mhz"].notna().to_numpy(), kind="stable")[:count]]
+        return kept, f"{count:,} of {len(table):,} rows, refusals first"
     return table.iloc[:count], f"the first {count:,} of {len(table):,} rows"
 
 

@@ -12,9 +12,9 @@ import numpy as np
 
 MAX_NAME_LENGTH = 48
 UNITS = {
-    "dbw_mhz": "dB(W/MHz)", "dbw_hz": "dB(W/Hz)", "km2": "km²", "km": "km", "m": "m", "db": "dB", "dbw": "dBW",
-    "dbi": "dBi", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "deg": "°", "percent": "%", "us": "µs", "s": "s",
-    "pw": "pW", "k": "K", "rpm": "rpm", "hpa": "hPa",
+    "dbw_mhz": "dB(W/MHz)", "dbw_hz": "dB(W/Hz)", "km2": "km²", "km": "km", "m": "m", "db": "dB",
+    "dbw": "dBW", "dbi": "dBi", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "deg": "°", "percent": "%",
+    "us": "µs", "s": "s", "pw": "pW", "k": "K", "rpm": "rpm", "hpa": "hPa",
 }  # fmt: skip
 WORDS = {
     "id": "ID", "eirp": "EIRP", "pdc": "PDC", "prf": "PRF", "agl": "above ground", "amsl": "above sea level",
@@ -52,12 +52,17 @@ def file_names(texts: Iterable[str], length: int = MAX_NAME_LENGTH) -> list[str]
     return list(names.values())
 
 
-def heading(name: str) -> str:
-    """A column's name in words, with its unit: `max_eirp_dbw` gives "Highest EIRP (dBW)"."""
+def words_and_unit(name: str) -> tuple[str, str]:
+    """A name in words, and the unit that its ending stands for."""
     suffix = next((suffix for suffix in UNITS if name.endswith(f"_{suffix}")), None)
     stem = name.removesuffix(f"_{suffix}") if suffix else name
-    words = " ".join(WORDS.get(word, word) for word in stem.split("_"))
-    return words[:1].upper() + words[1:] + (f" ({UNITS[suffix]})" if suffix else "")
+    return " ".join(WORDS.get(word, word) for word in stem.split("_")), UNITS[suffix] if suffix else ""
+
+
+def heading(name: str) -> str:
+    """A column's heading: `max_eirp_dbw` gives "Highest EIRP (dBW)"."""
+    words, unit = words_and_unit(name)
+    return words[:1].upper() + words[1:] + (f" ({unit})" if unit else "")
 
 
 def is_number(value: object) -> bool:
@@ -72,7 +77,7 @@ def number(value: float, name: str = "") -> str:
         digits = "∞"
     elif name.endswith(EXACT_COLUMNS):
         digits = f"{abs(value):.6f}".rstrip("0").rstrip(".")
-    elif isinstance(value, Integral) or abs(value) >= 1000:
+    elif isinstance(value, Integral) or abs(value) >= 1000 or (name.endswith("_percent") and value % 1 == 0):
         digits = f"{abs(value):,.0f}"
     elif abs(value) >= 1 or (name.endswith(("_db", "_dbw", "_dbi")) and "degradation" not in name):
         digits = f"{abs(value):.2f}" if abs(value) >= 0.005 or value == 0 else f"{abs(value):.1g}"

@@ -122,7 +122,7 @@ def _packed_zone(zone: Zone, step: int) -> dict[str, Any]:
 
 
 def _pack_values(name: str, values: Floats) -> str:
-    """Whole steps, as differences from the cell before with the sign in the lowest bit, in three byte planes."""
+    """Whole steps, as differences from the cell before (sign in the lowest bit), in three byte planes."""
     steps = values.ravel() * np.float32(10 ** QUANTITIES[name].decimals)
     steps = (
         np.floor(steps) if name in ("margin_db", "max_eirp_dbw") else np.rint(steps)
@@ -164,10 +164,8 @@ def _importance(marker: Marker) -> tuple[bool, bool, bool]:
 
 def _marker(marker: Marker, view: Grid) -> list[Any]:
     margin = "" if marker.margin_db is None else f", margin {shown(marker.margin_db, 'margin_db')} dB"
-    if marker.line:
-        path = np.round(_points(*np.array(marker.line).T, view), 6).tolist()
-    else:
-        path = [[round(float(marker.lat), 6), round(float(near(marker.lon, view.lon)), 6)]]
+    lat, lon = np.array(marker.line or [(marker.lat, marker.lon)]).T
+    path = np.round(_points(lat, lon, view), 6).tolist()
     return [
         shortened(marker.id, 80),
         marker.role,

@@ -75,10 +75,10 @@ class PackedGrid {
     return [(x - this.west) / this.cell, (this.north - y) / this.cell];
   }
 
-  // The index in a level's cells, or -1 outside the grid.
-  index(column, row, level = this.levels[0]) {
+  // The index in the cells, or -1 outside the grid.
+  index(column, row) {
     if (!(column >= 0 && column < this.width && row >= 0 && row < this.height)) return -1;
-    return Math.floor(row / level.side) * level.columns + Math.floor(column / level.side);
+    return Math.floor(row / this.step) * this.levels[0].columns + Math.floor(column / this.step);
   }
 
   // The finest level whose blocks are at least `side` cells wide; each block holds its worst cell.
@@ -110,17 +110,21 @@ class PackedGrid {
     const side = Math.max(Math.hypot(b[0] - a[0], b[1] - a[1]), Math.hypot(c[0] - a[0], c[1] - a[1]));
     if (side * this.cell > 1e7) return; // the projection's far side
     if (Math.hypot(a[0] - this.width / 2, a[1] - this.height / 2) > this.reach + 2 * side) return;
-    // A block at least √2 pixels wide holds a pixel's centre however it is turned, so none is skipped.
-    const pixel = side / LATTICE_PX, level = this.level(worst ? Math.SQRT2 * pixel : 0);
-    const inward = (value, size) => (worst && value >= -pixel && value < size + pixel ? Math.max(0, Math.min(size - 0.5, value)) : value);
+    // Half a pixel's footprint, in cells: every block that it touches counts, so none is skipped.
+    const half = worst ? (Math.abs(b[0] - a[0]) + Math.abs(c[0] - a[0])) / LATTICE_PX / 2 : 0;
+    const { cells, columns, side: block } = this.level(half / 1.5);
+    const lastColumn = columns - 1, lastRow = cells.length / columns - 1;
     for (let y = 0; y < LATTICE_PX; y++) {
       for (let x = 0, v = (y + 0.5) / LATTICE_PX; x < LATTICE_PX; x++) {
-        const u = (x + 0.5) / LATTICE_PX;
+        const u = (x + 0.5) / LATTICE_PX, target = (top + y) * TILE_PX + left + x;
         const column = (a[0] + (b[0] - a[0]) * u) * (1 - v) + (c[0] + (d[0] - c[0]) * u) * v;
         const row = (a[1] + (b[1] - a[1]) * u) * (1 - v) + (c[1] + (d[1] - c[1]) * u) * v;
-        const index = this.index(inward(column, this.width), inward(row, this.height), level);
-        const target = (top + y) * TILE_PX + left + x;
-        if (index >= 0) pixels[target] = Math.max(pixels[target], level.cells[index]);
+        if (column - half >= this.width || row - half >= this.height) continue;
+        const west = Math.max(Math.floor((column - half) / block), 0), east = Math.min((column + half) / block, lastColumn);
+        const north = Math.max(Math.floor((row - half) / block), 0), south = Math.min((row + half) / block, lastRow);
+        for (let j = north; j <= south; j++) {
+          for (let i = west; i <= east; i++) pixels[target] = Math.max(pixels[target], cells[j * columns + i]);
+        }
       }
     }
   }
@@ -166,7 +170,9 @@ function cellLayer(source, colour, options) {
     const pixels = source(tile), image = new ImageData(TILE_PX, TILE_PX), out = image.data;
     for (let i = 0; i < pixels.length; i++) {
       const rgb = colour(pixels[i], i % TILE_PX, Math.floor(i / TILE_PX), pixels);
-      if (rgb) [out[4 * i], out[4 * i + 1], out[4 * i + 2], out[4 * i + 3]] = [rgb[0], rgb[1], rgb[2], 255];
+      if (!rgb) continue;
+      for (let part = 0; part < 3; part++) out[4 * i + part] = rgb[part];
+      out[4 * i + 3] = 255;
     }
     canvas.getContext("2d").putImageData(image, 0, 0);
     return canvas;

@@ -44,7 +44,7 @@ function zoneLayers(map, zones) {
 
 function groundLayer(map, ground, isPlain) {
   const land = isPlain ? colours.land : [255, 255, 255];
-  const lit = Array.from({ length: 256 }, (_, light) => land.map((part) => (part * light) / (isPlain ? data.level : data.level + 15)));
+  const lit = Array.from({ length: 256 }, (_, light) => land.map((part) => (part * light) / (isPlain ? data.level : data.level + 3)));
   const colour = (light, x, y, pixels) => {
     if (light < 0) return null;
     const differs = (other) => other >= 0 && (other === 0) !== (light === 0), here = y * TILE_PX + x;
