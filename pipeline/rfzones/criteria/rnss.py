@@ -76,7 +76,7 @@ class RnssProtection(Protection):
             )
         if self.survival_dbw is not None:
             found.append(
-                Criterion(SURVIVAL.name, f"{self.survival_dbw:g} dBW peak", "M.2030-0, Annex 1", (SURVIVAL,))
+                Criterion(SURVIVAL.name, f"{self.survival_dbw:g} dBW peak", "the receiver's survival level", (SURVIVAL,))
             )
         if self.allowed_degradation_db is None or not self.thresholds:
             kind = "continuous" if self.allowed_degradation_db is not None else "pulsed"

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from enum import IntEnum
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from rfzones.arrays import Floats, Ints
+from rfzones.engine.cell_state import CellState as CellState
 from rfzones.geo.grid import Grid
 
 if TYPE_CHECKING:
@@ -20,15 +20,6 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 
 Verdict = Literal["pass", "exceeds", "unknown"]
-
-
-class CellState(IntEnum):
-    """The verdict in one cell of a map."""
-
-    OUTSIDE = 0  # not part of the study's area
-    PASSES = 1
-    EXCEEDS = 2
-    UNKNOWN = 3
 
 
 @dataclass

@@ -37,8 +37,7 @@ class Targets(NamedTuple):
     distance_km: Floats
     east: Floats
     north: Floats
-    height_m: Floats
-    above_ground: Ints  # 0 where the height is above sea level
+    agl_m: Floats
     ray_start: Ints  # the first target of each ray, then their count
     ray_east: Floats
     ray_north: Floats
@@ -138,8 +137,7 @@ def sweep(
             path.radius_km = _radius_km(scene, east_km, north_km)
             path.n0 = _at(scene, east_km, north_km, np.int64(N0))
             path.latitude = _at(scene, east_km, north_km, np.int64(LATITUDE))
-            far_agl_m = targets.height_m[t] - (0.0 if targets.above_ground[t] else ray.height_m[GROUND, last])
-            describe(ray, last, site_agl_m, far_agl_m, path)
+            describe(ray, last, site_agl_m, targets.agl_m[t], path)
 
 
 @kernel

@@ -1,0 +1,262 @@
+"""`exclusion`: where may this emitter not stand, and how wide is the buffer?"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.base import counted, listed, markers_of, number, worst_verdict
+from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
+from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, consequence, fans_between, require_few_links
+from rfzones.arrays import Bools, Floats
+from rfzones.engine.cell_state import CellState
+from rfzones.engine.cells import Patch
+from rfzones.engine.exclusion_sweep import AZIMUTHS, Newcomer, SectorTask, sweep_sector
+from rfzones.engine.links import BOUND_DISTANCES_M, fleet_links, strongest_w
+from rfzones.engine.paths import GROUND_RANGE_M
+from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.sites import Fleet
+from rfzones.geo.canvas import Canvas
+from rfzones.outputs.result import Chart, LinkDetail, Marker, Result, Series, Zone
+
+MAX_BUFFER_CHARTS = 6
+
+
+@dataclass
+class _Map:
+    """One receiver's map as it fills in. The buffer is [criterion, azimuth]."""
+
+    newcomer: Newcomer
+    drawing: Drawing
+    buffer_m: Floats
+    cut_short: Bools
+    farthest: tuple[float, int] = (-1.0, 0)  # distance and index of the farthest exceeding cell
+
+    def add(self, patch: Patch, buffer_m: Floats, cut_short: Bools) -> None:
+        self.buffer_m, self.cut_short = np.maximum(self.buffer_m, buffer_m), self.cut_short | cut_short
+        if len(exceeding := patch.index[patch.state == CellState.EXCEEDS]):
+            distance_m = np.hypot(*self.drawing.grid.centres_m(exceeding))
+            self.farthest = max(self.farthest, (distance_m.max(), exceeding[distance_m.argmax()]))
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.newcomer.receiver.protection.criteria()]
+
+    def zone(self) -> Zone:
+        receiver, reach_m = self.newcomer.receiver, self.buffer_m.max(axis=1)
+        # Where criteria tie for the farthest cell, the one that fails most widely governs.
+        governing = max(range(len(reach_m)), key=lambda row: (reach_m[row], self.buffer_m[row].sum()))
+        criterion = self.names[governing] if reach_m.any() else None
+        centre = receiver.position.lat, receiver.position.lon
+        return self.drawing.zone(receiver.id, math.ceil(reach_m.max()) / 1000, centre, criterion)
+
+    def buffers(self) -> pd.DataFrame:
+        rows = [row for row in range(len(self.names)) if self.buffer_m[row].any()] or [0]
+        return pd.DataFrame(
+            {
+                "receiver": self.newcomer.receiver.id,
+                "criterion": np.repeat(np.array(self.names)[rows], AZIMUTHS),
+                "azimuth_deg": np.tile(np.arange(AZIMUTHS), len(rows)),
+                "distance_km": np.ceil(self.buffer_m[rows]).ravel() / 1000,
+                "truncated": np.tile(self.cut_short, len(rows)),
+            }
+        )
+
+    def chart(self, rank: int) -> Chart:
+        azimuth_deg = np.arange(AZIMUTHS + 1.0)
+        series = tuple(
+            Series(name, azimuth_deg, np.append(row, row[0]) / 1000)
+            for name, row in zip(self.names, self.buffer_m, strict=True)
+            if row.any()
+        )
+        title = f"Buffer around {self.newcomer.receiver.id}" + (
+            " (at least)" if self.drawing.truncated else ""
+        )
+        return Chart(f"buffer-{rank}", title, "Azimuth from the receiver", "Distance, km", series, polar=True)
+
+
+class Exclusion(MapAnalysis):
+    def prepare(self) -> None:
+        study, layout = self.study, self.lay_out()
+        assert study.candidate is not None
+        self.candidate, self.fleet = study.candidate, Fleet(study.emitters)
+        require_few_links(self, len(study.receivers) * len(self.fleet))
+        self.size = [
+            f"{counted(len(study.receivers), 'receiver')}, {counted(len(self.fleet), 'existing emitter')}"
+        ]
+        # A bound can shorten a map only when the receiver's whole budget is known to be the candidate's.
+        may_clip = layout.area is not None and len(study.receivers) > 1 and not len(self.fleet)
+        self.canvases: dict[str, Canvas] = {}
+        self.skipped = []
+        for receiver in study.receivers:
+            bound_m = self._bound_m(Newcomer(self.candidate, receiver, {}, {})) if may_clip else None
+            if canvas := layout.around(
+                receiver.position, bound_m and bound_m + 2 * layout.settings.resolution_m
+            ):
+                self.canvases[receiver.id] = canvas
+                if bound_m:
+                    self.skipped.append(
+                        f"{receiver.id}: no path longer than {bound_m / 1000:,.0f} km can exceed, so none is mapped."
+                    )
+            elif bound_m and bound_m <= (layout.radius_m or math.inf):
+                self.skipped.append(f"{receiver.id}: no path from the area can exceed, so it has no map.")
+            else:
+                self.warnings.append(
+                    f"{receiver.id} is more than radius_km from the area, and was not assessed."
+                )
+        points = self.accept(list(self.canvases.values()))
+        mapped = [each for each in study.receivers if each.id in self.canvases]
+        fans = [(receiver.position, *places) for receiver, places in zip(mapped, points, strict=True)]
+        self.require_terrain(fans + fans_between(study.receivers, self.fleet))
+
+    def _bound_m(self, newcomer: Newcomer) -> float | None:
+        """A distance beyond which the candidate passes on any terrain, if there is one."""
+        receiver = newcomer.receiver
+        power_w = strongest_w(self.env, self.candidate, receiver, GROUND_RANGE_M, receiver_moves=False)
+        passes = newcomer.judge(power_w, 0 * power_w).passes
+        return float(BOUND_DISTANCES_M[max(passes.argmax(), 1)]) if passes.any() else None
+
+    def run(self, scheduler: Scheduler) -> Result:
+        existing = Assessment(self, self.fleet, scheduler)
+        full = existing.with_verdict("exceeds")
+        newcomers = [
+            Newcomer(self.candidate, station.receiver, *station.split(self.candidate.system))
+            for station in existing.stations
+            if station.receiver.id in self.canvases and station.receiver.id not in full
+        ]
+        maps = self._sweep(newcomers, scheduler)
+        zones = [each.zone() for each in maps]
+        self._warn(newcomers, zones, full)
+        found, tables = self.overview(zones)
+        note = "The existing emitters alone exceed the limit, so the candidate has no budget anywhere."
+        by_id = {zone.id: zone_entry(zone) for zone in zones} | {
+            each: {
+                "id": each,
+                "buffer_km": None,
+                "area_km2": None,
+                "truncated": True,
+                "rasters": {},
+                "note": note,
+            }
+            for each in full
+        }
+        entries = [by_id[each.id] for each in self.study.receivers if each.id in by_id]
+        widest = sorted((each for each in maps if each.buffer_m.any()), key=lambda each: -each.farthest[0])
+        unknown = any(zone.details["unknown_km2"] for zone in zones)
+        verdicts = [
+            "exceeds"
+            if widest or full
+            else "unknown"
+            if unknown or any(each.truncated for each in zones)
+            else "pass"
+        ]
+        columns = ["receiver", "criterion", "azimuth_deg", "distance_km", "truncated"]
+        buffers = (
+            pd.concat([each.buffers() for each in maps], ignore_index=True)
+            if maps
+            else pd.DataFrame(columns=columns)
+        )
+        # Without existing emitters a receiver has no verdict of its own to show on the map.
+        receivers: list[Marker] = (
+            existing.markers() if len(self.fleet) else markers_of(self.study.receivers, "receiver")
+        )
+        return self.result(
+            worst_verdict(verdicts),
+            self._answer(zones, full, unknown),
+            {
+                "receivers": existing.entries,
+                "zones": entries,
+                **found,
+                **({"skipped": self.skipped} if self.skipped else {}),
+            },
+            {
+                "buffer_km": max((zone.buffer_km or 0.0 for zone in zones), default=None),
+                "area_km2": found["merged_area_km2"],
+            },
+            tables=tables | existing.tables() | {"buffers": buffers},
+            zones=zones,
+            markers=receivers + markers_of(self.study.emitters, "emitter"),
+            charts=[each.chart(rank) for rank, each in enumerate(widest[:MAX_BUFFER_CHARTS], 1)],
+            links=[self._buffer_link(each) for each in widest[:1]] + existing.worst_links(),
+            area=self.layout.area,
+        )
+
+    def _sweep(self, newcomers: list[Newcomer], scheduler: Scheduler) -> list[_Map]:
+        drawings = self.drawings([self.canvases[each.receiver.id] for each in newcomers])
+        maps, tasks, owners = [], [], []
+        for newcomer, drawing in zip(newcomers, drawings, strict=True):
+            criteria = len(newcomer.receiver.protection.criteria())
+            maps.append(_Map(newcomer, drawing, np.zeros((criteria, AZIMUTHS)), np.zeros(AZIMUTHS, bool)))
+            max_power_dbw = newcomer.max_power_dbw(self.env)
+            for sector in drawing.grid.sectors(CELLS_PER_TASK):
+                tasks.append(SectorTask(newcomer, max_power_dbw, drawing.canvas, sector))
+                owners.append(maps[-1])
+
+        def take(index: int, outcome: tuple[Patch, Floats, Bools] | None) -> None:
+            if outcome is not None:
+                self.take(owners[index].drawing, outcome[0])
+                owners[index].add(*outcome)
+
+        scheduler.each("Sectors", partial(sweep_sector, self.env), tasks, take)
+        return maps
+
+    def _warn(self, newcomers: list[Newcomer], zones: list[Zone], full: list[str]) -> None:
+        if full:
+            self.warnings.append(
+                f"The existing emitters alone exceed the limit at {listed(full)}, so no zone is drawn there."
+            )
+        if cut := [zone.id for zone in zones if zone.truncated]:
+            self.warnings.append(
+                f"The zone around {listed(cut)} is truncated: it reaches the edge of the grid or may lie beyond it, "
+                "so its buffer is a lower bound. Widen the grid."
+            )
+        if unknown := [zone.id for zone in zones if zone.details["unknown_km2"]]:
+            self.warnings += [] if self.paths_by_model[0] else [UNKNOWN_LIMIT.format(listed(unknown))]
+        for newcomer, zone in zip(newcomers, zones, strict=True):
+            self.warnings += newcomer.coupling.caveats
+            bound_m = self._bound_m(newcomer)
+            zone.details["proven_clear_beyond_km"] = bound_m and number(bound_m / 1000, 1)
+        if "p452" in self.study.models and not self.env.terrain.is_flat:
+            self.assumptions.append(
+                "Ground outside the grid is not assessed: a summit beyond it may still see the receiver."
+            )
+
+    def _answer(self, zones: list[Zone], full: list[str], unknown: bool) -> str:
+        sentences = []
+        if full:
+            sentences.append(
+                f"The existing emitters alone exceed the limit at {listed(full)}: no new emitter fits there."
+            )
+        if drawn := [zone for zone in zones if zone.area_km2]:
+            widest = max(drawn, key=lambda zone: zone.buffer_km or 0.0)
+            buffer = f"{'at least ' if widest.truncated else ''}{widest.buffer_km:,.2f} km"
+            if len(zones) == 1:
+                sentences.append(
+                    f"The candidate exceeds the limit over {widest.area_km2:,.1f} km² around {widest.id}, and the buffer is {buffer}."
+                )
+            else:
+                sentences.append(
+                    f"The candidate exceeds the limit around {len(drawn):,} of {counted(len(zones), 'receiver')}. "
+                    f"The widest buffer is {buffer}, around {widest.id}."
+                )
+            sentences.append(f"It is set by {widest.criterion}{consequence(widest.criterion)}.")
+        elif zones and not unknown:
+            cut = ", but it may exceed farther out" if any(zone.truncated for zone in zones) else ""
+            sentences.append(f"The candidate passes in every cell mapped{cut}.")
+        if unknown:
+            sentences.append("In part of the map the verdict is unknown.")
+        return " ".join(sentences) or "No path from the area to a receiver was mapped."
+
+    def _buffer_link(self, widest: _Map) -> LinkDetail:
+        grid, receiver = widest.drawing.grid, widest.newcomer.receiver
+        lat, lon = grid.unproject(*grid.centres_m(np.array([widest.farthest[1]])))
+        there = placed(
+            self.candidate, float(lat[0]), float(lon[0]), float(self.env.terrain.ground_m(lat, lon)[0])
+        )
+        return link_detail(
+            self.env, there, receiver, fleet_links(self.env, receiver, Fleet([there])), 0, "buffer-link"
+        )

@@ -1,0 +1,280 @@
+"""`impact`: where would this kind of receiver, at this height, fail?"""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.base import counted, markers_of, number
+from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
+from rfzones.analyses.sites import UNKNOWN_LIMIT, consequence, criterion_of, link_columns
+from rfzones.engine.cell_state import CellState
+from rfzones.engine.cells import Patch
+from rfzones.engine.impact_sweep import (
+    NEGLIGIBLE_SHARE,
+    Survey,
+    limit_share,
+    sweep_part,
+)
+from rfzones.engine.links import BOUND_DISTANCES_M, links_at, strongest_w
+from rfzones.engine.paths import GROUND_RANGE_M
+from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.sites import Fleet
+from rfzones.engine.stations import station_of
+from rfzones.geo.canvas import Canvas
+from rfzones.geo.geodesy import inverse
+from rfzones.geo.grid import Sector, Tile
+from rfzones.outputs.result import Marker, Result, Zone
+
+ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
+EVERYWHERE_UP_TO = (
+    50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
+)
+PATHS_CHECKED = 200_000
+TILE_SIDE = 256
+WORST_LINKS_SHOWN = 3
+
+
+class Impact(MapAnalysis):
+    def prepare(self) -> None:
+        study, layout = self.study, self.lay_out()
+        assert study.receiver is not None
+        self.receiver = study.receiver
+        # One fixed order makes the sums the same, to the bit, however the emitters were listed.
+        self.order = sorted(
+            range(len(study.emitters)),
+            key=lambda row: (study.emitters[row].system or "", study.emitters[row].id),
+        )
+        self.fleet = Fleet([study.emitters[row] for row in self.order])
+        self.canvases = layout.shared(self.fleet)
+        self.size = [counted(len(self.fleet), "emitter")]
+        points = self.accept(self.canvases)
+        self.paths = len(self.fleet) * sum(each.grid.size for each in self.canvases)
+        costly = "p452" in study.models and self.paths > EVERYWHERE_UP_TO and len(self.fleet) > 1
+        self.squared = layout.settings.reach == "radius" or (
+            layout.settings.reach == "auto" and costly and bool(layout.radius_m)
+        )
+        lat, lon = (np.concatenate(each) for each in zip(*points, strict=True))
+        # Paths within a square stay on the map; others may leave it, and are checked more thinly.
+        every = max(len(lat) * len(self.fleet) // PATHS_CHECKED, 1)
+        ends = (
+            (lat[::every], lon[::every])
+            if "p452" in study.models and not self.squared
+            else (lat[:0], lon[:0])
+        )
+        self.require_terrain([(each.position, *ends) for each in self.fleet.emitters], (lat, lon))
+
+    def _survey(self, scheduler: Scheduler) -> Survey:
+        fleet, count = self.fleet, len(self.fleet)
+        reach_m, squared, bounds_w = np.full(count, np.inf), np.zeros(count, bool), None
+        if self.paths > ALL_PATHS_UP_TO and count > 1 or self.squared:
+            ground_range_m = (0.0, 0.0) if self.env.terrain.is_flat else GROUND_RANGE_M
+            bound = partial(
+                strongest_w,
+                self.env,
+                receiver=self.receiver,
+                ground_range_m=ground_range_m,
+                receiver_moves=True,
+            )
+            bounds_w = np.stack(scheduler.map("Bounds", bound, fleet.emitters), axis=1)
+            coupling, room = fleet.coupling(self.receiver.protection), self.receiver.protection.room({})
+            by_distance_w = bounds_w.transpose(0, 2, 1)
+            negligible = (
+                limit_share(coupling.load(by_distance_w, 0 * by_distance_w), room) <= NEGLIGIBLE_SHARE / count
+            )
+            reach_m = np.where(negligible.any(axis=0), BOUND_DISTANCES_M[negligible.argmax(axis=0)], np.inf)
+        if self.squared:
+            squared = reach_m > self.layout.radius_m
+            reach_m = np.where(squared, self.layout.radius_m, reach_m)
+        return Survey(self.env, self.receiver, fleet, np.array(self.order) + 1, reach_m, squared, bounds_w)
+
+    def run(self, scheduler: Scheduler) -> Result:
+        survey, drawings = self._survey(scheduler), self.drawings(self.canvases)
+        tasks = [(canvas, part) for canvas in self.canvases for part in _parts(canvas)]
+        owners = {id(each.canvas): each for each in drawings}
+        worst: list[tuple[float, float, int, int]] = []
+        farthest_m: dict[int, float] = {}
+        dominated = np.zeros(len(self.fleet) + 1, int)
+        covered = 0
+
+        def take(index: int, patch: Patch | None) -> None:
+            nonlocal covered, dominated
+            if patch is None:
+                return
+            drawing = owners[id(tasks[index][0])]
+            self.take(drawing, patch)
+            covered += len(patch.index)
+            worst.append((*_worst_cell(patch), drawings.index(drawing)))
+            exceeding = patch.state == CellState.EXCEEDS
+            numbers = np.nan_to_num(patch.rasters["dominant_emitter"][exceeding]).astype(int)
+            dominated += np.bincount(numbers, minlength=len(dominated))
+            reach_m = np.hypot(*drawing.grid.centres_m(patch.index[exceeding])).max(initial=-math.inf)
+            farthest_m[id(drawing)] = max(
+                farthest_m.get(id(drawing), 0.0), reach_m + drawing.grid.resolution_m / 2
+            )
+
+        scheduler.each("Tiles", partial(sweep_part, survey), tasks, take)
+        zones = [
+            self._zone(each, rank, farthest_m.get(id(each), 0.0)) for rank, each in enumerate(drawings, 1)
+        ]
+        skipped = self._warn(survey, zones, covered)
+        found, tables = self.overview(zones)
+        _, _, cell, which = min(worst)
+        entry, parts = self._worst(drawings[which], cell)
+        unknown_km2 = sum(zone.details["unknown_km2"] for zone in zones)
+        exceeds = any(zone.area_km2 for zone in zones)
+        for zone in zones:
+            zone.criterion = entry["criterion"] if zone is zones[which] and exceeds else None
+        tables["emitters"] = self._emitter_table(dominated[1:])
+        return self.result(
+            "exceeds"
+            if exceeds
+            else "unknown"
+            if unknown_km2 or any(zone.truncated for zone in zones)
+            else "pass",
+            self._answer(zones, found["merged_area_km2"], unknown_km2, entry),
+            {
+                "zones": [zone_entry(zone) for zone in zones],
+                "worst": entry,
+                **found,
+                **({"skipped": skipped} if skipped else {}),
+            },
+            {
+                "area_km2": found["merged_area_km2"],
+                "least_margin_db": entry["margin_db"],
+                "worst_pdc": entry["pdc"],
+            },
+            tables=tables | {"links": parts["table"]},
+            zones=zones,
+            markers=[*markers_of(self.study.emitters, "emitter"), parts["marker"]],
+            links=parts["links"],
+            area=self.layout.area,
+        )
+
+    def _zone(self, drawing: Drawing, rank: int, farthest_m: float) -> Zone:
+        """Only a map centred on its emitter has a buffer."""
+        grid, name = drawing.grid, "impact" if len(self.canvases) == 1 else f"impact-{rank}"
+        if grid.projection == "aeqd":
+            return drawing.zone(name, math.ceil(farthest_m) / 1000, (grid.lat, grid.lon), None)
+        return drawing.zone(name, None, None, None)
+
+    def _warn(self, survey: Survey, zones: list[Zone], covered: int) -> list[str]:
+        """Returns what was skipped."""
+        self.warnings += survey.coupling.caveats
+        if any(zone.truncated for zone in zones):
+            self.warnings.append(
+                "The zone is truncated: it reaches the edge of the grid or may lie beyond it. Widen the grid to see it all."
+            )
+        skipped, unknown = [], any(zone.details["unknown_km2"] for zone in zones)
+        left_out = covered * len(self.fleet) - int(self.paths_by_model.sum())
+        if left_out and survey.squared.any():
+            skipped.append(
+                f"{counted(left_out, 'path')} longer than radius_km were bounded instead of computed."
+            )
+            self.warnings.append(
+                f"Each emitter is followed only over its own square, to {self.layout.settings.radius_km:g} km. A cell that "
+                "the emitters beyond could tip is shown as unknown, and margins leave them out. Set grid.reach: everywhere "
+                "to compute every path."
+            )
+        elif left_out:
+            skipped.append(
+                f"{counted(left_out, 'path')} of {covered * len(self.fleet):,} were bounded instead of computed: in any cell "
+                f"they add at most {NEGLIGIBLE_SHARE:.1%} of a limit together, and a cell that this could tip is shown as exceeding."
+            )
+        if unknown and not (survey.squared.any() or self.paths_by_model[0]):
+            self.warnings.append(UNKNOWN_LIMIT.format("this receiver"))
+        return skipped
+
+    def _worst(self, drawing: Drawing, cell: int) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The worst cell's entry in the summary, and its marker, links and table of links."""
+        lat, lon = (
+            float(part[0]) for part in drawing.grid.unproject(*drawing.grid.centres_m(np.array([cell])))
+        )
+        value = {name: number(raster.ravel()[cell], 6) for name, raster in drawing.rasters.items()}
+        there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
+        fleet = self.fleet
+        if self.squared:
+            near = inverse(lat, lon, fleet.lat, fleet.lon)[0] <= 1.5 * (self.layout.radius_m or 0)
+            fleet = Fleet([each for each, kept in zip(fleet.emitters, near, strict=True) if kept])
+        station = station_of(there, fleet, links_at(self.env, there, fleet))
+        rank = np.argsort(np.nan_to_num(station.alone_db), kind="stable")
+        dominant = value["dominant_emitter"]
+        entry = {
+            "lat": round(lat, 6),
+            "lon": round(lon, 6),
+            "margin_db": value["margin_db"],
+            "criterion": criterion_of(station.judgement),
+            "pdc": value.get("pdc"),
+            "degradation_db": value.get("degradation_db"),
+            "dominant_emitter": dominant and self.study.emitters[int(dominant) - 1].id,
+        }
+        columns = link_columns(station.links, station.coupling.rejection_db)
+        ids = {"emitter": [each.id for each in fleet.emitters], "receiver": "worst point"}
+        verdicts: dict[int, Any] = {CellState.PASSES: "pass", CellState.EXCEEDS: "exceeds"}
+        return entry, {
+            "marker": Marker(
+                "Worst point",
+                "worst",
+                lat,
+                lon,
+                verdicts.get(drawing.state.ravel()[cell], "unknown"),
+                entry["margin_db"],
+            ),
+            "table": pd.DataFrame(ids | columns | {"margin_alone_db": station.alone_db})
+            .iloc[rank]
+            .reset_index(drop=True),
+            "links": [
+                link_detail(self.env, fleet.emitters[index], there, station.links, index, f"link-{place}")
+                for place, index in enumerate(rank[:WORST_LINKS_SHOWN].tolist(), 1)
+                if station.links.paths.model[index]
+            ],
+        }
+
+    def _emitter_table(self, dominated_cells: np.ndarray) -> pd.DataFrame:
+        emitters = self.study.emitters
+        return pd.DataFrame(
+            {
+                "number": np.arange(1, len(emitters) + 1),
+                "id": [each.id for each in emitters],
+                "lat": [each.position.lat for each in emitters],
+                "lon": [each.position.lon for each in emitters],
+                "frequency_mhz": [each.frequency_mhz for each in emitters],
+                "eirp_dbw": [each.eirp_dbw for each in emitters],
+                "dominant_km2": dominated_cells * (self.layout.settings.resolution_m / 1000) ** 2,
+            }
+        )
+
+    def _answer(self, zones: list[Zone], area_km2: float, unknown_km2: float, worst: dict[str, Any]) -> str:
+        at_least = "at least " if any(zone.truncated for zone in zones) else ""
+        if area_km2:
+            answer = f"The receiver's limit is exceeded over {at_least}{area_km2:,.1f} km²{consequence(worst['criterion'])}."
+        else:
+            answer = (
+                "No cell is shown to exceed the limit."
+                if unknown_km2
+                else "The receiver passes in every cell mapped."
+            )
+        if worst["margin_db"] is not None:
+            answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['lat']:.4f}, {worst['lon']:.4f}."
+        return answer + (f" Over {unknown_km2:,.1f} km² the verdict is unknown." if unknown_km2 else "")
+
+
+def _parts(canvas: Canvas) -> list[Tile] | list[Sector]:
+    """Sectors where the paths radiate from the middle, and otherwise tiles: four or more, to share out."""
+    grid = canvas.grid
+    if grid.projection == "aeqd":
+        return grid.sectors(CELLS_PER_TASK)
+    return grid.tiles(min(TILE_SIDE, max(math.ceil(math.sqrt(grid.size / 4)), 16)))
+
+
+def _worst_cell(patch: Patch) -> tuple[float, float, int]:
+    """The least margin, where unknown counts as zero, and among equals the most power; then the cell."""
+    margin_db = np.nan_to_num(patch.rasters["margin_db"])
+    weakness_db = np.where(
+        margin_db == margin_db.min(), -np.nan_to_num(patch.rasters["received_power_dbw"], nan=-1e9), np.inf
+    )
+    place = int(weakness_db.argmin())
+    return float(margin_db[place]), float(weakness_db[place]), int(patch.index[place])

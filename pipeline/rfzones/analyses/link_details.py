@@ -1,0 +1,58 @@
+"""One link laid open: its budget term by term, and its profile."""
+
+import numpy as np
+
+from rfzones.arrays import SPEED_OF_LIGHT_M_S
+from rfzones.engine.environment import MODELS, Environment
+from rfzones.engine.links import Links
+from rfzones.engine.sites import Emitter, Receiver
+from rfzones.geo.geodesy import forward, inverse
+from rfzones.outputs.result import Chart, LinkDetail, Series
+from rfzones.propagation.free_space import EFFECTIVE_RADIUS_M
+
+PROFILE_POINTS = 3000
+
+
+def link_detail(
+    env: Environment, emitter: Emitter, receiver: Receiver, links: Links, index: int, name: str
+) -> LinkDetail:
+    """Both sites must have their places."""
+    model = MODELS[links.paths.model[index]]
+    terms = (
+        ("Peak EIRP in the main beam, dBW", emitter.eirp_dbw),
+        (
+            "Emitter's gain toward the receiver, relative to its peak, dB",
+            links.emitter_gain_dbi[index] - emitter.antenna.peak_gain_dbi,
+        ),
+        (f"Basic transmission loss ({model}), dB", -links.loss_db[0, 0, index]),
+        ("Receiver's gain toward the emitter, dBi", links.receiver_gain_dbi[index]),
+        ("Polarisation loss, dB", -(emitter.polarization_loss_db + receiver.polarization_loss_db)),
+    )
+    title = f"{emitter.id} to {receiver.id}, {links.distance_m[index] / 1000:.2f} km"
+    rows = tuple((label, float(value) + 0.0) for label, value in terms)
+    return LinkDetail(
+        title, rows, float(links.power_dbw[0, 0, index]), _profile(env, emitter, receiver, name, title)
+    )
+
+
+def _profile(env: Environment, emitter: Emitter, receiver: Receiver, name: str, title: str) -> Chart:
+    start, end = emitter.position, receiver.position
+    length_m, azimuth_deg = (float(part[0]) for part in inverse(start.lat, start.lon, end.lat, end.lon))
+    length_m = max(length_m, 1.0)
+    along_m = np.linspace(0, length_m, int(np.clip(length_m / env.step_m + 1, 50, PROFILE_POINTS)))
+    lat, lon, _ = forward(start.lat, start.lon, azimuth_deg, along_m)
+    bulge_m = along_m * (length_m - along_m) / (2 * EFFECTIVE_RADIUS_M)
+    sight_m = np.linspace(start.amsl_m, end.amsl_m, len(along_m))
+    fresnel_m = np.sqrt(
+        SPEED_OF_LIGHT_M_S / (emitter.frequency_mhz * 1e6) * along_m * (length_m - along_m) / length_m
+    )
+    along_km = along_m / 1000
+    series = (
+        Series("Ground", along_km, env.terrain.ground_m(lat, lon) + bulge_m, "fill"),
+        Series("Direct line", along_km, sight_m),
+        Series("First Fresnel zone", along_km, sight_m - fresnel_m, "dashed"),
+        Series("Antennas", along_km[[0, -1]], sight_m[[0, -1]], "points"),
+    )
+    return Chart(
+        name, title, f"Distance from {emitter.id}, km", "Height with the bulge of a 4/3 earth, m", series
+    )

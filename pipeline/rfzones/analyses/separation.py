@@ -1,0 +1,181 @@
+"""`separation`: how far apart must the two be, for each frequency offset?"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.base import Analysis, counted, number, worst_verdict
+from rfzones.analyses.maps import placed
+from rfzones.analyses.sites import UNKNOWN_LIMIT, criterion_of
+from rfzones.arrays import Floats, from_db
+from rfzones.criteria.metaids import MetAidProtection
+from rfzones.criteria.protection import Judgement, Protection
+from rfzones.criteria.rnss import RnssProtection
+from rfzones.engine.environment import Ends
+from rfzones.engine.links import Links, moving_links
+from rfzones.engine.scheduler import Scheduler
+from rfzones.errors import raise_problems
+from rfzones.inputs import ranges
+from rfzones.outputs.result import Chart, Result, Series
+from rfzones.radio.spectra import RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB
+
+DEFAULT_PLACE = (45.0, 0.0)  # [assumed] a mid-latitude climate
+DISTANCES = 1500  # from 1 m to the farthest, in equal ratios
+FINER_DISTANCES = 100  # between the last that fails and the next
+DEFAULT_OFFSETS = 25
+
+
+class Separation(Analysis):
+    def prepare(self) -> None:
+        study, settings = self.study, self.study.settings.separation
+        assert study.candidate is not None and study.receiver is not None
+        if settings.lat is None and "p452" in study.models:
+            self.assumptions.append(
+                "The path is smooth and inland, at 45° N 0° E. Set separation.lat and lon for another."
+            )
+        lat, lon = (
+            DEFAULT_PLACE if settings.lat is None or settings.lon is None else (settings.lat, settings.lon)
+        )
+        protection: Protection = study.receiver.protection
+        if isinstance(protection, MetAidProtection):  # an offset needs a channel to be measured from
+            protection = replace(protection, frequency_mhz=protection.tuned_mhz)
+        self.receiver = replace(placed(study.receiver, lat, lon, 0.0), protection=protection)
+        self.candidate = study.candidate
+        self.offsets_mhz = sorted(set(settings.offsets_mhz or self._default_offsets_mhz(protection)))
+        name = "the receiver's frequency plus an offset"
+        problems = [
+            ranges.frequency_problem(mhz, study.models, name)
+            or (mhz <= 0 and f"{name} is {mhz:g} MHz. Use smaller offsets.")
+            for mhz in (
+                protection.tuned_mhz + self.offsets_mhz[0],
+                protection.tuned_mhz + self.offsets_mhz[-1],
+            )
+        ]
+        problems += [
+            f"height_amsl_m is {site.position.height_m:g}, below the smooth earth. Give height_agl_m."
+            for site in (self.receiver, self.candidate)
+            if site.position.height_m < 0
+        ]
+        raise_problems(
+            [f"{study.document.place('separation', 'offsets_mhz')}: {each}" for each in problems if each]
+        )
+        self.size = [f"{counted(len(self.offsets_mhz), 'offset')}, out to {settings.max_distance_km:g} km"]
+
+    def _default_offsets_mhz(self, protection: Protection) -> list[float]:
+        """Round steps from co-channel to where the rejection has levelled off, and the candidate's own offset."""
+        emitted_mhz = max(each.bandwidth_mhz + 2 * abs(each.offset_mhz) for each in self.candidate.waveform)
+        if isinstance(protection, RnssProtection):
+            span_mhz = (
+                protection.rf_bandwidth_mhz / 2
+                + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ
+                + 2 * emitted_mhz
+            )
+        else:
+            assert isinstance(protection, MetAidProtection)
+            span_mhz = 3 * (protection.bandwidth_mhz + emitted_mhz)
+        decade_mhz = 10 ** math.floor(math.log10(span_mhz / DEFAULT_OFFSETS))
+        step_mhz = next(
+            decade_mhz * each for each in (1, 2, 5, 10) if decade_mhz * each * DEFAULT_OFFSETS >= span_mhz
+        )
+        offsets_mhz = [
+            *(step_mhz * np.arange(DEFAULT_OFFSETS + 1)),
+            self.candidate.frequency_mhz - protection.tuned_mhz,
+        ]
+        return [round(float(each), 9) for each in offsets_mhz]
+
+    def _links(self, distance_m: Floats, frequencies_mhz: Floats) -> Links:
+        """The two face each other, whatever azimuths they were given."""
+        candidate, receiver = (
+            replace(site, antenna=replace(site.antenna, azimuth_deg=None, blanked_sectors_deg=()))
+            for site in (self.candidate, self.receiver)
+        )
+        ends = Ends.of(candidate.position, distance_m, self.study.settings.separation.azimuth_deg % 360, 0.0)
+        links = moving_links(self.env, candidate, receiver, ends, False, None, frequencies_mhz[:, None])
+        self.count_paths(links.paths.model)
+        return links
+
+    def _judge(self, frequency_mhz: float, power_dbw: Floats, or_less: bool = False) -> Judgement:
+        coupling = self.receiver.protection.couple(self.candidate.waveform, frequency_mhz)
+        power_w = from_db(power_dbw)
+        return self.receiver.protection.judge(coupling.load(power_w, 0 * power_w if or_less else None))
+
+    def _row(self, offset_mhz: float, distance_m: Floats, power_dbw: Floats) -> dict[str, object]:
+        """The harm need not fall with distance, so this is the farthest distance that fails, not the first that passes."""
+        frequency_mhz = self.receiver.protection.tuned_mhz + offset_mhz
+        coupling = self.receiver.protection.couple(self.candidate.waveform, frequency_mhz)
+        self.warnings += coupling.caveats
+        judgement = self._judge(frequency_mhz, power_dbw)
+        unknown = not (judgement.passes | judgement.exceeds).all()
+        required_m, criterion = 0.0, None
+        if len(failing := np.flatnonzero(judgement.exceeds)):
+            finer_m = np.linspace(
+                distance_m[failing[-1]],
+                distance_m[min(failing[-1] + 1, len(distance_m) - 1)],
+                FINER_DISTANCES,
+            )
+            finer_dbw = self._links(finer_m, np.array([frequency_mhz])).power_dbw[0]
+            last = np.flatnonzero(self._judge(frequency_mhz, finer_dbw).exceeds).max(initial=0)
+            required_m = finer_m[min(last + 1, FINER_DISTANCES - 1)]
+            criterion = criterion_of(self._judge(frequency_mhz, finer_dbw[:, last]))
+        return {
+            "offset_mhz": offset_mhz,
+            "frequency_mhz": round(frequency_mhz, 9),
+            "rejection_db": number(coupling.rejection_db),
+            "distance_km": None if unknown else math.ceil(required_m) / 1000,
+            "truncated": bool(self._judge(frequency_mhz, power_dbw[:, -1], or_less=True).exceeds),
+            "verdict": "unknown" if unknown else "exceeds" if required_m else "pass",
+            "criterion": "no limit" if unknown else criterion,
+        }
+
+    def run(self, scheduler: Scheduler) -> Result:
+        distance_m = np.geomspace(1, 1000 * self.study.settings.separation.max_distance_km, DISTANCES)
+        links = self._links(distance_m, self.receiver.protection.tuned_mhz + np.array(self.offsets_mhz))
+        rows = [
+            self._row(offset, distance_m, power)
+            for offset, power in zip(self.offsets_mhz, links.power_dbw, strict=True)
+        ]
+        table = pd.DataFrame(rows).astype({"distance_km": float})
+        if table.truncated.any():
+            self.warnings.append(
+                "At some offsets the separation is truncated: it is a lower bound. Raise separation.max_distance_km."
+            )
+        known = table.dropna(subset="distance_km")
+        sentences = []
+        if len(known):
+            widest, last = known.loc[known.distance_km.idxmax()], known.iloc[-1]
+            sentences = [
+                f"At an offset of {row.offset_mhz:g} MHz the two must be {'at least ' if row.truncated else ''}{row.distance_km:,.2f} km apart."
+                for row in ([widest] if widest.offset_mhz == last.offset_mhz else [widest, last])
+            ]
+        if len(known) < len(table):
+            sentences.append(f"At {counted(len(table) - len(known), 'offset')} the distance is unknown.")
+            self.warnings.append(UNKNOWN_LIMIT.format("this receiver"))
+        offsets = table.offset_mhz.to_numpy()
+        label = "Frequency offset, MHz"
+        wide_range = (
+            len(known) > 0
+            and known.distance_km.min() > 0
+            and known.distance_km.max() > 30 * known.distance_km.min()
+        )
+        distances = (Series("Required distance", offsets, table.distance_km.to_numpy()),)
+        rejections = (Series("Rejection", offsets, table.rejection_db.to_numpy(float)),)
+        return self.result(
+            worst_verdict(table.verdict),
+            " ".join(sentences),
+            {"separations": rows},
+            {"distance_km": number(table.distance_km.max())},
+            tables={"separation": table},
+            charts=[
+                Chart(
+                    "separation",
+                    "Required separation",
+                    label,
+                    "Distance, km",
+                    distances,
+                    y_log=bool(wide_range),
+                ),
+                Chart("rejection", "Off-tune rejection", label, "Rejection, dB", rejections),
+            ],
+        )

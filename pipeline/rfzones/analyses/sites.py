@@ -1,0 +1,229 @@
+"""`sites`: what does each receiver get from these emitters, and does it pass?"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.base import (
+    Analysis,
+    Fan,
+    counted,
+    listed,
+    markers_of,
+    number,
+    verdict_of,
+    worst_verdict,
+)
+from rfzones.analyses.link_details import link_detail
+from rfzones.criteria.protection import Judgement
+from rfzones.criteria.rnss import DEGRADATION, UNCOVERED
+from rfzones.engine.environment import MODELS
+from rfzones.engine.links import Links
+from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.sites import Fleet, Receiver
+from rfzones.engine.stations import Station, Turn, assess, turns
+from rfzones.errors import InputError
+from rfzones.outputs.result import LinkDetail, Marker, Result
+
+WORST_LINKS_SHOWN = 3
+MAX_LINKS = 20_000_000
+UNKNOWN_LIMIT = (
+    "No limit covers some of the interference at {}: pulses in 1559–1610 MHz need allowed_degradation_db, and "
+    "continuous emitters in an M.2030 band need narrowband_dbw and wideband_dbw_mhz. The verdict is unknown."
+)
+
+
+def criterion_of(judgement: Judgement) -> str | None:
+    """The criterion that decides one verdict."""
+    if judgement.undefined and not judgement.exceeds:
+        return UNCOVERED.name
+    return list(judgement.margins_db)[int(judgement.governing)] if judgement.margins_db else None
+
+
+def judged_entry(judgement: Judgement) -> dict[str, Any]:
+    """One verdict, as summary.json gives it."""
+    entry = {
+        "verdict": verdict_of(judgement),
+        "margin_db": number(judgement.margin_db, 4),
+        "criterion": criterion_of(judgement),
+    }
+    if judgement.degradation_db is not None:
+        entry |= {"degradation_db": number(judgement.degradation_db, 6), "pdc": number(judgement.pdc, 6)}
+    return entry
+
+
+def consequence(criterion: str | None) -> str:
+    """M.2030 (recommends 2) does not call an exceedance harmful."""
+    return ", which by M.2030 needs detailed analysis" if criterion == DEGRADATION else ""
+
+
+def link_columns(links: Links, rejection_db: np.ndarray) -> dict[str, Any]:
+    """The budget of each link, at the receiver's first time percentage."""
+    return {
+        "distance_km": links.distance_m / 1000,
+        "model": np.array(MODELS)[links.paths.model],
+        "loss_db": links.loss_db[0, 0],
+        "emitter_gain_dbi": links.emitter_gain_dbi,
+        "receiver_gain_dbi": links.receiver_gain_dbi,
+        "polarization_loss_db": links.polarization_loss_db,
+        "received_power_dbw": links.power_dbw[0, 0],
+        "rejection_db": rejection_db,
+        "in_band_power_dbw": links.power_dbw[0, 0] - rejection_db,
+        "emitter_azimuth_deg": links.emitter_azimuth_deg,
+        "emitter_elevation_deg": links.emitter_elevation_deg,
+        "receiver_azimuth_deg": links.receiver_azimuth_deg,
+        "receiver_elevation_deg": links.receiver_elevation_deg,
+    }
+
+
+def turn_entry(turn: Turn, rpm: float | None) -> dict[str, Any]:
+    return {
+        "exceedance_percent": number(turn.share_percent),
+        "seconds_per_turn": number(turn.share_percent / 100 * 60 / rpm) if rpm else None,
+        "blank_from_deg": number(turn.blank_from_deg, 2),
+        "blank_to_deg": number(turn.blank_to_deg, 2),
+        "others_exceed_without_it": turn.alone,
+    }
+
+
+def fans_between(receivers: Sequence[Receiver], fleet: Fleet) -> list[Fan]:
+    return [(each.position, fleet.lat, fleet.lon) for each in receivers]
+
+
+def require_few_links(analysis: Analysis, links: int) -> None:
+    if links > MAX_LINKS:
+        raise InputError(
+            f"{analysis.study.document.path.name}: the study has {links:,} links, more than the {MAX_LINKS:,} that one "
+            "result can hold. Split it, or narrow the tables with `where` or `bounds`."
+        )
+
+
+def _assess_and_turn(env: Any, fleet: Fleet, receiver: Receiver) -> tuple[Station, list[Turn]]:
+    station = assess(env, fleet, receiver)
+    return station, turns(station, fleet)
+
+
+class Assessment:
+    """Fixed receivers against fixed emitters, and the parts of a result that tell of it."""
+
+    def __init__(self, analysis: Analysis, fleet: Fleet, scheduler: Scheduler) -> None:
+        self.env, self.fleet = analysis.env, fleet
+        found = scheduler.map("Links", partial(_assess_and_turn, self.env, fleet), analysis.study.receivers)
+        self.stations = [station for station, _ in found]
+        self.entries, self.rotation = [], []
+        for station, turned in found:
+            receiver = station.receiver
+            entry = {"id": receiver.id, "type": receiver.type, **judged_entry(station.judgement)}
+            if len(fleet):
+                entry["dominant_emitter"] = fleet.emitters[int(np.argmin(np.nan_to_num(station.alone_db)))].id
+            if turned:
+                entry["rotation_exceedance_percent"] = number(max(turn.share_percent for turn in turned))
+            if entry["verdict"] == "pass" and entry.get("rotation_exceedance_percent"):
+                analysis.warnings.append(
+                    f"{receiver.id} passes with every main beam on it, but exceeds for part of a turn: the pulses "
+                    "do more harm just below saturation than above it. See rotation.csv."
+                )
+            self.entries.append(entry)
+            for turn in turned:
+                emitter = fleet.emitters[turn.emitter]
+                self.rotation.append(
+                    {"emitter": emitter.id, "receiver": receiver.id, **turn_entry(turn, emitter.rotation_rpm)}
+                )
+            analysis.count_paths(station.links.paths.model)
+            analysis.warnings += station.coupling.caveats
+        if unknown := self.with_verdict("unknown"):
+            analysis.warnings.append(UNKNOWN_LIMIT.format(listed(unknown)))
+
+    def with_verdict(self, verdict: str) -> list[str]:
+        return [entry["id"] for entry in self.entries if entry["verdict"] == verdict]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "receivers": pd.DataFrame(self.entries),
+            "links": pd.concat(map(self._links, self.stations), ignore_index=True),
+        }
+        return tables | ({"rotation": pd.DataFrame(self.rotation)} if self.rotation else {})
+
+    def _links(self, station: Station) -> pd.DataFrame:
+        fleet = self.fleet
+        return pd.DataFrame(
+            {
+                "emitter": [each.id for each in fleet.emitters],
+                "receiver": station.receiver.id,
+                "frequency_mhz": fleet.frequency_mhz,
+                "eirp_dbw": fleet.eirp_dbw,
+                "time_percent": station.receiver.protection.time_percents(self.env.time_percent)[0],
+                **link_columns(station.links, station.coupling.rejection_db),
+                "margin_alone_db": station.alone_db,
+            }
+        )
+
+    def markers(self) -> list[Marker]:
+        return [
+            Marker(entry["id"], "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"])
+            for entry, at in zip(
+                self.entries, (each.receiver.position for each in self.stations), strict=True
+            )
+        ]
+
+    def worst_links(self) -> list[LinkDetail]:
+        margins_db = np.array([np.nan_to_num(each.alone_db) for each in self.stations])
+        worst = np.unravel_index(
+            np.argsort(margins_db, axis=None, kind="stable")[:WORST_LINKS_SHOWN], margins_db.shape
+        )
+        return [
+            link_detail(
+                self.env,
+                self.fleet.emitters[column],
+                self.stations[row].receiver,
+                self.stations[row].links,
+                column,
+                f"link-{rank}",
+            )
+            for rank, (row, column) in enumerate(zip(*worst, strict=True), 1)
+        ]
+
+
+class Sites(Analysis):
+    def prepare(self) -> None:
+        receivers, self.fleet = self.study.receivers, Fleet(self.study.emitters)
+        require_few_links(self, links := len(receivers) * len(self.fleet))
+        self.size = [
+            f"{counted(len(receivers), 'receiver')}, {counted(len(self.fleet), 'emitter')}, {counted(links, 'link')}"
+        ]
+        self.require_terrain(fans_between(receivers, self.fleet))
+
+    def run(self, scheduler: Scheduler) -> Result:
+        found = Assessment(self, self.fleet, scheduler)
+        exceeding, unknown = found.with_verdict("exceeds"), found.with_verdict("unknown")
+        count = len(found.entries)
+        if exceeding:
+            answer = f"The limit is exceeded at {len(exceeding):,} of {counted(count, 'receiver')}: {listed(exceeding)}."
+        elif unknown:
+            answer = f"The verdict is unknown at {len(unknown):,} of {counted(count, 'receiver')}: {listed(unknown)}."
+        else:
+            answer = "The receiver passes." if count == 1 else f"All {count:,} receivers pass."
+        worst = min(
+            (each for each in found.entries if each["margin_db"] is not None),
+            key=lambda each: each["margin_db"],
+            default=None,
+        )
+        if worst and worst["criterion"]:
+            answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}"
+            answer += f"{consequence(worst['criterion']) if exceeding else ''}."
+        return self.result(
+            worst_verdict(each["verdict"] for each in found.entries),
+            answer,
+            {"receivers": found.entries},
+            {
+                "least_margin_db": worst and worst["margin_db"],
+                "receivers_exceeding": len(exceeding),
+                "receivers_unknown": len(unknown),
+            },
+            tables=found.tables(),
+            markers=found.markers() + markers_of(self.study.emitters, "emitter"),
+            links=found.worst_links(),
+        )

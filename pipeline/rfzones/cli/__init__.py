@@ -1,0 +1,257 @@
+"""The command line: arguments and exit codes. Each command imports what it needs, so that --help is quick."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rfzones import __version__
+from rfzones.errors import InputError, RfzonesError
+
+EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_EXCEEDANCE = 1, 2, 3
+
+app = typer.Typer(
+    help="Exclusion zones, buffers and frequency assignments from ITU-R models and criteria.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.yaml", show_default=False)]
+TerrainOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SOURCE", help="A file, a folder, copernicus, builtin or flat, in place of the study's."
+    ),
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rfzones {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    study: StudyPath,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default outputs/<the study file's name>.")
+    ] = None,
+    terrain: TerrainOption = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Threads; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    no_cache: Annotated[bool, typer.Option("--no-cache", help="Compute every path loss anew.")] = False,
+    fail_on_exceedance: Annotated[
+        bool, typer.Option("--fail-on-exceedance", help="Exit with 3 unless the verdict is a pass.")
+    ] = False,
+) -> None:
+    """Run a study and write its results."""
+    if workers is not None and scheduler is not None:
+        raise InputError(
+            "--workers and --scheduler exclude each other: a cluster has its own workers. Keep one."
+        )
+    from rfzones import analyses
+    from rfzones.cli import console
+
+    with console.showing_progress():
+        result = analyses.run(
+            study,
+            out or Path("outputs") / study.stem,
+            terrain=terrain,
+            workers=workers,
+            scheduler=scheduler,
+            cache=not no_cache,
+        )
+    console.print_result(result)
+    if fail_on_exceedance and result.summary["verdict"] != "pass":
+        raise typer.Exit(EXIT_EXCEEDANCE)
+
+
+@app.command()
+def check(
+    study: StudyPath,
+    terrain: TerrainOption = None,
+    dvc: Annotated[
+        bool, typer.Option("--dvc", help="Add or update this study's stage in ./dvc.yaml.")
+    ] = False,
+) -> None:
+    """Check a study; print its size, its terrain and its assumptions."""
+    from rfzones import analyses
+    from rfzones.cli import console
+
+    if dvc and terrain is not None:
+        raise InputError(
+            "A DVC stage takes its terrain from the study file. Set it there, and leave --terrain out."
+        )
+    with console.showing_progress():
+        analysis = analyses.prepare(study, terrain)
+    console.print_check(analysis)
+    if dvc:
+        from rfzones.analyses.dvc import write_stage
+
+        print(f"Wrote the stage {write_stage(analysis, Path('dvc.yaml'))} to dvc.yaml.")
+
+
+@app.command()
+def explain(
+    study: StudyPath,
+    at: Annotated[
+        str | None, typer.Option(metavar="LAT,LON", help="A point of an exclusion or impact map.")
+    ] = None,
+    emitter: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    receiver: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    terrain: TerrainOption = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.png", help="By default outputs/<the study file's name>-profile.png."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Show one link's budget, verdict and profile."""
+    from rfzones.analyses.explain import explain_link
+    from rfzones.cli import console
+
+    with console.showing_progress():
+        found = explain_link(
+            study, at, emitter, receiver, terrain, plot or Path("outputs") / f"{study.stem}-profile.png"
+        )
+    (console.print_json if as_json else console.print_explanation)(found)
+
+
+@app.command()
+def loss(cases: Annotated[Path, typer.Argument(metavar="CASES.csv", show_default=False)]) -> None:
+    """Print a table of paths with loss_db added."""
+    import csv
+
+    from rfzones.analyses.loss import with_losses
+    from rfzones.cli import console
+
+    with console.showing_progress():
+        rows = with_losses(cases)
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+
+
+@app.command()
+def catalog(
+    type_id: Annotated[str | None, typer.Argument(metavar="[ID]", show_default=False)] = None,
+) -> None:
+    """List the receiver and emitter types, or show one with its sources."""
+    from rfzones.cli.catalog import print_catalog
+
+    print_catalog(type_id)
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME", show_default=False)] = None,
+    folder: Annotated[Path, typer.Argument(metavar="DIR]", show_default=False)] = Path(),
+) -> None:
+    """List the example studies, or copy one to DIR/NAME.yaml with its files."""
+    from rfzones.cli.examples import copy_example, example_titles
+
+    if name is None:
+        for each, title in example_titles().items():
+            print(f"{each:20}{title}")
+    else:
+        path = copy_example(name, folder)
+        print(f"Wrote {path}. Run it with: rfzones run {path}")
+
+
+@app.command()
+def gather(
+    folders: Annotated[list[Path], typer.Argument(metavar="RESULT_DIR...", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="DIR")] = Path("outputs/overview"),
+) -> None:
+    """Collect several results in one table and one metrics file."""
+    from rfzones.outputs.overview import write_overview
+
+    write_overview(folders, out)
+    print(f"Wrote {out}.")
+
+
+@app.command()
+def cache(
+    clear: Annotated[bool, typer.Option("--clear", help="Remove the cached path losses and tables.")] = False,
+    clear_terrain: Annotated[
+        bool, typer.Option("--clear-terrain", help="Remove the downloaded terrain.")
+    ] = False,
+) -> None:
+    """Show the cache's place and size, or clear it."""
+    from rfzones.engine import cache as paths
+    from rfzones.storage import cache_dir
+
+    paths.clear(*("paths", "tables") * clear, *("terrain",) * clear_terrain)
+    print(cache_dir())
+    print(
+        f"  path losses {paths.size_bytes(cache_dir() / 'paths') / 1e6:10,.1f} MB of {paths.limit_bytes() / 1e6:,.0f} MB"
+    )
+    for part in ("tables", "terrain"):
+        print(f"  {part:11} {paths.size_bytes(cache_dir() / part) / 1e6:10,.1f} MB")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a study file, for editors."""
+    from rfzones.cli import console
+    from rfzones.inputs.schema import study_schema
+
+    console.print_json(study_schema())
+
+
+class _Interrupted(BaseException):
+    """Ctrl-C, under a name that Typer does not turn into a silent exit."""
+
+
+def _interrupt(number: int, frame: object) -> None:
+    signal.signal(number, signal.SIG_DFL)  # a second one does not wait
+    raise _Interrupted
+
+
+def main() -> None:
+    """Run a command. Whatever a user can act on ends in one message, with no traceback."""
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # the work is shared out by Dask, and idle threads spin
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, _interrupt)
+    try:
+        app(prog_name="rfzones")
+    except RfzonesError as error:
+        _fail(str(error), EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILURE)
+    except _Interrupted:
+        _fail(
+            "Interrupted. Earlier results are untouched, and a rerun takes up the paths already computed.",
+            EXIT_FAILURE,
+        )
+    except MemoryError:
+        _fail("The memory ran out. Use fewer --workers, or a smaller or coarser grid.", EXIT_FAILURE)
+    except OSError as error:
+        _fail(
+            f"{error.filename or 'A file'}: {error.strerror or error}. Earlier results are untouched.",
+            EXIT_FAILURE,
+        )
+
+
+def _fail(message: str, code: int) -> None:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(code)

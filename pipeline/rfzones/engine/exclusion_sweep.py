@@ -1,0 +1,142 @@
+"""One sector of an exclusion map: the candidate in each cell, against one receiver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfzones.arrays import Bools, Floats, Ints, from_db
+from rfzones.criteria.loads import Coupling, Load, combine
+from rfzones.criteria.protection import Judgement
+from rfzones.engine.cell_state import CellState
+from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, judged_rasters, states
+from rfzones.engine.environment import MODELS, Ends, Environment
+from rfzones.engine.links import moving_links
+from rfzones.engine.sites import Emitter, Receiver
+from rfzones.geo.canvas import Canvas
+from rfzones.geo.grid import Sector
+
+AZIMUTHS = 360
+BUFFER_DOUBT_DB = 10.0  # beyond a sector's farthest exceeding cell, a wrong verdict would shorten the buffer
+FARTHEST_AT_ONCE = 16
+
+
+@dataclass(frozen=True)
+class Newcomer:
+    """A candidate, a receiver, and the load already on it from other systems and from the candidate's own."""
+
+    candidate: Emitter
+    receiver: Receiver
+    others: Load
+    own_system: Load
+
+    @property
+    def coupling(self) -> Coupling:
+        return self.receiver.protection.couple(self.candidate.waveform, self.candidate.frequency_mhz)
+
+    def judge(self, power_w: Floats, or_w: Floats | None = None) -> Judgement:
+        """The verdict at a received power, or a bound on it: see `Coupling.load`."""
+        load = combine(self.own_system, self.coupling.load(power_w, or_w), same_system=True)
+        return self.receiver.protection.judge(combine(self.others, load))
+
+    def max_power_dbw(self, env: Environment) -> Floats:
+        """[time percentage, 1]: the received power up to which it passes."""
+        protection = self.receiver.protection
+        times = len(protection.time_percents(env.time_percent))
+        return protection.max_power_dbw(Coupling.stack([self.coupling]), self.others, self.own_system, times)
+
+
+@dataclass(frozen=True)
+class SectorTask:
+    newcomer: Newcomer
+    max_power_dbw: Floats
+    canvas: Canvas
+    sector: Sector
+
+
+def sweep_sector(env: Environment, task: SectorTask) -> tuple[Patch, Floats, Bools] | None:
+    """The patch, the buffer in metres as [criterion, azimuth], and the azimuths where it is cut short."""
+    newcomer, grid = task.newcomer, task.canvas.grid
+    index = task.canvas.covered(task.sector.cells())
+    if not len(index):
+        return None
+    ends = Cells(env, grid, index, newcomer.candidate.position).ends(newcomer.receiver.position)
+    at_edge = task.canvas.at_edge(index)
+    patch = _evaluate(env, task, index, ends, at_edge, grid.resolution_m)
+
+    borrowed = patch.extras.pop("borrowed") & (not env.exact)
+    if borrowed.any():
+        exceeds = patch.state == CellState.EXCEEDS
+        past_buffer = ends.distance_m > ends.distance_m[exceeds].max(initial=0)
+        factor = from_db(np.where(past_buffer, BUFFER_DOUBT_DB, SHARING_DOUBT_DB))
+        high_w, low_w = patch.extras["power_w"] * factor, patch.extras["power_w"] / factor
+        doubtful = states(newcomer.judge(high_w, low_w)) != states(newcomer.judge(low_w, high_w))
+        chosen = np.flatnonzero(borrowed & doubtful)
+        while True:
+            if len(chosen):
+                exact = _evaluate(env, task, index[chosen], ends[chosen], at_edge[chosen], None)
+                del exact.extras["borrowed"]
+                patch.replace(chosen, exact)
+                borrowed[chosen] = False
+            exceeding = np.flatnonzero(patch.state == CellState.EXCEEDS)
+            if not len(exceeding) or not borrowed[exceeding[np.argmax(ends.distance_m[exceeding])]]:
+                break
+            exceeding = exceeding[borrowed[exceeding]]
+            chosen = exceeding[np.argsort(-ends.distance_m[exceeding])[:FARTHEST_AT_ONCE]]
+
+    buffers_m = np.array(
+        [_reach_by_azimuth_m(ends[failing], grid.resolution_m) for failing in patch.extras["failing"]]
+    )
+    patch.extras.clear()
+    return patch, buffers_m, _reach_by_azimuth_m(ends[patch.open_edge], grid.resolution_m) > 0
+
+
+def _evaluate(
+    env: Environment, task: SectorTask, index: Ints, ends: Ends, at_edge: Bools, cell_m: float | None
+) -> Patch:
+    newcomer = task.newcomer
+    links = moving_links(env, newcomer.candidate, newcomer.receiver, ends, False, cell_m)
+    power_w = links.power_w
+    judgement = newcomer.judge(power_w)
+    with np.errstate(invalid="ignore"):
+        max_eirp_dbw = newcomer.candidate.eirp_dbw + (task.max_power_dbw - links.power_dbw[0]).min(axis=0)
+    rasters = {
+        "loss_db": links.loss_db[0, 0],
+        "received_power_dbw": links.power_dbw[0, 0],
+        **judged_rasters(judgement),
+    }
+    rasters["max_eirp_dbw"] = max_eirp_dbw
+    # A saturating pulse may pass at the edge and fail farther out, so any weaker power is tried too.
+    open_edge = at_edge.copy()
+    open_edge[at_edge] = newcomer.judge(power_w[:, at_edge], 0 * power_w[:, at_edge]).exceeds
+    names = [criterion.name for criterion in newcomer.receiver.protection.criteria()]
+    extras = {
+        "power_w": power_w,
+        "failing": np.array(
+            [np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, index.shape) for name in names]
+        ),
+        "borrowed": links.paths.model == MODELS.index("p452"),
+    }
+    rasters = {
+        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32)
+        for name, values in rasters.items()
+    }
+    return Patch(
+        index,
+        states(judgement),
+        rasters,
+        open_edge,
+        np.bincount(links.paths.model, minlength=len(MODELS)),
+        0,
+        extras,
+    )
+
+
+def _reach_by_azimuth_m(ends: Ends, cell_m: float) -> Floats:
+    """For each whole degree, the distance to the outer edge of the farthest cell within half a degree of it."""
+    half_deg = np.where(ends.distance_m > 0, np.degrees(np.arctan2(cell_m / 2, ends.distance_m)), 180)
+    first, last = (np.rint(ends.azimuth_deg + side * half_deg).astype(int) for side in (-1, 1))
+    counts = last - first + 1
+    azimuths = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+    reach_m = np.zeros(AZIMUTHS)
+    np.maximum.at(reach_m, azimuths % AZIMUTHS, np.repeat(ends.distance_m + cell_m / 2, counts))
+    return reach_m

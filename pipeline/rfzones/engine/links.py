@@ -1,0 +1,145 @@
+"""The link budget: from path loss and antenna gains to received peak power."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rfzones.arrays import Floats, Ints, from_db
+from rfzones.criteria.loads import Load
+from rfzones.engine.environment import Ends, Environment, Paths
+from rfzones.engine.paths import least_loss_db, trace
+from rfzones.engine.sites import Emitter, Fleet, Receiver
+from rfzones.geo.geodesy import WGS84, forward, inverse
+
+BOUND_DISTANCES_M = np.concatenate([[0], np.geomspace(5e3, 2e7, 96)])
+
+
+@dataclass(frozen=True)
+class Links:
+    """Budgets of many links. Losses and powers are [frequency, time percentage, link].
+
+    The power is the peak at the passive antenna's output, before off-tune rejection.
+    """
+
+    distance_m: Floats
+    emitter_azimuth_deg: Floats  # toward the receiver; on a map, 0 where no antenna needs it
+    emitter_elevation_deg: Floats
+    receiver_azimuth_deg: Floats
+    receiver_elevation_deg: Floats
+    emitter_gain_dbi: Floats
+    receiver_gain_dbi: Floats
+    polarization_loss_db: Floats
+    paths: Paths
+    loss_db: Floats
+    power_dbw: Floats
+
+    @classmethod
+    def of(
+        cls,
+        emitter: Emitter | Fleet,
+        receiver: Receiver,
+        distance_m: Floats,
+        paths: Paths,
+        emitter_looks: tuple[Floats, Floats],
+        receiver_looks: tuple[Floats, Floats],
+    ) -> Self:
+        """The budgets, given the azimuth and elevation in which each side sees the other."""
+        sending = emitter if isinstance(emitter, Fleet) else emitter.antenna
+        emitter_dbi, receiver_dbi = (
+            sending.gain_dbi(*emitter_looks),
+            receiver.antenna.gain_dbi(*receiver_looks),
+        )
+        gains_dbi = emitter_dbi + receiver_dbi
+        loss_db = paths.loss_db(gains_dbi)
+        polarization_db = np.asarray(emitter.polarization_loss_db + receiver.polarization_loss_db)
+        power_dbw = gains_dbi + (emitter.eirp_dbw - sending.peak_gain_dbi - polarization_db) - loss_db
+        gains = (emitter_dbi, receiver_dbi, polarization_db)
+        return cls(distance_m, *emitter_looks, *receiver_looks, *gains, paths, loss_db, power_dbw)
+
+    @property
+    def power_w(self) -> Floats:
+        """[time percentage, link], at the first frequency."""
+        return from_db(self.power_dbw[0])
+
+
+def fleet_links(
+    env: Environment, receiver: Receiver, fleet: Fleet, channels_mhz: Floats | None = None
+) -> Links:
+    """From each emitter to a receiver, on its own frequency or else on each of `channels_mhz`."""
+    at = receiver.position
+    lon, lat = np.full(len(fleet), at.lon), np.full(len(fleet), at.lat)
+    azimuth_deg, back_deg, distance_m = (
+        np.array(part, float, ndmin=1) for part in WGS84.inv(lon, lat, fleet.lon, fleet.lat)
+    )
+    ends = Ends(distance_m, azimuth_deg % 360, fleet.agl_m, fleet.ground_m, fleet.airborne)
+    frequencies_mhz = fleet.frequency_mhz[None] if channels_mhz is None else channels_mhz[:, None]
+    paths = trace(env, at, ends, frequencies_mhz, receiver.protection.time_percents(env.time_percent), False)
+    looks = (back_deg % 360, paths.end_elevation_deg), (ends.azimuth_deg, paths.site_elevation_deg)
+    return Links.of(fleet, receiver, distance_m, paths, *looks)
+
+
+def links_at(env: Environment, receiver: Receiver, fleet: Fleet) -> Links:
+    """As `fleet_links`, but with each profile sampled from its emitter, as on an impact map."""
+    at, percents = receiver.position, receiver.protection.time_percents(env.time_percent)
+    distance_m, azimuth_deg = inverse(fleet.lat, fleet.lon, at.lat, at.lon)
+    parts = []
+    for index, emitter in enumerate(fleet.emitters):
+        end = Ends.of(at, distance_m[index : index + 1], azimuth_deg[index], at.ground_m)
+        parts.append(
+            (np.array([index]), trace(env, emitter.position, end, emitter.frequency_mhz, percents, True))
+        )
+    paths = Paths.gather((1, len(percents), len(fleet)), parts)
+    back_deg = inverse(at.lat, at.lon, fleet.lat, fleet.lon)[1]
+    looks = (azimuth_deg, paths.site_elevation_deg), (back_deg, paths.end_elevation_deg)
+    return Links.of(fleet, receiver, distance_m, paths, *looks)
+
+
+def moving_links(
+    env: Environment,
+    emitter: Emitter,
+    receiver: Receiver,
+    ends: Ends,
+    receiver_moves: bool,
+    cell_m: float | None = None,
+    frequencies_mhz: ArrayLike | None = None,
+) -> Links:
+    """Between one of the pair, where it stands, and the other at each of `ends`."""
+    fixed, moving = (emitter, receiver) if receiver_moves else (receiver, emitter)
+    at, percents = fixed.position, receiver.protection.time_percents(env.time_percent)
+    frequencies_mhz = emitter.frequency_mhz if frequencies_mhz is None else frequencies_mhz
+    paths = trace(env, at, ends, frequencies_mhz, percents, receiver_moves, cell_m)
+    back_deg = np.zeros(1)
+    if moving.antenna.uses_azimuth:
+        back_deg = forward(at.lat, at.lon, ends.azimuth_deg, ends.distance_m)[2]
+    looks = [(ends.azimuth_deg, paths.site_elevation_deg), (back_deg, paths.end_elevation_deg)]
+    return Links.of(emitter, receiver, ends.distance_m, paths, *(looks if receiver_moves else looks[::-1]))
+
+
+def total_load(loads: Load, systems: Ints) -> Load:
+    """The load of many emitters together, from each one's. Their order makes no difference."""
+    total = {}
+    for term, values in loads.items() if len(systems) else ():
+        if term.fold == "sum":
+            total[term] = np.sort(values).sum()
+        else:
+            total[term] = np.max(np.bincount(systems, values) if term.fold == "system" else values)
+    return total
+
+
+def strongest_w(
+    env: Environment,
+    emitter: Emitter,
+    receiver: Receiver,
+    ground_range_m: tuple[float, float],
+    receiver_moves: bool,
+) -> Floats:
+    """[time percentage, BOUND_DISTANCES_M]: the most power a link that long or longer can deliver, main beam to
+    main beam."""
+    fixed, moving = (emitter, receiver) if receiver_moves else (receiver, emitter)
+    percents = receiver.protection.time_percents(env.time_percent)
+    where = (fixed.position, moving.position, ground_range_m)
+    loss_db = least_loss_db(env, *where, emitter.frequency_mhz, percents, BOUND_DISTANCES_M[1:])
+    gain_db = receiver.antenna.peak_gain_dbi - emitter.polarization_loss_db - receiver.polarization_loss_db
+    return from_db(emitter.eirp_dbw + gain_db - np.column_stack([np.zeros(len(percents)), loss_db]))

@@ -1,0 +1,135 @@
+"""Emitters and receivers, as the engine sees them."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints
+from rfzones.criteria.loads import Coupling
+from rfzones.criteria.protection import Protection
+from rfzones.radio.antennas import Antenna
+from rfzones.radio.waveforms import Waveform
+
+AIRBORNE_ABOVE_M = 1000.0
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """Where an antenna is. One that a study moves about has NaN for its place and its ground."""
+
+    lat: float
+    lon: float
+    ground_m: float
+    height_m: float
+    above_ground: bool  # else above mean sea level
+    airborne: bool | None = None  # None leaves it to the height
+
+    def agl_m(self, ground_m: Floats | float | None = None) -> Floats:
+        """The height above its own ground, or above the ground given."""
+        ground_m = self.ground_m if ground_m is None else ground_m
+        return np.asarray(self.height_m - (0.0 if self.above_ground else ground_m))
+
+    def is_airborne(self, ground_m: Floats | float | None = None) -> np.ndarray:
+        return np.asarray(self.agl_m(ground_m) > AIRBORNE_ABOVE_M if self.airborne is None else self.airborne)
+
+    @property
+    def amsl_m(self) -> float:
+        return self.height_m + (self.ground_m if self.above_ground else 0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Emitter:
+    """`eirp_dbw` is the peak in the main beam. An emitter with no `system` is a system of its own."""
+
+    id: str
+    position: Position
+    antenna: Antenna
+    frequency_mhz: float
+    eirp_dbw: float
+    waveform: Waveform
+    polarization_loss_db: float = 0.0
+    baseline: bool = False
+    system: str | None = None
+    rotation_rpm: float | None = None
+    channels_mhz: tuple[float, ...] = ()  # those a request may have, best first
+
+
+@dataclass(frozen=True, slots=True)
+class Receiver:
+    id: str
+    position: Position
+    antenna: Antenna
+    protection: Protection
+    type: str
+    polarization_loss_db: float = 0.0
+
+
+def distinct(keys: Iterable[Key]) -> tuple[list[Key], Ints]:
+    """The distinct keys in order of appearance, and each key's place among them."""
+    places: dict[Key, int] = {}
+    index = np.array([places.setdefault(key, len(places)) for key in keys], int)
+    return list(places), index
+
+
+def members(index: Ints) -> list[Ints]:
+    """For each value from 0 up, the places that hold it."""
+    return (
+        np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1]) if len(index) else []
+    )
+
+
+class Fleet:
+    """Many emitters as columns, so that one receiver's links to them all are computed together."""
+
+    def __init__(self, emitters: Sequence[Emitter]) -> None:
+        self.emitters = emitters
+        places = [each.position for each in emitters]
+        self.lat, self.lon, self.ground_m, self.amsl_m = (
+            np.array([(at.lat, at.lon, at.ground_m, at.amsl_m) for at in places], float).reshape(-1, 4).T
+        )
+        self.agl_m = np.array([at.agl_m() for at in places], float)
+        self.airborne = np.array([at.is_airborne() for at in places], bool)
+        self.frequency_mhz = np.array([each.frequency_mhz for each in emitters], float)
+        self.eirp_dbw = np.array([each.eirp_dbw for each in emitters], float)
+        self.peak_gain_dbi = np.array([each.antenna.peak_gain_dbi for each in emitters], float)
+        self.polarization_loss_db = np.array([each.polarization_loss_db for each in emitters], float)
+        self.system = distinct(each.system or index for index, each in enumerate(emitters))[1]
+
+    def __len__(self) -> int:
+        return len(self.emitters)
+
+    @cached_property
+    def _antennas(self) -> tuple[list[tuple[Antenna, Ints]], Floats]:
+        """Fixed antennas that differ only in azimuth are one antenna, turned."""
+        antennas = [each.antenna for each in self.emitters]
+        turns = [(each.azimuth_deg or 0.0) * (not each.blanked_sectors_deg) for each in antennas]
+        kinds, index = distinct(
+            replace(each, azimuth_deg=0.0) if turn else each
+            for each, turn in zip(antennas, turns, strict=True)
+        )
+        return list(zip(kinds, members(index), strict=True)), np.array(turns)
+
+    def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
+        """Each emitter's gain in its own direction."""
+        groups, turn_deg = self._antennas
+        gain_dbi = np.empty(len(self))
+        for antenna, chosen in groups:
+            gain_dbi[chosen] = antenna.gain_dbi(azimuth_deg[chosen] - turn_deg[chosen], elevation_deg[chosen])
+        return gain_dbi
+
+    @cached_property
+    def waveforms(self) -> tuple[list[Waveform], Ints]:
+        return distinct(each.waveform for each in self.emitters)
+
+    @cached_property
+    def _signals(self) -> tuple[list[tuple[Waveform, float, bool]], Ints]:
+        return distinct((each.waveform, each.frequency_mhz, each.baseline) for each in self.emitters)
+
+    def coupling(self, protection: Protection) -> Coupling:
+        """The stacked coupling of every emitter into a receiver."""
+        kinds, index = self._signals
+        return Coupling.stack([protection.couple(*kind) for kind in kinds]).take(index)
