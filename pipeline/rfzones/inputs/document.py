@@ -113,6 +113,10 @@ def _syntax_message(error: yaml.YAMLError, name: str, text: str) -> str:
     return f"{name}, line {number + 1}: {error.problem}{context}: {lines[number].strip()[:80]}\n{remedy}"
 
 
+def _line(event: Any) -> int:
+    return event.start_mark.line + 1
+
+
 def _scalar(event: Any) -> Any:
     text: str = event.value
     if str(event.tag).endswith(":str") or (event.style and event.tag is None):
@@ -148,7 +152,7 @@ class _Builder:
         return data
 
     def _refuse(self, event: Any, problem: str) -> NoReturn:
-        raise InputError(f"{self.name}, line {event.start_mark.line + 1}: {problem}")
+        raise InputError(f"{self.name}, line {_line(event)}: {problem}")
 
     def _count(self, event: Any, values: int) -> None:
         self.values += values
@@ -162,7 +166,7 @@ class _Builder:
     def _value(self, event: Any, keys: Keys) -> Any:
         if len(keys) > limits.MAX_NESTING:
             self._refuse(event, f"values nest more than {limits.MAX_NESTING} levels deep, the limit.")
-        self.lines.setdefault(keys, event.start_mark.line + 1)
+        self.lines.setdefault(keys, _line(event))
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, keys)
         if event.tag not in _PLAIN_TAGS:
@@ -200,12 +204,13 @@ class _Builder:
         """[1200,1210] is two numbers, but [8,5, 47,3] and frequencies of [1227,6] are decimal commas."""
         pairs = list(pairwise(events))
         tight = [(left, right) for left, right in pairs if _split_number(left, right)]
-        if any("." in getattr(event, "value", "") for event in events):
-            return
+        mixed = any(after.start_mark.index - before.end_mark.index > 1 for before, after in pairs)
+        points = any("." in getattr(event, "value", "") for event in events)
         for left, right in tight:
-            mixed = any(after.start_mark.index - before.end_mark.index > 1 for before, after in pairs)
-            padded = len(right.value) > 1 and right.value.startswith("0")
-            if mixed or padded or (frequencies and len(right.value) < len(left.value)):
+            first, second = left.value, right.value
+            thousands = re.fullmatch(r"-?\d\d?,\d{3}(\.\d+)?", f"{first},{second}") and (mixed or frequencies)
+            decimals = mixed or re.match(r"0\d", second) or (frequencies and len(second) < len(first))
+            if thousands or (decimals and not points):
                 self._refuse_comma(left, right)
 
     def _refuse_comma(self, left: Any, right: Any) -> NoReturn:
@@ -228,7 +233,7 @@ class _Builder:
             if key in own:
                 first = self.lines[(*keys, key)]
                 self._refuse(event, f'"{key}" is given twice, first on line {first}. Keep one.')
-            self.lines[(*keys, key)] = event.start_mark.line + 1
+            self.lines[(*keys, key)] = _line(event)
             previous = next(self.events)
             own[key] = self._value(previous, (*keys, key))
         return self._merged(start, own) if "<<" in own else own

@@ -1,5 +1,8 @@
 """The largest inputs that are read. Each lies well above real use; past it the refusal is quick."""
 
+import zipfile
+import zlib
+from difflib import get_close_matches
 from pathlib import Path
 
 from rfzones.errors import InputError
@@ -35,8 +38,6 @@ def require_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> None:
 
 
 def _nearest_file(path: Path) -> str:
-    from difflib import get_close_matches
-
     names = (
         {other.name.lower(): other.name for other in path.parent.iterdir()} if path.parent.is_dir() else {}
     )
@@ -46,8 +47,6 @@ def _nearest_file(path: Path) -> str:
 
 def require_archive(path: Path) -> list[str]:
     """The names in a ZIP archive (XLSX, KMZ, a zipped Shapefile) that is whole and not too large."""
-    import zipfile
-
     require_file(path)
     try:
         with zipfile.ZipFile(path) as archive:
@@ -63,6 +62,25 @@ def require_archive(path: Path) -> list[str]:
             f"{MAX_UNZIPPED_BYTES / MEGABYTE:,.0f} MB. Keep only the part that the study needs."
         )
     return [member.filename for member in members]
+
+
+def read_member(path: Path, suffix: str, size: int = -1) -> tuple[str, bytes]:
+    """The name and the first bytes of an archive's only file with this suffix."""
+    names = [
+        name for name in require_archive(path) if name.lower().endswith(suffix) and "__MACOSX" not in name
+    ]
+    if len(names) != 1:
+        raise InputError(
+            f"{path.name} holds {len(names)} {suffix} files, not one. Unzip it and name the file."
+        )
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if archive.testzip():
+                raise zipfile.BadZipFile
+            with archive.open(names[0]) as member:
+                return names[0], member.read(size)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise InputError(f"{path.name} is damaged or protected by a password. Save it again.") from None
 
 
 def require_table_size(name: str, rows: int, columns: int = 0) -> None:

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from rfzones.errors import raise_problems, suggestion
 
 M = TypeVar("M", bound=BaseModel)
+Keys = tuple[str | int, ...]
 Place = Callable[..., str]
 """Says where the value under some keys is, as `Document.place` does."""
 
@@ -69,7 +70,7 @@ def shown(value: Any) -> str:
     return f'"{text}"' if isinstance(value, str) else text
 
 
-def _name(keys: tuple[str | int, ...]) -> str:
+def _name(keys: Keys) -> str:
     if not keys:
         return "the value"
     return f"item {keys[-1] + 1} of {_name(keys[:-1])}" if isinstance(keys[-1], int) else keys[-1]
@@ -112,7 +113,7 @@ def _fields(model: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 
 
-def _known_keys(model: type[BaseModel], keys: tuple[str | int, ...]) -> list[str]:
+def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
     """The keys allowed below `keys`. List indices and the keys of plain dicts leave the model as it is."""
     models = [model]
     for key in keys:
@@ -121,22 +122,23 @@ def _known_keys(model: type[BaseModel], keys: tuple[str | int, ...]) -> list[str
     return [name for inner_model in models for name in _fields(inner_model)]
 
 
-def _booleans_for_numbers(
-    kind: Any, data: Any, keys: tuple[Any, ...]
-) -> Iterator[tuple[tuple[Any, ...], str]]:
+def _booleans_for_numbers(kind: Any, data: Any, keys: Keys) -> Iterator[tuple[Keys, str]]:
     """pydantic would take true for 1."""
-    leaves = list(leaf_types(kind))
-    if isinstance(data, bool) and {float, int} & set(map(_class_of, leaves)) and bool not in leaves:
+    leaves = [leaf for leaf in leaf_types(kind) if isinstance(leaf, type)]
+    if isinstance(data, bool) and {float, int} & set(leaves) and bool not in leaves:
         yield keys, f"{_name(keys)} is {shown(data)}. It must be a number."
-    elif isinstance(data, list) and Any not in leaves:
+    elif isinstance(data, list):
         for index, item in enumerate(data):
             yield from _booleans_for_numbers(kind, item, (*keys, index))
     elif isinstance(data, Mapping):
-        for model in filter(_is_model, leaves):
-            for name, annotation in _fields(model).items():
-                if name in data:
-                    yield from _booleans_for_numbers(annotation, data[name], (*keys, name))
+        for key, item in data.items():
+            yield from _booleans_for_numbers(_kind_under(kind, key), item, (*keys, key))
 
 
-def _class_of(leaf: Any) -> Any:
-    return leaf if isinstance(leaf, type) else None
+def _kind_under(kind: Any, key: str) -> Any:
+    """The annotation of a model's field, or of a dict's values."""
+    if _is_model(kind):
+        return _fields(kind).get(key)
+    if get_origin(kind) is dict:
+        return get_args(kind)[1]
+    return next(filter(None, (_kind_under(argument, key) for argument in get_args(kind))), None)

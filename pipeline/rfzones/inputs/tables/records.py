@@ -1,32 +1,67 @@
-"""A table as text cells under a header."""
+"""Plain tables, such as cases, profiles and routes."""
 
-import csv
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from rfzones.errors import InputError
-from rfzones.inputs.tables.text import read_text
+from rfzones.errors import InputError, raise_problems
+from rfzones.inputs.tables.files import open_table
+from rfzones.inputs.tables.numbers import (
+    BadValue,
+    DecimalMarks,
+    Style,
+    is_number,
+    parse_number,
+    plain_text,
+    split_unit,
+    unambiguous,
+)
+from rfzones.inputs.tables.units import convert, unit_of_field, words, written_unit
+from rfzones.inputs.validation import shown
 
 
 @dataclass(frozen=True)
 class Records:
     name: str
     header: list[str]
+    """As in the file."""
     keys: list[str]
+    """The header in snake case: "Distance (km)" is distance_km."""
     rows: list[list[str]]
     row_numbers: list[int]
+    styles: list[Style]
+
+    def place(self, row_index: int) -> str:
+        return f"{self.name}, row {self.row_numbers[row_index]}"
 
     def number(self, row_index: int, key: str) -> float:
-        cell = self.rows[row_index][self.keys.index(key)]
+        if key not in self.keys:
+            raise InputError(f"{self.name} has no column {key}. Add it; there are: {', '.join(self.header)}.")
+        column = self.keys.index(key)
+        cell = self.rows[row_index][column]
         try:
-            return float(cell)
-        except ValueError:
-            place = f"{self.name}, row {self.row_numbers[row_index]}"
-            raise InputError(f'{place}: {key} is "{cell}". It must be a number.') from None
+            digits, written = split_unit(plain_text(unambiguous([cell])[0]))
+            if written and (unit := unit_of_field(key)):
+                return convert(parse_number(digits, self.styles[column]), written_unit(written, unit), unit)
+            return parse_number(digits + written, self.styles[column])
+        except BadValue as remedy:
+            raise InputError(f"{self.place(row_index)}: {key} is {shown(cell)}. {remedy}") from None
 
 
-def read_records(path: Path) -> Records:
-    header, *rows = csv.reader(read_text(path).strip().split("\n"))
-    keys = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in header]
-    return Records(path.name, header, keys, rows, list(range(2, len(rows) + 2)))
+def read_records(path: Path, encoding: str | None = None) -> Records:
+    """A CSV, TSV or XLSX table with a header and at least one row."""
+    sheet = open_table(path, encoding)
+    numbered = list(sheet.rows)
+    named = [index for index, name in enumerate(sheet.header) if name]
+    header = [sheet.header[index] for index in named]
+    keys = ["_".join(words(name)) for name in header]
+    problems = [problem for _, problem in sheet.problems]
+    repeated = sorted({key for key in keys if keys.count(key) > 1})
+    raise_problems(problems + [f"{path.name} has two columns named {key}. Keep one." for key in repeated])
+    if not numbered:
+        raise InputError(f"{path.name} has a header but no rows. Add at least one.")
+    rows = [[cells[index] for index in named] for _, cells in numbered]
+    marks = DecimalMarks(None, sheet.semicolons)
+    for column, cells in enumerate(zip(*rows, strict=True)):
+        marks.learn(column, list(filter(is_number, set(cells))))
+    styles = [marks.style(column) for column in range(len(keys))]
+    return Records(path.name, header, keys, rows, [number for number, _ in numbered], styles)

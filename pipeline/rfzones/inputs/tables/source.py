@@ -1,5 +1,6 @@
 """What a study says about a table, and what comes back from reading it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Generic, Literal, TypeVar
@@ -19,18 +20,18 @@ class TableSource(Model):
         Literal["csv", "tsv", "xlsx", "gpkg", "geojson", "shp", "kml", "kmz", "ourairports", "igra"] | None
     ) = None
     """By default the file's extension says."""
-    columns: dict[str, Any] = {}
+    columns: dict[str, Any] = Field(default_factory=dict)
     """Our field to the file's column, or to a list of columns that are joined."""
-    ignore: list[str] = []
+    ignore: list[str] = Field(default_factory=list)
     """Columns to leave unread although they look like our fields."""
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, Any] = Field(default_factory=dict)
     """Values for fields that a row leaves empty."""
-    where: dict[str, Any] = {}
+    where: dict[str, Any] = Field(default_factory=dict)
     """Keep only the rows whose columns have these values."""
     bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     """Keep only the sites within [west, south, east, north]."""
     crs: str | None = None
-    datums: dict[str, str] = {}
+    datums: dict[str, str] = Field(default_factory=dict)
     """The CRS for each value in the table's `datum` column."""
     geoid: str | None = None
     """`egm2008` or a geoid grid's path: converts ellipsoidal heights."""
@@ -53,7 +54,8 @@ class SiteRow(Generic[M]):
 
 @dataclass(frozen=True)
 class SiteTable(Generic[M]):
-    rows: list[SiteRow[M]]
+    rows: Sequence[SiteRow[M]]
+    """A file's rows are built as they are asked for, so a large register stays small in memory."""
     files: list[Path]
     notes: list[str]
     """Assumptions made, rows dropped and columns ignored."""

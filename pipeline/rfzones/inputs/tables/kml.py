@@ -1,0 +1,96 @@
+"""KML and KMZ placemarks, from every folder of the file."""
+
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import shapely
+
+from rfzones.errors import InputError, suggestion
+from rfzones.inputs import limits
+from rfzones.inputs.tables.features import Feature, Layer
+from rfzones.inputs.tables.positions import WGS84
+from rfzones.inputs.tables.text import decode_bytes
+
+_HEIGHT_OF_MODE = {"relativeToGround": "height_agl_m", "absolute": "height_amsl_m"}
+
+
+def read_kml(path: Path, folder: str | None, encoding: str | None) -> Layer:
+    text, notes = _decoded(path, encoding)
+    root = _root(path, text)
+    if folder is not None:
+        folders = {_text(one, "name"): one for tag in ("Document", "Folder") for one in root.iter(tag)}
+        if folder not in folders:
+            raise InputError(f'{path.name} has no folder "{folder}". {suggestion(folder, folders)}')
+        root = folders[folder]
+    placemarks = list(root.iter("Placemark"))
+    limits.require_table_size(path.name, len(placemarks))
+    features = [_feature(f"{path.name}, feature {n}", one) for n, one in enumerate(placemarks, start=1)]
+    if root.find(".//NetworkLink") is not None:
+        notes.append(f"{path.name}: network links are not followed.")
+    return Layer(path.name, features, WGS84, [path], notes)
+
+
+def _decoded(path: Path, encoding: str | None) -> tuple[str, list[str]]:
+    zipped = zipfile.is_zipfile(path) or path.suffix.lower() == ".kmz"
+    raw = limits.read_member(path, ".kml")[1] if zipped else path.read_bytes()
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", raw)
+    if declared and not encoding and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+    return decode_bytes(raw, path.name, encoding)
+
+
+def _root(path: Path, text: str) -> Element:
+    if "<!ENTITY" in text:
+        raise InputError(f"{path.name} defines XML entities, which KML has no use for. Export it again.")
+    try:
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    except ElementTree.ParseError as error:
+        raise InputError(
+            f"{path.name} is not well-formed KML: {error}. Mend it or export it again."
+        ) from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def _text(element: Element, path: str) -> str:
+    return (element.findtext(path) or "").strip()
+
+
+def _feature(place: str, placemark: Element) -> Feature:
+    properties = {"name": _text(placemark, "name")}
+    properties |= {data.get("name", ""): _text(data, "value") for data in placemark.iter("Data")}
+    properties |= {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
+    parts: list[Any] = []
+    for point in placemark.iter("Point"):
+        for lon, lat, *height in _coordinates(place, point):
+            parts.append(shapely.Point(lon, lat))
+            field = _HEIGHT_OF_MODE.get(_text(point, "altitudeMode"))
+            if field and any(height) and not any("height" in key.lower() for key in properties):
+                properties[field] = f"{height[0]:.4f}"
+    for polygon in placemark.iter("Polygon"):
+        sides = ("outerBoundaryIs/LinearRing", "innerBoundaryIs/LinearRing")
+        rings = [
+            [xyz[:2] for xyz in _coordinates(place, ring)] for side in sides for ring in polygon.findall(side)
+        ]
+        if not rings or min(map(len, rings)) < 3:
+            raise InputError(f"{place}: a polygon has fewer than three corners. Draw it again.")
+        parts.append(shapely.Polygon(rings[0], rings[1:]))
+    for line in placemark.iter("LineString"):
+        if len(corners := [xyz[:2] for xyz in _coordinates(place, line)]) > 1:
+            parts.append(shapely.LineString(corners))
+    return Feature(parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts), properties)
+
+
+def _coordinates(place: str, element: Element) -> list[list[float]]:
+    corners = re.sub(r"\s*,\s*", ",", _text(element, "coordinates").replace("−", "-")).split()
+    for corner in corners:
+        if not re.fullmatch(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d\d?)?(,(?!$)|$)){2,3}", corner):
+            raise InputError(
+                f'{place}: the coordinates are "{corner[:60]}". Write longitude,latitude with decimal points.'
+            )
+    return [[float(number) for number in corner.split(",")] for corner in corners]

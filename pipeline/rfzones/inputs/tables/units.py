@@ -1,0 +1,116 @@
+"""The units that a header or a value may name, and conversion between those of one kind."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from rfzones.inputs.tables.numbers import BadValue, plain_text
+
+DIPOLE_GAIN_DBI = 2.15
+"""A half-wave dipole's gain: the step from dBd to dBi, and from ERP to EIRP."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    kind: str
+    size: float
+    """In the kind's base unit: a factor, or for a unit in decibels an offset."""
+    decibels: bool = False
+
+
+_SPELLINGS = {
+    Unit("m", "length", 1): "metre metres meter meters",
+    Unit("ft", "length", 0.3048): "feet foot",
+    Unit("km", "length", 1e3): "",
+    Unit("cm", "length", 1e-2): "",
+    Unit("mhz", "frequency", 1e6): "megahertz",
+    Unit("ghz", "frequency", 1e9): "gigahertz",
+    Unit("khz", "frequency", 1e3): "kilohertz",
+    Unit("hz", "frequency", 1): "hertz pps",
+    Unit("dbw", "power", 0, decibels=True): "",
+    Unit("dbm", "power", -30, decibels=True): "dbmw",
+    Unit("w", "power", 1): "watt watts",
+    Unit("kw", "power", 1e3): "kilowatt kilowatts",
+    Unit("dbkw", "power", 30, decibels=True): "dbk",
+    Unit("milliwatt", "power", 1e-3): "milliwatts",
+    Unit("megawatt", "power", 1e6): "megawatts",
+    Unit("uw", "power", 1e-6): "microwatt microwatts",
+    Unit("dbw_mhz", "density", 0, decibels=True): "dbwmhz dbwpermhz",
+    Unit("dbm_mhz", "density", -30, decibels=True): "dbmmhz dbmpermhz",
+    Unit("dbw_hz", "density", 60, decibels=True): "dbwhz dbwperhz",
+    Unit("dbm_hz", "density", 30, decibels=True): "dbmhz dbmperhz",
+    Unit("dbi", "gain", 0, decibels=True): "",
+    Unit("dbd", "gain", DIPOLE_GAIN_DBI, decibels=True): "",
+    Unit("db", "ratio", 0, decibels=True): "",
+    Unit("us", "time", 1e-6): "usec microsecond microseconds",
+    Unit("ms", "time", 1e-3): "msec millisecond milliseconds",
+    Unit("ns", "time", 1e-9): "nsec nanosecond nanoseconds",
+    Unit("s", "time", 1): "sec second seconds",
+    Unit("deg", "angle", 1): "degree degrees degs",
+    Unit("rad", "angle", 180 / math.pi): "radians",
+    Unit("k", "temperature", 1): "kelvin",
+    Unit("rpm", "rotation", 1): "",
+    Unit("percent", "share", 1): "pct",
+}
+UNITS = {spelling: unit for unit, others in _SPELLINGS.items() for spelling in (unit.name, *others.split())}
+
+MILLI_OR_MEGA = "mw"
+MILLI_OR_MEGA_REMEDY = "Its unit reads as milliwatts or as megawatts. Write milliwatt or megawatt."
+
+
+def words(text: str) -> list[str]:
+    """A name's words in lower case. Only letter case tells mW from MW, so those are spelt out first."""
+    text = plain_text(text).replace("°", " deg ").replace("%", " percent ")
+    text = re.sub(r"(?<![A-Za-z])mW(?![A-Za-z])", "milliwatt", text)
+    if not text.isupper():
+        text = re.sub(r"(?<![A-Za-z])MW(?![A-Za-z])", "megawatt", text)
+    found = re.findall(r"[^\W_]+", text.casefold())
+    repeats_unit = len(found) > 2 and found[-1] == found[-2] and found[-1] in UNITS  # "height_agl_m (m)"
+    return found[:-1] if repeats_unit else found
+
+
+def squash(text: str) -> str:
+    """A name without its case, spacing and punctuation."""
+    return "".join(words(text))
+
+
+def unit_of_field(name: str) -> Unit | None:
+    """The unit that one of our own field names ends in."""
+    parts = name.split("_")
+    endings = ("_".join(parts[start:]) for start in range(1, len(parts)))
+    return next((UNITS[ending] for ending in endings if ending in UNITS), None)
+
+
+def units_like(unit: Unit) -> list[Unit]:
+    """The common units of the same kind, this one first."""
+    return [unit, *(other for other in _SPELLINGS if other.kind == unit.kind and other != unit)][:4]
+
+
+def written_unit(text: str, wanted: Unit) -> Unit:
+    """The unit after a number, which must be of the wanted kind."""
+    spelling = "megawatt" if text == "MW" else squash(text)
+    if spelling == MILLI_OR_MEGA and wanted.kind == "power":
+        raise BadValue(MILLI_OR_MEGA_REMEDY)
+    unit = UNITS.get(spelling)
+    if unit is None or unit.kind != wanted.kind:
+        choices = ", ".join(other.name for other in units_like(wanted))
+        raise BadValue(f"It must be one number, alone or followed by its unit: {choices}.")
+    return unit
+
+
+def convert(value: float, given: Unit, wanted: Unit) -> float:
+    if given is wanted:
+        return value
+    if not wanted.decibels:
+        return tidy(value * given.size / wanted.size)
+    if given.decibels:
+        return tidy(value + given.size - wanted.size)
+    if value <= 0:
+        raise BadValue(f"A power in {given.name} must be more than 0. Is it in decibels?")
+    return tidy(10 * (math.log10(value) + math.log10(given.size)) - wanted.size)
+
+
+def tidy(value: float) -> float:
+    """Without the last bits of rounding error, so that 1.2276 GHz equals 1227.6 MHz."""
+    return float(f"{value:.13g}")
