@@ -19,7 +19,7 @@ def test_raster_reopens_in_place_with_its_unit(tmp_path, projection, monkeypatch
     write_raster(grid, "loss_db", values, tmp_path / "loss.tif")
     with rasterio.open(tmp_path / "loss.tif") as file:
         np.testing.assert_array_equal(file.read(1), values)
-        assert (file.units, file.overviews(1)) == (("dB",), [2])
+        assert (file.units, file.overviews(1)) == (("dB",), [2, 4])
         assert np.isnan(file.nodata)
         assert file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
         lat, lon = grid.unproject(*grid.centres_m(np.array(123_456)))

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,11 @@ def write_files(result: Result, folder: Path) -> None:
     with _background() as background:
         packing = background.submit(packed_zones, result.zones)
         rasters = [
-            background.submit(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
+            partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
             for zone in result.zones
             for name, values in zone.rasters.items()
         ]
+        queued = {background.submit(write): write for write in rasters}
         write_tables(result.tables, folder)
         if has_map:
             write_vectors(result, folder)
@@ -39,8 +41,8 @@ def write_files(result: Result, folder: Path) -> None:
         interactive = map_data(result, scene, packing.result()) if scene else None
         credits = wording.credits(result.summary, scene.credits if scene else [])
         write_report(result, pictures, interactive, credits, folder / "report.html")
-        for raster in rasters:
-            raster.result()
+        for future, write in reversed(queued.items()):  # this thread takes over what is still waiting
+            (write if future.cancel() else future.result)()
     for entry in result.summary.get("zones", ()):
         entry["rasters"] = paths.get(entry["id"], {})
     _write_json(result.summary.get("metrics", {}), folder / "metrics.json")

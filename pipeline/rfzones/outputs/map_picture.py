@@ -134,7 +134,7 @@ def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
     groups += [
         ([(lat, lon) for lat, lon in routes], "Route", palette.INK, 1.6, "solid"),
         (scene.area, "Study area", palette.INK, 0.8, "solid"),
-        (scene.coasts, "Coast", palette.COAST, 0.35, "solid"),
+        (scene.coasts, "Coast", palette.COAST, 0.35 if len(scene.coasts) > 50 else 0.6, "solid"),
         (scene.borders, "Border", palette.BORDER, 0.5, "dashdot"),
     ]
     for lines, label, colour, width, style in groups:

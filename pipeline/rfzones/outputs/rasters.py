@@ -17,7 +17,7 @@ from rfzones.outputs import palette
 from rfzones.outputs.templating import write_rendered
 from rfzones.outputs.text import heading
 
-BLOCK_CELLS = 512
+BLOCK_CELLS = 256
 BLOCK_TRAILER_BYTES = 4
 STRIP_CELLS = 1 << 20
 GDAL_CACHE_BYTES = 32 << 20

@@ -182,7 +182,8 @@ def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats]) -> Int
     return (land * (LEVEL + 38 * np.tanh(lit / steep))).astype(np.uint8)
 
 
-def buffer_line(zone: Zone) -> Line:
-    """The geodesic circle of a zone that has a centre and a buffer."""
+def buffer_line(zone: Zone, sides: int = 240) -> Line:
+    """A ring that just holds the geodesic circle of a zone with a centre and a buffer."""
     lat, lon = zone.centre or (zone.grid.lat, zone.grid.lon)
-    return forward(lat, lon, np.linspace(0, 360, 241), 1000 * (zone.buffer_km or 0))[:2]
+    corner_m = 1000 * (zone.buffer_km or 0) / math.cos(math.pi / sides)
+    return forward(lat, lon, np.linspace(0, 360, sides + 1), corner_m)[:2]

@@ -41,6 +41,8 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
             key = sign * pd.to_numeric(table[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
             if "verdict" in table:  # what is unknown comes after the exceedances and before the passes
                 key = np.where(table["verdict"].isin(["unknown"]), np.fmin(key, -1e-300), key)
+            elif column == "buffer_km":  # no buffer is wide enough
+                key = np.nan_to_num(key, nan=-np.inf)
             kept = table.iloc[np.argsort(key, kind="stable")[:count]]
             return kept, f"the {count:,} of {len(table):,} rows {words}"
     if "frequency_mhz" in table and "reason" in table:
@@ -63,8 +65,8 @@ def _defused(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy(deep=False)
     for name in table.select_dtypes(exclude=["number", "bool"]):
         column = table[name].astype(object)
-        changes = {text: _as_text(text) for text in set(column.map(str)) if _as_text(text) != text}
-        if changes:
+        texts = {value for value in column.tolist() if isinstance(value, str)}
+        if changes := {text: _as_text(text) for text in texts if _as_text(text) != text}:
             table[name] = [changes.get(value, value) if isinstance(value, str) else value for value in column]
     return table
 

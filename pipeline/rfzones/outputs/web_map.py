@@ -24,8 +24,8 @@ from rfzones.outputs.thinning import worst_cells
 
 MAX_VALUES = 6_500_000  # in all the zones' rasters together
 MAX_PACKED_BYTES = 9_000_000
-MAX_MARKERS = 20_000
-MAX_LINE_POINTS = 40_000  # of each kind of line
+MAX_MARKERS = 15_000
+MAX_LINE_POINTS = 30_000  # of each kind of line
 MAX_NAMED_EMITTERS = 20_000
 MERCATOR_LIMIT_DEG = 84
 NO_VALUE = -(2**21)
@@ -60,7 +60,6 @@ def map_data(result: Result, scene: Scene, zones: list[dict[str, Any]]) -> dict[
     return {
         "pole": math.copysign(1, view.lat) if is_polar else 0,
         "centreLon": view.lon,
-        "extent": _corners(view, view),
         "zones": [
             packed | {"extent": _corners(z.grid, view)} for packed, z in zip(zones, result.zones, strict=True)
         ],
@@ -74,7 +73,7 @@ def map_data(result: Result, scene: Scene, zones: list[dict[str, Any]]) -> dict[
         "buffers": [
             {"label": f"{printable(z.id)}: buffer {buffer_text(z.buffer_km or 0, z.truncated)}", "path": path}
             for z in buffered
-            for path in _paths([buffer_line(z)], view)
+            for path in _paths([buffer_line(z, min(240, max(24, MAX_LINE_POINTS // len(buffered))))], view)
         ],
         "markers": [_marker(marker, view) for marker in markers],
         "markersLeftOut": len(result.markers) - len(markers),

@@ -25,10 +25,10 @@ function polarCrs(sign) {
   return L.extend({}, L.CRS.Earth, { projection, transformation, infinite: true, wrapLng: undefined });
 }
 
-function showExtent(map, extent) {
-  const box = L.bounds(extent.map((place) => map.project(place, 0))), size = box.getSize(), room = map.getSize();
-  const zoom = Math.floor(4 * Math.log2(Math.min(room.x / size.x, room.y / size.y))) / 4;
-  map.setView(map.unproject(box.getCenter(), 0), zoom, { animate: false });
+function showExtent(map, places, share = 0.96) {
+  const box = L.bounds(places.map((place) => map.project(place, 0))), size = box.getSize(), room = map.getSize();
+  const zoom = Math.floor(4 * Math.log2(share * Math.min(room.x / size.x, room.y / size.y))) / 4;
+  map.setView(map.unproject(box.getCenter(), 0), Math.min(zoom, 16), { animate: false });
 }
 
 function zoneLayers(map, zones) {
@@ -54,13 +54,16 @@ function groundLayer(map, ground, isPlain) {
   return cellLayer(tileSource(map, [ground], false), colour, { pane: "tilePane", zIndex: 1 });
 }
 
-function siteLayer(map) {
-  const layers = data.markers.flatMap(([id, role, verdict, label, path]) => {
-    const shrink = data.markers.length > 100 ? 0.6 : 1;
+function siteLayer(markers) {
+  const shrink = Math.max(0.4, Math.min(1, 6 / Math.sqrt(markers.length)));
+  const layers = markers.flatMap(([id, role, verdict, label, path]) => {
     const look = {
-      radius: SITE_RADIUS_PX[role] * shrink, color: colours.ink, weight: (role === "receiver" || role === "worst" ? 2 : 1) * shrink,
-      dashArray: role === "worst" ? "2 3" : null, fillColor: colours.verdicts[verdict] ?? "white",
-      fillOpacity: verdict || data.zones.length < 2 ? 1 : 0,
+      radius: SITE_RADIUS_PX[role] * shrink,
+      weight: (role === "receiver" || role === "worst" ? 2 : 1) * shrink,
+      color: colours.ink,
+      dashArray: role === "worst" ? "2 3" : null,
+      fillColor: colours.verdicts[verdict] ?? "white",
+      fillOpacity: verdict || data.zones.length < 2 ? 1 : 0, // among many zones a site would cover its own
     };
     const shapes = path.map((place) => L.circleMarker(place, look));
     if (data.markers.length <= LABELLED_SITES) {
@@ -70,7 +73,7 @@ function siteLayer(map) {
     // The click goes on to the map, which adds the cell's values.
     return shapes.map((shape) => shape.on("click", (event) => (event.originalEvent.site = [id, label])));
   });
-  return L.layerGroup(layers).addTo(map);
+  return L.layerGroup(layers);
 }
 
 function lineLayers() {
@@ -86,7 +89,7 @@ function lineLayers() {
   if (data.buffers.length) {
     layers.Buffers = L.layerGroup(
       data.buffers.map(({ label, path }) =>
-        lines(path, { weight: 1.6, dashArray: "7 5", interactive: true }).bindTooltip(element("span", label), { sticky: true }),
+        lines(path, { weight: data.buffers.length > 5 ? 0.8 : 1.6, dashArray: "7 5", interactive: true }).bindTooltip(element("span", label), { sticky: true }),
       ),
     );
   }
@@ -152,12 +155,16 @@ async function drawMap() {
   map.attributionControl.setPrefix("Leaflet");
   map.createPane("multiply").style.zIndex = 300;
   map.once("focus", () => map.scrollWheelZoom.enable()); // until then the wheel scrolls the page
-  showExtent(map, data.extent);
+  const emitters = data.markers.filter(([, role]) => role === "emitter");
+  const sites = data.markers.filter(([, role]) => role !== "emitter");
+  const places = (zones.length ? sites : data.markers).flatMap((marker) => marker[4]);
+  showExtent(map, places.concat(data.zones.flatMap((zone) => zone.extent)), zones.length ? 0.96 : 0.75);
 
   const layers = { ...(zones.length ? zoneLayers(map, zones) : {}), ...lineLayers() };
   if (ground) layers["Hill shading"] = groundLayer(map, ground, !zones.length);
+  if (emitters.length) layers.Emitters = siteLayer(emitters);
+  if (sites.length) layers[emitters.length ? "Other sites" : "Sites"] = siteLayer(sites);
   Object.values(layers).forEach((layer) => layer.addTo(map));
-  layers.Sites = siteLayer(map);
   if (!data.pole) {
     layers["OpenStreetMap (goes online)"] = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
       attribution: "© OpenStreetMap contributors", maxZoom: 19, zIndex: 2,
