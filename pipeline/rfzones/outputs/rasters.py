@@ -51,7 +51,7 @@ QUANTITIES = {
     "pdc": Quantity("Pulse duty cycle", "", np.fmax, 4),
     "received_power_dbw": Quantity("Received power", "dBW", np.fmax, 1),
     "loss_db": Quantity("Basic transmission loss", "dB", np.fmin, 1),
-    "dominant_emitter": Quantity("Dominant emitter (row of emitters.csv)", "", _either, 0),
+    "dominant_emitter": Quantity("Dominant emitter", "", _either, 0),
 }
 
 

@@ -33,6 +33,7 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
         return table, ""
     for column, sign, words in (
         ("margin_db", 1, "with the least margin"),
+        ("margin_alone_db", 1, "with the least margin"),
         ("received_power_dbw", -1, "with the highest received power"),
         ("buffer_km", -1, "with the widest buffer"),
         ("distance_km", -1, "with the greatest distance"),

@@ -97,7 +97,7 @@ function lineLayers() {
 }
 
 function valueText(name, whole, unit, decimals) {
-  if (name === "dominant_emitter") return data.emitters[whole] ?? String(whole);
+  if (name === "dominant_emitter") return data.emitters[whole - 1] ?? String(whole);
   const bound = whole === -data.noValue - 1 ? "above " : whole === data.noValue + 1 ? "below " : "";
   return `${bound}${(whole / 10 ** decimals).toFixed(decimals).replace("-", "−")} ${unit}`.trim();
 }
