@@ -163,6 +163,7 @@ def test_doubts_stand_between_the_answer_and_the_map(make, show):
     ]
     criteria = [{"name": "degradation", "limit": "0.2 dB", "clause": "M.2030-0, Table 2"}]
     result = make.result([zone], warnings=["Screening terrain."], figures=figures, criteria=criteria)
+    result.summary["zones"][0]["criterion"] = "degradation"
     result.tables["links"] = pd.DataFrame({"emitter": "E", "received_power_dbw": -np.arange(5000.0)})
     page = show(result)
     opening, rest = page.find_element("tag name", "body").text.split("\nMap\n")

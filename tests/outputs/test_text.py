@@ -4,7 +4,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rfzones.outputs.text import buffer_text, file_names, heading, shown
+from rfzones.outputs.text import buffer_text, exact, file_names, heading, shown
 
 
 @given(st.lists(st.text()))
@@ -49,3 +49,7 @@ def test_numbers_keep_what_matters(value, name, words):
 def test_a_buffer_is_rounded_up():
     assert buffer_text(12.341, False) == "12.35 km"
     assert buffer_text(1.1, True) == "at least 1.10 km"
+
+
+def test_a_given_figure_keeps_every_digit():
+    assert exact([1227.6, 0.3925, [5, -5.0]]) == "1227.6, 0.3925, (5, −5)"

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from rfzones.arrays import Floats
 from rfzones.outputs import palette
@@ -65,7 +65,7 @@ def _write_curves(chart: Chart, path: Path) -> None:
             for index, series in enumerate(chart.series)
         ]
         if chart.polar:
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.08 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
         if len(handles) > len(labels):
             labels.append(f"and {len(handles) - len(labels):,} more")
             handles[len(labels) - 1 :] = [Line2D([], [], linestyle="none")]
@@ -81,9 +81,12 @@ def _plain_axes(figure: Figure, chart: Chart, legend_px: int) -> Axes:
         (axes.xaxis, chart.x_log, axes.set_xscale),
         (axes.yaxis, chart.y_log, axes.set_yscale),
     ):
-        if is_log and any((np.asarray(getattr(s, axis.axis_name)) > 0).any() for s in chart.series):
+        values = np.concatenate([[], *(getattr(series, axis.axis_name) for series in chart.series)])
+        if is_log and len(positive := values[np.isfinite(values) & (values > 0)]):
             set_scale("log", nonpositive="mask")
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            if positive.max() < 1000 * positive.min():
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
             axis.set_minor_locator(NullLocator())
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_axisbelow(True)

@@ -28,6 +28,8 @@ from rfzones.outputs.thinning import shades_in_view
 DPI = 160
 LEFT_PX, LEGEND_PX, LINE_PX = 60, 440, 30
 LABELLED_SITES = 60
+WATER_LINING = LEVEL - 22  # the brightness of the lines that tell sea from land under the colours
+SHOWN_WARNINGS = 4
 CROWD = 200  # more sites of a role than this are drawn faintly, unless they fail
 LABEL_BOX = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.6}
 SYMBOLS = {"emitter": "^", "request": "D", "route": "s", "receiver": "o", "worst": "X"}  # in drawing order
@@ -39,7 +41,7 @@ Legend = list[tuple[Artist | None, str]]  # an entry with no symbol is a heading
 def write_map(result: Result, scene: Scene, path: Path) -> None:
     view = scene.view
     answer = textwrap.wrap(shortened(result.summary.get("answer", ""), 500), 140)
-    footer = [line for note in _notes(result, scene) for line in textwrap.wrap(shortened(note, 600), 185)]
+    footer = [line for note in _notes(result, scene) for line in textwrap.wrap(shortened(note, 1500), 185)]
     top_px, bottom_px = 90 + LINE_PX * len(answer), 62 + 22 * len(footer)
     width_px, height_px = LEFT_PX + view.width + LEGEND_PX, top_px + view.height + bottom_px
     shades = shades_in_view(result.zones, view)
@@ -65,8 +67,9 @@ def _notes(result: Result, scene: Scene) -> list[str]:
     view, summary = scene.view, result.summary
     notes = []
     if warnings := summary.get("warnings"):
-        more = f" And {len(warnings) - 2:,} more in report.html." if len(warnings) > 2 else ""
-        notes.append("Warnings: " + " ".join(shortened(warning, 260) for warning in warnings[:2]) + more)
+        first, rest = warnings[:SHOWN_WARNINGS], warnings[SHOWN_WARNINGS:]
+        more = f" And {len(rest):,} more in report.html." if rest else ""
+        notes.append("Warnings: " + " ".join(shortened(warning, 260) for warning in first) + more)
     origin = f"{degrees(view.lat, 'S', 'N')}, {degrees(view.lon, 'W', 'E')}"
     method = f"{PROJECTIONS[view.projection]} projection (WGS 84); north and scale are true at {origin}."
     if any(zone.grid.resolution_m < view.resolution_m for zone in result.zones):
@@ -96,6 +99,7 @@ def _picture(scene: Scene, shades: Ints | None) -> Image.Image:
             palette.STRIPE
         )
         index[(shades == palette.NOT_ASSESSED) & ~land] = colours.index(palette.UNASSESSED_SEA)
+        light = np.where(~land & (row[:, None] % 6 == 0), np.uint8(WATER_LINING), light)
         dots = (row[:, None] % 12 < 2) & (column % 12 < 2)
         index[(shades == palette.NOT_ASSESSED) & dots] = colours.index(palette.DOT)
     if not scene.coasts:
@@ -143,8 +147,9 @@ def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
                 LineCollection(paths, colors=colour, linewidths=width, linestyles=[style]), False
             )
             legend.append((Line2D([], [], color=colour, linewidth=width, linestyle=style), label))
-    if scene.ground is not None and not result.zones and (scene.ground == SEA).any():
-        legend.append((Patch(color=palette.SEA), "Sea, or no terrain data"))
+    if scene.ground is not None and (scene.ground == SEA).any():
+        lined = Patch(facecolor="white", edgecolor=palette.DOT, hatch="-----", linewidth=0)
+        legend.append((lined if result.zones else Patch(color=palette.SEA), "Sea, or no terrain data"))
     return legend
 
 

@@ -13,7 +13,7 @@ from rfzones.outputs import palette, wording
 from rfzones.outputs.report_tables import page_table, report_tables
 from rfzones.outputs.result import Result
 from rfzones.outputs.templating import TEMPLATES, render, write_rendered
-from rfzones.outputs.text import buffer_text, shown, strict, words_and_unit
+from rfzones.outputs.text import buffer_text, exact, heading, shown, strict, words_and_unit
 from rfzones.outputs.web_map import leaflet_source
 
 SHOWN_CHARTS, SHOWN_LINKS = 12, 6
@@ -41,7 +41,7 @@ def write_report(
         page_table(key, title, pd.DataFrame(rows, dtype=object), "summary.json", RECORD_ROWS)
         for key, title, rows in (
             ("criteria", "", summary.get("criteria", [])),
-            ("figures", "Catalogue figures", summary.get("figures", [])),
+            *(("figures", f"Figures of {kind}", rows) for kind, rows in _figures_by_type(summary).items()),
             (
                 "models",
                 "Propagation models",
@@ -99,7 +99,7 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
         "analysis": wording.ANALYSES.get(summary.get("analysis", ""), "Study"),
         "verdict": verdict,
         "verdict_label": labels[verdict],
-        "explains_m2030": verdict == "exceeds" and wording.uses_m2030(summary),
+        "explains_m2030": wording.needs_analysis(summary) and "M.2030" not in summary.get("answer", ""),
         "headlines": _headlines(summary),
         "caveats": [
             (title, items)
@@ -136,13 +136,21 @@ def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     return lines
 
 
+def _figures_by_type(summary: Mapping[str, Any]) -> dict[str, list[dict[str, str]]]:
+    groups: dict[str, list[dict[str, str]]] = {}
+    for figure in summary.get("figures", ()):
+        row = {"figure": heading(figure["name"]), "value": exact(figure["value"])}
+        groups.setdefault(figure["type"], []).append(row | {key: figure[key] for key in ("mark", "source")})
+    return groups
+
+
 def _unchecked_figures(summary: Mapping[str, Any]) -> list[str]:
     """A line for each type and mark."""
     groups: dict[tuple[str, str], list[str]] = {}
     for figure in summary.get("figures", ()):
         if figure["mark"] in UNCHECKED_MARKS:
             words, unit = words_and_unit(figure["name"])
-            value = f"{words} {shown(figure['value'], figure['name'])} {unit}".strip()
+            value = f"{words} {exact(figure['value'])} {unit}".strip()
             groups.setdefault((figure["type"], figure["mark"]), []).append(value)
     return [f"{kind}, {mark}: {'; '.join(values)}." for (kind, mark), values in groups.items()]
 
@@ -157,7 +165,7 @@ def _study_text(study: Mapping[str, Any] | None) -> str:
         for key, value in study.items()
     }
     text = yaml.safe_dump(
-        strict(abridged), sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
+        strict(abridged), sort_keys=False, allow_unicode=True, default_flow_style=None, width=72
     )
     return (
         text

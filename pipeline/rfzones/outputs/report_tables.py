@@ -66,6 +66,8 @@ def report_tables(result: Result) -> tuple[list[Table], list[Table]]:
         if summary.get(key)
     ]
     for name, key, title in MAIN:
+        if name == "receivers" and summary.get("analysis") == "exclusion":
+            title = "Receivers, without the candidate"
         if name in result.tables:
             main.append(page_table(name, title, result.tables[name], files[name]))
         elif summary.get(key):
@@ -95,14 +97,16 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
     table = table.dropna(axis="columns", how="all")
     records = table.astype(object).where(table.notna(), None).to_dict("records")
     names = list(table.columns)
-    if "truncated" in names and {"buffer_km", "distance_km"} & set(names):
-        names.remove("truncated")  # the distance says "at least" instead
+    if "truncated" in names and {"buffer_km", "distance_km", "area_km2"} & set(names):
+        names.remove("truncated")  # the figures say "at least" instead
     columns = {column: [_cell(record, column) for record in records] for column in names}
     return Table(name, title, note, _blocks(columns) if records else [])
 
 
 def _cell(record: Mapping[Any, Any], column: str) -> Cell:
     value, truncated = record[column], bool(record.get("truncated"))
+    if column == "verdict" and value == "exceeds" and "offset_mhz" in record:
+        return Cell("keep apart", "")
     if column == "verdict" and value in wording.VERDICTS:
         return Cell(wording.VERDICTS[value], value)
     if not is_number(value):

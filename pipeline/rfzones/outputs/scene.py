@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from PIL import Image, ImageFilter
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.coastlines import borders, coastlines
 from rfzones.geo.geodesy import earth_centred_m, forward
 from rfzones.geo.grid import Grid
@@ -19,7 +20,7 @@ LEAST_WIDTH_M = 2000
 LATTICE_NODES = 49
 RELIEF_STEP_PX = 2
 SEA, LEVEL = 0, 200  # in `Scene.ground`: no land, and the brightness of level land
-COAST_FROM_TERRAIN_M = 250  # with pixels finer than this the terrain's own coast beats the world's coastlines
+COASTLINE_STEP_M = 1000  # of the world's coastlines; terrain with a finer coast draws its own
 Line = tuple[Floats, Floats]  # latitudes and longitudes
 
 
@@ -44,7 +45,7 @@ def scene_of(result: Result) -> Scene:
     view = _view(result, area)
     ground_grid = _coarser(view, RELIEF_STEP_PX)
     ground = None if result.relief_m is None else _hill_shade(ground_grid, result.relief_m)
-    has_own_coast = ground is not None and view.resolution_m < COAST_FROM_TERRAIN_M
+    has_own_coast = ground is not None and _coast_step_m(ground != SEA, ground_grid) < COASTLINE_STEP_M
     box = box_deg(view)
     coasts = [] if has_own_coast else _visible(coastlines(*box), view)
     return Scene(view, ground_grid, ground, coasts, _visible(borders(*box), view), area)
@@ -179,7 +180,23 @@ def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats]) -> Int
     lit = np.nan_to_num(to_south + to_east)
     land = np.isfinite(height_m)
     steep = max(float(np.percentile(np.abs(lit[land][::7]), 97)) if land.any() else 0, 0.03)
-    return (land * (LEVEL + 38 * np.tanh(lit / steep))).astype(np.uint8)
+    return land * _softened((LEVEL + 38 * np.tanh(lit / steep)).astype(np.uint8), land)
+
+
+def _softened(light: Ints, land: Bools) -> Ints:
+    """Terrain much coarser than the picture shades as flat facets, which a blur of their size rounds off."""
+    change = np.abs(np.diff(light.astype(np.int16), axis=1))[land[:, 1:]].sum()
+    facet_cells = np.abs(light[land].astype(np.int16) - LEVEL).sum() / max(change, 1)
+    if facet_cells < 5:
+        return light
+    return np.asarray(Image.fromarray(light).filter(ImageFilter.GaussianBlur(min(facet_cells / 2, 30))))
+
+
+def _coast_step_m(land: Bools, grid: Grid) -> float:
+    """The mean length of the straight pieces of the terrain's own coast."""
+    edges = np.diff(land, axis=0)
+    pieces = (edges[:, 1:] & ~edges[:, :-1]).sum() + edges[:, 0].sum()
+    return grid.resolution_m * max(edges.sum() / max(pieces, 1), 1)
 
 
 def buffer_line(zone: Zone, sides: int = 240) -> Line:

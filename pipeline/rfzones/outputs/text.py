@@ -19,9 +19,9 @@ UNITS = {
 WORDS = {
     "id": "ID", "eirp": "EIRP", "pdc": "PDC", "prf": "PRF", "agl": "above ground", "amsl": "above sea level",
     "lat": "latitude", "lon": "longitude", "tx": "transmit", "rx": "receive", "max": "highest", "r": "R",
-    "sha256": "SHA-256", "dme": "DME", "rf": "RF", "i0": "I0", "n0": "N0",
+    "sha256": "SHA-256", "dme": "DME", "rf": "RF", "n0": "N0", "polarization": "polarisation",
 }  # fmt: skip
-EXACT_COLUMNS = ("lat", "lon", "_mhz")  # a position or a frequency is never rounded to a few figures
+EXACT_COLUMNS = ("lat", "lon", "_mhz", "time_percent", "resolution_m")  # given, so never cut to a few figures
 NOT_PRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
@@ -56,6 +56,7 @@ def words_and_unit(name: str) -> tuple[str, str]:
     """A name in words, and the unit that its ending stands for."""
     suffix = next((suffix for suffix in UNITS if name.endswith(f"_{suffix}")), None)
     stem = name.removesuffix(f"_{suffix}") if suffix else name
+    stem = stem.replace("i0_n0", "I0/N0").replace("n_lim", "limiter level")
     return " ".join(WORDS.get(word, word) for word in stem.split("_")), UNITS[suffix] if suffix else ""
 
 
@@ -77,7 +78,7 @@ def number(value: float, name: str = "") -> str:
         digits = "∞"
     elif name.endswith(EXACT_COLUMNS):
         digits = f"{abs(value):.6f}".rstrip("0").rstrip(".")
-    elif isinstance(value, Integral) or abs(value) >= 1000 or (name.endswith("_percent") and value % 1 == 0):
+    elif isinstance(value, Integral) or abs(value) >= 1000:
         digits = f"{abs(value):,.0f}"
     elif abs(value) >= 1 or (name.endswith(("_db", "_dbw", "_dbi")) and "degradation" not in name):
         digits = f"{abs(value):.2f}" if abs(value) >= 0.005 or value == 0 else f"{abs(value):.1g}"
@@ -99,6 +100,15 @@ def shown(value: object, name: str = "") -> str:
     if isinstance(value, dict):
         return "; ".join(f"{heading(str(key))}: {shown(item, str(key))}" for key, item in value.items())
     return printable(value)
+
+
+def exact(value: object) -> str:
+    """A given figure, with all its digits. The pairs of a curve are put in brackets."""
+    if isinstance(value, list | tuple):
+        return ", ".join(f"({exact(i)})" if isinstance(i, list | tuple | dict) else exact(i) for i in value)
+    if isinstance(value, dict):
+        return "; ".join(f"{heading(str(key))}: {exact(item)}" for key, item in value.items())
+    return f"{value:.10g}".replace("-", "−") if is_number(value) else shown(value)
 
 
 def buffer_text(buffer_km: float, truncated: bool) -> str:

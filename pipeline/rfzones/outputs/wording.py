@@ -21,13 +21,16 @@ ROLES = {
 VERDICTS = {"pass": "passes", "exceeds": "exceeds", "unknown": "unknown"}
 
 
-def uses_m2030(summary: Mapping[str, Any]) -> bool:
-    return any("M.2030" in f"{item.get('name')} {item.get('clause')}" for item in summary.get("criteria", ()))
+def needs_analysis(summary: Mapping[str, Any]) -> bool:
+    """Whether M.2030 sets every exceedance. Its recommends 2 asks for detailed analysis; it finds no harm."""
+    under_m2030 = {item["name"] for item in summary.get("criteria", ()) if "M.2030" in item["clause"]}
+    failing = [entry for entry in summary.get("receivers", ()) if entry.get("verdict") == "exceeds"]
+    governing = {entry.get("criterion") for entry in (*summary.get("zones", ()), *failing)} - {None}
+    return bool(governing) and governing <= under_m2030
 
 
 def exceedance(summary: Mapping[str, Any]) -> str:
-    """Past M.2030's limit a case needs detailed analysis (its recommends 2); it is not shown to do harm."""
-    return "needs detailed analysis" if uses_m2030(summary) else "exceeds the limit"
+    return "needs detailed analysis" if needs_analysis(summary) else "exceeds the limit"
 
 
 def site_label(role: str, verdict: str | None) -> str:

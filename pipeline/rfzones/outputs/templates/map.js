@@ -49,7 +49,7 @@ function groundLayer(map, ground, isPlain) {
     if (light < 0) return null;
     const differs = (other) => other >= 0 && (other === 0) !== (light === 0), here = y * TILE_PX + x;
     if (data.drawsCoast && ((x && differs(pixels[here - 1])) || (y && differs(pixels[here - TILE_PX])))) return colours.coast;
-    return light ? lit[light] : isPlain ? colours.sea : lit[data.level];
+    return light ? lit[light] : isPlain ? colours.sea : lit[y % 4 ? data.level : data.level - 16];
   };
   return cellLayer(tileSource(map, [ground], false), colour, { pane: "tilePane", zIndex: 1 });
 }
@@ -152,6 +152,7 @@ async function drawMap() {
     crs: data.pole ? polarCrs(data.pole) : L.CRS.EPSG3857,
     preferCanvas: true, zoomSnap: 0.25, minZoom: 1, maxZoom: 19, scrollWheelZoom: false, fadeAnimation: false,
   });
+  if (ground && !zones.length) map.getContainer().style.background = "white"; // beyond the ground is not land
   map.attributionControl.setPrefix("Leaflet");
   map.createPane("multiply").style.zIndex = 300;
   map.once("focus", () => map.scrollWheelZoom.enable()); // until then the wheel scrolls the page
