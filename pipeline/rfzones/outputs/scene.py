@@ -186,14 +186,16 @@ def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats]) -> Int
 def _softened(light: Ints, land: Bools) -> Ints:
     """Terrain much coarser than the picture shades as flat facets, which a blur of their size rounds off."""
     change = np.abs(np.diff(light.astype(np.int16), axis=1))[land[:, 1:]].sum()
-    facet_cells = np.abs(light[land].astype(np.int16) - LEVEL).sum() / max(change, 1)
+    facet_cells = float(np.abs(light[land].astype(np.int16) - LEVEL).sum() / max(change, 1))
     if facet_cells < 5:
         return light
     return np.asarray(Image.fromarray(light).filter(ImageFilter.GaussianBlur(min(facet_cells / 2, 30))))
 
 
 def _coast_step_m(land: Bools, grid: Grid) -> float:
-    """The mean length of the straight pieces of the terrain's own coast."""
+    """The mean length of the straight pieces of the terrain's own coast; infinite if there is no land."""
+    if not land.any():
+        return math.inf
     edges = np.diff(land, axis=0)
     pieces = (edges[:, 1:] & ~edges[:, :-1]).sum() + edges[:, 0].sum()
     return grid.resolution_m * max(edges.sum() / max(pieces, 1), 1)

@@ -54,11 +54,13 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     for name, file_name in csv_names(tables).items():
-        _defused(tables[name]).to_csv(
-            folder / file_name, index=False, encoding="utf-8", lineterminator="\r\n"
-        )
+        write_csv(tables[name], folder / file_name)
     if tables:
         (folder / "tables.xlsx").write_bytes(_workbook(tables))
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    _defused(table).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
 
 
 def _defused(table: pd.DataFrame) -> pd.DataFrame:
