@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from rfzones.inputs.fields import Azimuth, Frequency, Latitude, Longitude, Model, Positive
+from rfzones.inputs.satellite_keys import SimulationSettings, SystemSettings
 from rfzones.propagation.p452 import MAX_DELTA_N, MAX_N0
 
 AnalysisName = Literal["sites", "exclusion", "impact", "separation", "assignment", "satellite"]
@@ -143,6 +144,13 @@ class StudyFile(Model):
     channels_mhz: Annotated[list[Frequency], Field(min_length=1, max_length=10_000)] | None = None
     separation: SeparationSettings = Field(default_factory=SeparationSettings)
     assignment: AssignmentSettings = Field(default_factory=AssignmentSettings)
+    satellites: Annotated[list[SystemSettings], Field(min_length=1)] | None = None
+    """Satellite systems, each with its orbits and its downlink."""
+    routes: Any = None
+    """The stations of radio-relay routes, in the order in which the signal passes them."""
+    relay: Any = None
+    """Values for fields that a station of a route leaves out."""
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
 
 
 # For each analysis, the keys it needs and the others it reads.
@@ -155,5 +163,6 @@ KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
         ("receivers", "requests", "channels_mhz"),
         ("terrain", "propagation", "emitters", "assignment"),
     ),
+    "satellite": (("satellites",), ("terrain", "simulation", "routes", "relay", "receivers")),
 }
 COMMON_KEYS = ("version", "name", "analysis", "assumptions")

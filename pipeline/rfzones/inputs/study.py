@@ -133,7 +133,8 @@ def _read(study: Study, key: str) -> list[SiteRow[Any]]:
     return table.rows
 
 
-def _ground_m(study: Study, rows: list[SiteRow[Any]]) -> list[float]:
+def ground_under(study: Study, rows: list[SiteRow[Any]]) -> list[float]:
+    """The terrain's height at each site, in metres."""
     lat, lon = [row.fields.lat for row in rows], [row.fields.lon for row in rows]
     ground_m: list[float] = study.env.terrain.ground_m(lat, lon).tolist()
     if lacking := [row for row, height_m in zip(rows, ground_m, strict=True) if math.isnan(height_m)]:
@@ -156,7 +157,7 @@ def _add_sites(study: Study, rows: dict[str, list[SiteRow[Any]]]) -> None:
 
     def build(key: str, make: Callable[[Builder, SiteRow[Any], float], Site]) -> list[Site]:
         listed, sites = rows.get(key, []), []
-        ground_m = [math.nan] * len(listed) if key in _MOVING or not listed else _ground_m(study, listed)
+        ground_m = [math.nan] * len(listed) if key in _MOVING or not listed else ground_under(study, listed)
         for row, height_m in zip(listed, ground_m, strict=True):
             try:
                 sites.append(make(study.builder, row, height_m))

@@ -1,0 +1,88 @@
+"""What routes and stations have in common: when a run can show a pass, and their parts of a result."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from rfzones.analyses.base import number, worst_verdict
+from rfzones.criteria.protection import MAX_MARGIN_DB
+from rfzones.engine.downlinks import System
+from rfzones.engine.timeline import Timeline
+from rfzones.geo.orbits import DAY_S
+from rfzones.outputs.result import Chart, MarginMatrix, Marker, Verdict
+
+Entry = dict[str, Any]  # an object of summary.json
+LEAST_SAMPLES = 10  # that must fall within a percentage for it to be resolved
+
+
+@dataclass
+class Findings:
+    entries: list[Entry] = field(default_factory=list)
+    answer: str = ""
+    metrics: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    markers: list[Marker] = field(default_factory=list)
+    charts: list[Chart | MarginMatrix] = field(default_factory=list)
+
+
+def is_resolved(
+    timeline: Timeline, systems: Sequence[System], time_percent: float, draws: int | None
+) -> bool:
+    """Whether the run can show that a percentage is met. `draws` is None where nothing is drawn at random.
+
+    Moving satellites need a day as well, for the earth to turn under their orbits.
+    """
+    moving = any(system.orbits.moves for system in systems)
+    if moving and timeline.duration_s < DAY_S - timeline.step_s:
+        return False
+    return (not moving and draws is None) or timeline.steps * (
+        draws or 1
+    ) * time_percent / 100 >= LEAST_SAMPLES
+
+
+def too_short(timeline: Timeline, ids: str, time_percent: float, draws: int = 1) -> str:
+    steps = math.ceil(LEAST_SAMPLES * 100 / time_percent / draws)
+    return (
+        f"The run is too short to resolve {time_percent:.2g} % of the time at {ids}, so it cannot show a pass there. "
+        f"That takes a day or more and at least {steps:,} steps; it has {timeline.duration_s / DAY_S:.3g} days and "
+        f"{timeline.steps:,}. Raise simulation.duration_days, or lower step_s."
+    )
+
+
+def margin_db(limit_db: float, level_db: float) -> float | None:
+    return number(min(limit_db - level_db, MAX_MARGIN_DB), 2)
+
+
+def verdict_for(margin: float | None, resolved: bool) -> Verdict:
+    """An exceedance stands even in a short run, for it was seen."""
+    return "exceeds" if margin is not None and margin < 0 else "pass" if resolved else "unknown"
+
+
+def governing(limits: Sequence[Entry], suffix: str = "") -> Entry:
+    """The verdict, margin and criterion of a victim, from those of its limits."""
+    verdict = worst_verdict(each[f"verdict{suffix}"] for each in limits)
+    candidates = [each for each in limits if each[f"verdict{suffix}"] == verdict]
+    worst = min(candidates, key=lambda each: each[f"margin{suffix}_db"])
+    return {
+        f"verdict{suffix}": verdict,
+        f"margin{suffix}_db": None if verdict == "unknown" else worst[f"margin{suffix}_db"],
+    } | ({} if suffix else {"criterion": worst["criterion"]})
+
+
+def worst_first(entries: Sequence[Entry]) -> list[int]:
+    """The indices of those that exceed, then of the unknown, then of those that pass, by margin."""
+    return sorted(range(len(entries)), key=lambda index: entries[index]["margin_db"] or 0.0)
+
+
+def with_verdict(entries: Sequence[Entry], verdict: str, suffix: str = "") -> list[str]:
+    return [entry["id"] for entry in entries if entry[f"verdict{suffix}"] == verdict]
+
+
+def flat(entries: Sequence[Entry], nested: str, owner: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A table of the entries, and one of the lists that they hold under `nested`."""
+    inner = [{owner: entry["id"], **each} for entry in entries for each in entry[nested]]
+    return pd.DataFrame(entries).drop(columns=nested), pd.DataFrame(inner)

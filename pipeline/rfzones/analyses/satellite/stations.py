@@ -1,0 +1,189 @@
+"""Radiosonde stations against RS.1884's levels for space-to-Earth paths."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.base import counted, listed, number
+from rfzones.analyses.satellite.findings import (
+    Entry,
+    Findings,
+    flat,
+    governing,
+    is_resolved,
+    margin_db,
+    too_short,
+    verdict_for,
+    with_verdict,
+    worst_first,
+)
+from rfzones.criteria.metaids import MetAidProtection
+from rfzones.criteria.protection import Criterion
+from rfzones.criteria.rs1884 import Level
+from rfzones.engine.distribution import Distribution
+from rfzones.engine.downlinks import System
+from rfzones.engine.metaid_downlinks import ExposedStation, tally_station
+from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.sites import Receiver
+from rfzones.engine.timeline import Timeline, simulate
+from rfzones.outputs.result import Chart, Marker, Series
+
+CHARTED_STATIONS = 3
+TOGETHER = "all systems"
+
+
+def _name(scope: str, level: Level) -> str:
+    return f"{scope} {level.name} ({level.time_percent:.3g} % of time)"
+
+
+def space_criteria(protection: MetAidProtection) -> list[Criterion]:
+    single = "Annex 2, Tables 5 and 6 as printed" if protection.published else "Annex 1, eqs 3 and 4"
+    return [
+        Criterion(
+            _name(scope, level),
+            f"{level.level_dbw:.2f} dBW in {protection.bandwidth_mhz * 1000:g} kHz from satellites",
+            f"RS.1884-0, {'Annex 1, eqs 1 and 2' if scope == 'aggregate' else single}",
+            (),
+        )
+        for scope, levels in protection.levels("space").items()
+        for level in levels
+    ]
+
+
+def _levels(receiver: Receiver) -> dict[str, tuple[Level, ...]]:
+    return cast(MetAidProtection, receiver.protection).levels("space")
+
+
+def _sources(systems: Sequence[System]) -> list[tuple[str, str, Sequence[System]]]:
+    """What each of a station's distributions is of: its name, its scope and its systems."""
+    return [*((each.id, "single-entry", [each]) for each in systems), (TOGETHER, "aggregate", systems)]
+
+
+def short_run_warnings(
+    timeline: Timeline, systems: Sequence[System], receivers: Sequence[Receiver]
+) -> list[str]:
+    unresolved = [
+        (level.time_percent, receiver.id)
+        for receiver in receivers
+        for levels in _levels(receiver).values()
+        for level in levels
+        if not is_resolved(timeline, systems, level.time_percent, None)
+    ]
+    ids = list(dict.fromkeys(name for _, name in unresolved))
+    return [too_short(timeline, listed(ids), min(unresolved)[0])] if unresolved else []
+
+
+def _judged_levels(
+    timeline: Timeline, systems: Sequence[System], receiver: Receiver, found: Sequence[Distribution]
+) -> Iterator[Entry]:
+    for (name, scope, members), distribution in zip(_sources(systems), found, strict=True):
+        for level in _levels(receiver)[scope]:
+            value_dbw = distribution.level_db(level.time_percent)
+            margin = margin_db(level.level_dbw, value_dbw)
+            resolved = is_resolved(timeline, members, level.time_percent, None)
+            yield {
+                "system": name,
+                "criterion": _name(scope, level),
+                "time_percent": level.time_percent,
+                "limit_dbw": number(level.level_dbw, 2),
+                "value_dbw": number(value_dbw, 2),
+                "margin_db": margin,
+                "verdict": verdict_for(margin, resolved),
+                "resolved": resolved,
+            }
+
+
+def _distribution_table(
+    receiver: Receiver, systems: Sequence[System], found: Sequence[Distribution]
+) -> pd.DataFrame:
+    percents = found[0].percents()
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "receiver": receiver.id,
+                "system": name,
+                "time_percent": percents,
+                "interference_dbw": distribution.levels_db(percents),
+            }
+        )
+        for (name, _, _), distribution in zip(_sources(systems), found, strict=True)
+    )
+
+
+def _chart(rank: int, receiver: Receiver, systems: Sequence[System], found: Sequence[Distribution]) -> Chart:
+    percents = found[0].percents()
+    curves = [
+        Series(name, percents, distribution.levels_db(percents), "dashed" if name == TOGETHER else "line")
+        for (name, _, _), distribution in zip(_sources(systems), found, strict=True)
+    ]
+    limits = [
+        Series(
+            f"{scope.capitalize()} levels",
+            np.array([level.time_percent for level in levels]),
+            np.array([level.level_dbw for level in levels]),
+            "points",
+        )
+        for scope, levels in _levels(receiver).items()
+    ]
+    return Chart(
+        f"interference-{rank}",
+        f"Interference from satellites at {receiver.id}, against RS.1884",
+        "Time for which the level is exceeded (%)",
+        "Power in the reference bandwidth (dBW)",
+        (*limits, *(curves if len(systems) > 1 else curves[:1])),
+        x_log=True,
+    )
+
+
+def _answer(entries: list[Entry]) -> str:
+    exceeding, unknown = with_verdict(entries, "exceeds"), with_verdict(entries, "unknown")
+    stations, worst = counted(len(entries), "station"), entries[worst_first(entries)[0]]
+    if exceeding:
+        answer = (
+            f"Satellites exceed RS.1884's levels at {len(exceeding):,} of {stations}: {listed(exceeding)}."
+        )
+    elif unknown:
+        return f"The run is too short for a verdict at {len(unknown):,} of {stations}: {listed(unknown)}."
+    else:
+        answer = "The station passes." if len(entries) == 1 else f"All {stations} pass."
+    return f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}."
+
+
+def assess_stations(
+    scheduler: Scheduler, timeline: Timeline, systems: Sequence[System], receivers: Sequence[Receiver]
+) -> Findings:
+    exposed = [ExposedStation.of(receiver, systems) for receiver in receivers]
+    found = simulate(scheduler, "Stations", timeline, partial(tally_station, timeline), exposed)
+    entries, markers, warnings = [], [], []
+    for receiver, distributions in zip(receivers, found, strict=True):
+        levels = list(_judged_levels(timeline, systems, receiver, distributions))
+        entry = {"id": receiver.id, "type": receiver.type, **governing(levels)}
+        heard = [each for each in levels if each["system"] != TOGETHER and each["value_dbw"] is not None]
+        entry["dominant_system"] = min(heard, key=lambda each: each["margin_db"])["system"] if heard else None
+        entries.append(entry | {"levels": levels})
+        at = receiver.position
+        markers.append(Marker(receiver.id, "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"]))
+    for index, system in enumerate(systems):
+        if unseen := [
+            each.id for each, of in zip(receivers, found, strict=True) if not of[index].counts.size
+        ]:
+            warnings.append(f"Nothing from {system.id} ever reaches {listed(unseen)}.")
+    ranked = worst_first(entries)
+    tables = dict(zip(("receivers", "levels"), flat(entries, "levels", "receiver"), strict=True))
+    tables["interference_distribution"] = pd.concat(
+        [_distribution_table(each, systems, of) for each, of in zip(receivers, found, strict=True)],
+        ignore_index=True,
+    )
+    metrics = {
+        "least_receiver_margin_db": entries[ranked[0]]["margin_db"],
+        "receivers_exceeding": len(with_verdict(entries, "exceeds")),
+        "receivers_unknown": len(with_verdict(entries, "unknown")),
+    }
+    charts = [
+        _chart(rank, receivers[index], systems, found[index])
+        for rank, index in enumerate(ranked[:CHARTED_STATIONS], 1)
+    ]
+    return Findings(entries, _answer(entries), metrics, warnings, tables, markers, [*charts])

@@ -1,0 +1,92 @@
+"""A file of two-line elements, with or without name lines. SGP4's own reader takes nearly any text."""
+
+import re
+from pathlib import Path
+
+from rfzones.errors import InputError, raise_problems
+from rfzones.geo.orbits import ElementSet
+from rfzones.inputs.tables import read_text
+
+LINE_LENGTH = 69
+_ANGLE, _POWER_OF_TEN = r" *\d+\.\d{4}", r"[ +-][ \d]{4}\d[ +-]\d"
+_NUMBER = ("catalogue number", 3, 7, r"[A-Z]\d{4}| *\d+", None)
+# For each line: a field's name, its first and last columns, its form, and its greatest value.
+_FIELDS = {
+    "1": (
+        _NUMBER,
+        ("epoch year", 19, 20, r"\d\d", None),
+        ("epoch day", 21, 32, r" *\d+\.\d{8}", 367),
+        ("rate of the mean motion", 34, 43, r"[ +0-]\.\d{8}", None),
+        ("second rate of the mean motion", 45, 52, _POWER_OF_TEN, None),
+        ("drag term", 54, 61, _POWER_OF_TEN, None),
+    ),
+    "2": (
+        _NUMBER,
+        ("inclination", 9, 16, _ANGLE, 180),
+        ("ascending node", 18, 25, _ANGLE, 360),
+        ("eccentricity", 27, 33, r"\d{7}", None),
+        ("argument of perigee", 35, 42, _ANGLE, 360),
+        ("mean anomaly", 44, 51, _ANGLE, 360),
+        ("mean motion", 53, 63, r" *\d+\.\d{8}", 17),
+    ),
+}
+_REMEDY = "Copy the elements again from their source, with every space."
+
+
+def checksum(line: str) -> int:
+    """Of the first 68 columns: digits count their value, and a minus sign 1."""
+    return sum(int(each) if each in "0123456789" else each == "-" for each in line[:68]) % 10
+
+
+def _problem(line: str) -> str | None:
+    if len(line) != LINE_LENGTH:
+        return f"the line has {len(line)} characters, not {LINE_LENGTH}."
+    if not line.isascii():
+        return f'the line holds "{next(each for each in line if not each.isascii())}".'
+    for name, first, last, form, most in _FIELDS[line[0]]:
+        text = line[first - 1 : last]
+        if not re.fullmatch(form, text) or (most and float(text) > most):
+            return f'the {name}, in columns {first}–{last}, cannot be "{text}".'
+    if line[-1] != str(checksum(line)):
+        return f'the checksum is "{line[-1]}", but the line adds up to {checksum(line)}.'
+    return None
+
+
+def _element_lines(path: Path) -> list[tuple[str, str]]:
+    """Each line that is neither a name nor a comment, with its place."""
+    lines = (line.replace("\xa0", " ").strip() for line in read_text(path).split("\n"))
+    return [
+        (f"{path.name}, line {number}", line)
+        for number, line in enumerate(lines, 1)
+        if re.match(r"[12]\s", line)
+        or (len(line) > 50 and len(re.findall(r"\d", line)) > 30 and line[0] != "#")
+    ]
+
+
+def read_elements(path: Path) -> tuple[ElementSet, ...]:
+    lines = _element_lines(path)
+    if not lines:
+        raise InputError(
+            f'{path.name} holds no two-line elements: no line starts with "1 " or "2 ". {_REMEDY}'
+        )
+    for index, (place, line) in enumerate(lines):
+        if not re.match(rf"{index % 2 + 1}\s", line):
+            raise InputError(
+                f'{place}: line {index % 2 + 1} of an element set is due, but this starts with "{line[:8]}". {_REMEDY}'
+            )
+    if len(lines) % 2:
+        raise InputError(f"{lines[-1][0]}: the element set has no second line. {_REMEDY}")
+    raise_problems([f"{place}: {problem} {_REMEDY}" for place, line in lines if (problem := _problem(line))])
+    sets: dict[str, ElementSet] = {}
+    problems = []
+    for (place, first), (_, second) in zip(lines[::2], lines[1::2], strict=True):
+        number, other = (line[2:7].lstrip(" 0") for line in (first, second))
+        if number != other:
+            problems.append(f"{place}: line 1 is of satellite {number}, and line 2 of {other}. {_REMEDY}")
+        elif number in sets:
+            problems.append(
+                f"{place}: satellite {number} is also at {sets[number].place}. Keep the newer set."
+            )
+        sets.setdefault(number, ElementSet(place, first, second))
+    raise_problems(problems)
+    return tuple(sets.values())
