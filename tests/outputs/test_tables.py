@@ -59,6 +59,10 @@ def test_unknown_rows_are_kept_before_passing_ones():
     assert worst_rows(table, 3)[0]["verdict"].tolist() == ["exceeds", "unknown", "unknown"]
 
 
-def test_refusals_are_kept_before_grants():
-    table = pd.DataFrame({"id": list("abc"), "frequency_mhz": [1220, None, 1230], "reason": ["", "full", ""]})
-    assert worst_rows(table, 2)[0]["id"].tolist() == ["b", "a"]
+def test_refusals_are_kept_before_grants_whatever_their_margin_alone():
+    table = pd.DataFrame({"verdict": ["pass", "exceeds", "pass"], "margin_alone_db": [2, 9, 1]})
+    assert worst_rows(table, 2)[0].index.tolist() == [1, 2]
+
+
+def test_a_zone_with_no_buffer_is_kept_first():
+    assert worst_rows(pd.DataFrame({"buffer_km": [5, None, 9]}), 2)[0].index.tolist() == [1, 2]

@@ -173,7 +173,7 @@ def _draw_sites(axes: Axes, result: Result, view: Grid) -> Legend:
     for role, symbol in SYMBOLS.items():
         has_role = in_view & np.array([marker.role == role for marker, _ in sites], dtype=bool)
         size = float(np.clip(30 / max(has_role.sum(), 1) ** 0.5, 2.2, 7.5))
-        for verdict in (None, "pass", "unknown", "exceeds"):
+        for rank, verdict in enumerate((None, "pass", "unknown", "exceeds")):
             chosen = has_role & np.array([marker.verdict == verdict for marker, _ in sites], dtype=bool)
             if chosen.any():
                 # Among many zones a site is hollow, or it would cover its own.
@@ -185,7 +185,11 @@ def _draw_sites(axes: Axes, result: Result, view: Grid) -> Legend:
                     "mec": palette.INK,
                 }
                 alpha = 0.55 if has_role.sum() > CROWD and verdict in (None, "pass") else 1
-                axes.add_line(Line2D(*points[chosen].T, **look, ms=size, mew=size / 9, alpha=alpha, zorder=4))
+                axes.add_line(
+                    Line2D(
+                        *points[chosen].T, **look, ms=size, mew=size / 9, alpha=alpha, zorder=4 + rank / 10
+                    )
+                )
                 legend.append(
                     (Line2D([], [], **look, markersize=7, mew=0.8), wording.site_label(role, verdict))
                 )

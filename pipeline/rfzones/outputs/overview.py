@@ -21,7 +21,9 @@ def _summary(folder: Path) -> dict[str, Any]:
         summary = json.loads((folder / "summary.json").read_bytes())
         return {key: summary[key] for key in ("name", "analysis", "verdict", "answer", "metrics")}
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(f"{folder} holds no rfzones result. Name a folder that `rfzones run` wrote.") from None
+        raise InputError(
+            f"{folder} holds no rfzones result. Name a folder that `rfzones run` wrote."
+        ) from None
 
 
 def write_overview(folders: Sequence[Path], out: Path) -> None:
@@ -37,6 +39,11 @@ def write_overview(folders: Sequence[Path], out: Path) -> None:
         raise InputError(f"{out} holds a result. Name another folder with --out.")
     metrics = {name: summary.pop("metrics") for name, summary in summaries.items()}
     with atomic_file(out / "studies.csv") as partial:
-        write_csv(pd.DataFrame([{"study": name, **summary, **metrics[name]} for name, summary in summaries.items()]), partial)
+        write_csv(
+            pd.DataFrame(
+                [{"study": name, **summary, **metrics[name]} for name, summary in summaries.items()]
+            ),
+            partial,
+        )
     with atomic_file(out / "metrics.json") as partial:
         partial.write_bytes((json.dumps(metrics, indent=2) + "\n").encode())

@@ -150,7 +150,7 @@ def _unchecked_figures(summary: Mapping[str, Any]) -> list[str]:
     for figure in summary.get("figures", ()):
         if figure["mark"] in UNCHECKED_MARKS:
             words, unit = words_and_unit(figure["name"])
-            value = f"{words} {exact(figure['value'])} {unit}".strip()
+            value = f"{words} {exact(figure['value'])} {unit}".strip().replace(" °", "°")
             groups.setdefault((figure["type"], figure["mark"]), []).append(value)
     return [f"{kind}, {mark}: {'; '.join(values)}." for (kind, mark), values in groups.items()]
 

@@ -14,7 +14,7 @@ from rfzones.outputs.text import buffer_text, heading, is_number, shortened, sho
 
 MAIN_ROWS, DETAIL_ROWS = 100, 12
 PAGE_COLUMNS = 9
-CELL_LENGTH = 400
+CELL_LENGTH, UNBROKEN_LENGTH = 400, 14
 # What answers the question, in order: a table's name, the summary's key for the same thing, and its title.
 MAIN = (
     ("zones", "zones", "Zones"),
@@ -32,13 +32,14 @@ DETAILS = {
     "channels": "Requests on each channel",
     "emitters": "Emitters",
 }
+VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
 KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name")
 
 
 @dataclass(frozen=True)
 class Cell:
     text: str
-    kind: str  # its class in the page: number, a verdict, or nothing
+    kind: str  # its class in the page: number, word, a verdict, or nothing
 
 
 @dataclass(frozen=True)
@@ -99,18 +100,17 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
     names = list(table.columns)
     if "truncated" in names and {"buffer_km", "distance_km", "area_km2"} & set(names):
         names.remove("truncated")  # the figures say "at least" instead
-    columns = {column: [_cell(record, column) for record in records] for column in names}
+    columns = {column: [_cell(record, column, name) for record in records] for column in names}
     return Table(name, title, note, _blocks(columns) if records else [])
 
 
-def _cell(record: Mapping[Any, Any], column: str) -> Cell:
+def _cell(record: Mapping[Any, Any], column: str, table_name: str) -> Cell:
     value, truncated = record[column], bool(record.get("truncated"))
-    if column == "verdict" and value == "exceeds" and "offset_mhz" in record:
-        return Cell("keep apart", "")
     if column == "verdict" and value in wording.VERDICTS:
-        return Cell(wording.VERDICTS[value], value)
+        return Cell(VERDICT_WORDS.get(table_name, wording.VERDICTS)[value], value)
     if not is_number(value):
-        return Cell(shortened(shown(value, column), CELL_LENGTH), "" if value is not None else "none")
+        text = shortened(shown(value, column), CELL_LENGTH)
+        return Cell(text, "none" if value is None else "word" if len(text) <= UNBROKEN_LENGTH else "")
     if column == "buffer_km" or (column == "distance_km" and "truncated" in record):
         return Cell(buffer_text(value, truncated).removesuffix(" km"), "number")
     return Cell(("at least " if truncated and column == "area_km2" else "") + shown(value, column), "number")

@@ -43,11 +43,15 @@ class Scene:
 def scene_of(result: Result) -> Scene:
     area = [] if result.area is None else _lines(result.area)
     view = _view(result, area)
+    contrast = 22 if result.zones else 38  # gentler under the colours, which must stay true to the legend
     ground_grid = _coarser(view, RELIEF_STEP_PX)
-    ground = None if result.relief_m is None else _hill_shade(ground_grid, result.relief_m)
-    has_own_coast = ground is not None and _coast_step_m(ground != SEA, ground_grid) < COASTLINE_STEP_M
+    ground = None if result.relief_m is None else _hill_shade(ground_grid, result.relief_m, contrast)
     box = box_deg(view)
-    coasts = [] if has_own_coast else _visible(coastlines(*box), view)
+    shores = coastlines(*box)
+    if ground is not None and not shores and (ground != SEA).mean() > 0.1:
+        ground = np.where(ground == SEA, np.uint8(LEVEL), ground)  # inland, a gap in the terrain is not sea
+    has_own_coast = ground is not None and _coast_step_m(ground != SEA, ground_grid) < COASTLINE_STEP_M
+    coasts = [] if has_own_coast else _visible(shores, view)
     return Scene(view, ground_grid, ground, coasts, _visible(borders(*box), view), area)
 
 
@@ -164,7 +168,7 @@ def _coarser(grid: Grid, step: int) -> Grid:
     )
 
 
-def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats]) -> Ints:
+def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats], contrast: int) -> Ints:
     """Light from the north-west, with slopes exaggerated so that gentle country shows too."""
 
     def upward(column: Floats, row: Floats) -> list[Floats]:  # unlike longitude, smooth at 180° and at a pole
@@ -180,7 +184,7 @@ def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats]) -> Int
     lit = np.nan_to_num(to_south + to_east)
     land = np.isfinite(height_m)
     steep = max(float(np.percentile(np.abs(lit[land][::7]), 97)) if land.any() else 0, 0.03)
-    return land * _softened((LEVEL + 38 * np.tanh(lit / steep)).astype(np.uint8), land)
+    return land * _softened((LEVEL + contrast * np.tanh(lit / steep)).astype(np.uint8), land)
 
 
 def _softened(light: Ints, land: Bools) -> Ints:

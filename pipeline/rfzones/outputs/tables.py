@@ -18,6 +18,16 @@ from rfzones.outputs.text import file_names, printable
 WORKBOOK_ROWS = 10_000
 SHEET_NAME_LENGTH = 26
 FIXED_DATE = datetime(2000, 1, 1)  # so that a rerun gives the same bytes
+WORST_FIRST = {  # the first of these columns that a table has decides which rows are kept
+    "margin_db": (1, "least margin"),
+    "margin_alone_db": (1, "least margin"),
+    "remaining_percent": (1, "least budget left"),
+    "received_power_dbw": (-1, "highest received power"),
+    "buffer_km": (-1, "widest buffer"),
+    "exceedance_km2": (-1, "largest area in exceedance"),
+    "dominant_km2": (-1, "largest area dominated"),
+    "distance_km": (-1, "greatest distance"),
+}
 FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 SIGNED_NUMBER = re.compile(r"[+-][0-9]+(\.[0-9]+)?")
 
@@ -31,25 +41,20 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
     """At most `count` rows and, if some were left out, the words that say which were kept."""
     if len(table) <= count:
         return table, ""
-    for column, sign, words in (
-        ("margin_db", 1, "with the least margin"),
-        ("margin_alone_db", 1, "with the least margin"),
-        ("received_power_dbw", -1, "with the highest received power"),
-        ("buffer_km", -1, "with the widest buffer"),
-        ("distance_km", -1, "with the greatest distance"),
-    ):
-        if column in table:
-            key = sign * pd.to_numeric(table[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-            if "verdict" in table:  # what is unknown comes after the exceedances and before the passes
-                key = np.where(table["verdict"].isin(["unknown"]), np.fmin(key, -1e-300), key)
-            elif column == "buffer_km":  # no buffer is wide enough
-                key = np.nan_to_num(key, nan=-np.inf)
-            kept = table.iloc[np.argsort(key, kind="stable")[:count]]
-            return kept, f"the {count:,} of {len(table):,} rows {words}"
-    if "frequency_mhz" in table and "reason" in table:
-        kept = table.iloc[np.argsort(table["frequency_mhz"].notna().to_numpy(), kind="stable")[:count]]
-        return kept, f"{count:,} of {len(table):,} rows, refusals first"
-    return table.iloc[:count], f"the first {count:,} of {len(table):,} rows"
+    key, words = np.zeros(len(table)), f"the first {count:,} of {len(table):,} rows"
+    if column := next((column for column in WORST_FIRST if column in table), None):
+        sign, quality = WORST_FIRST[column]
+        key = sign * pd.to_numeric(table[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+        # A zone has no buffer when none is wide enough; an unknown margin ranks before any pass.
+        key = np.nan_to_num(key, nan=-np.inf if column == "buffer_km" else 0)
+        words = f"the {count:,} of {len(table):,} rows with the {quality}"
+    rank = np.zeros(len(table))
+    if "verdict" in table:
+        rank = (
+            -2 * table["verdict"].isin(["exceeds"]).to_numpy() - table["verdict"].isin(["unknown"]).to_numpy()
+        )
+        words += ", those that do not pass first" if rank.any() else ""
+    return table.iloc[np.lexsort((key, rank))[:count]], words
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:

@@ -80,7 +80,7 @@ def number(value: float, name: str = "") -> str:
         digits = f"{abs(value):.6f}".rstrip("0").rstrip(".")
     elif isinstance(value, Integral) or abs(value) >= 1000:
         digits = f"{abs(value):,.0f}"
-    elif abs(value) >= 1 or (name.endswith(("_db", "_dbw", "_dbi")) and "degradation" not in name):
+    elif abs(value) >= 1 or (name.endswith(("_db", "_dbw", "_dbi", "_deg")) and "degradation" not in name):
         digits = f"{abs(value):.2f}" if abs(value) >= 0.005 or value == 0 else f"{abs(value):.1g}"
     else:
         digits = f"{abs(value):.3g}"

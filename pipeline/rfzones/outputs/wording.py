@@ -19,6 +19,7 @@ ROLES = {
     "worst": "Worst place",
 }
 VERDICTS = {"pass": "passes", "exceeds": "exceeds", "unknown": "unknown"}
+DECISIONS = {"pass": "granted", "exceeds": "refused", "unknown": "refused (unknown)"}
 
 
 def needs_analysis(summary: Mapping[str, Any]) -> bool:
@@ -34,7 +35,8 @@ def exceedance(summary: Mapping[str, Any]) -> str:
 
 
 def site_label(role: str, verdict: str | None) -> str:
-    return f"{ROLES[role]}: {VERDICTS[verdict]}" if verdict else ROLES[role]
+    words = DECISIONS if role == "request" else VERDICTS
+    return f"{ROLES[role]}: {words[verdict]}" if verdict else ROLES[role]
 
 
 def credits(summary: Mapping[str, Any], map_credits: Sequence[str]) -> list[str]:

@@ -2,7 +2,8 @@
 
 const data = JSON.parse(document.getElementById("map-data").textContent);
 const colours = data.colours;
-const SITE_RADIUS_PX = { receiver: 7, worst: 8, request: 5.5, route: 5, emitter: 4 };
+const SITE_RADIUS_PX = { receiver: 7, worst: 8, request: 4.5, route: 5, emitter: 3.5 };
+const SITE_LAYERS = { emitter: "Emitters", route: "Routes", receiver: "Receivers", request: "Requests", worst: "Worst place" };
 const LABELLED_SITES = 12;
 
 function element(tag, ...children) {
@@ -156,15 +157,15 @@ async function drawMap() {
   map.attributionControl.setPrefix("Leaflet");
   map.createPane("multiply").style.zIndex = 300;
   map.once("focus", () => map.scrollWheelZoom.enable()); // until then the wheel scrolls the page
-  const emitters = data.markers.filter(([, role]) => role === "emitter");
-  const sites = data.markers.filter(([, role]) => role !== "emitter");
-  const places = (zones.length ? sites : data.markers).flatMap((marker) => marker[4]);
+  const places = data.markers.filter(([, role]) => !zones.length || role !== "emitter").flatMap((marker) => marker[4]);
   showExtent(map, places.concat(data.zones.flatMap((zone) => zone.extent)), zones.length ? 0.96 : 0.75);
 
   const layers = { ...(zones.length ? zoneLayers(map, zones) : {}), ...lineLayers() };
   if (ground) layers["Hill shading"] = groundLayer(map, ground, !zones.length);
-  if (emitters.length) layers.Emitters = siteLayer(emitters);
-  if (sites.length) layers[emitters.length ? "Other sites" : "Sites"] = siteLayer(sites);
+  for (const [role, name] of Object.entries(SITE_LAYERS)) {
+    const markers = data.markers.filter((marker) => marker[1] === role);
+    if (markers.length) layers[name] = siteLayer(markers);
+  }
   Object.values(layers).forEach((layer) => layer.addTo(map));
   if (!data.pole) {
     layers["OpenStreetMap (goes online)"] = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
