@@ -100,3 +100,8 @@ def test_a_study_from_python():
     document = document_from({"terrain": Path("dem"), "sites": ({"lat": np.float32(1.5)},)}, "study")
     assert document.data == {"terrain": "dem", "sites": [{"lat": 1.5}]}
     assert document.place("sites", 0, "lat") == "study, sites[0].lat"
+
+
+def test_a_legacy_code_page_is_noted(load):
+    assert "Windows-1252" in load(CLEAN.encode("cp1252")).notes[0]
+    assert load(CLEAN).notes == ()

@@ -16,7 +16,7 @@ import yaml
 
 from rfzones.errors import InputError
 from rfzones.inputs import limits
-from rfzones.inputs.tables import read_text
+from rfzones.inputs.tables.text import decode
 
 Keys = tuple[str, ...]
 
@@ -44,6 +44,7 @@ class Document:
     path: Path
     data: dict[str, Any]
     lines: Mapping[Keys, int] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     def place(self, *keys: str | int) -> str:
         """Where the value under these keys is, or else the nearest thing that holds it."""
@@ -58,7 +59,8 @@ class Document:
 
 def load_document(path: Path) -> Document:
     limits.require_file(path, limits.MAX_STUDY_BYTES)
-    text = _plain_typography(read_text(path), path.name)
+    text, assumed_encoding = decode(path)
+    text = _plain_typography(text, path.name)
     builder = _Builder(path.name, yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
     try:
         data = builder.document()
@@ -67,7 +69,8 @@ def load_document(path: Path) -> Document:
     if not isinstance(data, dict) or not data:
         found = "does not hold keys and values" if data else "is empty"
         raise InputError(f'{path.name} {found}. A study is a YAML file with lines such as "version: 1".')
-    return Document(path, data, builder.lines)
+    note = f"{path.name} is not Unicode, and is read as Windows-1252. If names look wrong, save it as UTF-8."
+    return Document(path, data, builder.lines, (note,) if assumed_encoding else ())
 
 
 def document_from(data: Mapping[str, Any], name: str) -> Document:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import compress, repeat
+from itertools import chain, compress, repeat
 from typing import Any
 
 from rfzones.inputs.tables.mapping import alternatives
@@ -48,6 +48,10 @@ class Batch:
                 for value, is_empty in zip(self.column(name), empty, strict=False)
             ]
 
+    def packed(self) -> "Packed":
+        columns = {name: tuple(values) for name, values in self.values.items()}
+        return Packed(tuple(self.numbers), columns, self.problems)
+
     def sites(self) -> Iterator[dict[str, Any]]:
         """Each row's given values."""
         names = list(self.values)
@@ -55,6 +59,25 @@ class Batch:
         for row in rows:
             site = dict(zip(names, row, strict=False))
             yield {name: value for name, value in site.items() if value is not None} if None in row else site
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A finished batch. The garbage collector skips tuples of numbers, but rescans growing lists."""
+
+    numbers: tuple[int, ...]
+    values: dict[str, tuple[Any, ...]]
+    problems: dict[int, list[str]]
+
+
+def joined(parts: list[Packed]) -> Batch:
+    """Batches with the same columns as one. The parts are emptied, to save memory."""
+    whole = Batch([number for part in parts for number in part.numbers])
+    for name in list(parts[0].values) if parts else ():
+        whole.values[name] = list(chain.from_iterable(part.values.pop(name) for part in parts))
+    for part in parts:
+        whole.problems |= part.problems
+    return whole
 
 
 def centre_bands(batch: Batch) -> None:

@@ -53,13 +53,20 @@ def _separator(sample: str, recognise: Recognise) -> str:
     return max(guesses, key=guesses.__getitem__)
 
 
+def _lines(name: str, text: str, separator: str) -> Iterator[str]:
+    for found in re.finditer(r".*\n|.+", text):
+        line = found[0]
+        if len(line) > SAMPLE_CHARACTERS:
+            limits.require_table_size(name, 0, line.count(separator))
+        yield line.strip() if separator == " " else line
+
+
 def _rows(name: str, text: str, separator: str) -> Iterator[list[str]]:
     if separator != " " and '" ' in text:
         text = re.sub(rf'(?m)" +(?={re.escape(separator)}|$)', '"', text)
-    lines: Iterator[str] = (line[0] for line in re.finditer(r".*\n|.+", text))
-    if separator == " ":
-        lines = map(str.strip, lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        _lines(name, text, separator), delimiter=separator, skipinitialspace=True, strict=True
+    )
     line = 0
     try:
         for cells in reader:
@@ -77,7 +84,7 @@ def _checking_lengths(sheet: Sheet, rows: Iterator[Row], ends_cleanly: bool) -> 
     yield from rows
     named = max(index for index, name in enumerate(sheet.header, start=1) if name)
     lengths = {length for length, _, _ in sheet.shapes}
-    short = []
+    short: list[int] = []
     for (length, unnamed, beyond), numbers in sheet.shapes.items():
         if beyond or (length > max(min(lengths), named) and (unnamed or length > len(sheet.header))):
             problem = (

@@ -1,8 +1,11 @@
 """Any table as a header and a stream of rows of text, without its titles, footnotes and empty rows."""
 
 import re
+from array import array
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -33,7 +36,9 @@ class Sheet:
     files: list[Path]
     notes: list[str] = field(default_factory=list)
     problems: list[tuple[int, str]] = field(default_factory=list)
-    shapes: dict[tuple[int, bool, bool], list[int]] = field(default_factory=dict)
+    shapes: dict[tuple[int, bool, bool], "array[int]"] = field(
+        default_factory=lambda: defaultdict(partial(array, "L"))
+    )
     """Row numbers by their length, and whether they hold text past the last name, and past the header."""
     row_word: str = "row"
     semicolons: bool = False
@@ -138,7 +143,7 @@ def _data_rows(sheet: Sheet, rows: Iterator[Row], header: list[str]) -> Iterator
                 continue
         after_gap = False
         if cells != header:
-            sheet.shapes.setdefault((len(cells), any(cells[named:]), any(cells[width:])), []).append(number)
+            sheet.shapes[len(cells), any(cells[named:]), any(cells[width:])].append(number)
             last = number, cells if len(cells) == width else (cells + [""] * width)[:width]
             yield last
     if _TOTAL.fullmatch(last[1][0]) and all(is_number(cell) for cell in last[1][1:] if cell):

@@ -37,7 +37,7 @@ class TableSource(Model):
     """`egm2008` or a geoid grid's path: converts ellipsoidal heights."""
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
-    header_row: Annotated[int, Field(ge=1)] | None = None
+    header_row: Annotated[int, Field(ge=1, le=10_000)] | None = None
     sheet: str | None = None
     layer: str | None = None
 

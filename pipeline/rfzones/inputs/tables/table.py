@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from rfzones.errors import InputError, raise_problems
 from rfzones.inputs.tables import mapping, positions
-from rfzones.inputs.tables.batch import Batch, centre_bands
+from rfzones.inputs.tables.batch import Batch, centre_bands, joined
 from rfzones.inputs.tables.files import open_sheet
 from rfzones.inputs.tables.mapping import Column
 from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, unambiguous
@@ -23,7 +23,10 @@ from rfzones.inputs.tables.vocabulary import vocabulary_of
 from rfzones.inputs.tables.written import Written, agree
 from rfzones.inputs.validation import Place, describe, shown
 
-BATCH_ROWS = 5000
+BATCH_ROWS = 2000
+
+_DEFAULT_ANTENNA = "antenna is the default"
+"""Marks the rows whose antenna file lies beside the study, not beside the table."""
 
 
 @dataclass(frozen=True)
@@ -87,16 +90,13 @@ class _Reader(Generic[M]):
         self.unnamed = 0
 
     def read(self) -> SiteTable[M]:
-        sites, folders, total = Batch([]), [], 0
+        batches, total = [], 0
         while rows := list(islice(self.sheet.rows, BATCH_ROWS)):
             total += len(rows)
             if rows := self._selected(rows):
-                batch, batch_folders = self._batch(rows)
-                sites.numbers += batch.numbers
-                sites.problems |= batch.problems
-                folders += batch_folders
-                for name, values in batch.values.items():
-                    sites.values.setdefault(name, []).extend(values)
+                batches.append(self._batch(rows).packed())
+        sites, table_dir = joined(batches), self.path.parent
+        folders = [self.base_dir if flag else table_dir for flag in sites.take(_DEFAULT_ANTENNA)]
         self._raise_problems(sites, total)
         files = (
             [*self.sheet.files, self.frame.geoid] if isinstance(self.frame.geoid, Path) else self.sheet.files
@@ -112,23 +112,19 @@ class _Reader(Generic[M]):
             rows = [row for row in rows if row[1][condition.index] in kept]
         return rows
 
-    def _batch(self, rows: list[Row]) -> tuple[Batch, list[Path]]:
+    def _batch(self, rows: list[Row]) -> Batch:
         batch = self._parsed(rows)
         centre_bands(batch)
-        # An antenna file named in the table lies beside the table; one under `defaults`, beside the study.
-        beside_table = [self.path.parent if name else self.base_dir for name in batch.column("antenna")]
-        batch.values["folder"] = (
-            beside_table if "antenna" in self.defaults else [self.path.parent] * len(batch)
-        )
+        if "antenna" in self.defaults:
+            batch.values[_DEFAULT_ANTENNA] = [name is None for name in batch.column("antenna")]
         batch.fill(self.defaults)
         positions.locate(batch, self.frame)
         if self.source.bounds:
             batch.keep(positions.within(batch, self.source.bounds))
         positions.apply_geoid(batch, self.frame)
         self._name_unnamed(batch)
-        folders = batch.take("folder")
         self._validate(batch)
-        return batch, folders
+        return batch
 
     def _parsed(self, rows: list[Row]) -> Batch:
         batch = Batch([number for number, _ in rows])
@@ -180,6 +176,7 @@ class _Reader(Generic[M]):
     def _validate(self, batch: Batch) -> None:
         validate = self.model.model_validate
         for index, site in enumerate(batch.sites()):
+            site.pop(_DEFAULT_ANTENNA, None)
             try:
                 validate(site)
             except ValidationError as error:
