@@ -9,7 +9,6 @@ import pandas as pd
 
 from rfzones.analyses.base import (
     Analysis,
-    Fan,
     counted,
     listed,
     markers_of,
@@ -20,7 +19,8 @@ from rfzones.analyses.base import (
 from rfzones.analyses.link_details import link_detail
 from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import DEGRADATION, UNCOVERED
-from rfzones.engine.environment import MODELS
+from rfzones.engine.coverage import Fan
+from rfzones.engine.environment import MODELS, Environment
 from rfzones.engine.links import Links
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet, Receiver
@@ -101,9 +101,9 @@ def require_few_links(analysis: Analysis, links: int) -> None:
         )
 
 
-def _assess_and_turn(env: Any, fleet: Fleet, receiver: Receiver) -> tuple[Station, list[Turn]]:
+def _assess_and_turn(env: Environment, fleet: Fleet, receiver: Receiver) -> tuple[Station, list[Turn]]:
     station = assess(env, fleet, receiver)
-    return station, turns(station, fleet)
+    return station, turns(station, fleet, range(len(fleet)))
 
 
 class Assessment:

@@ -61,6 +61,9 @@ def run(
     fail_on_exceedance: Annotated[
         bool, typer.Option("--fail-on-exceedance", help="Exit with 3 unless the verdict is a pass.")
     ] = False,
+    track: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also copy the metrics and the map here, for DVC.")
+    ] = None,
 ) -> None:
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
@@ -79,6 +82,10 @@ def run(
             scheduler=scheduler,
             cache=not no_cache,
         )
+    if track is not None and result.folder is not None:
+        from rfzones.outputs.overview import write_tracked
+
+        write_tracked(result.folder, track)
     console.print_result(result)
     if fail_on_exceedance and result.summary["verdict"] != "pass":
         raise typer.Exit(EXIT_EXCEEDANCE)
@@ -106,7 +113,7 @@ def check(
     if dvc:
         from rfzones.analyses.dvc import write_stage
 
-        print(f"Wrote the stage {write_stage(analysis, Path('dvc.yaml'))} to dvc.yaml.")
+        print(f"Wrote the stage {write_stage(analysis.study, Path('dvc.yaml'))} to dvc.yaml.")
 
 
 @app.command()

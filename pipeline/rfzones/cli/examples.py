@@ -8,7 +8,6 @@ import yaml
 from rfzones.errors import InputError, suggestion
 from rfzones.storage import PACKAGE_DIR, atomic_file
 
-JACKSBORO = "jacksboro.tif"
 _DATA_FILE = re.compile(r"\.\./data/([\w.-]*\w)")
 
 
@@ -28,7 +27,10 @@ def copy_example(name: str, folder: Path) -> Path:
     if name not in example_titles():
         raise InputError(f'There is no example "{name}". {suggestion(name, example_titles())}')
     text = (_examples_dir() / "configs" / f"{name}.yaml").read_text(encoding="utf-8")
-    files = {folder / "data" / each: _data(each) for each in _DATA_FILE.findall(text)}
+    files = {
+        folder / "data" / each: (_examples_dir() / "data" / each).read_bytes()
+        for each in _DATA_FILE.findall(text)
+    }
     study = folder / f"{name}.yaml"
     files[study] = _DATA_FILE.sub(r"data/\1", text).encode()
     if folder.is_file():
@@ -41,33 +43,3 @@ def copy_example(name: str, folder: Path) -> Path:
         with atomic_file(path) as partial:
             partial.write_bytes(content)
     return study
-
-
-def _data(name: str) -> bytes:
-    return _jacksboro() if name == JACKSBORO else (_examples_dir() / "data" / name).read_bytes()
-
-
-def _jacksboro() -> bytes:
-    """The USGS terrain among matplotlib's samples, as a GeoTIFF."""
-    import numpy as np
-    from affine import Affine
-    from matplotlib import cbook
-    from rasterio.io import MemoryFile
-
-    with np.load(str(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False))) as dem:
-        height_m, step_deg = dem["elevation"], float(dem["dx"])
-        # Its ymin is the northern edge.
-        transform = Affine(step_deg, 0, float(dem["xmin"]), 0, -step_deg, float(dem["ymin"]))
-    rows, columns = height_m.shape
-    with MemoryFile() as file:
-        with file.open(
-            driver="GTiff",
-            width=columns,
-            height=rows,
-            count=1,
-            dtype="int16",
-            crs="EPSG:4326",
-            transform=transform,
-        ) as raster:
-            raster.write(height_m, 1)
-        return bytes(file.read())

@@ -1,6 +1,5 @@
 """The terrain and climate under a set of paths, laid out for the P.452 sweep."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,10 +11,11 @@ from rfzones.engine.environment import Ends, Environment
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import forward
 from rfzones.geo.terrain import Sheet
-from rfzones.propagation.p452.sweep import COLUMN, ROW, Scene
+from rfzones.propagation.p452.sweep import ROW, Scene
 
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
-NODE_SPACING_KM = 2.0
+NODE_SPACING_RANGE_KM = (2.0, 20.0)
+SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
 _NO_CLUTTER = np.zeros((1, 1), np.float32)
 
 
@@ -43,11 +43,16 @@ class Footprint:
     needed: Bools
     west_node: int
     south_node: int
+    spacing_km: float
 
     @classmethod
     def of(cls, env: Environment, site: Position, ends: Ends) -> "Footprint":
-        along_m, azimuth_deg = points_under(ends.distance_m, ends.azimuth_deg, 1000 * NODE_SPACING_KM / 3)
-        along_nodes, bearing = along_m / 1000 / NODE_SPACING_KM, np.radians(azimuth_deg)
+        sheet = env.terrain.sheet(site.lat, site.lon)
+        spacing_km = float(
+            np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM)
+        )
+        along_m, azimuth_deg = points_under(ends.distance_m, ends.azimuth_deg, 1000 * spacing_km / 3)
+        along_nodes, bearing = along_m / 1000 / spacing_km, np.radians(azimuth_deg)
         east, north = (np.rint(along_nodes * part(bearing)).astype(int) for part in (np.sin, np.cos))
         west_node, south_node = int(east.min()) - 1, int(north.min()) - 1
         nearest = np.zeros((north.max() - south_node + 2, east.max() - west_node + 2), bool)
@@ -60,26 +65,31 @@ class Footprint:
         north, east = north + south_node, east + west_node
         azimuth_deg, distance_m = (
             np.degrees(np.arctan2(east, north)),
-            np.hypot(east, north) * 1000 * NODE_SPACING_KM,
+            np.hypot(east, north) * 1000 * spacing_km,
         )
         lat, lon, _ = forward(site.lat, site.lon, azimuth_deg, distance_m)
-        sheet = env.terrain.sheet(site.lat, site.lon)
         delta_n = (env.delta_n or estimated_refractivity("delta_n")).at(lat, lon)
         n0 = (env.n0 or estimated_refractivity("n0")).at(lat, lon)
         nodes = np.zeros((*needed.shape, 5))
         nodes[needed] = np.column_stack([*sheet.pixels(lat, lon), lat, delta_n, n0])
-        return cls(sheet, nodes, needed, west_node, south_node)
+        return cls(sheet, nodes, needed, west_node, south_node, spacing_km)
+
+    @cached_property
+    def squares(self) -> Floats:
+        """For each square of the lattice, the first column and row of terrain under it, and the last."""
+        needed = self.needed
+        north, east = np.nonzero(needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:])
+        corners = np.array([self.nodes[north + j, east + i, : ROW + 1] for j in (0, 1) for i in (0, 1)])
+        return np.hstack([np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1])
 
     @cached_property
     def box(self) -> tuple[int, int, int, int]:
-        """The first column and row of terrain under it, and the last."""
-        columns, rows = self.nodes[self.needed][:, [COLUMN, ROW]].T
-        return (
-            math.floor(columns.min()) - 1,
-            math.floor(rows.min()) - 1,
-            math.ceil(columns.max()) + 1,
-            math.ceil(rows.max()) + 1,
+        """The same for the whole footprint."""
+        (first_column, first_row), (last_column, last_row) = (
+            self.squares[:, :2].min(axis=0),
+            self.squares[:, 2:].max(axis=0),
         )
+        return int(first_column), int(first_row), int(last_column), int(last_row)
 
     @property
     def samples(self) -> int:
@@ -87,11 +97,11 @@ class Footprint:
 
     def scene(self) -> tuple[Scene, bool, str]:
         """The scene, whether it has clutter, and a key to its terrain."""
-        surface = self.sheet.window(*self.box)
+        surface = self.sheet.window(*self.box, self.squares)
         nodes = self.nodes - (surface.column0, surface.row0, 0, 0, 0)
         clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m
-        corner_km = self.west_node * NODE_SPACING_KM, self.south_node * NODE_SPACING_KM
-        scene = Scene(surface.height_m, clutter_m, surface.zone, nodes, *corner_km, NODE_SPACING_KM)
+        corner_km = self.west_node * self.spacing_km, self.south_node * self.spacing_km
+        scene = Scene(surface.height_m, clutter_m, surface.zone, nodes, *corner_km, self.spacing_km)
         return scene, surface.clutter_m is not None, surface.key
 
 

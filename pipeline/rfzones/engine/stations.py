@@ -1,10 +1,11 @@
 """What a fixed receiver gets from fixed emitters."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints, from_db
+from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling, Load, combine
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.environment import Environment
@@ -68,10 +69,10 @@ class Turn:
     alone: bool  # the others exceed without it, so this is for the emitter by itself
 
 
-def turns(station: Station, fleet: Fleet) -> list[Turn]:
+def turns(station: Station, fleet: Fleet, among: Iterable[int]) -> list[Turn]:
     """Turn each rotating emitter, while the others point their worst."""
     protection, links = station.receiver.protection, station.links
-    rotating = [index for index, each in enumerate(fleet.emitters) if each.antenna.pointing == "rotating"]
+    rotating = [index for index in among if fleet.emitters[index].antenna.pointing == "rotating"]
     if not rotating:
         return []
     ceiling = station.coupling.load(links.power_w, 0 * links.power_w)
@@ -84,6 +85,14 @@ def turns(station: Station, fleet: Fleet) -> list[Turn]:
         alone = bool(protection.judge(station.load(others)).exceeds)
         others &= not alone
         own_system = station.systems == station.systems[index]
+        rest, rest_of_system = station.load(others & ~own_system), station.load(others & own_system)
+
+        def exceeds(load: Load, rest: Load = rest, rest_of_system: Load = rest_of_system) -> Bools:
+            return protection.judge(combine(rest, combine(rest_of_system, load, same_system=True))).exceeds
+
+        if not exceeds({term: values[index] for term, values in ceiling.items()}):
+            found.append(Turn(index, 0.0, None, None, alone))
+            continue
         azimuth_deg, elevation_deg = links.emitter_azimuth_deg[index], links.emitter_elevation_deg[index]
         gain_dbi = emitter.antenna.gain_pointed_dbi(azimuth_deg + offsets_deg, azimuth_deg, elevation_deg)
         # Off the main beam the aperture coupling loss of troposcatter is less, so it is found again.
@@ -93,10 +102,7 @@ def turns(station: Station, fleet: Fleet) -> list[Turn]:
                 gain_dbi - links.emitter_gain_dbi[index] - (loss_db - links.loss_db[0, :, index, None])
             )
         load = station.coupling.take(index).load(from_db(links.power_dbw[0, :, index, None] + change_db))
-        load = combine(
-            station.load(others & ~own_system), combine(station.load(others & own_system), load, True)
-        )
-        failing_deg = (azimuth_deg + offsets_deg)[protection.judge(load).exceeds]
+        failing_deg = (azimuth_deg + offsets_deg)[exceeds(load)]
         share_percent = 100 * len(failing_deg) / len(offsets_deg)
         found.append(Turn(index, share_percent, *_sector_deg(failing_deg), alone))
     return found

@@ -10,12 +10,13 @@ from rfzones.engine.cache import PathCache, limit_bytes
 from rfzones.engine.environment import Environment
 from rfzones.errors import InputError
 from rfzones.geo.terrain import TerrainSpec, open_terrain
+from rfzones.geo.terrain.sample import jacksboro_file
 from rfzones.inputs.document import Document
 from rfzones.inputs.model import StudyFile
 from rfzones.inputs.tables import read_text
 from rfzones.propagation.p452 import MAX_DELTA_N, MAX_N0
 
-TERRAIN_WORDS = ("builtin", "flat", "copernicus")
+TERRAIN_WORDS = ("builtin", "flat", "copernicus", "jacksboro")
 STEP_RANGE_M = (30.0, 250.0)  # the default step is a third of the terrain's spacing, within these
 _MAPS = {"DN50.TXT": (0, 157), "N050.TXT": (150, MAX_N0)}
 
@@ -23,7 +24,7 @@ _MAPS = {"DN50.TXT": (0, 157), "N050.TXT": (150, MAX_N0)}
 def existing(document: Document, name: str, *keys: str, words: tuple[str, ...] = ()) -> str:
     """The absolute path of a file or folder that the study names, or the name itself if it is one of `words`."""
     if name.lower() in words:
-        return name.lower()
+        return str(jacksboro_file().resolve()) if name.lower() == "jacksboro" else name.lower()
     path = document.path.parent / Path(name.replace("\\", "/")).expanduser()
     if not path.exists():
         choices = f", or use {', '.join(words)}" if words else ""

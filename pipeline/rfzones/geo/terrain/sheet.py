@@ -1,14 +1,18 @@
 """The terrain as the paths from one site see it: a lattice of samples without end."""
 
+import mmap
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rfzones.arrays import Floats
 from rfzones.geo.terrain.blocks import BLOCK, Ground
 from rfzones.geo.terrain.lattice import Box, Lattice, unwrapped
 from rfzones.storage import content_key
+
+SPARSE_ABOVE_BYTES = 32_000_000
 
 
 @dataclass(frozen=True)
@@ -38,13 +42,19 @@ class Sheet:
         lats, lons = np.broadcast_arrays(np.asarray(lats, float), np.asarray(lons, float))
         return self.lattice.pixels(lats, unwrapped(lons, self.site_lon))
 
-    def window(self, column_min: int, row_min: int, column_max: int, row_max: int) -> Surface:
-        """The samples within inclusive bounds, which may reach beyond the data."""
+    def window(
+        self, column_min: int, row_min: int, column_max: int, row_max: int, wanted: Floats | None = None
+    ) -> Surface:
+        """The samples within inclusive bounds, which may reach beyond the data.
+
+        `wanted` holds rows of such bounds. Blocks that none of them touches are neither read nor filled in, and
+        take no memory, so a long thin path costs only its own length.
+        """
         box = Box(int(column_min), int(row_min), int(column_max - column_min) + 1, int(row_max - row_min) + 1)
-        height_m, zone = np.empty(box.shape, np.float32), np.empty(box.shape, np.uint8)
-        clutter_m = np.empty(box.shape, np.float32) if self.ground.clutter else None
+        height_m, zone = _blank(box, np.float32), _blank(box, np.uint8)
+        clutter_m = _blank(box, np.float32) if self.ground.clutter else None
         keys = []
-        for square in box.squares(BLOCK):
+        for square in box.squares(BLOCK) if wanted is None else _squares_under(wanted):
             block, part = self.ground.block(self.lattice, square), square.overlap(box)
             assert part is not None
             target, piece = part.within(box), part.within(square)
@@ -53,3 +63,24 @@ class Sheet:
                 clutter_m[target] = block.clutter_m[piece]
             keys.append(block.key)
         return Surface(box.column0, box.row0, height_m, zone, clutter_m, content_key(self.lattice, box, keys))
+
+
+def _blank(box: Box, dtype: DTypeLike) -> NDArray[Any]:
+    """Zeros. A large array gets small pages, which take memory only once written; NumPy's own are huge."""
+    size_bytes = box.rows * box.columns * np.dtype(dtype).itemsize
+    if size_bytes < SPARSE_ABOVE_BYTES:
+        return np.zeros(box.shape, dtype)
+    private = {"flags": mmap.MAP_PRIVATE} if hasattr(mmap, "MAP_PRIVATE") else {}
+    return np.frombuffer(mmap.mmap(-1, size_bytes, **private), dtype).reshape(box.shape)
+
+
+def _squares_under(bounds: Floats) -> list[Box]:
+    blocks = np.floor(bounds / BLOCK).astype(int)
+    spans = set(map(tuple, blocks[np.diff(blocks, axis=0, prepend=blocks[:1] - 1).any(axis=1)].tolist()))
+    places = {
+        (column, row)
+        for first_column, first_row, last_column, last_row in spans
+        for column in range(first_column, last_column + 1)
+        for row in range(first_row, last_row + 1)
+    }
+    return [Box(column * BLOCK, row * BLOCK, BLOCK, BLOCK) for column, row in sorted(places)]

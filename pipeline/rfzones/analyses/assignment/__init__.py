@@ -1,0 +1,242 @@
+"""`assignment`: which channel and power may each request have?"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.assignment.ledger import Budgets, Ledger, too_near
+from rfzones.analyses.assignment.trials import Trials
+from rfzones.analyses.base import Analysis, counted, listed, markers_of, number, worst_verdict
+from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, fans_between, require_few_links
+from rfzones.arrays import Ints
+from rfzones.criteria.rnss import UNCOVERED
+from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.sites import Fleet
+from rfzones.errors import RfzonesError
+from rfzones.outputs.result import MarginMatrix, Marker, Result
+
+
+class Assignment(Analysis):
+    def prepare(self) -> None:
+        study = self.study
+        self.settings, self.requests = study.settings.assignment, study.requests
+        self.channels_mhz = np.array(list(dict.fromkeys(study.settings.channels_mhz or ())))
+        place = {mhz: index for index, mhz in enumerate(self.channels_mhz.tolist())}
+        self.preferences: list[Ints] = []
+        for request in self.requests:
+            allowed = dict.fromkeys(request.channels_mhz or place)
+            asked = (
+                []
+                if request.channels_mhz or request.frequency_mhz not in allowed
+                else [request.frequency_mhz]
+            )
+            self.preferences.append(np.array([place[mhz] for mhz in dict.fromkeys([*asked, *allowed])]))
+        everyone = Fleet(study.emitters + self.requests)
+        require_few_links(self, len(study.receivers) * len(everyone))
+        counts = (
+            (len(self.requests), "request"),
+            (len(study.receivers), "receiver"),
+            (len(place), "channel"),
+            (len(study.emitters), "existing emitter"),
+        )
+        self.size = [", ".join(counted(*each) for each in counts)]
+        self.require_terrain(fans_between(study.receivers, everyone))
+
+    def run(self, scheduler: Scheduler) -> Result:
+        study = self.study
+        before = Assessment(self, Fleet(study.emitters), scheduler)
+        budgets = Budgets(before.stations, self.requests, len(self.channels_mhz))
+        self.trials = Trials(self, budgets, self.channels_mhz, scheduler)
+        self.allowed = np.zeros_like(budgets.options)
+        for request, channels in enumerate(self.preferences):
+            self.allowed[request, channels] = True
+        self.taken = np.zeros_like(self.allowed)  # by an existing emitter within the reuse distance
+        for request, near in enumerate(
+            too_near(self.requests, study.emitters, self.settings.reuse_distance_km)
+        ):
+            self.taken[request] = np.isin(self.channels_mhz, before.fleet.frequency_mhz[near])
+        budgets.options = self.allowed & ~self.taken & (self.trials.margin_db >= 0)
+
+        ledger, plan = self._plan(budgets)
+        granted = [
+            replace(request, frequency_mhz=float(self.channels_mhz[channel]))
+            for request, channel in zip(self.requests, ledger.channel, strict=True)
+            if channel >= 0
+        ]
+        after = self._verified(Fleet(study.emitters + granted), scheduler) if granted else before
+        if full := before.with_verdict("exceeds"):
+            self.warnings.append(
+                f"The existing emitters alone exceed the limit at {listed(full)}, so no request can be granted."
+            )
+        if (self.trials.verdict == "unknown")[self.allowed].any():
+            self.warnings.append(
+                UNKNOWN_LIMIT.format("some receivers on some channels, which are not granted")
+            )
+        entries = [self._entry(ledger, request) for request in range(len(self.requests))]
+        return self.result(
+            worst_verdict(each["verdict"] for each in after.entries + entries),
+            self._answer(plan, entries),
+            {"receivers": after.entries, "assignments": entries, "plan": plan},
+            {"granted": plan["granted"], "refused": plan["refused"], "gap": plan["gap"]},
+            tables={
+                "plan": pd.DataFrame(entries),
+                "budgets": _budget_table(before, after),
+                "channels": self._channel_table(ledger),
+            }
+            | after.tables(),
+            markers=after.markers() + markers_of(study.emitters, "emitter") + self._request_markers(entries),
+            charts=[self._chart(ledger)],
+            links=after.worst_links(),
+        )
+
+    def _plan(self, budgets: Budgets) -> tuple[Ledger, dict[str, Any]]:
+        ledger = Ledger(budgets, too_near(self.requests, self.requests, self.settings.reuse_distance_km))
+        ledger.serve_in_order(self.preferences)
+        plan: dict[str, Any] = {
+            "method": self.settings.method,
+            "first_come_granted": ledger.granted,
+            "gap": None,
+        }
+        if self.settings.method == "most":
+            from rfzones.analyses.assignment.solver import grant_most
+
+            solution = grant_most(ledger, self.preferences, self.settings.time_limit_s)
+            ledger, most = solution.ledger, solution.most_possible
+            plan |= {"most_possible": most, "gap": number(1 - ledger.granted / most if most else 0, 6)}
+            if ledger.granted < most:
+                stop = f"at its time limit of {self.settings.time_limit_s:g} s, so another run may find another plan"
+                self.warnings.append(
+                    f"The plan grants {ledger.granted:,} requests, and no plan grants more than {most:,}. The solver stopped "
+                    f"{stop if solution.timed_out else 'without closing the gap'}."
+                )
+        return ledger, plan | {"granted": ledger.granted, "refused": len(self.requests) - ledger.granted}
+
+    def _verified(self, fleet: Fleet, scheduler: Scheduler) -> Assessment:
+        """The plan assessed from scratch, as a `sites` study would."""
+        after = Assessment(self, fleet, scheduler)
+        if failing := after.with_verdict("exceeds") + after.with_verdict("unknown"):
+            raise RfzonesError(
+                f"The plan fails its final check at {listed(failing)}. That is a fault in rfzones: please report it."
+            )
+        return after
+
+    def _entry(self, ledger: Ledger, request: int) -> dict[str, Any]:
+        """A request's outcome. Its figures are for the request alone, on its channel or else on its best one."""
+        trials, channels, channel = self.trials, self.preferences[request], int(ledger.channel[request])
+        ranking = np.lexsort((-trials.max_eirp_dbw[request, channels], -trials.rank_db[request, channels]))
+        best = channel if channel >= 0 else channels[ranking[0]]
+        unknown = channel < 0 and np.isnan(trials.margin_db[request, best])
+        return {
+            "id": self.requests[request].id,
+            "frequency_mhz": float(self.channels_mhz[channel]) if channel >= 0 else None,
+            "verdict": "pass" if channel >= 0 else "unknown" if unknown else "exceeds",
+            "eirp_dbw": number(self.requests[request].eirp_dbw),
+            "margin_alone_db": number(trials.margin_db[request, best]),
+            "max_eirp_alone_dbw": _floored(trials.max_eirp_dbw[request, best]),
+            "reason": None if channel >= 0 else self._reason(ledger, request, int(best)),
+        }
+
+    def _reason(self, ledger: Ledger, request: int, best: int) -> str:
+        trials, channels, receivers = self.trials, self.preferences[request], self.study.receivers
+        passing = channels[trials.margin_db[request, channels] >= 0]
+        if not len(passing):
+            margin_db, at = trials.margin_db[request, best], receivers[trials.receiver[request, best]].id
+            if np.isnan(margin_db):
+                return f"No allowed channel is shown to pass: on {self.channels_mhz[best]:g} MHz no limit covers it at {at}."
+            most = channels[np.argmax(trials.max_eirp_dbw[request, channels])]
+            eirp_dbw = _floored(trials.max_eirp_dbw[request, most])
+            remedy = (
+                "No power passes"
+                if eirp_dbw is None
+                else f"Alone it passes up to {eirp_dbw:.2f} dBW on {self.channels_mhz[most]:g} MHz"
+            )
+            return (
+                f"It exceeds on every allowed channel: at best by {-margin_db:.1f} dB, on {self.channels_mhz[best]:g} MHz, "
+                f"for {trials.criterion[request, best]} at {at}. {remedy}."
+            )
+        if not len(free := ledger.unused_nearby(request, passing[~self.taken[request, passing]])):
+            return (
+                f"Every channel on which it passes is in use within {self.settings.reuse_distance_km:g} km."
+            )
+        margins_db = ledger.margins_db(request, free)
+        column = int(np.argmax(margins_db.min(axis=0)))
+        at, margin_db = receivers[int(np.argmin(margins_db[:, column]))].id, margins_db[:, column].min()
+        by = f"exceed by {-margin_db:.2f} dB" if np.isfinite(margin_db) else "have no known verdict"
+        return f"It passes alone, but with the granted requests {at} would {by}, at best, on {self.channels_mhz[free[column]]:g} MHz."
+
+    def _channel_table(self, ledger: Ledger) -> pd.DataFrame:
+        trials, count = self.trials, len(self.channels_mhz)
+        receiver_ids = np.array([each.id for each in self.study.receivers], object)
+        return pd.DataFrame(
+            {
+                "request": np.repeat(np.array([each.id for each in self.requests], object), count),
+                "frequency_mhz": np.tile(self.channels_mhz, len(self.requests)),
+                "verdict": trials.verdict.ravel(),
+                "margin_db": trials.margin_db.ravel(),
+                "limiting_receiver": receiver_ids[trials.receiver.ravel()],
+                "criterion": trials.criterion.ravel(),
+                "max_eirp_dbw": np.where(
+                    np.isfinite(trials.max_eirp_dbw), np.floor(100 * trials.max_eirp_dbw) / 100, np.nan
+                ).ravel(),
+                "allowed": self.allowed.ravel(),
+                "granted": (ledger.channel[:, None] == np.arange(count)).ravel(),
+            }
+        )
+
+    def _request_markers(self, entries: list[dict[str, Any]]) -> list[Marker]:
+        return [
+            Marker(
+                each.id,
+                "request",
+                each.position.lat,
+                each.position.lon,
+                entry["verdict"],
+                entry["margin_alone_db"],
+            )
+            for each, entry in zip(self.requests, entries, strict=True)
+        ]
+
+    def _chart(self, ledger: Ledger) -> MarginMatrix:
+        return MarginMatrix(
+            "channels",
+            "Margin of each request alone, by channel",
+            "Channel, MHz",
+            "Request",
+            tuple(f"{mhz:g}" for mhz in self.channels_mhz),
+            tuple(each.id for each in self.requests),
+            np.where(self.allowed, self.trials.margin_db, np.nan),
+            tuple(
+                (request, channel) for request, channel in enumerate(ledger.channel.tolist()) if channel >= 0
+            ),
+        )
+
+    def _answer(self, plan: dict[str, Any], entries: list[dict[str, Any]]) -> str:
+        answer = f"The plan grants {plan['granted']:,} of {counted(len(entries), 'request')}"
+        answer += ", and keeps every receiver within its limits." if plan["granted"] else "."
+        if refused := [each["id"] for each in entries if each["frequency_mhz"] is None]:
+            answer += f" Refused: {listed(refused)}."
+        if plan["granted"] > plan["first_come_granted"]:
+            answer += f" First come, first served would grant {plan['first_come_granted']:,}."
+        return answer
+
+
+def _floored(eirp_dbw: float) -> float | None:
+    """Rounded down, so that the printed power passes too."""
+    return float(np.floor(100 * eirp_dbw) / 100) if np.isfinite(eirp_dbw) else None
+
+
+def _budget_table(before: Assessment, after: Assessment) -> pd.DataFrame:
+    """The share of each limit in use. A margin is that share in decibels, for levels and degradation alike."""
+    rows = []
+    for first, second in zip(before.stations, after.stations, strict=True):
+        earlier_db, later_db = first.judgement.margins_db, second.judgement.margins_db
+        for limit in first.receiver.protection.criteria():
+            if limit.name != UNCOVERED.name:
+                existing, planned = (
+                    100 * 10 ** (-float(each.get(limit.name, np.inf)) / 10) for each in (earlier_db, later_db)
+                )
+                rows.append((first.receiver.id, limit.name, existing, planned, 100 - planned))
+    columns = ["receiver", "criterion", "used_before_percent", "used_with_plan_percent", "remaining_percent"]
+    return pd.DataFrame(rows, columns=columns)

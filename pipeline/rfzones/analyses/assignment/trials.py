@@ -1,0 +1,81 @@
+"""Each request alone on each channel: its margin, what limits it, and the power that would pass."""
+
+from functools import partial
+
+import numpy as np
+
+from rfzones.analyses.assignment.ledger import Budgets
+from rfzones.analyses.base import Analysis
+from rfzones.arrays import Floats
+from rfzones.criteria.rnss import UNCOVERED
+from rfzones.engine.channels import Outcome, Trial, channel_coupling, request_kinds, try_channels
+from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.sites import Fleet
+
+PAIRS_PER_TASK = 50_000  # requests × channels
+UNKNOWN_RANK_DB = -1e-9  # an unknown verdict ranks below every pass, and above every exceedance that matters
+
+
+class Trials:
+    """The worst over all receivers, as [request, channel]. Making it also fills in `budgets.usage`."""
+
+    def __init__(
+        self, analysis: Analysis, budgets: Budgets, channels_mhz: Floats, scheduler: Scheduler
+    ) -> None:
+        self._analysis, self._budgets = analysis, budgets
+        shape = budgets.options.shape
+        self.margin_db, self.max_eirp_dbw = np.full(shape, np.inf), np.full(shape, np.inf)
+        self.receiver, self.criterion = np.full(shape, len(budgets.stations)), np.full(shape, "", object)
+        self.rank_db = np.full(shape, np.inf)
+        system_loads = [
+            {name: station.split(name)[1] for name in station.system_names} for station in budgets.stations
+        ]
+        step = max(PAIRS_PER_TASK // len(channels_mhz), 1)
+        for first in range(0, len(budgets.requests), step):
+            rows = slice(first, first + step)
+            fleet = Fleet(budgets.requests[rows])
+            couple = partial(
+                channel_coupling, [waveform for waveform, _ in request_kinds(fleet)[0]], channels_mhz
+            )
+            couplings = scheduler.map("Spectra", couple, [group.protection for group in budgets.groups])
+            by_receiver = {
+                int(index): each
+                for group, each in zip(budgets.groups, couplings, strict=True)
+                for index in group.receivers
+            }
+            analysis.warnings += [caveat for each in couplings for caveat in each.caveats]
+            tasks = [
+                Trial(
+                    station.receiver,
+                    budgets.loads[index],
+                    system_loads[index],
+                    by_receiver[index],
+                    budgets.terms[index],
+                )
+                for index, station in enumerate(budgets.stations)
+            ]
+            scheduler.each(
+                "Channels",
+                partial(try_channels, analysis.env, fleet, channels_mhz),
+                tasks,
+                partial(self._take, rows),
+            )
+            budgets.spool.release()
+
+    def _take(self, rows: slice, receiver: int, outcome: Outcome) -> None:
+        self._analysis.count_paths(outcome.models)
+        self._budgets.usage[rows, self._budgets.columns_of(receiver)] = outcome.usage.transpose(2, 0, 1)
+        self.max_eirp_dbw[rows] = np.minimum(self.max_eirp_dbw[rows], outcome.max_eirp_dbw.T)
+        unknown = np.isnan(outcome.margin_db.T)
+        rank_db = np.where(unknown, UNKNOWN_RANK_DB, outcome.margin_db.T)
+        worse = (rank_db < self.rank_db[rows]) | (
+            (rank_db == self.rank_db[rows]) & (receiver < self.receiver[rows])
+        )
+        names = np.array([*(outcome.criterion_names or [""]), UNCOVERED.name], object)
+        self.rank_db[rows][worse], self.margin_db[rows][worse] = rank_db[worse], outcome.margin_db.T[worse]
+        self.receiver[rows][worse] = receiver
+        self.criterion[rows][worse] = names[np.where(unknown, -1, outcome.criterion.T)[worse]]
+
+    @property
+    def verdict(self) -> np.ndarray:
+        return np.where(self.margin_db >= 0, "pass", np.where(self.margin_db < 0, "exceeds", "unknown"))

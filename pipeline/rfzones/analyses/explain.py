@@ -1,0 +1,133 @@
+"""`rfzones explain`: one link on its own profile, term by term."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rfzones.analyses.base import number
+from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.maps import Site, placed
+from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
+from rfzones.engine.links import fleet_links, links_at
+from rfzones.engine.coverage import require_paths
+from rfzones.engine.sites import Fleet, Receiver
+from rfzones.engine.stations import Station, station_of, turns
+from rfzones.errors import InputError, suggestion
+from rfzones.inputs.study import Study, load_study
+from rfzones.outputs.charts import write_chart
+
+
+def explain_link(
+    path: Path,
+    at: str | None,
+    emitter_id: str | None,
+    receiver_id: str | None,
+    terrain: str | None,
+    plot: Path,
+) -> dict[str, Any]:
+    """The budget of one link, and its receiver's verdict with all the study's emitters.
+
+    Of several links that fit the arguments, the one with the least margin is taken.
+    """
+    study = load_study(path, terrain)
+    receivers, emitters = _sites(study, at, emitter_id)
+    fleet = Fleet(emitters)
+    receivers = _named(receivers, receiver_id, "receiver")
+    coverage = require_paths(
+        study.env, study.models, [(each.position, fleet.lat, fleet.lon) for each in receivers]
+    )
+    trace = links_at if study.settings.analysis == "impact" else fleet_links
+    stations = [station_of(each, fleet, trace(study.env, each, fleet)) for each in receivers]
+    if at is not None and study.candidate is not None and emitter_id is None:
+        rows = [len(emitters) - 1]
+    else:
+        wanted = _named(emitters, emitter_id, "emitter")
+        rows = [row for row, each in enumerate(emitters) if emitter_id is None or each is wanted[0]]
+    station = min(stations, key=lambda each: np.nan_to_num(each.judgement.margin_db))
+    row = rows[int(np.argmin(np.nan_to_num(station.alone_db[rows])))]
+    found = _described(study, station, fleet, row, plot)
+    return found | {"warnings": [*coverage.notes, *station.coupling.caveats]}
+
+
+def _sites(study: Study, at: str | None, emitter_id: str | None) -> tuple[list[Receiver], list[Any]]:
+    analysis = study.settings.analysis
+    if analysis in ("separation", "satellite"):
+        raise InputError(f"A {analysis} study has no fixed links to explain. Run it, and read its report.")
+    emitters = study.emitters + [each for each in study.requests if each.id == emitter_id]
+    if at is None:
+        if analysis == "impact" or not emitters:
+            option = "--emitter ID" if analysis == "assignment" else "--at LAT,LON"
+            raise InputError(f"Say which link of this {analysis} study to explain, with {option}.")
+        return study.receivers, emitters
+    if analysis == "exclusion" and study.candidate is not None:
+        return study.receivers, [*emitters, _put(study, study.candidate, at)]
+    if study.receiver is not None:
+        return [_put(study, study.receiver, at)], emitters
+    raise InputError(f"--at is for maps, and this is a {analysis} study. Use --emitter ID and --receiver ID.")
+
+
+def _put(study: Study, site: Site, at: str) -> Site:
+    try:
+        lat, lon = map(float, re.split(r"\s*[,;]\s*|\s+", at.replace("−", "-").strip()))
+    except ValueError:
+        lat = lon = math.nan
+    if not (abs(lat) <= 90 and -180 <= lon <= 360):
+        raise InputError(
+            f'--at "{at}" is not a place. Write the latitude and then the longitude in degrees: 37.54,-122.02.'
+        )
+    lon = lon - 360 if lon > 180 else lon
+    study.env.terrain.require([lat], [lon])
+    there = placed(site, lat, lon, float(study.env.terrain.ground_m([lat], [lon])[0]))
+    if there.position.agl_m() < 0:
+        raise InputError(
+            f"At {at} the ground is at {there.position.ground_m:.1f} m, above the antenna's {site.position.height_m:g} m. "
+            "Choose another place."
+        )
+    return there
+
+
+def _named(sites: Sequence[Site], site_id: str | None, role: str) -> list[Site]:
+    chosen = [each for each in sites if site_id in (None, each.id)]
+    if not chosen:
+        raise InputError(
+            f'The study has no {role} "{site_id}". {suggestion(site_id or "", [each.id for each in sites[:200]])}'
+        )
+    return chosen
+
+
+def _described(study: Study, station: Station, fleet: Fleet, row: int, plot: Path) -> dict[str, Any]:
+    emitter, receiver, judgement = fleet.emitters[row], station.receiver, station.judgement
+    detail = link_detail(study.env, emitter, receiver, station.links, row, plot.stem)
+    if plot.suffix.lower() != ".png":
+        raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
+    if detail.profile is not None:
+        plot.parent.mkdir(parents=True, exist_ok=True)
+        write_chart(detail.profile, plot)
+    columns = link_columns(station.links, station.coupling.rejection_db)
+    percents = receiver.protection.time_percents(study.env.time_percent)
+    found = {
+        "emitter": emitter.id,
+        "receiver": receiver.id,
+        "time_percent": percents[0],
+        "eirp_dbw": emitter.eirp_dbw,
+        **{
+            name: str(values[row]) if name == "model" else number(values[row], 6)
+            for name, values in columns.items()
+        },
+        "terms": [{"name": name, "value_db": number(value_db, 6)} for name, value_db in detail.terms],
+        "losses_db": {
+            f"{percent:.4g} %": number(loss_db, 6)
+            for percent, loss_db in zip(percents, station.links.loss_db[0, :, row], strict=True)
+        },
+        "emitters_counted": len(fleet),
+        **judged_entry(judgement),
+        "margins_db": {name: number(margin_db, 4) for name, margin_db in judgement.margins_db.items()},
+        "profile_plot": str(plot),
+    }
+    for turn in turns(station, fleet, [row]):
+        found["rotation"] = turn_entry(turn, emitter.rotation_rpm)
+    return found
