@@ -24,6 +24,7 @@ WIDTH_PX = 1200
 LEGEND_ENTRIES = 12
 LEGEND_ROW_PX = 30
 MATRIX_ROWS, MATRIX_COLUMNS = 400, 300  # beyond these, neighbours share a cell and the worst is shown
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 GROUNDS = ("#b9a888", "#7fa37a", "#9db8cc")
 
 
@@ -86,13 +87,21 @@ def _plain_axes(figure: Figure, chart: Chart, legend_px: int) -> Axes:
             set_scale("log", nonpositive="mask")
             if positive.max() < 1000 * positive.min():
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: _log_label(value)))
             axis.set_minor_locator(NullLocator())
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_axisbelow(True)
     axes.grid(linewidth=0.6)
     axes.margins(x=0.01)
     return axes
+
+
+def _log_label(value: float) -> str:
+    """Short enough to leave the axis's name its room."""
+    if 0.001 <= value < 100_000:
+        return f"{value:,g}"
+    factor, exponent = f"{value:.0e}".split("e")
+    return ("" if factor == "1" else f"{factor}×") + "10" + str(int(exponent)).translate(SUPERSCRIPTS)
 
 
 def _polar_axes(figure: Figure, chart: Chart, legend_px: int) -> Axes:
@@ -144,8 +153,10 @@ def _write_matrix(matrix: MarginMatrix, path: Path) -> None:
         handles: list[Artist] = [
             Patch(color=palette.SHADES[index].colour) for index in (*shown, palette.UNKNOWN)
         ]
-        handles.append(Line2D([], [], linestyle="none", marker="o", color=palette.INK, markersize=5))
-        labels = [*(palette.SHADES[index].label for index in shown), "No value", "Chosen"]
+        labels = [*(palette.SHADES[index].label for index in shown), "No verdict"]
+        if matrix.chosen:
+            handles.append(Line2D([], [], linestyle="none", marker="o", color=palette.INK, markersize=5))
+            labels.append("Chosen")
         axes.legend(
             handles,
             labels,

@@ -21,7 +21,9 @@ MAIN = (
     ("plan", "assignments", "Assignments"),
     ("separation", "separations", "Separation distances"),
     ("routes", "routes", "Routes"),
+    ("objectives", "objectives", "Noise objectives"),
     ("receivers", "receivers", "Receivers"),
+    ("levels", "levels", "Interference levels"),
     ("regions", "regions", "Regions"),
     ("budgets", "budgets", "Remaining budgets"),
 )
@@ -33,7 +35,7 @@ DETAILS = {
     "emitters": "Emitters",
 }
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
-KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name")
+KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station")
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,7 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
 
 def _cell(record: Mapping[Any, Any], column: str, table_name: str) -> Cell:
     value, truncated = record[column], bool(record.get("truncated"))
-    if column == "verdict" and value in wording.VERDICTS:
+    if column.startswith("verdict") and value in wording.VERDICTS:
         return Cell(VERDICT_WORDS.get(table_name, wording.VERDICTS)[value], value)
     if not is_number(value):
         text = shortened(shown(value, column), CELL_LENGTH)

@@ -21,6 +21,9 @@ WORDS = {
     "lat": "latitude", "lon": "longitude", "tx": "transmit", "rx": "receive", "max": "highest", "r": "R",
     "sha256": "SHA-256", "dme": "DME", "rf": "RF", "n0": "N0", "polarization": "polarisation",
 }  # fmt: skip
+PHRASES = {
+    "c_to_n_plus_i": "C/(N+I)", "c_to_n": "C/N", "c_to_i": "C/I", "i0_n0": "I0/N0", "n_lim": "limiter level",
+}  # fmt: skip
 EXACT_COLUMNS = ("lat", "lon", "_mhz", "time_percent", "resolution_m")  # given, so never cut to a few figures
 NOT_PRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -56,7 +59,8 @@ def words_and_unit(name: str) -> tuple[str, str]:
     """A name in words, and the unit that its ending stands for."""
     suffix = next((suffix for suffix in UNITS if name.endswith(f"_{suffix}")), None)
     stem = name.removesuffix(f"_{suffix}") if suffix else name
-    stem = stem.replace("i0_n0", "I0/N0").replace("n_lim", "limiter level")
+    for phrase, words in PHRASES.items():
+        stem = re.sub(f"(?<![a-z]){phrase}(?![a-z])", words, stem)
     return " ".join(WORDS.get(word, word) for word in stem.split("_")), UNITS[suffix] if suffix else ""
 
 
