@@ -17,9 +17,9 @@ satellites:
     beams: {beamwidth_deg: 18}                # one beam over the whole disc
   - id: polar
     walker: {satellites: 1, altitude_km: 830, inclination_deg: 98.7}
-    frequency_mhz: 1698
+    frequency_mhz: 1680
     bandwidth_mhz: 3
-    eirp_dbw: 9
+    eirp_dbw: 0
 
 receivers:
   - {id: tracking-dish, type: rs1884/gps-radiosonde, lat: 52.2, lon: 14.1, height_agl_m: 10, frequency_mhz: 1680.5}

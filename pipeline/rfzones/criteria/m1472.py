@@ -33,9 +33,10 @@ class Objective:
 
 
 def objectives(length_km: float) -> tuple[Objective, ...]:
-    """F.393's objectives (§2.1). A route gets its share of the long-term level and of the short-term percentages.
+    """F.393's objectives (§2.1) for a route of this length.
 
-    The text says only that they are apportioned pro rata: this reading is [assumed].
+    The text says only that they are apportioned pro rata. We scale the long-term level and the short-term
+    percentages [assumed].
     """
     share = length_km / REFERENCE_CIRCUIT_KM
     return (

@@ -42,14 +42,14 @@ class Distribution:
         return type(self)(self.samples + other.samples, first_bin, counts)
 
     def level_db(self, time_percent: float) -> float:
-        """The least level that is exceeded for no more than this share of the time; minus infinity for none."""
+        """The least level exceeded for no more than this share of the time; minus infinity for no power."""
         allowed = math.floor(round(self.samples * time_percent / 100, 9))
         reached = int((np.cumsum(self.counts[::-1]) > allowed).sum())
         return (self.first_bin + reached - 1) / BINS_PER_DB if reached else -math.inf
 
-    def percents(self) -> Floats:
-        """Percentages at which to tabulate it: ten a decade, down to one sample."""
-        decades = np.arange(19, math.ceil(10 * math.log10(100 / self.samples)) - 1, -1) / 10
+    def percents(self, least_samples: int = 1) -> Floats:
+        """Percentages at which to tabulate it: ten a decade, down to that of `least_samples`."""
+        decades = np.arange(19, math.ceil(10 * math.log10(100 * least_samples / self.samples)) - 1, -1) / 10
         return np.array([99.0, 90.0, *(float(f"{each:.2g}") for each in 10**decades)])
 
     def levels_db(self, time_percents: Floats) -> Floats:

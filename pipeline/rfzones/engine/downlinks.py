@@ -33,7 +33,7 @@ class System:
     polarization_loss_db: float = 0.0
 
     def loaded(self, harm_per_watt: Sequence[Floats], polarization_loss_db: float) -> LoadedBeams:
-        """Its beams as a victim feels them from 1 m away, given the harm of a watt received of each carrier."""
+        """Its beams as felt from 1 m away, given the harm of a watt received of each carrier."""
         sent_dbw = self.eirp_dbw - self.polarization_loss_db - polarization_loss_db
         harm = [
             each * from_db(sent_dbw - free_space.loss_db(1.0, 0.0, carriers_mhz))

@@ -19,7 +19,7 @@ from rfzones.radio.spot_beams import LoadedBeams
 
 @lru_cache(maxsize=64)
 def _in_band_shares(system: System, protection: MetAidProtection) -> list[Floats]:
-    """Each carrier's share in the reference bandwidth. An untuned receiver takes the worst of each sub-band."""
+    """Each carrier's share in the reference bandwidth. If untuned, it lies worst for each sub-band."""
     found = []
     for carriers_mhz in system.carriers_mhz:
         middle_mhz = np.clip(carriers_mhz[[0, -1]], *protection.band_mhz).mean()

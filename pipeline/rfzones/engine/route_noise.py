@@ -156,4 +156,4 @@ def sweep_route(timeline: Timeline, exposed: ExposedRoute, block: int) -> tuple[
         for hop, each in zip(hops, sky, strict=True)
     ]
     quanta = np.maximum(np.fft.irfft(spectra), 0) / timeline.steps / SWEEP_QUANTUM_PW
-    return (np.frompyfunc(int, 1, 1)(quanta),)
+    return (np.asarray(np.frompyfunc(int, 1, 1)(quanta)),)

@@ -70,6 +70,6 @@ def _bilinear(values: Floats, lat: float, lon: float) -> float:
 
 
 def fading_climate(lat: float, lon: float) -> tuple[float, float]:
-    """P.453's gradient dN1 in N-units/km and P.530's terrain roughness in metres, as the itur package ships them."""
+    """P.453's gradient dN1 in N-units/km and P.530's terrain roughness in metres, from itur's maps."""
     gradient, roughness = map(_itur_map, ("453/v12_dn65m_01d00_v1", "530/v16_gtopo_30"))
     return _bilinear(gradient, lat, lon), _bilinear(roughness, lat, lon)

@@ -148,7 +148,7 @@ def _turned(vectors: Floats, angle_rad: Floats) -> Floats:
 
 
 def look_angles(lat: float, lon: float, height_m: float, position_m: Floats) -> tuple[Floats, Floats, Floats]:
-    """Azimuth and geometric elevation in degrees, and range in metres, from a place to positions [..., xyz]."""
+    """Azimuth and geometric elevation in degrees, and range in metres, to positions [..., xyz]."""
     offset_m = position_m - earth_centred_m(lat, lon, height_m)
     east_m, north_m, up_m = np.einsum("ij,...j->i...", local_axes(lat, lon), offset_m)
     level_m = np.hypot(east_m, north_m)

@@ -1,5 +1,6 @@
 """Radio-relay routes from a list or a table of their stations."""
 
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -19,10 +20,12 @@ from rfzones.inputs.tables import SiteRow, read_site, read_sites
 from rfzones.propagation import free_space, p530
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.carriers import FdmFm
+from rfzones.radio.patterns.base import folded_deg
 from rfzones.radio.spectra import Filter, two_sided
 
 HOP_LENGTHS_KM = (0.1, 400.0)
 METHOD_RANGE_MHZ = (1000.0, 3000.0)
+MISALIGNED_DEG = 2.0
 FM_THRESHOLD_DB = 10.0  # the C/N under which the FM equation fails
 _SIGNAL = ("baseband_low_khz", "baseband_high_khz", "test_tone_deviation_khz", "multichannel_deviation_khz")
 _OF_ROUTE = (*_SIGNAL, "channel_khz", "other_noise_pw", "apportion_length_km")
@@ -119,7 +122,7 @@ def _grouped(stations: list[_Station]) -> dict[str, list[_Station]]:
     routes: dict[str, list[_Station]] = {}
     spellings: dict[str, str] = {}
     for each in stations:
-        name = each.values["route"]
+        name = unicodedata.normalize("NFC", each.values["route"])
         if (first := spellings.setdefault(" ".join(name.casefold().split()), name)) != name:
             raise InputError(f'{each.place}: route "{name}" is also written "{first}". Spell it one way.')
         routes.setdefault(name, []).append(each)
@@ -144,7 +147,8 @@ def _route_values(stations: list[_Station]) -> Values:
         for name in (name for name in _OF_ROUTE if name in station.given):
             if given.setdefault(name, station.given[name]) != station.given[name]:
                 raise InputError(
-                    f"{station.place}: {name} is {station.given[name]:g}, but {given[name]:g} earlier in the route. "
+                    f"{station.place}: {name} is {station.given[name]:g}, "
+                    f"but {given[name]:g} earlier in the route. "
                     "A route has one."
                 )
     return stations[0].values | given
@@ -159,7 +163,8 @@ def _route(builder: Builder, name: str, stations: list[_Station]) -> Route:
         channel_khz = values.get("channel_khz", signal.high_khz)
         if not signal.low_khz <= channel_khz <= signal.high_khz or signal.high_khz < 1.5 * signal.low_khz:
             raise InputError(
-                f"the baseband is {signal.low_khz:g}–{signal.high_khz:g} kHz, and its channel at {channel_khz:g} kHz. "
+                f"the baseband is {signal.low_khz:g}–{signal.high_khz:g} kHz, "
+                f"and its channel at {channel_khz:g} kHz. "
                 "Give the lowest and highest baseband frequencies, and a channel_khz between them."
             )
     hops = tuple(_hop(builder, sender, receiver, signal) for sender, receiver in pairwise(stations))
@@ -199,7 +204,8 @@ def _selectivity(station: _Station, frequency_mhz: float, signal: FdmFm) -> Filt
     bandwidth_mhz = needed(station.values, "bandwidth_mhz", _ADD)
     if 1000 * bandwidth_mhz < 2 * signal.high_khz:
         raise InputError(
-            f"bandwidth_mhz is {bandwidth_mhz:g}, too narrow for a baseband that reaches {signal.high_khz:g} kHz. "
+            f"bandwidth_mhz is {bandwidth_mhz:g}, too narrow for "
+            f"a baseband that reaches {signal.high_khz:g} kHz. "
             "Give the radio-frequency bandwidth."
         )
     if table := offset_table(station.values, "selectivity"):
@@ -217,7 +223,8 @@ def _occurrence_percent(start: Position, end: Position, frequency_mhz: float) ->
     if p0 > p530.MAX_OCCURRENCE_PERCENT:
         raise InputError(
             f"the hop that ends here has a multipath occurrence factor of {p0:,.0f} %, beyond the "
-            f"{p530.MAX_OCCURRENCE_PERCENT:,.0f} % of P.530. Check the positions, or give multipath_occurrence_percent."
+            f"{p530.MAX_OCCURRENCE_PERCENT:,.0f} % of P.530. "
+            "Check the positions, or give multipath_occurrence_percent."
         )
     return max(p0, 1e-9)
 
@@ -229,7 +236,8 @@ def _hop(builder: Builder, sender: _Station, receiver: _Station, signal: FdmFm) 
     with _at(receiver.place):
         if not HOP_LENGTHS_KM[0] <= length_km <= HOP_LENGTHS_KM[1]:
             raise InputError(
-                f"the hop from {sender.values['id']} is {length_km:,.1f} km long, outside {HOP_LENGTHS_KM[0]:g}–"
+                f"the hop from {sender.values['id']} is {length_km:,.1f} km long, "
+                f"outside {HOP_LENGTHS_KM[0]:g}–"
                 f"{HOP_LENGTHS_KM[1]:g} km. Check the positions, and the order and the route of the stations."
             )
         frequency_mhz = _frequency_mhz(sender, receiver)
@@ -268,10 +276,22 @@ def _warnings(route: Route) -> Iterator[str]:
     for start, hop in zip(starts, route.hops, strict=False):
         name = f"{route.id}, {hop.sender} to {hop.station}"
         if not METHOD_RANGE_MHZ[0] <= hop.selectivity.centre_mhz <= METHOD_RANGE_MHZ[1]:
-            yield f"{name}: {hop.selectivity.centre_mhz:g} MHz is outside the 1–3 GHz of M.1472. Rain is not counted."
+            yield (
+                f"{name}: {hop.selectivity.centre_mhz:g} MHz is outside the 1–3 GHz of M.1472. "
+                "Rain is not counted."
+            )
+        bearing_deg = inverse(hop.position.lat, hop.position.lon, start.lat, start.lon)[1].item()
+        if folded_deg((hop.antenna.azimuth_deg or 0) - bearing_deg) > MISALIGNED_DEG:
+            yield (
+                f"{name}: azimuth_deg turns the receiving antenna to {hop.antenna.azimuth_deg:g}°, but the "
+                f"sender lies at {bearing_deg:.0f}°. If that is the sending antenna's azimuth, leave it out."
+            )
         if hop.length_km > p530.LONGEST_FITTED_HOP_KM:
             yield f"{name}: at {hop.length_km:.0f} km the hop is longer than those that P.530 was fitted to."
         if 1000 * hop.length_km > free_space.horizon_m([start.amsl_m, hop.position.amsl_m]).sum():
-            yield f"{name}: the stations lie beyond each other's radio horizon, yet the hop is taken as clear."
+            yield f"{name}: the hop runs beyond the radio horizon, yet is taken as clear."
         if (c_to_n_db := hop.carrier_dbw - hop.noise_dbw) < FM_THRESHOLD_DB:
-            yield f"{name}: the unfaded C/N is {c_to_n_db:.1f} dB, under the FM threshold. Check the power and gains."
+            yield (
+                f"{name}: the unfaded C/N is {c_to_n_db:.1f} dB, "
+                "under the FM threshold. Check the power and gains."
+            )

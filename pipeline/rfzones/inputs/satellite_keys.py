@@ -88,7 +88,7 @@ class SystemSettings(Model):
     frequency_mhz: Frequency | None = None
     """Of the only carrier of each beam."""
     frequency_plan_mhz: Annotated[list[Band], Field(min_length=1, max_length=64)] | None = None
-    """Rows of [from, to]: the sub-bands that beams reuse, the centre beam's first. Each is filled with carriers."""
+    """Rows of [from, to]: the sub-bands that beams reuse, each full of carriers, the centre beam's first."""
     band_mhz: Band | None = None
     """The allocation, which must hold every carrier. A frequency plan needs it."""
     beams: BeamSettings | None = None

@@ -31,7 +31,8 @@ def timeline_of(study: Study) -> Timeline:
     steps = round(settings.duration_days * 86_400 / settings.step_s)
     if not 1 <= steps <= MAX_STEPS:
         raise InputError(
-            f"{study.document.place('simulation')}: {settings.duration_days:g} days at {settings.step_s:g} s make "
+            f"{study.document.place('simulation')}: {settings.duration_days:g} days "
+            f"at {settings.step_s:g} s make "
             f"{steps:,} steps. Change duration_days or step_s to give 1 to {MAX_STEPS:,}."
         )
     return Timeline(steps, settings.step_s, settings.seed)
@@ -67,7 +68,8 @@ def _tracked(
     start = start if start.tzinfo else start.replace(tzinfo=UTC)
     if not 1957 <= start.year <= 2100:
         raise InputError(
-            f"{study.document.place('simulation', 'start')}: start is in {start.year}. Give a date near the elements' epoch."
+            f"{study.document.place('simulation', 'start')}: start is in {start.year}. "
+            "Give a date near the elements' epoch."
         )
     study.resolved["simulation"]["start"] = start.isoformat()
     end = start + timedelta(seconds=timeline.duration_s)
@@ -76,7 +78,8 @@ def _tracked(
         each.states(np.arange(len(each)), np.linspace(0, timeline.duration_s, 50))
     age, place = max((max(end - epoch, epoch - start), place) for place, epoch in epochs.items())
     stale = (
-        f"{place}: the run reaches {age.days:,} days from the epoch of these elements. The orbit's shape may still "
+        f"{place}: the run reaches {age.days:,} days from the epoch of these elements. "
+        "The orbit's shape may still "
         "serve for statistics, but not the satellite's place in it."
     )
     return orbits, [stale] if age > STALE_ELEMENTS else []
@@ -100,14 +103,16 @@ def _system(settings: SystemSettings, orbits: Orbits) -> System:
     rate_kbd, carriers_mhz = settings.symbol_rate_kbd, _carriers_mhz(settings)
     if rate_kbd and not 1 <= round(1000 * settings.bandwidth_mhz / rate_kbd, 9) <= 100:
         raise InputError(
-            f"symbol_rate_kbd is {rate_kbd:g}, which does not suit a carrier {1000 * settings.bandwidth_mhz:g} kHz "
+            f"symbol_rate_kbd is {rate_kbd:g}, which does not suit "
+            f"a carrier {1000 * settings.bandwidth_mhz:g} kHz "
             "wide. Give thousands of symbols a second, and the bandwidth of one carrier in MHz."
         )
     beams, aim = _beams(settings, orbits)
     if len(carriers_mhz) > (count := beams.count if beams else 1):
         raise InputError(
             f"frequency_plan_mhz has {len(carriers_mhz)} sub-bands, but a satellite has only {count} "
-            f"beam{'s' * (count > 1)}, and a beam uses one sub-band. Raise beams.count, or join the sub-bands."
+            f"beam{'s' * (count > 1)}, and a beam uses one sub-band. "
+            "Raise beams.count, or join the sub-bands."
         )
     channels = settings.max_channels
     capacity = math.ceil(channels / settings.slots_per_carrier) if channels else math.inf
@@ -132,7 +137,8 @@ def _beams(settings: SystemSettings, orbits: Orbits) -> tuple[SpotBeams | None, 
     )
     if beams.outermost_deg > 90:
         raise InputError(
-            f"the outermost of {beams.count} beams, {beams.spacing_deg:g}° apart, points {beams.outermost_deg:.0f}° "
+            f"the outermost of {beams.count} beams, {beams.spacing_deg:g}° apart, "
+            f"points {beams.outermost_deg:.0f}° "
             "from the centre, away from the earth. Lower beams.count or spacing_deg."
         )
     if given.lat is None or given.lon is None:
@@ -159,7 +165,8 @@ def _carriers_mhz(settings: SystemSettings) -> tuple[Floats, ...]:
     counts = [math.floor((high - low + _ROUNDING_MHZ) / width_mhz) for low, high in plan]
     if min(counts) < 1 or sum(counts) > MAX_CARRIERS:
         raise InputError(
-            f"with bandwidth_mhz {width_mhz:g}, the sub-bands hold {', '.join(map(str, counts))} carriers. Each needs "
+            f"with bandwidth_mhz {width_mhz:g}, the sub-bands hold "
+            f"{', '.join(map(str, counts))} carriers. Each needs "
             f"one, and all may have {MAX_CARRIERS:,}. Give the bandwidth of one carrier, in MHz."
         )
     return tuple(

@@ -1,7 +1,7 @@
 """A study read whole: its settings, terrain and sites, checked together."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -91,6 +91,8 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
         resolved["terrain"]["source"] = Path(terrain).name
     own_file = [] if isinstance(source, Mapping) else [document.path]
     study = Study(document, settings, env, Builder(), own_file + files, warnings, resolved)
+    for note in document.notes:
+        study.builder.assume(note)
     _add_sites(study, {key: _read(study, key) for key in _FIELDS if getattr(settings, key)})
     return study
 
@@ -113,7 +115,7 @@ def _as_used(settings: StudyFile, terrain: str | Path | None) -> StudyFile:
     return settings
 
 
-def _read(study: Study, key: str) -> list[SiteRow[Any]]:
+def _read(study: Study, key: str) -> Sequence[SiteRow[Any]]:
     where = (
         study.document.data[key],
         _FIELDS[key],
@@ -133,11 +135,11 @@ def _read(study: Study, key: str) -> list[SiteRow[Any]]:
     return table.rows
 
 
-def ground_under(study: Study, rows: list[SiteRow[Any]]) -> list[float]:
+def ground_under(study: Study, rows: Sequence[SiteRow[Any]]) -> list[float]:
     """The terrain's height at each site, in metres."""
-    lat, lon = [row.fields.lat for row in rows], [row.fields.lon for row in rows]
+    lat, lon = zip(*((row.fields.lat, row.fields.lon) for row in rows), strict=True)
     ground_m: list[float] = study.env.terrain.ground_m(lat, lon).tolist()
-    if lacking := [row for row, height_m in zip(rows, ground_m, strict=True) if math.isnan(height_m)]:
+    if lacking := [rows[index] for index, height_m in enumerate(ground_m) if math.isnan(height_m)]:
         try:
             study.env.terrain.require(
                 [row.fields.lat for row in lacking], [row.fields.lon for row in lacking]
@@ -151,7 +153,7 @@ def ground_under(study: Study, rows: list[SiteRow[Any]]) -> list[float]:
     return ground_m
 
 
-def _add_sites(study: Study, rows: dict[str, list[SiteRow[Any]]]) -> None:
+def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     problems: list[str] = []
     places: dict[int, str] = {}
 

@@ -52,15 +52,16 @@ def _problem(line: str) -> str | None:
     return None
 
 
+def _is_element_line(line: str) -> bool:
+    """A damaged one must not pass for a name, or its satellite would be lost in silence."""
+    digits = len(re.findall(r"\d", line))
+    return not line.startswith("#") and (digits > 24 or bool(re.match(r"[12]\s+[A-Z]?\d", line)))
+
+
 def _element_lines(path: Path) -> list[tuple[str, str]]:
     """Each line that is neither a name nor a comment, with its place."""
-    lines = (line.replace("\xa0", " ").strip() for line in read_text(path).split("\n"))
-    return [
-        (f"{path.name}, line {number}", line)
-        for number, line in enumerate(lines, 1)
-        if re.match(r"[12]\s", line)
-        or (len(line) > 50 and len(re.findall(r"\d", line)) > 30 and line[0] != "#")
-    ]
+    lines = enumerate((line.replace("\xa0", " ").strip() for line in read_text(path).split("\n")), 1)
+    return [(f"{path.name}, line {number}", line) for number, line in lines if _is_element_line(line)]
 
 
 def read_elements(path: Path) -> tuple[ElementSet, ...]:
@@ -72,7 +73,8 @@ def read_elements(path: Path) -> tuple[ElementSet, ...]:
     for index, (place, line) in enumerate(lines):
         if not re.match(rf"{index % 2 + 1}\s", line):
             raise InputError(
-                f'{place}: line {index % 2 + 1} of an element set is due, but this starts with "{line[:8]}". {_REMEDY}'
+                f"{place}: line {index % 2 + 1} of an element set is due, "
+                f'but this starts with "{line[:8]}". {_REMEDY}'
             )
     if len(lines) % 2:
         raise InputError(f"{lines[-1][0]}: the element set has no second line. {_REMEDY}")

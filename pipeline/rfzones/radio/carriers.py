@@ -75,7 +75,7 @@ class FdmFm:
         return 4 * self.high_khz + 10 * self.multichannel_deviation_khz
 
     def continuous_shares(self, half_points: int) -> Floats:
-        """The share of the power in each cell, without the residual carrier: the transform of S0 (exp R − 1)."""
+        """Each cell's share of the power, less the residual carrier: the transform of S0 (exp R − 1)."""
         size = 1 << (2 * half_points).bit_length()
         autocorrelation = np.fft.irfft(self._phase_shares(np.arange(size // 2 + 1) * GRID_KHZ)) * size
         variance = autocorrelation[0]

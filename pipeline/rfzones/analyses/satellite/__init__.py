@@ -19,14 +19,14 @@ from rfzones.inputs.satellites import read_systems, timeline_of
 from rfzones.outputs.result import Result
 
 ROUTE_ASSUMPTIONS = (
-    "Hops are clear paths in free space. They fade independently, by P.530-17 for the average worst month, with no "
-    "enhancement and no diversity; the satellites' signals do not fade.",
-    "A route of length L gets L/2500 km of F.393's 20 % level and of its two short-term percentages [assumed]. "
-    "Instantaneous noise stands in for one-minute means.",
+    "Hops are clear paths in free space. They fade independently, by P.530-17 for the average worst month, "
+    "with no enhancement and no diversity; the satellites' signals do not fade.",
+    "A route of length L gets L/2500 km of F.393's 20 % level and of its two short-term percentages "
+    "[assumed]. Instantaneous noise stands in for one-minute means.",
     "Pre-emphasis is 0.4 + 1.35x² + 0.75x⁴ [assumed]. Thermal noise follows the FM equation above threshold "
     "[second-hand] at every depth of fade.",
-    "Unless a station says otherwise, its filter is flat and then falls 5.5 dB/MHz to 70 dB, and intra-service and "
-    "other noise are zero [assumed].",
+    "Unless a station says otherwise, its filter is flat and then falls 5.5 dB/MHz to 70 dB, and "
+    "intra-service and other noise are zero [assumed].",
 )
 
 
@@ -56,19 +56,21 @@ class Satellite(Analysis):
         self.size = [
             f"{counted(satellites, 'satellite')} in {counted(len(self.systems), 'system')}, "
             f"{counted(timeline.steps, 'step')} of {timeline.step_s:g} s",
-            f"{counted(len(self.routes), 'route')} with {counted(hops, 'hop')}, {counted(len(study.receivers), 'station')}",
+            f"{counted(len(self.routes), 'route')} with {counted(hops, 'hop')}, "
+            f"{counted(len(study.receivers), 'station')}",
         ]
 
     def _check_victims(self) -> None:
         study = self.study
         if not study.receivers and not study.settings.routes:
             raise InputError(
-                f"{study.document.place('analysis')}: the satellite analysis needs `routes`, `receivers` or both. Add one."
+                f"{study.document.place('analysis')}: the satellite analysis needs "
+                "`routes`, `receivers` or both. Add one."
             )
         raise_problems(
             [
-                f'{study.document.place("receivers")}: {each.id} is of type "{each.type}", which has no levels for '
-                "satellites. Use an rs1884/ type."
+                f'{study.document.place("receivers")}: {each.id} is of type "{each.type}", which has no '
+                "levels for satellites. Use an rs1884/ type."
                 for each in study.receivers
                 if not isinstance(each.protection, MetAidProtection)
             ]
@@ -82,18 +84,19 @@ class Satellite(Analysis):
             f"{self.env.terrain.description}."
         )
         yield (
-            f"Downlinks are in free space, with no gases, ray bending or Doppler shift, and are heard down to "
-            f"{REFRACTION_DEG:g}° below a smooth earth's horizon [assumed]. Every satellite sends all the time."
+            f"Downlinks are in free space, with no gases, ray bending or Doppler shift, and are heard "
+            f"down to {REFRACTION_DEG:g}° below a smooth earth's horizon [assumed]. "
+            "Every satellite sends all the time."
         )
         yield from map(_beam_assumption, self.systems)
         if self.routes:
             yield from ROUTE_ASSUMPTIONS
         if turned := [hop.station for route in self.routes for hop in route.hops if hop.to_worst_azimuth]:
-            yield f"The antennas of {listed(turned)} hear satellites on their worst azimuths, not along their hops."
+            yield f"The antennas of {listed(turned)} face their worst azimuths, not along their hops."
         if receivers:
             yield "Percentages of the whole run stand in for RS.1884's percentages of a flight."
         if any(each.antenna.pointing == "tracking" for each in receivers):
-            yield "A tracking antenna may point anywhere: it turns its highest gain on every satellite in view."
+            yield "A tracking antenna may point anywhere, so every satellite in view gets its highest gain."
         if any(getattr(each.protection, "frequency_mhz", None) is None for each in receivers):
             yield "A station with no frequency_mhz is tuned to the worst place in each sub-band."
 

@@ -47,9 +47,10 @@ def is_resolved(
 def too_short(timeline: Timeline, ids: str, time_percent: float, draws: int = 1) -> str:
     steps = math.ceil(LEAST_SAMPLES * 100 / time_percent / draws)
     return (
-        f"The run is too short to resolve {time_percent:.2g} % of the time at {ids}, so it cannot show a pass there. "
-        f"That takes a day or more and at least {steps:,} steps; it has {timeline.duration_s / DAY_S:.3g} days and "
-        f"{timeline.steps:,}. Raise simulation.duration_days, or lower step_s."
+        f"The run is too short to resolve {time_percent:.2g} % of the time at {ids}, so it cannot show a "
+        f"pass there. That takes at least {steps:,} steps, over a day or more if satellites move; it has "
+        f"{timeline.steps:,}, over {timeline.duration_s / DAY_S:.3g} days. "
+        "Raise simulation.duration_days, or lower step_s."
     )
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rfzones.analyses.satellite.findings import Entry
-from rfzones.arrays import Floats, from_db, to_db
+from rfzones.analyses.satellite.findings import LEAST_SAMPLES, Entry
+from rfzones.arrays import Floats, to_db
 from rfzones.engine.downlinks import System
 from rfzones.engine.route_noise import SWEEP_AZIMUTHS_DEG, Noise, b_table
 from rfzones.engine.routes import Route
@@ -25,33 +25,32 @@ def route_charts(route: Route, systems: Sequence[System], noise: Noise, swept_pw
 
 
 def _noise(route: Route, noise: Noise) -> Chart:
-    percents = noise.total.percents()
+    percents = noise.total.percents(LEAST_SAMPLES)
     limits_pw = np.array([each.limit_pw / each.measured_pw(1) for each in route.objectives])
     floor_db = noise.without_satellites.level_db(99) - 20  # lower curves would squeeze the rest
     alone_db = noise.from_satellites.levels_db(percents)
     return Chart(
         "noise",
-        f"Noise in the channel at {route.channel_khz:g} kHz of {route.id}, against the apportioned objectives",
+        f"Noise in the channel at {route.channel_khz:g} kHz of {route.id}, against its objectives",
         TIME_AXIS,
-        "Weighted noise (pW0p)",
+        "Weighted noise (dB above 1 pW0p)",
         (
-            Series("With the satellites", percents, from_db(noise.total.levels_db(percents))),
-            Series("Without them", percents, from_db(noise.without_satellites.levels_db(percents)), "dashed"),
-            Series("From them alone", percents, from_db(np.where(alone_db > floor_db, alone_db, np.nan))),
+            Series("With the satellites", percents, noise.total.levels_db(percents)),
+            Series("Without them", percents, noise.without_satellites.levels_db(percents), "dashed"),
+            Series("From them alone", percents, np.where(alone_db > floor_db, alone_db, np.nan)),
             Series(
                 "F.393, as weighted noise",
                 np.array([each.time_percent for each in route.objectives]),
-                limits_pw,
+                to_db(limits_pw),
                 "points",
             ),
         ),
         x_log=True,
-        y_log=True,
     )
 
 
 def _fades(route: Route, noise: Noise) -> Chart:
-    hop, percents = route.hops[0], noise.first_hop_fade.percents()[3::3]
+    hop, percents = route.hops[0], noise.first_hop_fade.percents(LEAST_SAMPLES)[3::3]
     drawn_db = noise.first_hop_fade.levels_db(percents)
     depth_db = np.linspace(0, drawn_db.max(initial=10) + 2, 200)
     return Chart(

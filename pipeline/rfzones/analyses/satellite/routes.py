@@ -46,8 +46,8 @@ TABULATED_AZIMUTHS = slice(None, None, 4)
 CRITERIA = [
     {
         "name": each.name,
-        "limit": f"{each.limit_pw:,.0f} pW0{'p' * each.weighted} for {each.time_percent:g} % of any month over "
-        f"{REFERENCE_CIRCUIT_KM:,.0f} km, apportioned by length",
+        "limit": f"{each.limit_pw:,.0f} pW0{'p' * each.weighted} for {each.time_percent:g} % of any month "
+        f"over {REFERENCE_CIRCUIT_KM:,.0f} km, apportioned by length",
         "clause": "F.393, as quoted in M.1472-1, Annex 1, §2.1",
     }
     for each in objectives(REFERENCE_CIRCUIT_KM)
@@ -220,10 +220,10 @@ def _answer(entries: list[Entry]) -> str:
 
 
 def _metrics(entries: list[Entry]) -> Entry:
-    alone_db = [each[f"margin{ALONE}_db"] for each in entries]
+    alone_db = [each[f"margin{ALONE}_db"] for each in entries]  # an unknown one may be the least
     return {
         "least_route_margin_db": entries[worst_first(entries)[0]]["margin_db"],
-        f"least_route_margin{ALONE}_db": alone_db[worst_first([{"margin_db": each} for each in alone_db])[0]],
+        f"least_route_margin{ALONE}_db": min(alone_db, key=lambda each: each or 0.0),
         "noise_rise_db": max(each["noise_rise_db"] for each in entries),
         "routes_exceeding": len(with_verdict(entries, "exceeds")),
         f"routes_exceeding{ALONE}": len(with_verdict(entries, "exceeds", ALONE)),

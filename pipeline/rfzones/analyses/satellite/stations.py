@@ -149,7 +149,10 @@ def _answer(entries: list[Entry]) -> str:
         return f"The run is too short for a verdict at {len(unknown):,} of {stations}: {listed(unknown)}."
     else:
         answer = "The station passes." if len(entries) == 1 else f"All {stations} pass."
-    return f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}."
+    return (
+        f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, "
+        f"for {worst['criterion']}."
+    )
 
 
 def assess_stations(

@@ -1,0 +1,105 @@
+import math
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rfzones.geo.orbits import (
+    ElementSet,
+    Geostationary,
+    TwoLineOrbits,
+    Walker,
+    look_angles,
+    sidereal_angle_rad,
+)
+
+SIDEREAL_DAY_S = 86_164.0905
+# Satellite 5 of the verification set in Vallado et al., "Revisiting Spacetrack Report #3" (2006).
+VANGUARD = ElementSet(
+    "vanguard",
+    "1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753",
+    "2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667",
+)
+
+
+def northward_crossings(orbits, days):
+    """Times and longitudes in space, in degrees."""
+    time_s = np.arange(100, days * 86_400, 10.0)
+    x, y, z = orbits.states(np.arange(1), time_s)[0][0].T
+    before = np.flatnonzero((z[:-1] < 0) & (z[1:] >= 0))
+    crossing_s = time_s[before] - 10 * z[before] / (z[before + 1] - z[before])
+    lon_deg = np.degrees(np.interp(crossing_s, time_s, np.unwrap(np.arctan2(y, x))))
+    return crossing_s, np.unwrap(lon_deg + 360 * crossing_s / SIDEREAL_DAY_S, period=360)
+
+
+def test_the_period_follows_keplers_third_law():
+    # At 60° the first-order J2 terms of the nodal period cancel.
+    crossing_s, _ = northward_crossings(Walker(1, 1, 10_355e3, 60, 360), 3)
+    assert np.diff(crossing_s) == pytest.approx(
+        2 * math.pi * math.sqrt(16_733.137**3 / 398_600.4418), abs=0.01
+    )
+
+
+def test_a_sun_synchronous_orbit_drifts_a_turn_a_year():
+    # Landsat's orbit: 705 km, 98.2°, with a nodal period of 16 days / 233.
+    crossing_s, node_deg = northward_crossings(Walker(1, 1, 705e3, 98.2, 360), 3)
+    assert np.polyfit(crossing_s / 86_400, node_deg, 1)[0] == pytest.approx(360 / 365.2422, rel=0.005)
+    assert np.diff(crossing_s).mean() == pytest.approx(16 * 86_400 / 233, rel=0.002)
+
+
+def test_a_geostationary_look_angle_matches_the_closed_form():
+    # On the equator the earth's section is a circle, so the spherical formula is exact.
+    position_m, _ = Geostationary(60).states(np.arange(1), np.array([0.0, 4e4]))
+    azimuth_deg, elevation_deg, range_m = look_angles(0, 10, 0, position_m)
+    ratio, apart = 6378.137 / 42_164.17, math.radians(50)
+    assert azimuth_deg == pytest.approx(90)
+    assert elevation_deg == pytest.approx(
+        math.degrees(math.atan2(math.cos(apart) - ratio, math.sin(apart))), abs=1e-4
+    )
+    assert range_m == pytest.approx(
+        42_164_170 * math.sqrt(1 + ratio**2 - 2 * ratio * math.cos(apart)), abs=10
+    )
+    # Elsewhere the flattening moves it by a few hundredths of a degree.
+    azimuth_deg, elevation_deg, _ = look_angles(45, 10, 0, position_m)
+    cosine = math.cos(apart) * math.sqrt(0.5)
+    assert azimuth_deg == pytest.approx(
+        180 - math.degrees(math.atan(math.tan(apart) / math.sqrt(0.5))), abs=0.04
+    )
+    assert elevation_deg == pytest.approx(
+        math.degrees(math.atan2(cosine - ratio, math.sqrt(1 - cosine**2))), abs=0.04
+    )
+
+
+def test_a_walker_constellation_starts_where_its_figures_say():
+    position_m, _ = Walker(2, 5, 10_355e3, 90, 180, 30, 20).states(np.arange(10), np.zeros(1))
+    x, y, z = position_m[:, 0].T
+    assert np.degrees(np.arcsin(z / 16_733_137))[[0, 1, 5]] == pytest.approx([0, 72, 30])
+    assert np.degrees(np.arctan2(y, x))[[0, 1, 5]] == pytest.approx([20, 20, -160])
+
+
+@given(st.floats(2e5, 4e7), st.floats(0, 180), st.floats(0, 1e7))
+def test_a_circular_orbit_keeps_its_radius_and_flies_level(altitude_m, inclination_deg, time_s):
+    position_m, flight = Walker(3, 2, altitude_m, inclination_deg, 120).states(
+        np.arange(6), np.array([time_s])
+    )
+    assert np.linalg.norm(position_m, axis=-1) == pytest.approx(6_378_137 + altitude_m)
+    assert (position_m * flight).sum(axis=-1) == pytest.approx(0, abs=1e-6)
+
+
+def test_sidereal_time_matches_meeus_example_12b():
+    assert np.degrees(sidereal_angle_rad(np.array(2_446_896.30625 - 2_451_545))) == pytest.approx(
+        128.7378734, abs=1e-5
+    )
+
+
+def test_two_line_elements_reach_vallados_position_in_the_earths_frame():
+    assert abs(VANGUARD.epoch - datetime(2000, 6, 27, 18, 50, 19, 733_568, UTC)) < timedelta(milliseconds=1)
+    x, y, z = (
+        TwoLineOrbits((VANGUARD,), VANGUARD.epoch).states(np.arange(1), np.array([21_600.0]))[0][0, 0] / 1000
+    )
+    in_space = complex(-7154.03120202, -3783.17682504)  # at 360 minutes
+    hours = 18.697374558 + 24.06570982441908 * (179.78495062 + 0.25 - 1.5)  # the USNO's sidereal time
+    assert complex(x, y) == pytest.approx(in_space * np.exp(-1j * math.radians(15 * hours)), abs=0.01)
+    assert z == pytest.approx(-3536.19412294, abs=0.001)
