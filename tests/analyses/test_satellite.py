@@ -161,7 +161,8 @@ def test_one_beam_on_a_relays_boresight_matches_a_link_budget_by_hand():
     [
         (0, 0.01, ("pass", "pass"), "meets"),
         (70, 0.01, ("exceeds", "pass"), "because of the satellites"),
-        (0, 100, ("exceeds", "exceeds"), "even without the satellites"),
+        (0, 100, ("exceeds", "exceeds"), "even without the satellites. The least"),
+        (70, 100, ("exceeds", "exceeds"), "break a further objective"),
     ],
 )
 def test_the_answer_says_who_misses_the_objectives(eirp_dbw, p0, verdicts, words):
@@ -327,3 +328,14 @@ def test_a_table_may_have_its_own_order_units_and_headers(tmp_path):
 def test_a_bad_table_of_routes_is_refused_with_its_row(tmp_path, column, rows, message):
     with pytest.raises(InputError, match=message):
         routes_from(tmp_path, f"route,id,lat,lon,tx_frequency_mhz,{column}\n{rows}\n")
+
+
+def test_routes_that_share_a_station_are_never_joined_into_one(tmp_path):
+    path = tmp_path / "routes.csv"
+    path.write_text("route,station,lat,lon\na,H,0,0\na,B,0,0.3\nb,H,0,0\nb,C,0.3,0\n", encoding="utf-8")
+    study = leo_f(relay={"tx_frequency_mhz": 2185})
+    study["routes"] = {"file": str(path), "columns": {"id": ["route", "station"]}}
+    with pytest.raises(InputError, match="names no routes"):
+        prepare(study)
+    study["routes"]["columns"]["route"] = "route"
+    assert [[hop.station for hop in route.hops] for route in prepare(study).routes] == [["a B"], ["b C"]]

@@ -8,6 +8,8 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+
 from rfzones.criteria import m1472
 from rfzones.engine.routes import Hop, Route, fading_climate
 from rfzones.engine.sites import Position
@@ -83,6 +85,11 @@ def _stations(study: Study) -> list[_Station]:
         raise InputError(f"{relay.place}: {stray[0]} cannot be set under `relay`. Remove it.")
     table = read_sites(document.data["routes"], StationFields, folder, partial(document.place, "routes"))
     rows: list[SiteRow[StationFields]] = list(table.rows)
+    if table.files and "route" not in shared and not any(row.fields.route for row in rows):
+        raise InputError(  # or a column that was not recognised would join all its routes into one
+            f"{table.files[0].name} names no routes. Add a column `route`, map one with "
+            "`columns: {route: NAME}`, or for a single route set `route` under `relay`."
+        )
     study.files += table.files
     for note in table.notes:
         study.builder.assume(note)
@@ -246,7 +253,7 @@ def _hop(builder: Builder, sender: _Station, receiver: _Station, signal: FdmFm) 
                 sender.values, "feeder_loss_db", _ADD
             )
             eirp_dbw = sent_dbw + _antenna(builder, sender, frequency_mhz, 0.0, 0.0).peak_gain_dbi
-        tilt_deg = free_space.elevation_deg(distance_m, rise_m).item()
+        tilt_deg = free_space.elevation_deg(distance_m, np.array(rise_m)).item()
         antenna = _antenna(builder, receiver, frequency_mhz, azimuth_deg.item(), tilt_deg)
         selectivity = _selectivity(receiver, frequency_mhz, signal)
         feeder_db = needed(values, "feeder_loss_db", _ADD)

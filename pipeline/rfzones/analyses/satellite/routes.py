@@ -188,6 +188,10 @@ def _marker(route: Route, entry: Entry) -> Marker:
     return Marker(route.id, "route", *line[0], entry["verdict"], entry["margin_db"], line)
 
 
+def _satellites_break_one(entry: Entry) -> bool:
+    return any(each["verdict"] == "exceeds" != each[f"verdict{ALONE}"] for each in entry["objectives"])
+
+
 def _answer(entries: list[Entry]) -> str:
     exceeding, unknown = with_verdict(entries, "exceeds"), with_verdict(entries, "unknown")
     anyway, routes = with_verdict(entries, "exceeds", ALONE), counted(len(entries), "route")
@@ -204,6 +208,10 @@ def _answer(entries: list[Entry]) -> str:
             answer += "; the run is too short to tell whether the satellites are the cause."
         else:
             answer += " because of the satellites."
+        if further := [
+            each["id"] for each in entries if each["id"] in anyway and _satellites_break_one(each)
+        ]:
+            answer += f" The satellites break a further objective{'' if one else ' on ' + listed(further)}."
     elif unknown:
         return (
             f"The run is too short for a verdict on {len(unknown):,} of {routes}: {listed(unknown)}. {rise}"
@@ -261,7 +269,8 @@ def assess_routes(
 ) -> Findings:
     exposed = [ExposedRoute.of(route, systems, count) for route, count in zip(routes, draws, strict=True)]
     sweeps = simulate(scheduler, "Azimuths", timeline, partial(sweep_route, timeline), exposed)
-    swept_pw = [quanta.astype(float) * SWEEP_QUANTUM_PW for (quanta,) in sweeps]
+    # Single precision drops the last bits, in which one worker's transforms may differ from another's.
+    swept_pw = [(quanta * SWEEP_QUANTUM_PW).astype(np.float32).astype(float) for (quanta,) in sweeps]
     routes = [*map(_turned, routes, swept_pw)]
     exposed = [replace(each, route=route) for each, route in zip(exposed, routes, strict=True)]
     noises = [
