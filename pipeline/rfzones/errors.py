@@ -28,6 +28,7 @@ def raise_problems(problems: list[str]) -> None:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them all when none is near."""
-    choices = sorted(known)
-    near = get_close_matches(word.lower(), choices, n=1, cutoff=0.6)
-    return f'Did you mean "{near[0]}"?' if near else f"Use one of: {', '.join(choices)}."
+    choices = {choice.lower(): choice for choice in sorted(known)}
+    longer = [choice for choice in choices if word and choice.startswith(word.lower())]
+    near = get_close_matches(word.lower(), longer or choices, n=1, cutoff=0 if longer else 0.6)
+    return f'Did you mean "{choices[near[0]]}"?' if near else f"Use one of: {', '.join(choices.values())}."

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from rfzones.progress import reporter
@@ -67,5 +68,17 @@ def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It allocates nothing, so it skips reference counting."""
     return cast(
         Function,
-        numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function),
+        numba.njit(
+            error_model="numpy",
+            fastmath={"contract"},
+            forceinline=True,
+            _nrt=False,
+            no_cpython_wrapper=True,
+            no_cfunc_wrapper=True,
+        )(function),
     )
+
+
+def labels(count: int) -> tuple[int, ...]:
+    """0, 1, 2 and so on, for kernels to pass to each other. Numba compiles a kernel anew for each Python int."""
+    return cast(tuple[int, ...], tuple(np.arange(count)))

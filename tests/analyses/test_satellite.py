@@ -87,9 +87,7 @@ def test_one_beam_over_a_station_matches_a_link_budget_by_hand(system, receiver,
     assert long_term_dbw(sonde_study(system, receiver)) == pytest.approx(OVERHEAD_DBW + change_db, abs=0.02)
 
 
-@pytest.mark.parametrize(
-    ("traffic", "carriers"), [({}, 10), ({"max_channels": 20}, 4), ({"load_percent": 50}, 5)]
-)
+@pytest.mark.parametrize(("traffic", "carriers"), [({}, 10), ({"max_channels": 20}, 4), ({"load_percent": 50}, 5)])
 def test_carriers_add_up_to_the_capacity(traffic, carriers):
     plan = {"frequency_mhz": None, "frequency_plan_mhz": [[1679.95, 1680.05]], "band_mhz": [1675, 1710]}
     study = sonde_study(plan | {"bandwidth_mhz": 0.01, "slots_per_carrier": 6} | traffic)
@@ -114,9 +112,7 @@ def test_an_equatorial_orbit_is_in_view_for_the_share_of_time_that_geometry_give
     table = result.tables["interference_distribution"].query("system == 'geo'").set_index("time_percent")
     apart = math.pi * 0.1  # it spends a tenth of its time this near
     range_km = math.sqrt(7378.137**2 + 6378.137**2 - 2 * 7378.137 * 6378.137 * math.cos(apart))
-    assert table.interference_dbw[10] == pytest.approx(
-        10 - 32.448 - 20 * math.log10(range_km * 1680), abs=0.05
-    )
+    assert table.interference_dbw[10] == pytest.approx(10 - 32.448 - 20 * math.log10(range_km * 1680), abs=0.05)
     assert np.isnan(table.interference_dbw[20])  # it is up for 17 %
 
 
@@ -148,9 +144,7 @@ def test_one_beam_on_a_relays_boresight_matches_a_link_budget_by_hand():
     assert hop.worst_azimuth_deg == 90
     # A fade of 30 dB lasts p0 / 1000, and multiplies all of eq. 6 but the other noise.
     # The run holds 1,728 such fades, so a tenth is four standard errors.
-    assert rows.noise_without_satellites_pw[0.01] == pytest.approx(
-        1000 * (hop.thermal_noise_pw + 10), rel=0.1
-    )
+    assert rows.noise_without_satellites_pw[0.01] == pytest.approx(1000 * (hop.thermal_noise_pw + 10), rel=0.1)
     assert rows.noise_pw[0.01] - 100 == pytest.approx(
         (unfaded.noise_pw - 100) * 10 ** (rows.first_hop_fade_db[0.01] / 10), rel=0.01
     )
@@ -209,17 +203,11 @@ def test_leo_f_fades_as_the_deep_fade_law_says(tmp_path):
     assert hops.carrier_dbw.tolist() == pytest.approx([-64] * 4, abs=0.25)
     # One hop fades deeply at a time, so noise N is exceeded for Σ p0 × thermal noise / N.
     product = hops.multipath_occurrence_percent @ hops.thermal_noise_pw
-    assert short_term["value_without_satellites_pw"] == pytest.approx(
-        product / short_term["time_percent"], rel=0.1
-    )
-    assert peaks["value_without_satellites_pw"] == pytest.approx(
-        10**0.25 * product / peaks["time_percent"], rel=0.3
-    )
+    assert short_term["value_without_satellites_pw"] == pytest.approx(product / short_term["time_percent"], rel=0.1)
+    assert peaks["value_without_satellites_pw"] == pytest.approx(10**0.25 * product / peaks["time_percent"], rel=0.3)
     assert long_term["value_without_satellites_pw"] < long_term["value_pw"] < long_term["limit_pw"]
     assert (route["verdict"], route["verdict_without_satellites"]) == ("exceeds", "exceeds")
-    assert {"noise", "fading", "spectra", "b-factor"} <= {
-        each.stem for each in (tmp_path / "out/plots").iterdir()
-    }
+    assert {"noise", "fading", "spectra", "b-factor"} <= {each.stem for each in (tmp_path / "out/plots").iterdir()}
 
 
 def test_a_file_of_routes_gives_each_its_line_and_margin():

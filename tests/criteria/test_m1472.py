@@ -38,9 +38,7 @@ def test_b_matches_values_computed_apart_from_eqs_1_to_4a():
 
 def test_two_bare_carriers_beat_as_the_last_term_of_eq_2_says():
     quiet = FdmFm(60, 4028, 200, 5)  # S0 is 1, so D = 1/b and B = 10 log(2 δf² p / f²)
-    table = m1472.b_table(
-        quiet, 4028, Emission(1e-4, ((-6e-5, 300), (-5e-5, 0), (5e-5, 0), (6e-5, 300))), None
-    )
+    table = m1472.b_table(quiet, 4028, Emission(1e-4, ((-6e-5, 300), (-5e-5, 0), (5e-5, 0), (6e-5, 300))), None)
     assert table.at(4028) == pytest.approx(10 * np.log10(2 * (200 / 4028) ** 2 * 2.5), abs=0.02)
 
 
@@ -53,9 +51,7 @@ def test_an_interferer_as_flat_as_noise_does_what_thermal_noise_does():
 
 def test_the_filter_attenuates_the_interferer_on_its_own_side_only():
     lopsided = Filter(0, 20, ((-1.1, 20.0), (-1.0, 0.0), (10.0, 0.0)))
-    bare, filtered = (
-        m1472.b_table(TABLE_1, 4028, Emission.typical(0.025), each) for each in (None, lopsided)
-    )
+    bare, filtered = (m1472.b_table(TABLE_1, 4028, Emission.typical(0.025), each) for each in (None, lopsided))
     assert filtered.at([-4028, 4028]) - bare.at([-4028, 4028]) == pytest.approx([20, 0], abs=0.02)
 
 
@@ -63,9 +59,7 @@ def test_thermal_noise_of_an_unfaded_hop_matches_the_fm_equation_by_hand():
     noise_dbw = m1472.receiver_noise_dbw(10, 20)
     assert noise_dbw == pytest.approx(-203.975 + 73.010 + 10, abs=0.001)
     # The value by hand takes kT as −204 dBW/Hz.
-    assert m1472.thermal_noise_pw(TABLE_1, 4028, 20, -64 - (-204 + 73.010 + 10)) == pytest.approx(
-        28.3, abs=0.05
-    )
+    assert m1472.thermal_noise_pw(TABLE_1, 4028, 20, -64 - (-204 + 73.010 + 10)) == pytest.approx(28.3, abs=0.05)
 
 
 def test_eq_5():

@@ -15,9 +15,7 @@ def test_attenuation_is_p676_in_p835s_air(frequency_mhz):
     air = reference_atmosphere(frequency_mhz)
     for height_km in (0.0, 2.7, 8.3):
         pressure, temperature = itu835.standard_pressure(height_km), itu835.standard_temperature(height_km)
-        expected = itu676.gamma_exact(
-            frequency_mhz / 1000, pressure, 7.5 * np.exp(-height_km / 2), temperature
-        )
+        expected = itu676.gamma_exact(frequency_mhz / 1000, pressure, 7.5 * np.exp(-height_km / 2), temperature)
         found = np.interp(height_km, air.height_km, air.attenuation_db_km)
         assert found == pytest.approx(expected.value, rel=0.005)
 
@@ -35,7 +33,6 @@ def test_a_later_run_at_another_frequency_does_not_import_itur(tmp_path, monkeyp
         "reference_atmosphere({}); print('itur' in sys.modules)"
     )
     imported = [
-        subprocess.check_output([sys.executable, "-c", script.format(mhz)], text=True).strip()
-        for mhz in (962, 1213)
+        subprocess.check_output([sys.executable, "-c", script.format(mhz)], text=True).strip() for mhz in (962, 1213)
     ]
     assert imported == ["True", "False"]

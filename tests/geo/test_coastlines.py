@@ -18,9 +18,7 @@ def test_open_sea_has_none():
     assert coastlines(-45, 30, -43, 32) == borders(-45, 30, -43, 32) == []
 
 
-@pytest.mark.parametrize(
-    "box", [(177, 64, 186, 70), (-183, 64, -174, 70), (-5, -75, 5, -68), (170, -86, 190, -75)]
-)
+@pytest.mark.parametrize("box", [(177, 64, 186, 70), (-183, 64, -174, 70), (-5, -75, 5, -68), (170, -86, 190, -75)])
 def test_no_jumps_or_cuts_at_the_antimeridian_or_greenwich(box):
     lines = coastlines(*box)
     lons = np.concatenate(lines)[:, 1]

@@ -17,9 +17,7 @@ def test_egm2008_has_one_value_at_each_pole_and_no_seam():
         assert np.ptp(undulation_m(pole, np.arange(360), "egm2008")) < 1e-9
         assert np.ptp(undulation_m(pole * 89.9 / 90, np.arange(360), "egm2008")) > 0.05
     lats = np.arange(-89, 90)
-    assert undulation_m(lats, 180 - 1e-9, "egm2008") == pytest.approx(
-        undulation_m(lats, -180, "egm2008"), abs=1e-6
-    )
+    assert undulation_m(lats, 180 - 1e-9, "egm2008") == pytest.approx(undulation_m(lats, -180, "egm2008"), abs=1e-6)
 
 
 def test_a_geoid_raster_with_longitudes_to_360(tmp_path):

@@ -37,9 +37,7 @@ def northward_crossings(orbits, days):
 def test_the_period_follows_keplers_third_law():
     # At 60° the first-order J2 terms of the nodal period cancel.
     crossing_s, _ = northward_crossings(Walker(1, 1, 10_355e3, 60, 360), 3)
-    assert np.diff(crossing_s) == pytest.approx(
-        2 * math.pi * math.sqrt(16_733.137**3 / 398_600.4418), abs=0.01
-    )
+    assert np.diff(crossing_s) == pytest.approx(2 * math.pi * math.sqrt(16_733.137**3 / 398_600.4418), abs=0.01)
 
 
 def test_a_sun_synchronous_orbit_drifts_a_turn_a_year():
@@ -55,21 +53,13 @@ def test_a_geostationary_look_angle_matches_the_closed_form():
     azimuth_deg, elevation_deg, range_m = look_angles(0, 10, 0, position_m)
     ratio, apart = 6378.137 / 42_164.17, math.radians(50)
     assert azimuth_deg == pytest.approx(90)
-    assert elevation_deg == pytest.approx(
-        math.degrees(math.atan2(math.cos(apart) - ratio, math.sin(apart))), abs=1e-4
-    )
-    assert range_m == pytest.approx(
-        42_164_170 * math.sqrt(1 + ratio**2 - 2 * ratio * math.cos(apart)), abs=10
-    )
+    assert elevation_deg == pytest.approx(math.degrees(math.atan2(math.cos(apart) - ratio, math.sin(apart))), abs=1e-4)
+    assert range_m == pytest.approx(42_164_170 * math.sqrt(1 + ratio**2 - 2 * ratio * math.cos(apart)), abs=10)
     # Elsewhere the flattening moves it by a few hundredths of a degree.
     azimuth_deg, elevation_deg, _ = look_angles(45, 10, 0, position_m)
     cosine = math.cos(apart) * math.sqrt(0.5)
-    assert azimuth_deg == pytest.approx(
-        180 - math.degrees(math.atan(math.tan(apart) / math.sqrt(0.5))), abs=0.04
-    )
-    assert elevation_deg == pytest.approx(
-        math.degrees(math.atan2(cosine - ratio, math.sqrt(1 - cosine**2))), abs=0.04
-    )
+    assert azimuth_deg == pytest.approx(180 - math.degrees(math.atan(math.tan(apart) / math.sqrt(0.5))), abs=0.04)
+    assert elevation_deg == pytest.approx(math.degrees(math.atan2(cosine - ratio, math.sqrt(1 - cosine**2))), abs=0.04)
 
 
 def test_a_walker_constellation_starts_where_its_figures_say():
@@ -81,24 +71,18 @@ def test_a_walker_constellation_starts_where_its_figures_say():
 
 @given(st.floats(2e5, 4e7), st.floats(0, 180), st.floats(0, 1e7))
 def test_a_circular_orbit_keeps_its_radius_and_flies_level(altitude_m, inclination_deg, time_s):
-    position_m, flight = Walker(3, 2, altitude_m, inclination_deg, 120).states(
-        np.arange(6), np.array([time_s])
-    )
+    position_m, flight = Walker(3, 2, altitude_m, inclination_deg, 120).states(np.arange(6), np.array([time_s]))
     assert np.linalg.norm(position_m, axis=-1) == pytest.approx(6_378_137 + altitude_m)
     assert (position_m * flight).sum(axis=-1) == pytest.approx(0, abs=1e-6)
 
 
 def test_sidereal_time_matches_meeus_example_12b():
-    assert np.degrees(sidereal_angle_rad(np.array(2_446_896.30625 - 2_451_545))) == pytest.approx(
-        128.7378734, abs=1e-5
-    )
+    assert np.degrees(sidereal_angle_rad(np.array(2_446_896.30625 - 2_451_545))) == pytest.approx(128.7378734, abs=1e-5)
 
 
 def test_two_line_elements_reach_vallados_position_in_the_earths_frame():
     assert abs(VANGUARD.epoch - datetime(2000, 6, 27, 18, 50, 19, 733_568, UTC)) < timedelta(milliseconds=1)
-    x, y, z = (
-        TwoLineOrbits((VANGUARD,), VANGUARD.epoch).states(np.arange(1), np.array([21_600.0]))[0][0, 0] / 1000
-    )
+    x, y, z = TwoLineOrbits((VANGUARD,), VANGUARD.epoch).states(np.arange(1), np.array([21_600.0]))[0][0, 0] / 1000
     in_space = complex(-7154.03120202, -3783.17682504)  # at 360 minutes
     hours = 18.697374558 + 24.06570982441908 * (179.78495062 + 0.25 - 1.5)  # the USNO's sidereal time
     assert complex(x, y) == pytest.approx(in_space * np.exp(-1j * math.radians(15 * hours)), abs=0.01)

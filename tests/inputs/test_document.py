@@ -37,9 +37,7 @@ def test_an_ordinary_file_gives_the_clean_result(load, content):
     assert load(content).data == {"name": "Zürich: north", "sites": [{"id": "A", "lat": -33.5}]}
 
 
-@pytest.mark.parametrize(
-    "text", ["007", "010", "1E3", "NO", "on", "1.10", "37:30", "2024-01-02", "0x1F", "1_000"]
-)
+@pytest.mark.parametrize("text", ["007", "010", "1E3", "NO", "on", "1.10", "37:30", "2024-01-02", "0x1F", "1_000"])
 def test_an_id_keeps_its_text(load, text):
     assert SiteFields(**pickle.loads(pickle.dumps(load(f"id: {text}").data))).id == text
 

@@ -22,9 +22,7 @@ def zone_from(margin_db, grid, name="A", outside=None):
     cells = np.flatnonzero(state == CellState.EXCEEDS)
     buffer_km = float(np.hypot(*grid.centres_m(cells)).max(initial=0)) / 1000
     rasters = {"margin_db": margin_db, "loss_db": margin_db + 130}
-    return Zone(
-        name, grid, state, rasters, grid.area_km2(cells), False, buffer_km, (grid.lat, grid.lon), "survival"
-    )
+    return Zone(name, grid, state, rasters, grid.area_km2(cells), False, buffer_km, (grid.lat, grid.lon), "survival")
 
 
 def disc_zone(lat=37.5, lon=-122.0, name="A", radius_m=10_000, resolution_m=250):
@@ -37,16 +35,11 @@ def disc_zone(lat=37.5, lon=-122.0, name="A", radius_m=10_000, resolution_m=250)
 
 
 def result_of(zones, name="Trial", **summary):
-    entries = [
-        {"id": z.id, "buffer_km": z.buffer_km, "area_km2": z.area_km2, "truncated": z.truncated}
-        for z in zones
-    ]
+    entries = [{"id": z.id, "buffer_km": z.buffer_km, "area_km2": z.area_km2, "truncated": z.truncated} for z in zones]
     ids = [zone.id for zone in zones]
     azimuth_deg = np.arange(0.0, 360, 10)
     curves = tuple(Series(zone.id, azimuth_deg, np.full(36, zone.buffer_km)) for zone in zones[:3])
-    profile = Chart(
-        "profile", name, "km", "m", (Series(name, np.arange(3.0), np.array([5.0, 9, 2]), "fill"),)
-    )
+    profile = Chart("profile", name, "km", "m", (Series(name, np.arange(3.0), np.array([5.0, 9, 2]), "fill"),))
     return Result(
         summary={
             "version": 1,
@@ -59,9 +52,7 @@ def result_of(zones, name="Trial", **summary):
             "metrics": {"buffer_km": 5.0, "margin_db": float("nan")},
             **summary,
         },
-        tables={
-            "buffers": pd.DataFrame({"receiver": ids, "distance_km": [zone.buffer_km for zone in zones]})
-        },
+        tables={"buffers": pd.DataFrame({"receiver": ids, "distance_km": [zone.buffer_km for zone in zones]})},
         zones=zones,
         markers=[Marker(zone.id, "receiver", *zone.centre) for zone in zones],
         charts=[Chart(f"buffer-{name}", name, "Azimuth", "Distance (km)", curves, polar=True)],

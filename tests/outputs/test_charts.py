@@ -19,9 +19,7 @@ def places_of(chart, path, colour):
 
 
 def test_azimuth_runs_clockwise_from_north(tmp_path):
-    chart = Chart(
-        "c", "", "", "", (Series("", np.array([90.0, 90.0]), np.array([5.0, 5.0]), "points"),), polar=True
-    )
+    chart = Chart("c", "", "", "", (Series("", np.array([90.0, 90.0]), np.array([5.0, 5.0]), "points"),), polar=True)
     rows, columns = places_of(chart, tmp_path / "c.png", palette.CURVES[0])
     assert columns[rows < 800].mean() > WIDTH_PX * 0.7
 

@@ -128,9 +128,7 @@ def test_a_failure_while_writing_leaves_the_earlier_result(earlier, monkeypatch,
 def test_a_failure_in_mid_swap_puts_the_earlier_result_back(earlier, monkeypatch):
     before, rename = contents(earlier.parent), Path.rename
     interrupt = fail_with(KeyboardInterrupt)
-    monkeypatch.setattr(
-        Path, "rename", lambda old, new: (interrupt if old.suffix == ".partial" else rename)(old, new)
-    )
+    monkeypatch.setattr(Path, "rename", lambda old, new: (interrupt if old.suffix == ".partial" else rename)(old, new))
     with pytest.raises(RfzonesError, match="interrupted"):
         write_result(plain("later"), earlier)
     assert contents(earlier.parent) == before

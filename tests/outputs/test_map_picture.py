@@ -42,9 +42,7 @@ def test_unknown_and_unassessed_cells_take_no_passing_colour(make, tmp_path):
 )
 def test_every_site_is_in_view_anywhere(tmp_path, places):
     markers = [Marker(f"$\\oops{{{i}$ 北", "receiver", *place, "exceeds") for i, place in enumerate(places)]
-    result = Result(
-        {"name": "$x_$"}, markers=markers, relief_m=lambda lat, lon: np.where(lon > 0, lat, np.nan)
-    )
+    result = Result({"name": "$x_$"}, markers=markers, relief_m=lambda lat, lon: np.where(lon > 0, lat, np.nan))
     assert pixels_of(result, tmp_path / "map.png", palette.VERDICTS["exceeds"]) > 100 * len(places)
 
 

@@ -46,9 +46,7 @@ def test_margin_style_changes_colour_at_zero(tmp_path):
     grid = Grid.around(0, 0, 100, 100)
     write_raster(grid, "margin_db", np.full(grid.shape, np.nan), tmp_path / "margin.tif")
     items = list(ElementTree.parse(tmp_path / "margin.qml").iter("item"))
-    labels = [
-        next(i.get("label") for i in items if at <= float(i.get("value"))) for at in (-11, -0.001, 0, 99)
-    ]
+    labels = [next(i.get("label") for i in items if at <= float(i.get("value"))) for at in (-11, -0.001, 0, 99)]
     assert labels == ["below −10 dB", "−3 to 0 dB", "0 to 3 dB", "20 or more dB"]
 
 

@@ -89,9 +89,7 @@ def click(page, lat, lon, zoom=14):
         zoom,
     )
     ActionChains(page, duration=0).move_to_element(page.find_element("id", "map")).click().perform()
-    return WebDriverWait(page, 10, 0.02).until(
-        lambda _: page.find_element("class name", "leaflet-popup-content").text
-    )
+    return WebDriverWait(page, 10, 0.02).until(lambda _: page.find_element("class name", "leaflet-popup-content").text)
 
 
 @pytest.mark.parametrize(
@@ -143,9 +141,7 @@ def test_a_lone_cell_shows_at_every_zoom_and_its_layer_toggles(make, show, monke
 
 
 def test_users_text_stays_text(make, show):
-    result = make.result(
-        [make.disc(name=MARKUP)], MARKUP, warnings=[MARKUP], study={MARKUP: MARKUP}, credits=[MARKUP]
-    )
+    result = make.result([make.disc(name=MARKUP)], MARKUP, warnings=[MARKUP], study={MARKUP: MARKUP}, credits=[MARKUP])
     result.relief_m = lambda lat, lon: np.where(lon > -122, 1000 * lat, np.nan)
     page = show(result)
     assert click(page, 37.5, -122).count(MARKUP) == 2  # the site and its zone
@@ -189,9 +185,7 @@ def test_a_route_and_its_objectives(show):
         "analysis": "satellite",
         "routes": [{"id": "R", "verdict": "unknown", "objectives": objectives}],
     }
-    page = show(
-        Result(summary, markers=[Marker("R", "route", 30, 122, "unknown", None, ((30, 122), (30.3, 121.6)))])
-    )
+    page = show(Result(summary, markers=[Marker("R", "route", 30, 122, "unknown", None, ((30, 122), (30.3, 121.6)))]))
     assert "Route station: unknown" in click(page, 30.3, 121.6)
     assert "R unknown 20 600" in page.find_element("css selector", "table.routes").text
 

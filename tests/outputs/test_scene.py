@@ -34,7 +34,5 @@ def test_open_sea_has_no_shading():
 
 def test_inland_the_end_of_the_terrain_is_not_sea():
     sites = [Marker("A", "receiver", 23, 10), Marker("B", "emitter", 23.1, 10.1)]  # in the Sahara
-    scene = scene_of(
-        Result({}, markers=sites, relief_m=lambda lat, lon: np.where(lon < 10.05, 900.0, np.nan))
-    )
+    scene = scene_of(Result({}, markers=sites, relief_m=lambda lat, lon: np.where(lon < 10.05, 900.0, np.nan)))
     assert (scene.ground == LEVEL).all()

@@ -8,9 +8,7 @@ from rfzones.outputs.text import buffer_text, exact, file_names, heading, shown
 
 
 @given(st.lists(st.text()))
-@example(
-    ["../../x", "/etc/x", "C:\\x", "..", ".", "", "CON", "nul", "a", "A", "a-2", "a/b", "a\\b", "é" * 400]
-)
+@example(["../../x", "/etc/x", "C:\\x", "..", ".", "", "CON", "nul", "a", "A", "a-2", "a/b", "a\\b", "é" * 400])
 def test_file_names_are_safe_and_distinct(texts):
     names = file_names(texts)
     assert len({name.lower() for name in names}) == len(texts)

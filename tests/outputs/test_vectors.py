@@ -46,13 +46,9 @@ def test_layers_have_styles_and_match_the_notebook_frames(make, tmp_path):
         assert gpd.read_file(tmp_path / "zones.gpkg", layer=name).equals(frame)
     with closing(sqlite3.connect(tmp_path / "zones.gpkg")) as database:
         styles = dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"))
-    assert [
-        name for name in names if ElementTree.fromstring(styles[name]).find(".//symbol") is not None
-    ] == names
+    assert [name for name in names if ElementTree.fromstring(styles[name]).find(".//symbol") is not None] == names
     kml = ElementTree.parse(tmp_path / "zones.kml")
-    assert {url.text[1:] for url in kml.iter(f"{KML}styleUrl")} <= {
-        s.get("id") for s in kml.iter(f"{KML}Style")
-    }
+    assert {url.text[1:] for url in kml.iter(f"{KML}styleUrl")} <= {s.get("id") for s in kml.iter(f"{KML}Style")}
 
 
 def test_text_stays_text_and_a_route_is_cut_at_180(tmp_path):

@@ -12,9 +12,7 @@ def test_the_occurrence_factor_matches_iturs(lat, lon):
     with np.errstate():
         from itur.models import itu530
     ours = p530.occurrence_percent(*fading_climate(lat, lon), 48.4, 2185, (120, 400))
-    assert ours == pytest.approx(
-        itu530.multipath_loss_for_A(lat, lon, 120, 400, 48.4, 2.185, 0).value, rel=1e-6
-    )
+    assert ours == pytest.approx(itu530.multipath_loss_for_A(lat, lon, 120, 400, 48.4, 2.185, 0).value, rel=1e-6)
 
 
 def test_a_shallow_fade_matches_eqs_12_to_18_by_hand():

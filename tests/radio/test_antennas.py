@@ -65,9 +65,7 @@ def test_a_back_lobe_can_beat_the_nearest_edge_of_a_blanked_sector():
 
 
 def test_a_fixed_antenna_faces_its_azimuth_or_any_if_it_has_none():
-    assert Antenna(RADAR, azimuth_deg=359.5).gain_dbi([359.5, 0.25, 180], 0) == pytest.approx(
-        [35, 32, -15], abs=0.1
-    )
+    assert Antenna(RADAR, azimuth_deg=359.5).gain_dbi([359.5, 0.25, 180], 0) == pytest.approx([35, 32, -15], abs=0.1)
     assert Antenna(RADAR, azimuth_deg=0).uses_azimuth
     assert Antenna(RADAR).gain_dbi([10, 200], 0).tolist() == [35, 35]
 

@@ -143,9 +143,7 @@ def test_two_figures_of_a_beam_give_the_third():
     assert radar.peak_gain_dbi == pytest.approx(10 * log(4 * math.pi / math.radians(2) / math.radians(5)))
     again = named_pattern("m1851", beamwidth_deg=2, gain_dbi=radar.peak_gain_dbi)
     assert again.elevation_beamwidth_deg == pytest.approx(5)
-    assert named_pattern("m1851", diameter_m=10, frequency_mhz=299.792458).beamwidth_deg == pytest.approx(
-        6.88
-    )
+    assert named_pattern("m1851", diameter_m=10, frequency_mhz=299.792458).beamwidth_deg == pytest.approx(6.88)
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from rfzones.engine.sites import Emitter, Receiver
 from rfzones.engine.smooth_paths import RAREST_P528_PERCENT
 from rfzones.inputs.study import Study
 from rfzones.outputs.result import FORMAT_VERSION, Marker, Result, Verdict
-from rfzones.storage import file_sha256
+from rfzones.storage import cache_dir, file_sha256
 
 RECORDED_PACKAGES = (
     "numpy",
@@ -118,18 +118,15 @@ class Analysis(ABC):
             "assumptions": list(dict.fromkeys(self.assumptions)),
             "figures": study.builder.figures(),
             "criteria": [dict(zip(("name", "limit", "clause"), each, strict=True)) for each in criteria],
-            "models": {
-                name: int(count) for name, count in zip(MODELS, self.paths_by_model, strict=True) if count
-            },
+            "models": {name: int(count) for name, count in zip(MODELS, self.paths_by_model, strict=True) if count},
             "metrics": {name: value for name, value in metrics.items() if value is not None},
             "credits": list(terrain.credits),
-            "study": study.resolved,
+            "study": self._portable(study.resolved),
             "inputs": [
                 {"path": self._shown(path), "sha256": file_sha256(path)}
                 for path in dict.fromkeys(each.resolve() for each in study.files + self.terrain_files)
             ],
-            "versions": {"rfzones": __version__}
-            | {name: metadata.version(name) for name in RECORDED_PACKAGES},
+            "versions": {"rfzones": __version__} | {name: metadata.version(name) for name in RECORDED_PACKAGES},
         }
         return Result(summary, relief_m=None if terrain.is_flat else terrain.relief_m, **parts)
 
@@ -137,21 +134,32 @@ class Analysis(ABC):
         """The limits that this analysis holds a receiver to."""
         return list(protection.criteria())
 
+    def _portable(self, value: Any) -> Any:
+        """Settings with any absolute path cut down as `inputs` shows it."""
+        if isinstance(value, dict):
+            return {key: self._portable(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [self._portable(each) for each in value]
+        is_path = isinstance(value, str) and Path(value).is_absolute()
+        return self._shown(Path(value)) if is_path else value
+
     def _shown(self, path: Path) -> str:
         """Relative to the study if it lies near it, so that a result says nothing of the machine it was made on."""
         try:
             parts = Path(os.path.relpath(path, self.study.document.path.resolve().parent)).parts
         except ValueError:  # on another drive
             return path.name
-        near = parts.count("..") <= 2 and len(parts) - parts.count("..") < len(path.parts) - 1
+        near = (
+            not path.is_relative_to(cache_dir().resolve())
+            and parts.count("..") <= 2
+            and len(parts) - parts.count("..") < len(path.parts) - 1
+        )
         return "/".join(parts) if near else path.name
 
     def _model_warnings(self) -> list[str]:
         study, env, found = self.study, self.env, []
         if "p452" in study.models and (env.delta_n is None or env.n0 is None):
-            names = " and ".join(
-                name for name, value in (("ΔN", env.delta_n), ("N0", env.n0)) if value is None
-            )
+            names = " and ".join(name for name, value in (("ΔN", env.delta_n), ("N0", env.n0)) if value is None)
             found.append(
                 f"{names} came from an estimate based on P.453, not from P.452's own maps. Set propagation.delta_n "
                 "and n0, or name ITU's files under propagation.refractivity_maps."
@@ -163,9 +171,7 @@ class Analysis(ABC):
                 "of its 1 % loss and free space less 6 dB, and beyond it the 1 % loss."
             )
         if "radio-horizon" in study.models:
-            found.append(
-                "The radio-horizon model counts nothing from beyond the horizon: no ducting and no scatter."
-            )
+            found.append("The radio-horizon model counts nothing from beyond the horizon: no ducting and no scatter.")
         return found
 
     def _model_assumptions(self) -> list[str]:

@@ -21,9 +21,7 @@ def stage_of(study: Study, root: Path) -> tuple[str, dict[str, Any]]:
 
     name, path = re.sub(r"[^\w-]", "-", study.document.path.stem), relative(study.document.path)
     ground = [Path(each) for each in (spec.source, spec.fill, spec.clutter, spec.radio_climate) if each]
-    ground = [
-        each for each in ground if each.is_absolute() and not each.is_relative_to(cache_dir().resolve())
-    ]
+    ground = [each for each in ground if each.is_absolute() and not each.is_relative_to(cache_dir().resolve())]
     in_checkout = PACKAGE_DIR.is_relative_to(root) and "site-packages" not in PACKAGE_DIR.parts
     code = [PACKAGE_DIR, root / "constraints.txt"] if in_checkout else []
     quoted = path if re.fullmatch(r"[\w./-]+", path) else f'"{path}"'

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet
 from rfzones.geo.canvas import Canvas
 from rfzones.outputs.result import Chart, LinkDetail, Marker, Result, Series, Zone
+from rfzones.outputs.text import buffer_text
 
 MAX_BUFFER_CHARTS = 6
 
@@ -73,9 +74,7 @@ class _Map:
             for name, row in zip(self.names, self.buffer_m, strict=True)
             if row.any()
         )
-        title = f"Buffer around {self.newcomer.receiver.id}" + (
-            " (at least)" if self.drawing.truncated else ""
-        )
+        title = f"Buffer around {self.newcomer.receiver.id}" + (" (at least)" if self.drawing.truncated else "")
         return Chart(f"buffer-{rank}", title, "Azimuth from the receiver", "Distance, km", series, polar=True)
 
 
@@ -85,18 +84,14 @@ class Exclusion(MapAnalysis):
         assert study.candidate is not None
         self.candidate, self.fleet = study.candidate, Fleet(study.emitters)
         require_few_links(self, len(study.receivers) * len(self.fleet))
-        self.size = [
-            f"{counted(len(study.receivers), 'receiver')}, {counted(len(self.fleet), 'existing emitter')}"
-        ]
+        self.size = [f"{counted(len(study.receivers), 'receiver')}, {counted(len(self.fleet), 'existing emitter')}"]
         # A bound can shorten a map only when the receiver's whole budget is known to be the candidate's.
         may_clip = layout.area is not None and len(study.receivers) > 1 and not len(self.fleet)
         self.canvases: dict[str, Canvas] = {}
         self.skipped = []
         for receiver in study.receivers:
             bound_m = self._bound_m(Newcomer(self.candidate, receiver, {}, {})) if may_clip else None
-            if canvas := layout.around(
-                receiver.position, bound_m and bound_m + 2 * layout.settings.resolution_m
-            ):
+            if canvas := layout.around(receiver.position, bound_m and bound_m + 2 * layout.settings.resolution_m):
                 self.canvases[receiver.id] = canvas
                 if bound_m:
                     self.skipped.append(
@@ -105,9 +100,7 @@ class Exclusion(MapAnalysis):
             elif bound_m and bound_m <= (layout.radius_m or math.inf):
                 self.skipped.append(f"{receiver.id}: no path from the area can exceed, so it has no map.")
             else:
-                self.warnings.append(
-                    f"{receiver.id} is more than radius_km from the area, and was not assessed."
-                )
+                self.warnings.append(f"{receiver.id} is more than radius_km from the area, and was not assessed.")
         points = self.accept(list(self.canvases.values()))
         mapped = [each for each in study.receivers if each.id in self.canvases]
         fans = [(receiver.position, *places) for receiver, places in zip(mapped, points, strict=True)]
@@ -118,7 +111,7 @@ class Exclusion(MapAnalysis):
         receiver = newcomer.receiver
         power_w = strongest_w(self.env, self.candidate, receiver, GROUND_RANGE_M, receiver_moves=False)
         passes = newcomer.judge(power_w, 0 * power_w).passes
-        return float(BOUND_DISTANCES_M[max(passes.argmax(), 1)]) if passes.any() else None
+        return float(BOUND_DISTANCES_M[max(int(passes.argmax()), 1)]) if passes.any() else None
 
     def run(self, scheduler: Scheduler) -> Result:
         existing = Assessment(self, self.fleet, scheduler)
@@ -133,7 +126,7 @@ class Exclusion(MapAnalysis):
         self._warn(newcomers, zones, full)
         found, tables = self.overview(zones)
         note = "The existing emitters alone exceed the limit, so the candidate has no budget anywhere."
-        by_id = {zone.id: zone_entry(zone) for zone in zones} | {
+        by_id: dict[str, dict[str, Any]] = {zone.id: zone_entry(zone) for zone in zones} | {
             each: {
                 "id": each,
                 "buffer_km": None,
@@ -148,17 +141,11 @@ class Exclusion(MapAnalysis):
         widest = sorted((each for each in maps if each.buffer_m.any()), key=lambda each: -each.farthest[0])
         unknown = any(zone.details["unknown_km2"] for zone in zones)
         verdicts = [
-            "exceeds"
-            if widest or full
-            else "unknown"
-            if unknown or any(each.truncated for each in zones)
-            else "pass"
+            "exceeds" if widest or full else "unknown" if unknown or any(each.truncated for each in zones) else "pass"
         ]
         columns = ["receiver", "criterion", "azimuth_deg", "distance_km", "truncated"]
         buffers = (
-            pd.concat([each.buffers() for each in maps], ignore_index=True)
-            if maps
-            else pd.DataFrame(columns=columns)
+            pd.concat([each.buffers() for each in maps], ignore_index=True) if maps else pd.DataFrame(columns=columns)
         )
         # Without existing emitters a receiver has no verdict of its own to show on the map.
         receivers: list[Marker] = (
@@ -233,7 +220,7 @@ class Exclusion(MapAnalysis):
             )
         if drawn := [zone for zone in zones if zone.area_km2]:
             widest = max(drawn, key=lambda zone: zone.buffer_km or 0.0)
-            buffer = f"{'at least ' if widest.truncated else ''}{widest.buffer_km:,.2f} km"
+            buffer = buffer_text(widest.buffer_km, widest.truncated)
             if len(zones) == 1:
                 sentences.append(
                     f"The candidate exceeds the limit over {widest.area_km2:,.1f} km² around {widest.id}, and the buffer is {buffer}."
@@ -254,9 +241,5 @@ class Exclusion(MapAnalysis):
     def _buffer_link(self, widest: _Map) -> LinkDetail:
         grid, receiver = widest.drawing.grid, widest.newcomer.receiver
         lat, lon = grid.unproject(*grid.centres_m(np.array([widest.farthest[1]])))
-        there = placed(
-            self.candidate, float(lat[0]), float(lon[0]), float(self.env.terrain.ground_m(lat, lon)[0])
-        )
-        return link_detail(
-            self.env, there, receiver, fleet_links(self.env, receiver, Fleet([there])), 0, "buffer-link"
-        )
+        there = placed(self.candidate, float(lat[0]), float(lon[0]), float(self.env.terrain.ground_m(lat, lon)[0]))
+        return link_detail(self.env, there, receiver, fleet_links(self.env, receiver, Fleet([there])), 0, "buffer-link")

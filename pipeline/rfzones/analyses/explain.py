@@ -12,8 +12,8 @@ from rfzones.analyses.base import number
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import Site, placed
 from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
-from rfzones.engine.links import fleet_links, links_at
 from rfzones.engine.coverage import require_paths
+from rfzones.engine.links import fleet_links, links_at
 from rfzones.engine.sites import Fleet, Receiver
 from rfzones.engine.stations import Station, station_of, turns
 from rfzones.errors import InputError, suggestion
@@ -37,9 +37,7 @@ def explain_link(
     receivers, emitters = _sites(study, at, emitter_id)
     fleet = Fleet(emitters)
     receivers = _named(receivers, receiver_id, "receiver")
-    coverage = require_paths(
-        study.env, study.models, [(each.position, fleet.lat, fleet.lon) for each in receivers]
-    )
+    coverage = require_paths(study.env, study.models, [(each.position, fleet.lat, fleet.lon) for each in receivers])
     trace = links_at if study.settings.analysis == "impact" else fleet_links
     stations = [station_of(each, fleet, trace(study.env, each, fleet)) for each in receivers]
     if at is not None and study.candidate is not None and emitter_id is None:
@@ -101,7 +99,7 @@ def _named(sites: Sequence[Site], site_id: str | None, role: str) -> list[Site]:
 
 def _described(study: Study, station: Station, fleet: Fleet, row: int, plot: Path) -> dict[str, Any]:
     emitter, receiver, judgement = fleet.emitters[row], station.receiver, station.judgement
-    detail = link_detail(study.env, emitter, receiver, station.links, row, plot.stem)
+    detail = link_detail(study.env, emitter, receiver, station.links, row, plot.stem, time=0)
     if plot.suffix.lower() != ".png":
         raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
     if detail.profile is not None:
@@ -114,10 +112,7 @@ def _described(study: Study, station: Station, fleet: Fleet, row: int, plot: Pat
         "receiver": receiver.id,
         "time_percent": percents[0],
         "eirp_dbw": emitter.eirp_dbw,
-        **{
-            name: str(values[row]) if name == "model" else number(values[row], 6)
-            for name, values in columns.items()
-        },
+        **{name: str(values[row]) if name == "model" else number(values[row], 6) for name, values in columns.items()},
         "terms": [{"name": name, "value_db": number(value_db, 6)} for name, value_db in detail.terms],
         "losses_db": {
             f"{percent:.4g} %": number(loss_db, 6)

@@ -30,9 +30,7 @@ from rfzones.geo.grid import Sector, Tile
 from rfzones.outputs.result import Marker, Result, Zone
 
 ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
-EVERYWHERE_UP_TO = (
-    50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
-)
+EVERYWHERE_UP_TO = 50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
 PATHS_CHECKED = 200_000
 TILE_SIDE = 256
 WORST_LINKS_SHOWN = 3
@@ -60,17 +58,13 @@ class Impact(MapAnalysis):
         lat, lon = (np.concatenate(each) for each in zip(*points, strict=True))
         # Paths within a square stay on the map; others may leave it, and are checked more thinly.
         every = max(len(lat) * len(self.fleet) // PATHS_CHECKED, 1)
-        ends = (
-            (lat[::every], lon[::every])
-            if "p452" in study.models and not self.squared
-            else (lat[:0], lon[:0])
-        )
+        ends = (lat[::every], lon[::every]) if "p452" in study.models and not self.squared else (lat[:0], lon[:0])
         self.require_terrain([(each.position, *ends) for each in self.fleet.emitters], (lat, lon))
 
     def _survey(self, scheduler: Scheduler) -> Survey:
         fleet, count = self.fleet, len(self.fleet)
         reach_m, squared, bounds_w = np.full(count, np.inf), np.zeros(count, bool), None
-        if self.paths > ALL_PATHS_UP_TO and count > 1 or self.squared:
+        if (self.paths > ALL_PATHS_UP_TO and count > 1) or self.squared:
             ground_range_m = (0.0, 0.0) if self.env.terrain.is_flat else GROUND_RANGE_M
             bound = partial(
                 strongest_w,
@@ -82,11 +76,9 @@ class Impact(MapAnalysis):
             bounds_w = np.stack(scheduler.map("Bounds", bound, fleet.emitters), axis=1)
             coupling, room = fleet.coupling(self.receiver.protection), self.receiver.protection.room({})
             by_distance_w = bounds_w.transpose(0, 2, 1)
-            negligible = (
-                limit_share(coupling.load(by_distance_w, 0 * by_distance_w), room) <= NEGLIGIBLE_SHARE / count
-            )
+            negligible = limit_share(coupling.load(by_distance_w, 0 * by_distance_w), room) <= NEGLIGIBLE_SHARE / count
             reach_m = np.where(negligible.any(axis=0), BOUND_DISTANCES_M[negligible.argmax(axis=0)], np.inf)
-        if self.squared:
+        if self.squared and self.layout.radius_m:
             squared = reach_m > self.layout.radius_m
             reach_m = np.where(squared, self.layout.radius_m, reach_m)
         return Survey(self.env, self.receiver, fleet, np.array(self.order) + 1, reach_m, squared, bounds_w)
@@ -112,14 +104,10 @@ class Impact(MapAnalysis):
             numbers = np.nan_to_num(patch.rasters["dominant_emitter"][exceeding]).astype(int)
             dominated += np.bincount(numbers, minlength=len(dominated))
             reach_m = np.hypot(*drawing.grid.centres_m(patch.index[exceeding])).max(initial=-math.inf)
-            farthest_m[id(drawing)] = max(
-                farthest_m.get(id(drawing), 0.0), reach_m + drawing.grid.resolution_m / 2
-            )
+            farthest_m[id(drawing)] = max(farthest_m.get(id(drawing), 0.0), reach_m + drawing.grid.resolution_m / 2)
 
         scheduler.each("Tiles", partial(sweep_part, survey), tasks, take)
-        zones = [
-            self._zone(each, rank, farthest_m.get(id(each), 0.0)) for rank, each in enumerate(drawings, 1)
-        ]
+        zones = [self._zone(each, rank, farthest_m.get(id(each), 0.0)) for rank, each in enumerate(drawings, 1)]
         skipped = self._warn(survey, zones, covered)
         found, tables = self.overview(zones)
         _, _, cell, which = min(worst)
@@ -130,11 +118,7 @@ class Impact(MapAnalysis):
             zone.criterion = entry["criterion"] if zone is zones[which] and exceeds else None
         tables["emitters"] = self._emitter_table(dominated[1:])
         return self.result(
-            "exceeds"
-            if exceeds
-            else "unknown"
-            if unknown_km2 or any(zone.truncated for zone in zones)
-            else "pass",
+            "exceeds" if exceeds else "unknown" if unknown_km2 or any(zone.truncated for zone in zones) else "pass",
             self._answer(zones, found["merged_area_km2"], unknown_km2, entry),
             {
                 "zones": [zone_entry(zone) for zone in zones],
@@ -171,9 +155,7 @@ class Impact(MapAnalysis):
         skipped, unknown = [], any(zone.details["unknown_km2"] for zone in zones)
         left_out = covered * len(self.fleet) - int(self.paths_by_model.sum())
         if left_out and survey.squared.any():
-            skipped.append(
-                f"{counted(left_out, 'path')} longer than radius_km were bounded instead of computed."
-            )
+            skipped.append(f"{counted(left_out, 'path')} longer than radius_km were bounded instead of computed.")
             self.warnings.append(
                 f"Each emitter is followed only over its own square, to {self.layout.settings.radius_km:g} km. A cell that "
                 "the emitters beyond could tip is shown as unknown, and margins leave them out. Set grid.reach: everywhere "
@@ -190,9 +172,7 @@ class Impact(MapAnalysis):
 
     def _worst(self, drawing: Drawing, cell: int) -> tuple[dict[str, Any], dict[str, Any]]:
         """The worst cell's entry in the summary, and its marker, links and table of links."""
-        lat, lon = (
-            float(part[0]) for part in drawing.grid.unproject(*drawing.grid.centres_m(np.array([cell])))
-        )
+        lat, lon = (float(part[0]) for part in drawing.grid.unproject(*drawing.grid.centres_m(np.array([cell]))))
         value = {name: number(raster.ravel()[cell], 6) for name, raster in drawing.rasters.items()}
         there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         fleet = self.fleet
@@ -202,7 +182,7 @@ class Impact(MapAnalysis):
         station = station_of(there, fleet, links_at(self.env, there, fleet))
         rank = np.argsort(np.nan_to_num(station.alone_db), kind="stable")
         dominant = value["dominant_emitter"]
-        entry = {
+        entry: dict[str, Any] = {
             "lat": round(lat, 6),
             "lon": round(lon, 6),
             "margin_db": value["margin_db"],
@@ -250,12 +230,12 @@ class Impact(MapAnalysis):
     def _answer(self, zones: list[Zone], area_km2: float, unknown_km2: float, worst: dict[str, Any]) -> str:
         at_least = "at least " if any(zone.truncated for zone in zones) else ""
         if area_km2:
-            answer = f"The receiver's limit is exceeded over {at_least}{area_km2:,.1f} km²{consequence(worst['criterion'])}."
+            answer = (
+                f"The receiver's limit is exceeded over {at_least}{area_km2:,.1f} km²{consequence(worst['criterion'])}."
+            )
         else:
             answer = (
-                "No cell is shown to exceed the limit."
-                if unknown_km2
-                else "The receiver passes in every cell mapped."
+                "No cell is shown to exceed the limit." if unknown_km2 else "The receiver passes in every cell mapped."
             )
         if worst["margin_db"] is not None:
             answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['lat']:.4f}, {worst['lon']:.4f}."

@@ -28,9 +28,7 @@ def _loss_db(case: Case, profile: Profile | None) -> float:
         return _p452_db(case, profile, (tx_m, rx_m), vertical)
     if case.model == "p528":
         frequency_mhz = np.array([[case.frequency_mhz]])
-        return p528_db(
-            distance_m, tx_m, np.array([rx_m]), frequency_mhz, (case.time_percent,), vertical
-        ).item()
+        return p528_db(distance_m, tx_m, np.array([rx_m]), frequency_mhz, (case.time_percent,), vertical).item()
     if case.model == "radio-horizon":
         return free_space.within_horizon_db(distance_m, tx_m, rx_m, case.frequency_mhz).item()
     return free_space.loss_db(distance_m, tx_m - rx_m, case.frequency_mhz).item()

@@ -104,12 +104,9 @@ class MapAnalysis(Analysis):
         self.size.append(
             f"{counted(len(canvases), 'map')}, {counted(cells, 'cell')} of {self.layout.settings.resolution_m:g} m"
         )
-        spacings_m = [
-            max(max(each.grid.shape) * each.grid.resolution_m / OUTLINE_SAMPLES, 1000) for each in canvases
-        ]
+        spacings_m = [max(max(each.grid.shape) * each.grid.resolution_m / OUTLINE_SAMPLES, 1000) for each in canvases]
         return [
-            each.grid.unproject(*each.sample_m(spacing_m))
-            for each, spacing_m in zip(canvases, spacings_m, strict=True)
+            each.grid.unproject(*each.sample_m(spacing_m)) for each, spacing_m in zip(canvases, spacings_m, strict=True)
         ]
 
     def drawings(self, canvases: Sequence[Canvas]) -> list[Drawing]:
@@ -131,9 +128,7 @@ class MapAnalysis(Analysis):
                 "In some cells the antenna would be below the ground, or the path is beyond the model's range. "
                 "They are shown as unknown."
             )
-        total_km2 = (
-            area_km2(merged_geometry(zones)) if len(zones) > 1 else sum(each.area_km2 for each in zones)
-        )
+        total_km2 = area_km2(merged_geometry(zones)) if len(zones) > 1 else sum(each.area_km2 for each in zones)
         found: dict[str, Any] = {
             "merged_area_km2": number(total_km2, 4),
             "cells_on_own_profile": self.own_profiles,
@@ -151,7 +146,5 @@ class MapAnalysis(Analysis):
             }
             for region in self.regions
         ]
-        self.assumptions.append(
-            "A region's area in exceedance counts only the part of it that the maps cover."
-        )
+        self.assumptions.append("A region's area in exceedance counts only the part of it that the maps cover.")
         return found, {"regions": pd.DataFrame(found["regions"])}

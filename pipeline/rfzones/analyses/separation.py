@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rfzones.analyses.base import Analysis, counted, number, worst_verdict
-from rfzones.analyses.maps import placed
+from rfzones.analyses.maps import Site, placed
 from rfzones.analyses.sites import UNKNOWN_LIMIT, criterion_of
 from rfzones.arrays import Floats, from_db
 from rfzones.criteria.metaids import MetAidProtection
@@ -19,12 +19,18 @@ from rfzones.engine.scheduler import Scheduler
 from rfzones.errors import raise_problems
 from rfzones.inputs import ranges
 from rfzones.outputs.result import Chart, Result, Series
+from rfzones.outputs.text import buffer_text
 from rfzones.radio.spectra import RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB
 
 DEFAULT_PLACE = (45.0, 0.0)  # [assumed] a mid-latitude climate
 DISTANCES = 1500  # from 1 m to the farthest, in equal ratios
 FINER_DISTANCES = 100  # between the last that fails and the next
 DEFAULT_OFFSETS = 25
+
+
+def _facing(site: Site) -> Site:
+    """The two face each other, whatever azimuths they were given."""
+    return replace(site, antenna=replace(site.antenna, azimuth_deg=None, blanked_sectors_deg=()))
 
 
 class Separation(Analysis):
@@ -35,9 +41,7 @@ class Separation(Analysis):
             self.assumptions.append(
                 "The path is smooth and inland, at 45° N 0° E. Set separation.lat and lon for another."
             )
-        lat, lon = (
-            DEFAULT_PLACE if settings.lat is None or settings.lon is None else (settings.lat, settings.lon)
-        )
+        lat, lon = DEFAULT_PLACE if settings.lat is None or settings.lon is None else (settings.lat, settings.lon)
         protection: Protection = study.receiver.protection
         if isinstance(protection, MetAidProtection):  # an offset needs a channel to be measured from
             protection = replace(protection, frequency_mhz=protection.tuned_mhz)
@@ -58,27 +62,19 @@ class Separation(Analysis):
             for site in (self.receiver, self.candidate)
             if site.position.height_m < 0
         ]
-        raise_problems(
-            [f"{study.document.place('separation', 'offsets_mhz')}: {each}" for each in problems if each]
-        )
+        raise_problems([f"{study.document.place('separation', 'offsets_mhz')}: {each}" for each in problems if each])
         self.size = [f"{counted(len(self.offsets_mhz), 'offset')}, out to {settings.max_distance_km:g} km"]
 
     def _default_offsets_mhz(self, protection: Protection) -> list[float]:
         """Round steps from co-channel to where the rejection has levelled off, and the candidate's own offset."""
         emitted_mhz = max(each.bandwidth_mhz + 2 * abs(each.offset_mhz) for each in self.candidate.waveform)
         if isinstance(protection, RnssProtection):
-            span_mhz = (
-                protection.rf_bandwidth_mhz / 2
-                + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ
-                + 2 * emitted_mhz
-            )
+            span_mhz = protection.rf_bandwidth_mhz / 2 + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ + 2 * emitted_mhz
         else:
             assert isinstance(protection, MetAidProtection)
             span_mhz = 3 * (protection.bandwidth_mhz + emitted_mhz)
         decade_mhz = 10 ** math.floor(math.log10(span_mhz / DEFAULT_OFFSETS))
-        step_mhz = next(
-            decade_mhz * each for each in (1, 2, 5, 10) if decade_mhz * each * DEFAULT_OFFSETS >= span_mhz
-        )
+        step_mhz = next(decade_mhz * each for each in (1, 2, 5, 10) if decade_mhz * each * DEFAULT_OFFSETS >= span_mhz)
         offsets_mhz = [
             *(step_mhz * np.arange(DEFAULT_OFFSETS + 1)),
             self.candidate.frequency_mhz - protection.tuned_mhz,
@@ -86,11 +82,7 @@ class Separation(Analysis):
         return [round(float(each), 9) for each in offsets_mhz]
 
     def _links(self, distance_m: Floats, frequencies_mhz: Floats) -> Links:
-        """The two face each other, whatever azimuths they were given."""
-        candidate, receiver = (
-            replace(site, antenna=replace(site.antenna, azimuth_deg=None, blanked_sectors_deg=()))
-            for site in (self.candidate, self.receiver)
-        )
+        candidate, receiver = _facing(self.candidate), _facing(self.receiver)
         ends = Ends.of(candidate.position, distance_m, self.study.settings.separation.azimuth_deg % 360, 0.0)
         links = moving_links(self.env, candidate, receiver, ends, False, None, frequencies_mhz[:, None])
         self.count_paths(links.paths.model)
@@ -146,7 +138,7 @@ class Separation(Analysis):
         if len(known):
             widest, last = known.loc[known.distance_km.idxmax()], known.iloc[-1]
             sentences = [
-                f"At an offset of {row.offset_mhz:g} MHz the two must be {'at least ' if row.truncated else ''}{row.distance_km:,.2f} km apart."
+                f"At an offset of {row.offset_mhz:g} MHz the two must be {buffer_text(row.distance_km, row.truncated)} apart."
                 for row in ([widest] if widest.offset_mhz == last.offset_mhz else [widest, last])
             ]
         if len(known) < len(table):
@@ -155,9 +147,7 @@ class Separation(Analysis):
         offsets = table.offset_mhz.to_numpy()
         label = "Frequency offset, MHz"
         wide_range = (
-            len(known) > 0
-            and known.distance_km.min() > 0
-            and known.distance_km.max() > 30 * known.distance_km.min()
+            len(known) > 0 and known.distance_km.min() > 0 and known.distance_km.max() > 30 * known.distance_km.min()
         )
         distances = (Series("Required distance", offsets, table.distance_km.to_numpy()),)
         rejections = (Series("Rejection", offsets, table.rejection_db.to_numpy(float)),)

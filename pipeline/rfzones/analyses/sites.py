@@ -51,7 +51,7 @@ def judged_entry(judgement: Judgement) -> dict[str, Any]:
         "criterion": criterion_of(judgement),
     }
     if judgement.degradation_db is not None:
-        entry |= {"degradation_db": number(judgement.degradation_db, 6), "pdc": number(judgement.pdc, 6)}
+        entry |= {"degradation_db": number(judgement.degradation_db, 6), "pdc": number(judgement.pdc, 8)}
     return entry
 
 
@@ -164,16 +164,12 @@ class Assessment:
     def markers(self) -> list[Marker]:
         return [
             Marker(entry["id"], "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"])
-            for entry, at in zip(
-                self.entries, (each.receiver.position for each in self.stations), strict=True
-            )
+            for entry, at in zip(self.entries, (each.receiver.position for each in self.stations), strict=True)
         ]
 
     def worst_links(self) -> list[LinkDetail]:
         margins_db = np.array([np.nan_to_num(each.alone_db) for each in self.stations])
-        worst = np.unravel_index(
-            np.argsort(margins_db, axis=None, kind="stable")[:WORST_LINKS_SHOWN], margins_db.shape
-        )
+        worst = np.unravel_index(np.argsort(margins_db, axis=None, kind="stable")[:WORST_LINKS_SHOWN], margins_db.shape)
         return [
             link_detail(
                 self.env,
@@ -201,7 +197,9 @@ class Sites(Analysis):
         exceeding, unknown = found.with_verdict("exceeds"), found.with_verdict("unknown")
         count = len(found.entries)
         if exceeding:
-            answer = f"The limit is exceeded at {len(exceeding):,} of {counted(count, 'receiver')}: {listed(exceeding)}."
+            answer = (
+                f"The limit is exceeded at {len(exceeding):,} of {counted(count, 'receiver')}: {listed(exceeding)}."
+            )
         elif unknown:
             answer = f"The verdict is unknown at {len(unknown):,} of {counted(count, 'receiver')}: {listed(unknown)}."
         else:

@@ -62,7 +62,5 @@ def lookup(type_id: str) -> Entry:
     """The type with this id."""
     if type_id not in entries():
         hint = suggestion(type_id, entries())
-        raise InputError(
-            f'type "{type_id}" is not in the catalogue. {hint} `rfzones catalog` lists the types.'
-        )
+        raise InputError(f'type "{type_id}" is not in the catalogue. {hint} `rfzones catalog` lists the types.')
     return entries()[type_id]

@@ -23,9 +23,7 @@ app = typer.Typer(
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.yaml", show_default=False)]
 TerrainOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="SOURCE", help="A file, a folder, copernicus, builtin or flat, in place of the study's."
-    ),
+    typer.Option(metavar="SOURCE", help="A file, a folder, copernicus, builtin or flat, in place of the study's."),
 ]
 
 
@@ -47,16 +45,10 @@ def _options(
 @app.command()
 def run(
     study: StudyPath,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default outputs/<the study file's name>.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default outputs/<the study file's name>.")] = None,
     terrain: TerrainOption = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Threads; by default one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Threads; by default one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     no_cache: Annotated[bool, typer.Option("--no-cache", help="Compute every path loss anew.")] = False,
     fail_on_exceedance: Annotated[
         bool, typer.Option("--fail-on-exceedance", help="Exit with 3 unless the verdict is a pass.")
@@ -67,9 +59,7 @@ def run(
 ) -> None:
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
-        raise InputError(
-            "--workers and --scheduler exclude each other: a cluster has its own workers. Keep one."
-        )
+        raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
     from rfzones import analyses
     from rfzones.cli import console
 
@@ -95,18 +85,14 @@ def run(
 def check(
     study: StudyPath,
     terrain: TerrainOption = None,
-    dvc: Annotated[
-        bool, typer.Option("--dvc", help="Add or update this study's stage in ./dvc.yaml.")
-    ] = False,
+    dvc: Annotated[bool, typer.Option("--dvc", help="Add or update this study's stage in ./dvc.yaml.")] = False,
 ) -> None:
     """Check a study; print its size, its terrain and its assumptions."""
     from rfzones import analyses
     from rfzones.cli import console
 
     if dvc and terrain is not None:
-        raise InputError(
-            "A DVC stage takes its terrain from the study file. Set it there, and leave --terrain out."
-        )
+        raise InputError("A DVC stage takes its terrain from the study file. Set it there, and leave --terrain out.")
     with console.showing_progress():
         analysis = analyses.prepare(study, terrain)
     console.print_check(analysis)
@@ -119,9 +105,7 @@ def check(
 @app.command()
 def explain(
     study: StudyPath,
-    at: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="A point of an exclusion or impact map.")
-    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point of an exclusion or impact map.")] = None,
     emitter: Annotated[str | None, typer.Option(metavar="ID")] = None,
     receiver: Annotated[str | None, typer.Option(metavar="ID")] = None,
     terrain: TerrainOption = None,
@@ -196,9 +180,7 @@ def gather(
 @app.command()
 def cache(
     clear: Annotated[bool, typer.Option("--clear", help="Remove the cached path losses and tables.")] = False,
-    clear_terrain: Annotated[
-        bool, typer.Option("--clear-terrain", help="Remove the downloaded terrain.")
-    ] = False,
+    clear_terrain: Annotated[bool, typer.Option("--clear-terrain", help="Remove the downloaded terrain.")] = False,
 ) -> None:
     """Show the cache's place and size, or clear it."""
     from rfzones.engine import cache as paths
@@ -233,9 +215,7 @@ def _interrupt(number: int, frame: object) -> None:
 
 def main() -> None:
     """Run a command. Whatever a user can act on ends in one message, with no traceback."""
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # the work is shared out by Dask, and idle threads spin
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the work is shared out by Dask, and idle threads spin
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

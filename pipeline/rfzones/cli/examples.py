@@ -28,16 +28,13 @@ def copy_example(name: str, folder: Path) -> Path:
         raise InputError(f'There is no example "{name}". {suggestion(name, example_titles())}')
     text = (_examples_dir() / "configs" / f"{name}.yaml").read_text(encoding="utf-8")
     files = {
-        folder / "data" / each: (_examples_dir() / "data" / each).read_bytes()
-        for each in _DATA_FILE.findall(text)
+        folder / "data" / each: (_examples_dir() / "data" / each).read_bytes() for each in _DATA_FILE.findall(text)
     }
     study = folder / f"{name}.yaml"
     files[study] = _DATA_FILE.sub(r"data/\1", text).encode()
     if folder.is_file():
         raise InputError(f"{folder} is a file. Name a folder.")
-    if changed := [
-        str(path) for path, content in files.items() if path.exists() and path.read_bytes() != content
-    ]:
+    if changed := [str(path) for path, content in files.items() if path.exists() and path.read_bytes() != content]:
         raise InputError(f"{', '.join(changed)} would be overwritten. Name another folder.")
     for path, content in files.items():
         with atomic_file(path) as partial:

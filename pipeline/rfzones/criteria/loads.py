@@ -33,9 +33,7 @@ def combine(first: Load, second: Load, same_system: bool = False) -> Load:
     total = dict(first)
     for term, value in second.items():
         adds = term.fold == "sum" or (same_system and term.fold == "system")
-        total[term] = (
-            value if term not in total else total[term] + value if adds else np.maximum(total[term], value)
-        )
+        total[term] = value if term not in total else total[term] + value if adds else np.maximum(total[term], value)
     return total
 
 
@@ -116,7 +114,8 @@ class Coupling:
         return load
 
     def _pulse_terms(self, power_w: Floats, or_w: Floats | None) -> tuple[Floats, Floats]:
-        blanking = noise = duty = np.zeros(())
+        duty: Floats = np.zeros(())
+        blanking = noise = duty
         for saturating_w, strong_duty, noise_per_w in self.pulses:
             # One emitter's pulses take turns, so their duty cycles add; eq. 3 is for sources that may overlap.
             duty = duty + strong_duty * (power_w > saturating_w)
@@ -128,12 +127,8 @@ class Coupling:
             blanking = blanking + duty_per_width * m2030.gaussian_half_width(power_w / saturating_w)
             weak_w = _gaussian_weak_w(power_w, saturating_w)
             if or_w is not None:  # the weak part is greatest at the threshold itself
-                most_w = _gaussian_weak_w(
-                    np.clip(saturating_w, np.minimum(or_w, power_w), power_w), saturating_w
-                )
-                weak_w = np.where(
-                    or_w < power_w, most_w, np.minimum(weak_w, _gaussian_weak_w(or_w, saturating_w))
-                )
+                most_w = _gaussian_weak_w(np.clip(saturating_w, np.minimum(or_w, power_w), power_w), saturating_w)
+                weak_w = np.where(or_w < power_w, most_w, np.minimum(weak_w, _gaussian_weak_w(or_w, saturating_w)))
             noise = noise + noise_per_w * weak_w
         return blanking, noise
 

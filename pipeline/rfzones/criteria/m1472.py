@@ -91,9 +91,7 @@ def b_table(signal: FdmFm, channel_khz: float, interferer: Emission, selectivity
     wanted[half] += from_db(signal.residual_carrier_db)
     in_channel = np.clip((CHANNEL_KHZ / 2 - np.abs(grid_khz(3))) / GRID_KHZ + 0.5, 0, 1)
     wanted_per_khz = np.convolve(wanted, in_channel, "same") / CHANNEL_KHZ
-    beats = sum(
-        np.interp(offset_khz + side * channel_khz, offset_khz, wanted_per_khz, 0, 0) for side in (-1, 1)
-    )
+    beats = sum(np.interp(offset_khz + side * channel_khz, offset_khz, wanted_per_khz, 0, 0) for side in (-1, 1))
     if selectivity is not None:
         table_mhz, table_db = np.array(selectivity.table).T
         beats = beats * from_db(-np.interp(offset_khz / 1000, table_mhz, table_db))

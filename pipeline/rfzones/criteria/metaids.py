@@ -40,9 +40,7 @@ class MetAidProtection(Protection):
         else:
             single = self.published[source == "terrestrial"]
         return {
-            scope: tuple(
-                Level(each.name, each.level_dbw - self.safety_margin_db, each.time_percent) for each in levels
-            )
+            scope: tuple(Level(each.name, each.level_dbw - self.safety_margin_db, each.time_percent) for each in levels)
             for scope, levels in (("single-entry", single), ("aggregate", of_class))
         }
 
@@ -85,9 +83,7 @@ class MetAidProtection(Protection):
     def reference_filter(self, near_mhz: float) -> Filter:
         """The reference bandwidth, on the receiver's frequency or else as near to `near_mhz` as the band allows."""
         half_mhz = self.bandwidth_mhz / 2
-        centre_mhz = self.frequency_mhz or min(
-            max(near_mhz, self.band_mhz[0] + half_mhz), self.band_mhz[1] - half_mhz
-        )
+        centre_mhz = self.frequency_mhz or min(max(near_mhz, self.band_mhz[0] + half_mhz), self.band_mhz[1] - half_mhz)
         if self.selectivity is not None:
             return Filter(centre_mhz, self.bandwidth_mhz, two_sided(self.selectivity))
         return Filter.rectangle(centre_mhz, self.bandwidth_mhz)

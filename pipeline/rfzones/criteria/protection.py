@@ -57,9 +57,7 @@ class Judgement:
         """The place in `margins_db` of the criterion with the least margin."""
         if not self.margins_db:
             return np.zeros(self.undefined.shape, int)
-        return np.asarray(
-            np.argmin(np.broadcast_arrays(*self.margins_db.values(), self.least_db + np.inf), axis=0)
-        )
+        return np.asarray(np.argmin(np.broadcast_arrays(*self.margins_db.values(), self.least_db + np.inf), axis=0))
 
 
 class Protection(ABC):
@@ -125,9 +123,7 @@ class Protection(ABC):
 
 
 @lru_cache(maxsize=20_000)
-def _cached_coupling(
-    protection: Protection, waveform: Waveform, frequency_mhz: float, baseline: bool
-) -> Coupling:
+def _cached_coupling(protection: Protection, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
     return protection._couple(waveform, frequency_mhz, baseline)
 
 

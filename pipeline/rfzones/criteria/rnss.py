@@ -71,12 +71,12 @@ class RnssProtection(Protection):
                 f"{each.wideband_dbw_mhz - self.safety_margin_db:g} dB(W/MHz) wide-band, "
                 f"after a safety margin of {self.safety_margin_db:g} dB"
             )
-            found.append(
-                Criterion(_mode_term(each).name, limit, "M.1903-1, Tables 1 and 2", (_mode_term(each),))
-            )
+            found.append(Criterion(_mode_term(each).name, limit, "M.1903-1, Tables 1 and 2", (_mode_term(each),)))
         if self.survival_dbw is not None:
             found.append(
-                Criterion(SURVIVAL.name, f"{self.survival_dbw:g} dBW peak", "the receiver's survival level", (SURVIVAL,))
+                Criterion(
+                    SURVIVAL.name, f"{self.survival_dbw:g} dBW peak", "the receiver's survival level", (SURVIVAL,)
+                )
             )
         if self.allowed_degradation_db is None or not self.thresholds:
             kind = "continuous" if self.allowed_degradation_db is not None else "pulsed"
@@ -151,14 +151,10 @@ class RnssProtection(Protection):
         passband = self._filter(carrier_mhz, self.signal_bandwidth_mhz)
         share = passed_share(signal.emission, carrier_mhz, passband)
         if not self.thresholds:
-            rise_per_w = share * m2030.noise_ratio_per_w(
-                1, self.noise_temperature_k, self.precorrelation_bandwidth_mhz
-            )
+            rise_per_w = share * m2030.noise_ratio_per_w(1, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
             return share, {UNCOVERED: np.array(rise_per_w / (10 ** (NEGLIGIBLE_DB / 10) - 1))}, None
         # The filter has already cut a wide emission down, so only what is left may relax the threshold.
-        bandwidth_mhz = max(
-            passband.overlap_mhz(carrier_mhz, signal.bandwidth_mhz), min(signal.bandwidth_mhz, 1)
-        )
+        bandwidth_mhz = max(passband.overlap_mhz(carrier_mhz, signal.bandwidth_mhz), min(signal.bandwidth_mhz, 1))
         core = Filter.rectangle(passband.centre_mhz, m1903.L1_CA_DENSITY_SPAN_MHZ)
         density_counts = self.curve == "l1-ca" and core.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
         terms = {}
@@ -172,8 +168,7 @@ class RnssProtection(Protection):
     def _slices(self, signal: Signal, carrier_mhz: float) -> list[tuple[float, float, float]]:
         """Parts of a pulse, as shares: of its length, of its peak at the front end, and at the correlator."""
         filters = tuple(
-            self._filter(carrier_mhz, width)
-            for width in (self.rf_bandwidth_mhz, self.precorrelation_bandwidth_mhz)
+            self._filter(carrier_mhz, width) for width in (self.rf_bandwidth_mhz, self.precorrelation_bandwidth_mhz)
         )
         whole = [passed_share(signal.emission, carrier_mhz, each) for each in filters]
         if not signal.chirp_mhz:
@@ -197,9 +192,7 @@ class RnssProtection(Protection):
         """A signal's rows for the coupling, and the share of its peak that reaches the front end."""
         saturation_w = 1e30 if self.saturation_dbw is None else 10 ** (self.saturation_dbw / 10)
         if self.saturation_bandwidth_mhz is not None and not signal.chirp_mhz:
-            saturation_w *= max(
-                min(signal.bandwidth_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1
-            )
+            saturation_w *= max(min(signal.bandwidth_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1)
         slices = self._slices(signal, carrier_mhz)
         recovery_s = signal.recovery_s(self.recovery_s)  # owed once, as soon as the strongest slice saturates
         rows = []
@@ -207,15 +200,9 @@ class RnssProtection(Protection):
             on_share = signal.duty_cycle * length_share
             strong_duty = m2030.saturating_duty_cycle(on_share / signal.prf_hz, signal.prf_hz, recovery_s)
             if signal.gaussian and signal.pulse_width_s:
-                rate = (
-                    signal.pulses_per_burst
-                    * signal.prf_hz
-                    / math.sqrt(gaussian_alpha_per_s2(signal.pulse_width_s))
-                )
+                rate = signal.pulses_per_burst * signal.prf_hz / math.sqrt(gaussian_alpha_per_s2(signal.pulse_width_s))
                 on_share, strong_duty = rate * math.sqrt(math.pi), 2 * rate
-            noise_per_w = m2030.noise_ratio_per_w(
-                on_share, self.noise_temperature_k, self.precorrelation_bandwidth_mhz
-            )
+            noise_per_w = m2030.noise_ratio_per_w(on_share, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
             rows.append(
                 (
                     saturation_w / (power * front_share),
@@ -230,9 +217,7 @@ class RnssProtection(Protection):
         caveats = []
         shortest_s, longest_s = m2030.PULSE_WIDTH_RANGE_S
         if not shortest_s * (1 - 1e-9) <= (signal.pulse_width_s or 0) <= longest_s * (1 + 1e-9):
-            caveats.append(
-                "M.2030's method holds for pulses of 0.1 to 1000 µs (§2.3); a pulse here is outside that."
-            )
+            caveats.append("M.2030's method holds for pulses of 0.1 to 1000 µs (§2.3); a pulse here is outside that.")
         if signal.duty_cycle > HIGH_DUTY_CYCLE:
             caveats.append(
                 "A duty cycle is above 10 %: M.2030's method is doubtful for acquisition (§2.3), "
@@ -245,9 +230,7 @@ class RnssProtection(Protection):
                 "saturates too: set chirp_skirts: true on the receiver to count it."
             )
         if self.thresholds and self.curve == "l1-ca":
-            caveats.append(
-                "M.1903's L1 C/A thresholds are not meant for heavily pulsed surroundings (note 2)."
-            )
+            caveats.append("M.1903's L1 C/A thresholds are not meant for heavily pulsed surroundings (note 2).")
         return caveats
 
 

@@ -67,8 +67,5 @@ def single_entry_levels(of_class: tuple[Level, ...], shares: Shares) -> tuple[Le
     unenhanced_w = (1 - y) * long_term.level_w
     return (
         _level(long_term.name, long_term.level_w / n, long_term.time_percent),
-        *(
-            _level(each.name, (each.level_w - unenhanced_w) / (y * n), each.time_percent / n)
-            for each in short_term
-        ),
+        *(_level(each.name, (each.level_w - unenhanced_w) / (y * n), each.time_percent / n) for each in short_term),
     )

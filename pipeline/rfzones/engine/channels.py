@@ -22,9 +22,7 @@ def request_kinds(requests: Fleet) -> tuple[list[tuple[Waveform, str | None]], I
 
 def channel_coupling(waveforms: list[Waveform], channels_mhz: Floats, protection: Protection) -> Coupling:
     """Every waveform on every channel, stacked by channel and then by waveform."""
-    return Coupling.stack(
-        [protection.couple(each, mhz) for mhz in channels_mhz.tolist() for each in waveforms]
-    )
+    return Coupling.stack([protection.couple(each, mhz) for mhz in channels_mhz.tolist() for each in waveforms])
 
 
 @dataclass(frozen=True)
@@ -65,9 +63,7 @@ def try_channels(env: Environment, requests: Fleet, channels_mhz: Floats, trial:
     links = fleet_links(env, trial.receiver, requests, channels_mhz)
     power_dbw = links.power_dbw.transpose(1, 0, 2)
     usage = trial.coupling.take(entry).load(from_db(power_dbw))
-    with_system = combine(
-        {term: values[entry] for term, values in own_system.items()}, usage, same_system=True
-    )
+    with_system = combine({term: values[entry] for term, values in own_system.items()}, usage, same_system=True)
     judgement = protection.judge(combine(trial.load, with_system))
     max_power_dbw = protection.max_power_dbw(trial.coupling, trial.load, own_system, len(power_dbw))
     with np.errstate(invalid="ignore"):

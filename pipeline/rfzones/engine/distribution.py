@@ -34,9 +34,7 @@ class Distribution:
     def __add__(self, other: Self) -> Self:
         parts = [each for each in (self, other) if each.counts.size]
         first_bin = min((each.first_bin for each in parts), default=0)
-        counts = np.zeros(
-            max((each.first_bin + each.counts.size for each in parts), default=0) - first_bin, int
-        )
+        counts = np.zeros(max((each.first_bin + each.counts.size for each in parts), default=0) - first_bin, int)
         for each in parts:
             counts[each.first_bin - first_bin :][: each.counts.size] += each.counts
         return type(self)(self.samples + other.samples, first_bin, counts)

@@ -59,9 +59,7 @@ class Sightings:
 
 def lowest_elevation_deg(height_amsl_m: float) -> float:
     """The dip of a smooth earth's horizon, and an allowance for refraction. Terrain shields nothing."""
-    return (
-        -math.degrees(math.acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + max(height_amsl_m, 0)))) - REFRACTION_DEG
-    )
+    return -math.degrees(math.acos(EARTH_RADIUS_M / (EARTH_RADIUS_M + max(height_amsl_m, 0)))) - REFRACTION_DEG
 
 
 def sightings(system: System, places: Sequence[Position], time_s: Floats) -> Iterator[tuple[int, Sightings]]:

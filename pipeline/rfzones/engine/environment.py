@@ -1,5 +1,6 @@
 """What a path's loss depends on besides its two ends, and the ends and losses themselves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self
 
@@ -51,9 +52,7 @@ class Ends:
     airborne: Bools
 
     @classmethod
-    def of(
-        cls, mobile: Position, distance_m: Floats, azimuth_deg: Floats | float, ground_m: Floats | float
-    ) -> Self:
+    def of(cls, mobile: Position, distance_m: Floats, azimuth_deg: Floats | float, ground_m: Floats | float) -> Self:
         """One antenna, moved to these distances and azimuths from a site."""
         parts = (azimuth_deg, mobile.agl_m(ground_m), ground_m, mobile.is_airborne(ground_m))
         return cls(distance_m, *(np.broadcast_to(part, distance_m.shape) for part in parts))
@@ -79,26 +78,21 @@ class Paths:
     model: Ints
 
     @classmethod
-    def gather(cls, shape: tuple[int, int, int], parts: list[tuple[Ints, Self]]) -> Self:
+    def gather(cls, shape: tuple[int, int, int], parts: Sequence[tuple[Ints, Self]]) -> Self:
         """Paths put together from parts, each with its places."""
         direct_db, scatter_db = np.full(shape, np.nan), np.full(shape, np.inf)
-        whole = cls(
-            direct_db, scatter_db, np.zeros(shape[2]), np.zeros(shape[2]), np.zeros(shape[2], np.uint8)
-        )
+        whole = cls(direct_db, scatter_db, np.zeros(shape[2]), np.zeros(shape[2]), np.zeros(shape[2], np.uint8))
         for places, part in parts:
             for each in fields(cls):
                 if (values := getattr(part, each.name)) is not None:
                     getattr(whole, each.name)[..., places] = values
-        return (
-            whole
-            if any(part.scatter_db is not None for _, part in parts)
-            else replace(whole, scatter_db=None)
-        )
+        return whole if any(part.scatter_db is not None for _, part in parts) else replace(whole, scatter_db=None)
 
     def __getitem__(self, index: int) -> Self:
         """One path, still as arrays."""
         parts: list[Any] = [getattr(self, each.name) for each in fields(self)]
-        return type(self)(*(part if part is None else part[..., index : index + 1] for part in parts))
+        parts = [part if part is None else part[..., index : index + 1] for part in parts]
+        return type(self)(*parts)
 
     def loss_db(self, gains_dbi: ArrayLike) -> Floats:
         """The basic transmission loss between antennas whose gains along the path add up to `gains_dbi`."""

@@ -83,9 +83,7 @@ def sweep_sector(env: Environment, task: SectorTask) -> tuple[Patch, Floats, Boo
             exceeding = exceeding[borrowed[exceeding]]
             chosen = exceeding[np.argsort(-ends.distance_m[exceeding])[:FARTHEST_AT_ONCE]]
 
-    buffers_m = np.array(
-        [_reach_by_azimuth_m(ends[failing], grid.resolution_m) for failing in patch.extras["failing"]]
-    )
+    buffers_m = np.array([_reach_by_azimuth_m(ends[failing], grid.resolution_m) for failing in patch.extras["failing"]])
     patch.extras.clear()
     return patch, buffers_m, _reach_by_azimuth_m(ends[patch.open_edge], grid.resolution_m) > 0
 
@@ -111,14 +109,11 @@ def _evaluate(
     names = [criterion.name for criterion in newcomer.receiver.protection.criteria()]
     extras = {
         "power_w": power_w,
-        "failing": np.array(
-            [np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, index.shape) for name in names]
-        ),
+        "failing": np.array([np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, index.shape) for name in names]),
         "borrowed": links.paths.model == MODELS.index("p452"),
     }
     rasters = {
-        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32)
-        for name, values in rasters.items()
+        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32) for name, values in rasters.items()
     }
     return Patch(
         index,

@@ -36,8 +36,7 @@ def over_terrain(
     if footprint.samples > MAX_SCENE_SAMPLES and np.ptp(ends.azimuth_deg) > 2:
         rest = (time_percents, site_transmits, ray_spacing_m)
         parts = [
-            (half, over_terrain(env, site, ends[half], take(frequencies_mhz, half), *rest))
-            for half in halves(ends)
+            (half, over_terrain(env, site, ends[half], take(frequencies_mhz, half), *rest)) for half in halves(ends)
         ]
         return Paths.gather(shape, parts)
     scene, cluttered, terrain_key = footprint.scene()
@@ -46,12 +45,8 @@ def over_terrain(
         order, geometry = _geometry(env, site, ends, scene, cluttered, ray_spacing_m)
         _refuse_gaps(env, site, ends, order[np.isnan(geometry["distance_km"])])
         losses_db, elevations_deg = np.empty((2, *shape), np.float32), np.empty((2, len(ends)), np.float32)
-        losses_db[..., order] = _losses_db(
-            env, geometry, take(frequencies_mhz, order), time_percents, site_transmits
-        )
-        elevations_deg[:, order] = (
-            np.degrees([geometry["near_horizon_mrad"], geometry["far_horizon_mrad"]]) / 1000
-        )
+        losses_db[..., order] = _losses_db(env, geometry, take(frequencies_mhz, order), time_percents, site_transmits)
+        elevations_deg[:, order] = np.degrees([geometry["near_horizon_mrad"], geometry["far_horizon_mrad"]]) / 1000
         return {"losses_db": losses_db, "elevations_deg": elevations_deg}
 
     settings = (env.vertical, env.pressure_hpa, env.temperature_c, env.step_m, time_percents, site_transmits)
@@ -81,13 +76,9 @@ def _geometry(
         ray_start = np.flatnonzero(np.diff(rays[order], prepend=-1, append=-1))
     distance_km, east, north = ends.distance_m[order] / 1000, np.sin(bearing[order]), np.cos(bearing[order])
     # A ray passes as near as it can to its ends, the distant ones above all.
-    ray_east, ray_north = (
-        np.add.reduceat(part * (distance_km**2 + 1e-6), ray_start[:-1]) for part in (east, north)
-    )
+    ray_east, ray_north = (np.add.reduceat(part * (distance_km**2 + 1e-6), ray_start[:-1]) for part in (east, north))
     length = np.hypot(ray_east, ray_north)
-    targets = Targets(
-        distance_km, east, north, ends.agl_m[order], ray_start, ray_east / length, ray_north / length
-    )
+    targets = Targets(distance_km, east, north, ends.agl_m[order], ray_start, ray_east / length, ray_north / length)
     ray = new_ray(math.ceil(reach_m / env.step_m) + FEWEST_STEPS + 2, cluttered)
     own_points = max(OWN_POINTS, math.ceil(1000 * CLUTTER_FREE_KM / env.step_m) + 2)
     geometry = np.empty(len(ends), GEOMETRY)

@@ -92,9 +92,7 @@ class _Sum:
             self.total[term][chosen] = np.maximum(self.total[term][chosen], values)
 
 
-def _in_reach(
-    survey: Survey, cells: Cells, cell_m: float | None
-) -> Iterator[tuple[int, Ints | slice, Links]]:
+def _in_reach(survey: Survey, cells: Cells, cell_m: float | None) -> Iterator[tuple[int, Ints | slice, Links]]:
     """Each emitter that reaches some of the cells, those cells, and the links to them."""
     x_m, y_m = cells.grid.project(survey.fleet.lat, survey.fleet.lon)
     near = np.isinf(survey.reach_m)
@@ -105,9 +103,7 @@ def _in_reach(
         chosen: Ints | slice = slice(None)
         if np.isfinite(reach_m):
             if survey.squared[index]:
-                apart_m = np.maximum(
-                    np.abs(cells.centres_m[0] - x_m[index]), np.abs(cells.centres_m[1] - y_m[index])
-                )
+                apart_m = np.maximum(np.abs(cells.centres_m[0] - x_m[index]), np.abs(cells.centres_m[1] - y_m[index]))
                 within = apart_m <= reach_m
             else:  # a chord is never longer than its geodesic
                 offset_m = cells.points_m - survey.points_m[:, index, None]
@@ -142,9 +138,7 @@ def _evaluate(survey: Survey, canvas: Canvas, index: Ints, exact: bool) -> Patch
             lowest.add(system, chosen, coupling.load(low_w, high_w))
         if len(rim := np.flatnonzero(at_edge[chosen])):
             rim_w = each_w[:, rim]
-            ceiling.add(
-                system, rim if isinstance(chosen, slice) else chosen[rim], coupling.load(rim_w, 0 * rim_w)
-            )
+            ceiling.add(system, rim if isinstance(chosen, slice) else chosen[rim], coupling.load(rim_w, 0 * rim_w))
         share = limit_share(load, survey.room)
         dominant[chosen] = np.where(share > top_share[chosen], survey.numbers[number], dominant[chosen])
         top_share[chosen] = np.maximum(share, top_share[chosen])
@@ -177,8 +171,7 @@ def _evaluate(survey: Survey, canvas: Canvas, index: Ints, exact: bool) -> Patch
 
     doubtful = states(judge(highest.total)) != states(judge(lowest.total))
     rasters = {
-        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32)
-        for name, values in rasters.items()
+        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32) for name, values in rasters.items()
     }
     open_edge = at_edge & (judge(ceiling.total).exceeds | (state == CellState.EXCEEDS))
     return Patch(index, state, rasters, open_edge, models, 0, {"doubtful": doubtful})

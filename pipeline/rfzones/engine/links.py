@@ -64,9 +64,7 @@ class Links:
         return from_db(self.power_dbw[0])
 
 
-def fleet_links(
-    env: Environment, receiver: Receiver, fleet: Fleet, channels_mhz: Floats | None = None
-) -> Links:
+def fleet_links(env: Environment, receiver: Receiver, fleet: Fleet, channels_mhz: Floats | None = None) -> Links:
     """From each emitter to a receiver, on its own frequency or else on each of `channels_mhz`."""
     at = receiver.position
     lon, lat = np.full(len(fleet), at.lon), np.full(len(fleet), at.lat)
@@ -87,9 +85,7 @@ def links_at(env: Environment, receiver: Receiver, fleet: Fleet) -> Links:
     parts = []
     for index, emitter in enumerate(fleet.emitters):
         end = Ends.of(at, distance_m[index : index + 1], azimuth_deg[index], at.ground_m)
-        parts.append(
-            (np.array([index]), trace(env, emitter.position, end, emitter.frequency_mhz, percents, True))
-        )
+        parts.append((np.array([index]), trace(env, emitter.position, end, emitter.frequency_mhz, percents, True)))
     paths = Paths.gather((1, len(percents), len(fleet)), parts)
     back_deg = inverse(at.lat, at.lon, fleet.lat, fleet.lon)[1]
     looks = (azimuth_deg, paths.site_elevation_deg), (back_deg, paths.end_elevation_deg)
@@ -110,7 +106,7 @@ def moving_links(
     at, percents = fixed.position, receiver.protection.time_percents(env.time_percent)
     frequencies_mhz = emitter.frequency_mhz if frequencies_mhz is None else frequencies_mhz
     paths = trace(env, at, ends, frequencies_mhz, percents, receiver_moves, cell_m)
-    back_deg = np.zeros(1)
+    back_deg: Floats = np.zeros(1)
     if moving.antenna.uses_azimuth:
         back_deg = forward(at.lat, at.lon, ends.azimuth_deg, ends.distance_m)[2]
     looks = [(ends.azimuth_deg, paths.site_elevation_deg), (back_deg, paths.end_elevation_deg)]

@@ -36,8 +36,7 @@ def trace(
     frequencies = np.array(frequencies_mhz, float, ndmin=2)
     models = env.models(ends.airborne | site.is_airborne())
     models[
-        ~(ends.agl_m >= 0)
-        | ((models == MODELS.index("p452")) & (ends.distance_m > 1000 * p452.MAX_DISTANCE_KM))
+        ~(ends.agl_m >= 0) | ((models == MODELS.index("p452")) & (ends.distance_m > 1000 * p452.MAX_DISTANCE_KM))
     ] = 0
 
     def by(model: str, some: Ends, some_mhz: Floats) -> Paths:
@@ -70,15 +69,15 @@ def least_loss_db(
 ) -> Floats:
     """[time percentage, distance]: no path this long or longer, to an antenna over such ground, loses less."""
     site_m = float(model_height_m(site.amsl_m, site.agl_m()))
-    agl_m = mobile.agl_m(np.array(ground_range_m))
-    heights_m = np.clip(model_height_m(agl_m + ground_range_m, agl_m), *p528.HEIGHT_RANGE_M)
+    ground_m = np.array(ground_range_m)
+    agl_m = mobile.agl_m(ground_m)
+    highest_m = np.max(heights_m := model_height_m(agl_m + ground_m, agl_m))
+    heights_m = np.clip(heights_m, *p528.HEIGHT_RANGE_M)
     open_db = free_space.loss_db(distance_m, 0, frequency_mhz)
     least_db = np.full((len(time_percents), len(distance_m)), np.inf)
     for model in possible_models(env, site, mobile):
         if model == "p452":
-            bound_db = np.array(
-                [p452.least_loss_db(distance_m / 1000, frequency_mhz, p) for p in time_percents]
-            )
+            bound_db = np.array([p452.least_loss_db(distance_m / 1000, frequency_mhz, p) for p in time_percents])
         elif model == "p528":
             table = p528_table(site_m, frequency_mhz, time_percents, env.vertical)
             bound_db = np.transpose(
@@ -88,7 +87,6 @@ def least_loss_db(
             rare = np.array(time_percents)[:, None] < RAREST_P528_PERCENT
             bound_db = np.where(rare & seen, np.minimum(bound_db, open_db - RARE_ENHANCEMENT_DB), bound_db)
         elif model == "radio-horizon":
-            highest_m = np.max(model_height_m(agl_m + ground_range_m, agl_m))
             seen = distance_m <= free_space.horizon_m(site_m) + free_space.horizon_m(highest_m)
             bound_db = np.where(seen, open_db, free_space.BLOCKED_DB)
         else:

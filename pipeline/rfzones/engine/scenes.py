@@ -16,7 +16,7 @@ from rfzones.propagation.p452.sweep import ROW, Scene
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
 NODE_SPACING_RANGE_KM = (2.0, 20.0)
 SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
-_NO_CLUTTER = np.zeros((1, 1), np.float32)
+_NO_CLUTTER = np.zeros(1, np.float32)
 
 
 def points_under(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats]:
@@ -48,9 +48,7 @@ class Footprint:
     @classmethod
     def of(cls, env: Environment, site: Position, ends: Ends) -> "Footprint":
         sheet = env.terrain.sheet(site.lat, site.lon)
-        spacing_km = float(
-            np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM)
-        )
+        spacing_km = float(np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM))
         along_m, azimuth_deg = points_under(ends.distance_m, ends.azimuth_deg, 1000 * spacing_km / 3)
         along_nodes, bearing = along_m / 1000 / spacing_km, np.radians(azimuth_deg)
         east, north = (np.rint(along_nodes * part(bearing)).astype(int) for part in (np.sin, np.cos))
@@ -101,7 +99,15 @@ class Footprint:
         nodes = self.nodes - (surface.column0, surface.row0, 0, 0, 0)
         clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m
         corner_km = self.west_node * self.spacing_km, self.south_node * self.spacing_km
-        scene = Scene(surface.height_m, clutter_m, surface.zone, nodes, *corner_km, self.spacing_km)
+        scene = Scene(
+            surface.zone.shape[1],
+            surface.height_m.ravel(),
+            clutter_m.ravel(),
+            surface.zone.ravel(),
+            nodes,
+            *corner_km,
+            self.spacing_km,
+        )
         return scene, surface.clutter_m is not None, surface.key
 
 

@@ -79,21 +79,16 @@ class Scheduler:
         # A task in the graph, unlike scattered data, is made again if the worker that held it dies.
         shared = self.client.submit(_Held(work).get, pure=False)
         submissions = (
-            self.client.submit(_apply, shared, _Held(task), index, pure=False)
-            for index, task in enumerate(tasks)
+            self.client.submit(_apply, shared, _Held(task), index, pure=False) for index, task in enumerate(tasks)
         )
-        running = as_completed(
-            islice(submissions, TASKS_AHEAD_PER_THREAD * self.workers), loop=self.client.loop
-        )
+        running = as_completed(islice(submissions, TASKS_AHEAD_PER_THREAD * self.workers), loop=self.client.loop)
         try:
             for future in running:
                 finish(*future.result())
                 future.release()
                 running.update(list(islice(submissions, 1)))
         except KilledWorker:
-            raise RfzonesError(
-                "The cluster's workers keep dying on one task. Give them more memory."
-            ) from None
+            raise RfzonesError("The cluster's workers keep dying on one task. Give them more memory.") from None
         except CancelledError:
             raise RfzonesError(
                 "The Dask scheduler was lost. Start it again and rerun: finished paths are kept."

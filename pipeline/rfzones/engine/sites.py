@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -28,13 +28,13 @@ class Position:
     above_ground: bool  # else above mean sea level
     airborne: bool | None = None  # None leaves it to the height
 
-    def agl_m(self, ground_m: Floats | float | None = None) -> Floats:
+    def agl_m(self, ground_m: Floats | float | None = None) -> Any:
         """The height above its own ground, or above the ground given."""
         ground_m = self.ground_m if ground_m is None else ground_m
-        return np.asarray(self.height_m - (0.0 if self.above_ground else ground_m))
+        return self.height_m - (0.0 if self.above_ground else ground_m)
 
-    def is_airborne(self, ground_m: Floats | float | None = None) -> np.ndarray:
-        return np.asarray(self.agl_m(ground_m) > AIRBORNE_ABOVE_M if self.airborne is None else self.airborne)
+    def is_airborne(self, ground_m: Floats | float | None = None) -> Any:
+        return self.agl_m(ground_m) > AIRBORNE_ABOVE_M if self.airborne is None else self.airborne
 
     @property
     def amsl_m(self) -> float:
@@ -77,9 +77,7 @@ def distinct(keys: Iterable[Key]) -> tuple[list[Key], Ints]:
 
 def members(index: Ints) -> list[Ints]:
     """For each value from 0 up, the places that hold it."""
-    return (
-        np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1]) if len(index) else []
-    )
+    return np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1]) if len(index) else []
 
 
 class Fleet:
@@ -108,8 +106,7 @@ class Fleet:
         antennas = [each.antenna for each in self.emitters]
         turns = [(each.azimuth_deg or 0.0) * (not each.blanked_sectors_deg) for each in antennas]
         kinds, index = distinct(
-            replace(each, azimuth_deg=0.0) if turn else each
-            for each, turn in zip(antennas, turns, strict=True)
+            replace(each, azimuth_deg=0.0) if turn else each for each, turn in zip(antennas, turns, strict=True)
         )
         return list(zip(kinds, members(index), strict=True)), np.array(turns)
 

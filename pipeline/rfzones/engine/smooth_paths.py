@@ -47,9 +47,7 @@ def over_smooth_earth(
         if model == "radio-horizon":
             loss_db = free_space.within_horizon_db(distance_m, site_m, ends_m, frequencies_mhz[:, None])
         else:
-            loss_db = p528_db(
-                distance_m, site_m, ends_m, frequencies_mhz, time_percents, env.vertical, tabulate
-            )
+            loss_db = p528_db(distance_m, site_m, ends_m, frequencies_mhz, time_percents, env.vertical, tabulate)
     return Paths(
         np.broadcast_to(loss_db, shape),
         None,
@@ -60,9 +58,7 @@ def over_smooth_earth(
 
 
 @lru_cache(maxsize=4096)
-def p528_table(
-    site_m: float, frequency_mhz: float, time_percents: tuple[float, ...], vertical: bool
-) -> p528.Table:
+def p528_table(site_m: float, frequency_mhz: float, time_percents: tuple[float, ...], vertical: bool) -> p528.Table:
     """The table for a site, with percentages below the model's range raised to its lowest."""
     percents = [max(percent, RAREST_P528_PERCENT) for percent in time_percents]
     height_m = max(site_m, p528.HEIGHT_RANGE_M[0])
@@ -85,13 +81,9 @@ def p528_db(
     percents = [max(percent, RAREST_P528_PERCENT) for percent in time_percents]
     for row, row_mhz in zip(loss_db, frequencies_mhz, strict=True):
         if tabulate:
-            row[:] = p528_table(site_m, float(row_mhz[0]), time_percents, vertical).loss_db(
-                distance_m / 1000, ends_m
-            )
+            row[:] = p528_table(site_m, float(row_mhz[0]), time_percents, vertical).loss_db(distance_m / 1000, ends_m)
             continue
-        kinds, index = distinct(
-            zip(ends_m.tolist(), np.broadcast_to(row_mhz, ends_m.shape).tolist(), strict=True)
-        )
+        kinds, index = distinct(zip(ends_m.tolist(), np.broadcast_to(row_mhz, ends_m.shape).tolist(), strict=True))
         for (end_m, mhz), chosen in zip(kinds, members(index), strict=True):
             row[:, chosen] = p528.loss_db(
                 distance_m[chosen] / 1000, site_m, end_m, mhz, percents, vertical, reference_atmosphere(mhz)
@@ -99,8 +91,6 @@ def p528_db(
     rare = np.array(time_percents) < RAREST_P528_PERCENT
     if rare.any():
         seen = distance_m / 1000 <= p528.horizon_km(site_m) + p528.horizon_km(ends_m)
-        enhanced_db = (
-            free_space.loss_db(distance_m, ends_m - site_m, frequencies_mhz[:, None]) - RARE_ENHANCEMENT_DB
-        )
+        enhanced_db = free_space.loss_db(distance_m, ends_m - site_m, frequencies_mhz[:, None]) - RARE_ENHANCEMENT_DB
         loss_db[:, rare] = np.minimum(loss_db[:, rare], np.where(seen, enhanced_db, np.inf))
     return loss_db

@@ -52,9 +52,7 @@ def assess(env: Environment, fleet: Fleet, receiver: Receiver) -> Station:
 
 def station_of(receiver: Receiver, fleet: Fleet, links: Links) -> Station:
     coupling = fleet.coupling(receiver.protection)
-    names = {
-        each.system: int(code) for each, code in zip(fleet.emitters, fleet.system, strict=True) if each.system
-    }
+    names = {each.system: int(code) for each, code in zip(fleet.emitters, fleet.system, strict=True) if each.system}
     return Station(receiver, links, coupling, coupling.load(links.power_w), fleet.system, names)
 
 
@@ -98,9 +96,7 @@ def turns(station: Station, fleet: Fleet, among: Iterable[int]) -> list[Turn]:
         # Off the main beam the aperture coupling loss of troposcatter is less, so it is found again.
         loss_db = links.paths[index].loss_db(gain_dbi + links.receiver_gain_dbi[index])[0]
         with np.errstate(invalid="ignore"):  # an emitter blanked all round has no gain to start from
-            change_db = (
-                gain_dbi - links.emitter_gain_dbi[index] - (loss_db - links.loss_db[0, :, index, None])
-            )
+            change_db = gain_dbi - links.emitter_gain_dbi[index] - (loss_db - links.loss_db[0, :, index, None])
         load = station.coupling.take(index).load(from_db(links.power_dbw[0, :, index, None] + change_db))
         failing_deg = (azimuth_deg + offsets_deg)[exceeds(load)]
         share_percent = 100 * len(failing_deg) / len(offsets_deg)

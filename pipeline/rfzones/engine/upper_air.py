@@ -49,9 +49,7 @@ def _compute_air(frequencies_mhz: tuple[float, ...]) -> dict[str, Floats]:
         pressure_hpa = itu835.standard_pressure(_HEIGHTS_KM).value
         vapour_hpa = itu835.standard_water_vapour_density(_HEIGHTS_KM).value * temperature_k / 216.7
         vapour_hpa = np.maximum(vapour_hpa, _LEAST_MIXING_RATIO * pressure_hpa)
-        state = [
-            row[::_GAS_STRIDE] for row in (pressure_hpa, 216.7 * vapour_hpa / temperature_k, temperature_k)
-        ]
+        state = [row[::_GAS_STRIDE] for row in (pressure_hpa, 216.7 * vapour_hpa / temperature_k, temperature_k)]
         attenuation_db_km = [itu676.gamma_exact(mhz / 1000, *state).value for mhz in frequencies_mhz]
     return {
         "refractive_index": refractive_index(pressure_hpa, vapour_hpa, temperature_k),

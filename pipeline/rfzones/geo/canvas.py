@@ -17,9 +17,7 @@ EDGE_STEP_DEG = 0.05
 def centre_of(lat: Floats, lon: Floats) -> tuple[float, float]:
     """The middle of some points, also across 180° or round a pole."""
     x, y, z = earth_centred_m(lat, lon).mean(axis=1)
-    return round(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), 4), round(
-        float(np.degrees(np.arctan2(y, x))), 4
-    )
+    return round(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), 4), round(float(np.degrees(np.arctan2(y, x))), 4)
 
 
 def projected(area: BaseGeometry, grid: Grid) -> BaseGeometry:

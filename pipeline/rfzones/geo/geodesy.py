@@ -10,8 +10,9 @@ WGS84 = Geod(ellps="WGS84")
 EARTH_RADIUS_M = 6_371_000.0
 
 
-def _broadcast(*values: ArrayLike) -> list[Floats]:
-    return [np.array(value, dtype=float, ndmin=1) for value in np.broadcast_arrays(*values)]
+def _broadcast(*values: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
+    a, b, c, d = (np.array(value, dtype=float, ndmin=1) for value in np.broadcast_arrays(*values))
+    return a, b, c, d
 
 
 def inverse(lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> tuple[Floats, Floats]:
@@ -53,7 +54,7 @@ def inverse_by_chord(lat: float, lon: float, points_m: Floats) -> tuple[Floats, 
     """`inverse` from one point to many earth-centred ones, some thirty times faster.
 
     The chord is bent to the ellipsoid's radius in its direction. Within 1000 km the distance is right to
-    0.1 m and the azimuth to 0.001°.
+    2 m and the azimuth to 0.001°.
     """
     x_m, y_m, z_m = points_m - earth_centred_m(lat, lon)[:, None]
     to_east, to_north, _ = local_axes(lat, lon)

@@ -25,9 +25,7 @@ LARGEST_UNDULATION_M = 120.0  # the geoid stays between -107 m and +86 m
 
 def undulation_m(lats: ArrayLike, lons: ArrayLike, geoid: str | Path) -> Floats:
     """The undulation at each point, bilinear in `"egm2008"` or in the raster at a path."""
-    lats, lons = np.broadcast_arrays(
-        np.array(lats, float, ndmin=1), unwrapped(np.array(lons, float, ndmin=1))
-    )
+    lats, lons = np.broadcast_arrays(np.array(lats, float, ndmin=1), unwrapped(np.array(lons, float, ndmin=1)))
     if str(geoid).lower() == "egm2008":
         table_dm = _egm2008_dm()
         columns, rows = (
@@ -58,7 +56,5 @@ def _from_raster(lats: Floats, lons: Floats, path: Path) -> Floats:
             f"latitude {lats.flat[bad[0]]:g}, longitude {lons.flat[bad[0]]:g}",
         )
         fault = "has no value" if np.isnan(value_m) else f"gives {value_m:,.0f} m, which is no geoid height,"
-        raise InputError(
-            f"{path} {fault} at {place}.\nGive a geoid raster in metres that covers it, or use egm2008."
-        )
+        raise InputError(f"{path} {fault} at {place}.\nGive a geoid raster in metres that covers it, or use egm2008.")
     return values_m

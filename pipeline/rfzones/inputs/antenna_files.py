@@ -94,9 +94,7 @@ class _MsiCut:
         circle = sorted({angle % 360 for angle, _ in points})
         if self.promised_rows not in (None, len(self.rows), len(circle)) or not circle:
             promised = f" of its {self.promised_rows}" if self.promised_rows else ""
-            raise InputError(
-                f"{self.place}: the cut has {len(self.rows)}{promised} rows. Copy the file again."
-            )
+            raise InputError(f"{self.place}: the cut has {len(self.rows)}{promised} rows. Copy the file again.")
         for start, end in zip(circle, [*circle[1:], circle[0] + 360], strict=True):
             if end - start > LONGEST_GAP_DEG:
                 raise InputError(f"{self.place}: the cut has no rows from {start:g}° to {end:g}°. Add them.")
@@ -169,9 +167,7 @@ def _read_table(records: Records, gain_dbi: float | None) -> Pattern:
         horizontal = below["azimuth_deg"]
         if horizontal[0][0] >= 0 and horizontal[-1][0] <= 180:  # one side of a symmetrical pattern
             horizontal += tuple((-angle, down) for angle, down in horizontal)
-        return _cuts(
-            records.name, peak_dbi, _round_the_circle(horizontal), below.get("elevation_deg", ((0, 0),))
-        )
+        return _cuts(records.name, peak_dbi, _round_the_circle(horizontal), below.get("elevation_deg", ((0, 0),)))
     [(key, points)] = gains.items()
     shifted = tuple((angle, gain + (peak_dbi - own_peak_dbi)) for angle, gain in points)
     kind = ElevationGain if key == "elevation_deg" else OffAxisGain
@@ -191,9 +187,7 @@ def _table_rows(records: Records) -> dict[str, list[_Row]]:
         place = records.place(index)
         gain_dbi = _checked(place, "gain_dbi", records.number(index, "gain_dbi"), GAIN_RANGE_DBI)
         filled = [key for key in keys if cells[records.keys.index(key)]] or keys[:1]
-        angles = {
-            key: _checked(place, key, records.number(index, key), ANGLE_RANGES_DEG[key]) for key in filled
-        }
+        angles = {key: _checked(place, key, records.number(index, key), ANGLE_RANGES_DEG[key]) for key in filled}
         turned = [key for key, angle in angles.items() if angle % 360]
         if len(turned) > 1:
             raise InputError(

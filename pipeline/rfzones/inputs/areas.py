@@ -107,9 +107,7 @@ def _filled(corners: Floats, system: System) -> Any:
     if abs(lon[-1] - lon[0]) > 180:  # the ring goes round a pole
         pole = np.copysign(90, lat.mean())
         lon, lat = np.append(lon, [lon[-1], lon[0]]), np.append(lat, [pole, pole])
-    whole = shapely.make_valid(
-        shapely.Polygon(np.column_stack([lon, lat])), method="structure", keep_collapsed=False
-    )
+    whole = shapely.make_valid(shapely.Polygon(np.column_stack([lon, lat])), method="structure", keep_collapsed=False)
     if lon.min() >= -180 and lon.max() <= 180:
         return whole
     world = shapely.box(-180, -90, 180, 90)

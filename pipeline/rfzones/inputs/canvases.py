@@ -48,9 +48,7 @@ class Layout:
         elif self.settings.bounds is not None:
             west, south, east, north = self.settings.bounds
             spans = [(west, east)] if west < east else [(west, 180.0), (-180.0, east)]
-            self.area = shapely.union_all(
-                [shapely.box(low, south, high, north) for low, high in spans if low < high]
-            )
+            self.area = shapely.union_all([shapely.box(low, south, high, north) for low, high in spans if low < high])
 
     def around(self, site: Position, reach_m: float | None) -> Canvas | None:
         """A site's own map, which within an area need go no farther than `reach_m`. None if nothing is left."""
@@ -73,9 +71,7 @@ class Layout:
             if self.radius_m:
                 outline &= self._squares(frame, fleet.lat, fleet.lon)
             if outline.area == 0:
-                raise InputError(
-                    f"{self._place}: no emitter is within radius_km of the area. Widen it, or remove it."
-                )
+                raise InputError(f"{self._place}: no emitter is within radius_km of the area. Widen it, or remove it.")
             return [Canvas.over(frame, outline)]
         assert self.radius_m
         groups = self._groups(fleet)
@@ -104,12 +100,8 @@ class Layout:
                 f"(at most {most:,} in one map, and {MAX_CELLS:,} in all). Raise resolution_m to "
                 f"{resolution_m * excess**0.5 * 1.05:.3g} or more, or make the grid smaller."
             )
-        if any(
-            each.grid.size < 10_000 and not len(each.covered(np.arange(each.grid.size))) for each in canvases
-        ):
-            raise InputError(
-                f"{self._place}: at resolution_m {resolution_m:g} no cell lies in the area. Lower it."
-            )
+        if any(each.grid.size < 10_000 and not len(each.covered(np.arange(each.grid.size))) for each in canvases):
+            raise InputError(f"{self._place}: at resolution_m {resolution_m:g} no cell lies in the area. Lower it.")
 
     def _frame(self, lat: Floats, lon: Floats) -> Grid:
         return replace(Grid.around(*centre_of(lat, lon), 0, self.settings.resolution_m), projection="laea")
@@ -136,9 +128,7 @@ class Layout:
 
     def _for_sites(self, lat: Floats, lon: Floats) -> Canvas:
         if np.ptp(lat) == np.ptp(lon) == 0:
-            return Canvas(
-                Grid.around(float(lat[0]), float(lon[0]), self.radius_m or 0.0, self.settings.resolution_m)
-            )
+            return Canvas(Grid.around(float(lat[0]), float(lon[0]), self.radius_m or 0.0, self.settings.resolution_m))
         frame = self._frame(lat, lon)
         return Canvas.over(frame, self._squares(frame, lat, lon))
 

@@ -56,9 +56,7 @@ class Profile:
     @classmethod
     def flat(cls, distance_km: float) -> "Profile":
         zeros = np.zeros(FLAT_PROFILE_POINTS)
-        return cls(
-            np.linspace(0, max(distance_km, 1e-3), len(zeros)), zeros, zeros, np.full(len(zeros), INLAND)
-        )
+        return cls(np.linspace(0, max(distance_km, 1e-3), len(zeros)), zeros, zeros, np.full(len(zeros), INLAND))
 
 
 def read_cases(path: Path) -> tuple[Records, list[tuple[Case, Profile | None]]]:
@@ -68,9 +66,7 @@ def read_cases(path: Path) -> tuple[Records, list[tuple[Case, Profile | None]]]:
         raise InputError(f"{path.name} has no rows. Add one for each path.")
     for header, key in zip(records.header, records.keys, strict=True):
         stem = key.rpartition("_")[0] if key.endswith(("_ghz", "_khz", "_ft", "_m", "_km", "_dbd")) else key
-        ours = [
-            name for name in Case.model_fields if name.startswith(f"{stem}_") and name not in records.keys
-        ]
+        ours = [name for name in Case.model_fields if name.startswith(f"{stem}_") and name not in records.keys]
         if key not in Case.model_fields and (ours or key == "polarisation"):
             raise InputError(
                 f'{path.name}: column "{header}" is not read. {suggestion(key, ours or Case.model_fields)}'
@@ -92,13 +88,9 @@ def _case(records: Records, row: int) -> Case:
     values: dict[str, str | float] = {}
     for key, text in zip(records.keys, records.rows[row], strict=False):
         if key in Case.model_fields and (text := text.strip()):
-            values[key] = (
-                records.number(row, key) if key not in _WORDS else text if key == "profile" else text.lower()
-            )
+            values[key] = records.number(row, key) if key not in _WORDS else text if key == "profile" else text.lower()
     if "model" in values:
-        values["model"] = re.sub(
-            r"^p\W?(452|528)(-\d+)?$", r"p\1", re.sub(r"[ _]+", "-", str(values["model"]))
-        )
+        values["model"] = re.sub(r"^p\W?(452|528)(-\d+)?$", r"p\1", re.sub(r"[ _]+", "-", str(values["model"])))
     return validate(Case, values, lambda *keys: records.place(row))
 
 
@@ -128,9 +120,7 @@ def _profile_of(case: Case, folder: Path, read: dict[Path, Profile], place: str)
         return Profile.flat(case.distance_km or 0.0)
     path = folder / case.profile.replace("\\", "/")
     if not path.is_file():
-        raise InputError(
-            f'{place}: profile "{case.profile}" does not exist. Give its path relative to this table.'
-        )
+        raise InputError(f'{place}: profile "{case.profile}" does not exist. Give its path relative to this table.')
     if path not in read:
         read[path] = read_profile(path)
     return read[path]
@@ -149,8 +139,7 @@ def read_profile(path: Path) -> Profile:
     if len(rows) < 2:
         raise InputError(f"{path.name} has fewer than two points. Give one for each end, and those between.")
     distance_km, height_m, clutter_m = (
-        np.array([records.number(row, key) if key in records.keys else 0.0 for row in rows])
-        for key in known[:3]
+        np.array([records.number(row, key) if key in records.keys else 0.0 for row in rows]) for key in known[:3]
     )
     words = [
         each[records.keys.index("zone")].strip().lower() if "zone" in records.keys else "inland"
@@ -190,14 +179,11 @@ def read_profile(path: Path) -> Profile:
     )
     for wrong, values, name, remedy in rules:
         problems += [
-            f"{records.place(row)}: {name} is {values[row]:g}. {remedy}."
-            for row in np.flatnonzero(wrong).tolist()
+            f"{records.place(row)}: {name} is {values[row]:g}. {remedy}." for row in np.flatnonzero(wrong).tolist()
         ]
     raise_problems(problems)
     zone = np.array([ZONES[word] for word in words])
     if len(rows) > 2:
         return Profile(distance_km, height_m, clutter_m, zone)
     between = np.linspace(0, 1, 4)  # the method needs points between the ends
-    return Profile(
-        between * distance_km[1], np.interp(between, [0, 1], height_m), 0 * between, zone[[0, 0, 1, 1]]
-    )
+    return Profile(between * distance_km[1], np.interp(between, [0, 1], height_m), 0 * between, zone[[0, 0, 1, 1]])

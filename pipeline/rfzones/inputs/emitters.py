@@ -18,16 +18,12 @@ _PULSE_FIELDS = ("prf_hz", "pulses_per_burst", "pulse_spacing_us", "pulse_shape"
 EIRP_AGREEMENT_DB = 0.5
 
 
-def build_emitter(
-    builder: Builder, row: SiteRow[EmitterFields], ground_m: float, tuned_mhz: float | None
-) -> Emitter:
+def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float, tuned_mhz: float | None) -> Emitter:
     """`tuned_mhz` stands in for the frequency where the study will choose one."""
     given = given_values(row.fields)
     if "signals" in given:
         given["signals"] = [given_values(signal) for signal in given["signals"]]
-    type_id = given.get("type") or (
-        "beacon/dme" if "dme_channel" in given and "pulse_width_us" not in given else None
-    )
+    type_id = given.get("type") or ("beacon/dme" if "dme_channel" in given and "pulse_width_us" not in given else None)
     entry = catalog.lookup(type_id) if type_id else None
     if entry and entry.is_receiver:
         raise InputError(f'type "{entry.id}" is a receiver. Give an emitter\'s type, or none.')
@@ -82,9 +78,7 @@ def _signal(values: Values, frequency_mhz: float, eirp_dbw: float) -> Signal:
     )
     mask, chirp_mhz = offset_table(values, "emission_mask"), values.get("chirp_mhz", 0.0)
     if "pulse_width_us" not in values:
-        if stray := [name for name in _PULSE_FIELDS if name in values] or (
-            ["chirp_mhz"] if chirp_mhz else []
-        ):
+        if stray := [name for name in _PULSE_FIELDS if name in values] or (["chirp_mhz"] if chirp_mhz else []):
             raise InputError(f"{stray[0]} is given, but no pulse_width_us. Add it, or remove {stray[0]}.")
         return Signal(needed(values, "bandwidth_mhz"), offset_mhz, relative_db, mask=mask)
     width_us, spacing_us = values["pulse_width_us"], values.get("pulse_spacing_us")

@@ -35,9 +35,7 @@ def existing(document: Document, name: str, *keys: str, words: tuple[str, ...] =
     return str(path.resolve())
 
 
-def environment_of(
-    document: Document, settings: StudyFile, use_cache: bool
-) -> tuple[Environment, list[Path]]:
+def environment_of(document: Document, settings: StudyFile, use_cache: bool) -> tuple[Environment, list[Path]]:
     """The environment, and the files besides terrain that it was read from."""
     terrain, air = settings.terrain, settings.propagation
     clutter = air.clutter
@@ -49,9 +47,7 @@ def environment_of(
         height_unit=terrain.height_unit,
         crs=terrain.crs,
         surface_model=terrain.surface_model,
-        radio_climate=existing(
-            document, air.radio_climate, "propagation", "radio_climate", words=("auto", "inland")
-        ),
+        radio_climate=existing(document, air.radio_climate, "propagation", "radio_climate", words=("auto", "inland")),
         clutter=None if clutter is None else existing(document, clutter.file, "propagation", "clutter"),
         clutter_classes=tuple(sorted(clutter.classes.items())) if clutter and clutter.classes else None,
         step_m=air.profile_step_m,
@@ -62,9 +58,7 @@ def environment_of(
     if air.refractivity_maps:
         folder = Path(existing(document, air.refractivity_maps, "propagation", "refractivity_maps"))
         files = [_map_file(folder, name) for name in _MAPS]
-        lapse, surface = (
-            _read_map(path, *limits) for path, limits in zip(files, _MAPS.values(), strict=True)
-        )
+        lapse, surface = (_read_map(path, *limits) for path, limits in zip(files, _MAPS.values(), strict=True))
         maps = [RefractivityMap(np.minimum(lapse, MAX_DELTA_N)), RefractivityMap(surface)]
     delta_n, n0 = (
         found if value is None else RefractivityMap.constant(value)
@@ -92,13 +86,13 @@ def _map_file(folder: Path, name: str) -> Path:
     for path in sorted(folder.iterdir()) if folder.is_dir() else ():
         if path.name.upper() == name:
             return path
-    raise InputError(
-        f"{folder.name} holds no {name}. Name the folder with both maps from ITU's P.452-18 archive."
-    )
+    raise InputError(f"{folder.name} holds no {name}. Name the folder with both maps from ITU's P.452-18 archive.")
 
 
 def _read_map(path: Path, least: float, most: float) -> np.ndarray:
-    wanted = f"ITU's map has {MAP_SHAPE[0]} rows of {MAP_SHAPE[1]} numbers from {least:g} to {most:g}. Use it unchanged."
+    wanted = (
+        f"ITU's map has {MAP_SHAPE[0]} rows of {MAP_SHAPE[1]} numbers from {least:g} to {most:g}. Use it unchanged."
+    )
     try:
         values = np.loadtxt(io.StringIO(read_text(path)), ndmin=2)
     except ValueError as error:

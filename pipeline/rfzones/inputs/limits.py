@@ -38,9 +38,7 @@ def require_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> None:
 
 
 def _nearest_file(path: Path) -> str:
-    names = (
-        {other.name.lower(): other.name for other in path.parent.iterdir()} if path.parent.is_dir() else {}
-    )
+    names = {other.name.lower(): other.name for other in path.parent.iterdir()} if path.parent.is_dir() else {}
     near = get_close_matches(path.name.lower(), names, n=1, cutoff=0.8)
     return f'Did you mean "{names[near[0]]}"?' if near else "Check the name and the folder."
 
@@ -66,13 +64,9 @@ def require_archive(path: Path) -> list[str]:
 
 def read_member(path: Path, suffix: str, size: int = -1) -> tuple[str, bytes]:
     """The name and the first bytes of an archive's only file with this suffix."""
-    names = [
-        name for name in require_archive(path) if name.lower().endswith(suffix) and "__MACOSX" not in name
-    ]
+    names = [name for name in require_archive(path) if name.lower().endswith(suffix) and "__MACOSX" not in name]
     if len(names) != 1:
-        raise InputError(
-            f"{path.name} holds {len(names)} {suffix} files, not one. Unzip it and name the file."
-        )
+        raise InputError(f"{path.name} holds {len(names)} {suffix} files, not one. Unzip it and name the file.")
     try:
         with zipfile.ZipFile(path) as archive:
             if archive.testzip():

@@ -90,9 +90,7 @@ class GridSettings(Model):
         if self.bounds is not None and self.area is not None:
             raise ValueError("grid has both bounds and area. Keep one.")
         if self.bounds is not None and (self.bounds[1] >= self.bounds[3] or self.bounds[0] == self.bounds[2]):
-            raise ValueError(
-                f"grid bounds {list(self.bounds)} hold no area. Write [west, south, east, north]."
-            )
+            raise ValueError(f"grid bounds {list(self.bounds)} hold no area. Write [west, south, east, north].")
         if self.reach == "radius" and self.radius_km is None:
             raise ValueError("grid has reach: radius but no radius_km. Add it.")
         return self
@@ -129,7 +127,7 @@ class StudyFile(Model):
     version: Literal[1] = 1
     name: str | None = None
     analysis: AnalysisName
-    assumptions: list[str] = []
+    assumptions: list[str] = Field(default_factory=list)
     """The author's own assumptions, which the report repeats."""
     terrain: TerrainSettings = Field(default_factory=TerrainSettings)
     propagation: PropagationSettings = Field(default_factory=PropagationSettings)

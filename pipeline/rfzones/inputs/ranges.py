@@ -12,9 +12,7 @@ _FREQUENCIES_MHZ = {"p452": p452.FREQUENCY_RANGE_MHZ, "p528": p528.FREQUENCY_RAN
 _TIMES_PERCENT = {"p452": p452.TIME_RANGE_PERCENT, "p528": (0.0, p528.TIME_RANGE_PERCENT[1])}
 
 
-def _outside(
-    name: str, value: float, ranges: dict[str, tuple[float, float]], models: Iterable[str]
-) -> str | None:
+def _outside(name: str, value: float, ranges: dict[str, tuple[float, float]], models: Iterable[str]) -> str | None:
     for model in models:
         low, high = ranges.get(model, (value, value))
         if not low <= value <= high:
@@ -34,9 +32,7 @@ def height_problem(position: Position, model: str, models: Iterable[str]) -> str
     """`model` is the study's setting, and `models` those it leads to."""
     height_m = position.height_m if math.isnan(position.amsl_m) else position.amsl_m
     if "p528" in models and height_m > p528.HEIGHT_RANGE_M[1]:
-        return (
-            f"the antenna is at {height_m:g} m, above the 20,000 m of P.528. Lower it, or use radio-horizon."
-        )
+        return f"the antenna is at {height_m:g} m, above the 20,000 m of P.528. Lower it, or use radio-horizon."
     if model == "p452" and position.is_airborne():
         return (
             f"the antenna is airborne (at {position.height_m:g} m), and P.452 is for ground stations. "

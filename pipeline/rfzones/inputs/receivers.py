@@ -22,7 +22,14 @@ _DISPLACES = {
     "wideband_dbw_mhz": tuple(f"{mode}_wideband_dbw_mhz" for mode in MODES),
 }
 _GAIN_ALONE_DISPLACES = {"gain_dbi": ("gain_by_elevation_dbi", "antenna", "pointing", "min_elevation_deg")}
-_FOR_ALL = {*SiteFields.model_fields, "frequency_mhz", "bandwidth_mhz", "selectivity", "safety_margin_db"}
+_FOR_ALL = {
+    *SiteFields.model_fields,
+    "frequency_mhz",
+    "bandwidth_mhz",
+    "selectivity",
+    "safety_margin_db",
+    "noise_temperature_k",
+}
 _FOR_METAIDS = {
     *("criteria", "pulse_power", "long_term_dbw", "sources", "enhanced_share"),
     *("data_loss_dbw", "data_loss_percent", "lock_loss_dbw", "lock_loss_percent"),
@@ -38,10 +45,7 @@ def build_receiver(builder: Builder, row: SiteRow[ReceiverFields], ground_m: flo
     if stray := sorted(
         name for name in given.keys() - _FOR_ALL if (name in _FOR_METAIDS) != (entry.family == "rs1884")
     ):
-        if stray != [
-            "noise_temperature_k"
-        ]:  # true of any receiver, though RS.1884's levels already allow for it
-            raise InputError(f'{stray[0]} means nothing for a receiver of type "{entry.id}". Remove it.')
+        raise InputError(f'{stray[0]} means nothing for a receiver of type "{entry.id}". Remove it.')
     values = builder.merge(entry, given, _DISPLACES | ({} if "antenna" in given else _GAIN_ALONE_DISPLACES))
     low_mhz, high_mhz = values["band_mhz"]
     if not low_mhz <= values.get("frequency_mhz", low_mhz) <= high_mhz:
@@ -76,9 +80,7 @@ def _thresholds(values: Values) -> tuple[m1903.Thresholds, ...]:
         if narrow is not None and wide is not None:
             found.append(m1903.Thresholds(mode, narrow, wide))
         elif narrow is not None or wide is not None:
-            raise InputError(
-                "continuous thresholds come in pairs. Give both narrowband_dbw and wideband_dbw_mhz."
-            )
+            raise InputError("continuous thresholds come in pairs. Give both narrowband_dbw and wideband_dbw_mhz.")
     return tuple(found)
 
 
@@ -91,9 +93,7 @@ def _rnss(values: Values, has_table: bool) -> RnssProtection:
             "saturation_dbw or allowed_degradation_db instead."
         )
     return RnssProtection(
-        centres_mhz=tuple(
-            values[name] for name in ("frequency_mhz", "second_frequency_mhz") if name in values
-        ),
+        centres_mhz=tuple(values[name] for name in ("frequency_mhz", "second_frequency_mhz") if name in values),
         rf_bandwidth_mhz=rf_mhz,
         precorrelation_bandwidth_mhz=precorrelation_mhz,
         signal_bandwidth_mhz=values.get("signal_bandwidth_mhz", rf_mhz),
@@ -120,9 +120,7 @@ def _metaid(values: Values) -> MetAidProtection:
     for name in ("data_loss", "lock_loss"):
         if f"{name}_dbw" in values or f"{name}_percent" in values:
             levels.append(
-                rs1884.Level(
-                    name.replace("_", " "), needed(values, f"{name}_dbw"), needed(values, f"{name}_percent")
-                )
+                rs1884.Level(name.replace("_", " "), needed(values, f"{name}_dbw"), needed(values, f"{name}_percent"))
             )
     sources = values["sources"]
     shares = rs1884.Shares(

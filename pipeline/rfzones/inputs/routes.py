@@ -77,9 +77,7 @@ def read_routes(study: Study) -> tuple[list[Route], list[str]]:
 
 def _stations(study: Study) -> list[_Station]:
     document, folder = study.document, study.document.path.parent
-    relay = read_site(
-        document.data.get("relay") or {}, StationFields, folder, partial(document.place, "relay")
-    )
+    relay = read_site(document.data.get("relay") or {}, StationFields, folder, partial(document.place, "relay"))
     shared = given_values(relay.fields)
     if stray := [name for name in (*_OWN, *_NOT_FOR_RELAYS) if name in shared]:
         raise InputError(f"{relay.place}: {stray[0]} cannot be set under `relay`. Remove it.")
@@ -103,13 +101,9 @@ def _stations(study: Study) -> list[_Station]:
         values = {name: value for name, value in shared.items() if name not in displaced} | given
         try:
             if stray := [name for name in _NOT_FOR_RELAYS if name in given]:
-                raise InputError(
-                    f"{stray[0]} means nothing for a relay station. Remove it, or `ignore` its column."
-                )
+                raise InputError(f"{stray[0]} means nothing for a relay station. Remove it, or `ignore` its column.")
             position = position_of(row.fields.model_copy(update=values), ground_m)
-            stations.append(
-                _Station(row.place, given, values, position, row.folder if "antenna" in given else folder)
-            )
+            stations.append(_Station(row.place, given, values, position, row.folder if "antenna" in given else folder))
         except InputError as error:
             problems.append(f"{row.place}: {error}")
     raise_problems(problems)
@@ -120,11 +114,7 @@ def _grouped(stations: list[_Station]) -> dict[str, list[_Station]]:
     if not any("route" in each.values for each in stations):
         return {"route": stations}
     raise_problems(
-        [
-            f"{each.place}: the station names no route. Add one."
-            for each in stations
-            if "route" not in each.values
-        ]
+        [f"{each.place}: the station names no route. Add one." for each in stations if "route" not in each.values]
     )
     routes: dict[str, list[_Station]] = {}
     spellings: dict[str, str] = {}
@@ -194,9 +184,7 @@ def _frequency_mhz(sender: _Station, receiver: _Station) -> float:
     raise _Placed(f"{sender.place}: tx_frequency_mhz is missing. {_ADD}.")
 
 
-def _antenna(
-    builder: Builder, station: _Station, frequency_mhz: float, azimuth_deg: float, tilt_deg: float
-) -> Antenna:
+def _antenna(builder: Builder, station: _Station, frequency_mhz: float, azimuth_deg: float, tilt_deg: float) -> Antenna:
     """It faces the other end of the hop unless the station says otherwise."""
     values = {
         "antenna": "f1245",
@@ -224,9 +212,7 @@ def _occurrence_percent(start: Position, end: Position, frequency_mhz: float) ->
     distance_m, azimuth_deg = inverse(start.lat, start.lon, end.lat, end.lon)
     lat, lon, _ = forward(start.lat, start.lon, azimuth_deg, distance_m / 2)
     climate = fading_climate(lat.item(), lon.item())
-    p0 = p530.occurrence_percent(
-        *climate, distance_m.item() / 1000, frequency_mhz, (start.amsl_m, end.amsl_m)
-    )
+    p0 = p530.occurrence_percent(*climate, distance_m.item() / 1000, frequency_mhz, (start.amsl_m, end.amsl_m))
     if p0 > p530.MAX_OCCURRENCE_PERCENT:
         raise InputError(
             f"the hop that ends here has a multipath occurrence factor of {p0:,.0f} %, beyond the "
@@ -249,9 +235,7 @@ def _hop(builder: Builder, sender: _Station, receiver: _Station, signal: FdmFm) 
             )
         frequency_mhz = _frequency_mhz(sender, receiver)
         with _at(sender.place):
-            sent_dbw = needed(sender.values, "tx_power_dbw", _ADD) - needed(
-                sender.values, "feeder_loss_db", _ADD
-            )
+            sent_dbw = needed(sender.values, "tx_power_dbw", _ADD) - needed(sender.values, "feeder_loss_db", _ADD)
             eirp_dbw = sent_dbw + _antenna(builder, sender, frequency_mhz, 0.0, 0.0).peak_gain_dbi
         tilt_deg = free_space.elevation_deg(distance_m, np.array(rise_m)).item()
         antenna = _antenna(builder, receiver, frequency_mhz, azimuth_deg.item(), tilt_deg)
@@ -269,9 +253,7 @@ def _hop(builder: Builder, sender: _Station, receiver: _Station, signal: FdmFm) 
             feeder_loss_db=feeder_db,
             polarization_loss_db=values.get("polarization_loss_db", 0.0),
             carrier_dbw=eirp_dbw - loss_db + antenna.peak_gain_dbi - feeder_db,
-            noise_dbw=m1472.receiver_noise_dbw(
-                needed(values, "noise_figure_db", _ADD), selectivity.bandwidth_mhz
-            ),
+            noise_dbw=m1472.receiver_noise_dbw(needed(values, "noise_figure_db", _ADD), selectivity.bandwidth_mhz),
             intra_service_pw=values.get("intra_service_noise_pw", 0.0),
             occurrence_percent=values.get("multipath_occurrence_percent")
             or _occurrence_percent(start, end, frequency_mhz),
@@ -283,10 +265,7 @@ def _warnings(route: Route) -> Iterator[str]:
     for start, hop in zip(starts, route.hops, strict=False):
         name = f"{route.id}, {hop.sender} to {hop.station}"
         if not METHOD_RANGE_MHZ[0] <= hop.selectivity.centre_mhz <= METHOD_RANGE_MHZ[1]:
-            yield (
-                f"{name}: {hop.selectivity.centre_mhz:g} MHz is outside the 1–3 GHz of M.1472. "
-                "Rain is not counted."
-            )
+            yield (f"{name}: {hop.selectivity.centre_mhz:g} MHz is outside the 1–3 GHz of M.1472. Rain is not counted.")
         bearing_deg = inverse(hop.position.lat, hop.position.lon, start.lat, start.lon)[1].item()
         if folded_deg((hop.antenna.azimuth_deg or 0) - bearing_deg) > MISALIGNED_DEG:
             yield (
@@ -298,7 +277,4 @@ def _warnings(route: Route) -> Iterator[str]:
         if 1000 * hop.length_km > free_space.horizon_m([start.amsl_m, hop.position.amsl_m]).sum():
             yield f"{name}: the hop runs beyond the radio horizon, yet is taken as clear."
         if (c_to_n_db := hop.carrier_dbw - hop.noise_dbw) < FM_THRESHOLD_DB:
-            yield (
-                f"{name}: the unfaded C/N is {c_to_n_db:.1f} dB, "
-                "under the FM threshold. Check the power and gains."
-            )
+            yield (f"{name}: the unfaded C/N is {c_to_n_db:.1f} dB, under the FM threshold. Check the power and gains.")

@@ -132,9 +132,7 @@ def _system(settings: SystemSettings, orbits: Orbits) -> System:
 def _beams(settings: SystemSettings, orbits: Orbits) -> tuple[SpotBeams | None, tuple[float, float] | None]:
     if (given := settings.beams) is None:
         return None, None
-    beams = SpotBeams(
-        given.count, given.beamwidth_deg, given.spacing_deg or given.beamwidth_deg, given.side_lobe_db
-    )
+    beams = SpotBeams(given.count, given.beamwidth_deg, given.spacing_deg or given.beamwidth_deg, given.side_lobe_db)
     if beams.outermost_deg > 90:
         raise InputError(
             f"the outermost of {beams.count} beams, {beams.spacing_deg:g}° apart, "
@@ -190,6 +188,4 @@ def _check_plan(plan: list[tuple[float, float]], band_mhz: tuple[float, float] |
             )
     for first, second in pairwise(sorted(plan)):
         if second[0] < first[1]:
-            raise InputError(
-                f"the sub-bands {span(first)} and {span(second)} overlap. List each once, apart."
-            )
+            raise InputError(f"the sub-bands {span(first)} and {span(second)} overlap. List each once, apart.")

@@ -32,9 +32,7 @@ def study_schema() -> dict[str, Any]:
         site = define(model)
         described = definitions[model.__name__]
         del described["additionalProperties"]
-        types = [
-            each.id for each in catalog.entries().values() if each.is_receiver == (model is ReceiverFields)
-        ]
+        types = [each.id for each in catalog.entries().values() if each.is_receiver == (model is ReceiverFields)]
         described["properties"]["type"]["examples"] = types
         for field in described["properties"].values():
             field["anyOf"].append(TEXT)  # such as "30 dBm" or 37°32′35″N

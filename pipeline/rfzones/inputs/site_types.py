@@ -94,9 +94,7 @@ class Builder:
         """One copy of equal values."""
         return self._interned.setdefault(value, value)
 
-    def merge(
-        self, entry: catalog.Entry | None, given: Values, displaces: Mapping[str, tuple[str, ...]]
-    ) -> Values:
+    def merge(self, entry: catalog.Entry | None, given: Values, displaces: Mapping[str, tuple[str, ...]]) -> Values:
         """The type's figures under the site's own. A given field also removes those it `displaces`."""
         if entry is None:
             return given
@@ -118,27 +116,21 @@ class Builder:
             for (overridden, name), seen in sorted(self._overrides.items()):
                 if overridden == type_id:
                     value = (
-                        ", ".join(map(str, seen.values()))
-                        if len(seen) <= MAX_LISTED_OVERRIDES
-                        else "varies by site"
+                        ", ".join(map(str, seen.values())) if len(seen) <= MAX_LISTED_OVERRIDES else "varies by site"
                     )
                     rows.append((type_id, name, value, "study", "the study"))
         return [dict(zip(("type", "name", "value", "mark", "source"), row, strict=True)) for row in rows]
 
     def antenna(self, values: Values, given: Values, folder: Path) -> Antenna:
         pattern = self._pattern(values, given, folder)
-        pointing = values.get("pointing") or ("rotating" if values.get("rotation_rpm") else "fixed")
+        pointing: Any = values.get("pointing") or ("rotating" if values.get("rotation_rpm") else "fixed")
         sectors = frozen(values.get("blanked_sectors_deg", ()))
         if sectors and not (pattern.directional and pointing == "rotating"):
-            raise InputError(
-                "blanked_sectors_deg needs a rotating beam. Add an antenna pattern and rotation_rpm."
-            )
+            raise InputError("blanked_sectors_deg needs a rotating beam. Add an antenna pattern and rotation_rpm.")
         if pattern.directional and pointing == "fixed" and "azimuth_deg" not in values:
             self.assume("A directional antenna with no azimuth_deg is taken to face the other site.")
         if pattern.directional and pointing == "rotating":
-            self.assume(
-                "A rotating antenna points its main beam at the receiver: a dwell outlasts an integration."
-            )
+            self.assume("A rotating antenna points its main beam at the receiver: a dwell outlasts an integration.")
         if not isinstance(pattern, Isotropic | ElevationGain) or "antenna" in values:
             self.assume(f'Antenna pattern "{pattern.name}": {pattern.source}.')
         azimuth_deg = values.get("azimuth_deg") if pattern.directional else None
@@ -149,9 +141,7 @@ class Builder:
         name = values.get("antenna")
         if name is None:
             if beam := [each for each in _PATTERN_FIGURES[2:] if each in given]:
-                raise InputError(
-                    f"{beam[0]} is given, but no antenna. Name a pattern, such as m1851 or f699."
-                )
+                raise InputError(f"{beam[0]} is given, but no antenna. Name a pattern, such as m1851 or f699.")
             if "gain_by_elevation_dbi" in values:
                 return ElevationGain(frozen(values["gain_by_elevation_dbi"]))
             return Isotropic(float(values.get("gain_dbi", 0.0)))
@@ -164,7 +154,5 @@ class Builder:
                 self._patterns[key] = read_pattern(path, given.get("gain_dbi"))
                 self.files.append(path)
             else:
-                raise InputError(
-                    f'antenna "{name}" is neither a file nor a pattern. {suggestion(name, PATTERN_NAMES)}'
-                )
+                raise InputError(f'antenna "{name}" is neither a file nor a pattern. {suggestion(name, PATTERN_NAMES)}')
         return self._patterns[key]

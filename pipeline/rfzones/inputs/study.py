@@ -87,8 +87,6 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
     resolved = settings.model_dump(mode="json", include=set(keys), exclude_none=True, fallback=str)
     if "propagation" in resolved:
         resolved["propagation"]["profile_step_m"] = env.step_m
-    if terrain is not None:
-        resolved["terrain"]["source"] = Path(terrain).name
     own_file = [] if isinstance(source, Mapping) else [document.path]
     study = Study(document, settings, env, Builder(), own_file + files, warnings, resolved)
     for note in document.notes:
@@ -109,9 +107,7 @@ def _as_used(settings: StudyFile, terrain: str | Path | None) -> StudyFile:
     if settings.analysis == "separation":  # a smooth earth, and with no place on it no coast either
         settings.terrain = TerrainSettings(source="flat")
         if settings.separation.lat is None:
-            settings.propagation = settings.propagation.model_copy(
-                update={"radio_climate": "inland", "clutter": None}
-            )
+            settings.propagation = settings.propagation.model_copy(update={"radio_climate": "inland", "clutter": None})
     return settings
 
 
@@ -141,9 +137,7 @@ def ground_under(study: Study, rows: Sequence[SiteRow[Any]]) -> list[float]:
     ground_m: list[float] = study.env.terrain.ground_m(lat, lon).tolist()
     if lacking := [rows[index] for index, height_m in enumerate(ground_m) if math.isnan(height_m)]:
         try:
-            study.env.terrain.require(
-                [row.fields.lat for row in lacking], [row.fields.lon for row in lacking]
-            )
+            study.env.terrain.require([row.fields.lat for row in lacking], [row.fields.lon for row in lacking])
         except InputError as error:
             first = lacking[0]
             raise InputError(
@@ -197,9 +191,7 @@ def _models(study: Study) -> tuple[str, ...]:
             for ground_m in (GROUND_RANGE_M if math.isnan(site.position.lat) else (None,))
         }
 
-    either = [
-        first or second for first in airborne(study.all_emitters) for second in airborne(study.all_receivers)
-    ]
+    either = [first or second for first in airborne(study.all_emitters) for second in airborne(study.all_receivers)]
     return tuple(sorted({MODELS[model] for model in study.env.models(either)}))
 
 

@@ -67,14 +67,11 @@ def _element_lines(path: Path) -> list[tuple[str, str]]:
 def read_elements(path: Path) -> tuple[ElementSet, ...]:
     lines = _element_lines(path)
     if not lines:
-        raise InputError(
-            f'{path.name} holds no two-line elements: no line starts with "1 " or "2 ". {_REMEDY}'
-        )
+        raise InputError(f'{path.name} holds no two-line elements: no line starts with "1 " or "2 ". {_REMEDY}')
     for index, (place, line) in enumerate(lines):
         if not re.match(rf"{index % 2 + 1}\s", line):
             raise InputError(
-                f"{place}: line {index % 2 + 1} of an element set is due, "
-                f'but this starts with "{line[:8]}". {_REMEDY}'
+                f'{place}: line {index % 2 + 1} of an element set is due, but this starts with "{line[:8]}". {_REMEDY}'
             )
     if len(lines) % 2:
         raise InputError(f"{lines[-1][0]}: the element set has no second line. {_REMEDY}")
@@ -86,9 +83,7 @@ def read_elements(path: Path) -> tuple[ElementSet, ...]:
         if number != other:
             problems.append(f"{place}: line 1 is of satellite {number}, and line 2 of {other}. {_REMEDY}")
         elif number in sets:
-            problems.append(
-                f"{place}: satellite {number} is also at {sets[number].place}. Keep the newer set."
-            )
+            problems.append(f"{place}: satellite {number} is also at {sets[number].place}. Keep the newer set.")
         sets.setdefault(number, ElementSet(place, first, second))
     raise_problems(problems)
     return tuple(sets.values())

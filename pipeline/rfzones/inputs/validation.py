@@ -87,9 +87,7 @@ def _remedy(error: ErrorDetails) -> str:
     if kind in ("too_short", "too_long"):
         bound = "min_length" if kind == "too_short" else "max_length"
         return f"Give at {'least' if kind == 'too_short' else 'most'} {context[bound]}."
-    if kind in ("float_parsing", "int_parsing") and re.fullmatch(
-        r"[-+]?[\d. ']*\d[, '][\d, .']+", str(value)
-    ):
+    if kind in ("float_parsing", "int_parsing") and re.fullmatch(r"[-+]?[\d. ']*\d[, '][\d, .']+", str(value)):
         return "Write it with a decimal point, not a decimal comma, and with no thousands separator."
     if kind == "float_parsing" and re.match(r"[-+]?\d", str(value)):
         return "Write the number alone, in the unit that the key names."

@@ -150,9 +150,7 @@ def _write_matrix(matrix: MarginMatrix, path: Path) -> None:
         if rows and columns:
             _draw_matrix(axes, matrix)
         shown = (*palette.PASSING, *palette.EXCEEDING)
-        handles: list[Artist] = [
-            Patch(color=palette.SHADES[index].colour) for index in (*shown, palette.UNKNOWN)
-        ]
+        handles: list[Artist] = [Patch(color=palette.SHADES[index].colour) for index in (*shown, palette.UNKNOWN)]
         labels = [*(palette.SHADES[index].label for index in shown), "No verdict"]
         if matrix.chosen:
             handles.append(Line2D([], [], linestyle="none", marker="o", color=palette.INK, markersize=5))
@@ -170,9 +168,7 @@ def _write_matrix(matrix: MarginMatrix, path: Path) -> None:
 def _draw_matrix(axes: Axes, matrix: MarginMatrix) -> None:
     margin_db = np.asarray(matrix.margin_db)
     rows, columns = margin_db.shape
-    state = np.select(
-        [margin_db < 0, margin_db >= 0], [CellState.EXCEEDS, CellState.PASSES], CellState.UNKNOWN
-    )
+    state = np.select([margin_db < 0, margin_db >= 0], [CellState.EXCEEDS, CellState.PASSES], CellState.UNKNOWN)
     shades = palette.shades_of(state, margin_db)
     steps = math.ceil(rows / MATRIX_ROWS), math.ceil(columns / MATRIX_COLUMNS)
     for axis, step in enumerate(steps):
@@ -190,9 +186,7 @@ def _draw_matrix(axes: Axes, matrix: MarginMatrix) -> None:
     at_rows, at_columns = range(0, rows, math.ceil(rows / 43)), range(0, columns, math.ceil(columns / 30))
     axes.set_yticks(at_rows, [shortened(matrix.rows[row], 24) for row in at_rows], size=8)
     upright = 90 if len(at_columns) > 8 else 0
-    axes.set_xticks(
-        at_columns, [shortened(matrix.columns[c], 9) for c in at_columns], size=8, rotation=upright
-    )
+    axes.set_xticks(at_columns, [shortened(matrix.columns[c], 9) for c in at_columns], size=8, rotation=upright)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5))
     if max(steps) > 1:
         axes.set_title("Neighbours share a cell, which shows the worst of them", size=8, loc="right")

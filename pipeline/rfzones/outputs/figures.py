@@ -28,9 +28,7 @@ def _settings() -> dict[Any, Any]:
     installed = {font.name for font in fontManager.ttflist}
     drawing = ("axes", "figure", "font", "grid", "hatch", "image", "legend", "lines", "patch", "path", "text")
     defaults = matplotlib.rcParamsDefault
-    return {
-        key: defaults[key] for key in defaults if key.startswith((*drawing, "xtick", "ytick", "polar"))
-    } | {
+    return {key: defaults[key] for key in defaults if key.startswith((*drawing, "xtick", "ytick", "polar"))} | {
         "font.family": ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed)],
         "font.size": 9,
         "text.parse_math": False,
@@ -52,9 +50,7 @@ def png_figure(
     """Yield an empty figure, and write it, over the backdrop if there is one, when the block ends."""
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
-        figure = Figure(
-            figsize=((width_px + 1e-6) / dpi, (height_px + 1e-6) / dpi), dpi=dpi, frameon=backdrop is None
-        )
+        figure = Figure(figsize=((width_px + 1e-6) / dpi, (height_px + 1e-6) / dpi), dpi=dpi, frameon=backdrop is None)
         canvas = FigureCanvasAgg(figure)
         yield figure
         canvas.draw()

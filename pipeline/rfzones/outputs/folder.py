@@ -70,11 +70,7 @@ def _check_replaceable(folder: Path, target: Path) -> None:
     ours = _result_files(target)
     if foreign := _foreign_files(target, ours or set()):
         names = ", ".join(foreign[:LISTED_FILES]) + (" and more" if len(foreign) > LISTED_FILES else "")
-        what = (
-            "is not an rfzones result: it holds"
-            if ours is None
-            else "holds files that rfzones did not write:"
-        )
+        what = "is not an rfzones result: it holds" if ours is None else "holds files that rfzones did not write:"
         raise InputError(
             f"{folder} {what} {names}.\n"
             "A run replaces the whole folder. Move them elsewhere, or name a new or empty folder with --out."

@@ -64,9 +64,7 @@ def vector_layers(result: Result) -> list[Layer]:
             map(_buffer, zones),
         ),
         _layer("sites", "Point", SITE_FIELDS, (_site(marker) for marker in markers if not marker.line)),
-        _layer(
-            "routes", "MultiLineString", SITE_FIELDS, (_site(marker) for marker in markers if marker.line)
-        ),
+        _layer("routes", "MultiLineString", SITE_FIELDS, (_site(marker) for marker in markers if marker.line)),
         _layer("unknown", "MultiPolygon", ("id", "kind", "area_km2"), unknown),
         _layer("assessed", "MultiPolygon", ("id", "kind", "area_km2"), assessed),
         _layer("merged", "MultiPolygon", ("id", "kind", "area_km2"), merged),

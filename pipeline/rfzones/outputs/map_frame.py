@@ -23,15 +23,11 @@ def draw_graticule(axes: Axes, view: Grid) -> None:
     west, south, east, north = box_deg(view)
     lats, lons = np.linspace(south, north, 90), np.linspace(west, east, 180)
     meridians = {lon: cell_position(view, lats, np.full_like(lats, lon)) for lon in _round_values(west, east)}
-    parallels = {
-        lat: cell_position(view, np.full_like(lons, lat), lons) for lat in _round_values(south, north)
-    }
+    parallels = {lat: cell_position(view, np.full_like(lons, lat), lons) for lat in _round_values(south, north)}
     lines = [np.column_stack(line) for line in (*meridians.values(), *parallels.values())]
     axes.add_collection(LineCollection(lines, colors=INK, linewidths=0.3, alpha=0.35), autolim=False)
     axes.set(xticks=[], yticks=[])
-    crossings = [
-        (_crossing(x, y, view.height - 1), (lon + 180) % 360 - 180) for lon, (x, y) in meridians.items()
-    ]
+    crossings = [(_crossing(x, y, view.height - 1), (lon + 180) % 360 - 180) for lon, (x, y) in meridians.items()]
     for x, lon in _spaced(crossings, view.width):
         axes.text(x, view.height + 8, degrees(lon, "W", "E"), size=7.5, ha="center", va="top")
     for y, lat in _spaced([(_crossing(y, x, 1), lat) for lat, (x, y) in parallels.items()], view.height):

@@ -82,10 +82,7 @@ def _picture(scene: Scene, shades: Ints | None) -> Image.Image:
     """Drawn pixel for pixel, since any resampling could drop a lone exceeding cell."""
     size = scene.view.width, scene.view.height
     ground = np.full(scene.ground_grid.shape, LEVEL, dtype=np.uint8) if scene.ground is None else scene.ground
-    land = (
-        np.asarray(Image.fromarray((ground != SEA) * np.uint8(255)).resize(size, Image.Resampling.BILINEAR))
-        > 127
-    )
+    land = np.asarray(Image.fromarray((ground != SEA) * np.uint8(255)).resize(size, Image.Resampling.BILINEAR)) > 127
     level_sea = Image.fromarray(np.where(ground == SEA, np.uint8(LEVEL), ground))
     light = np.asarray(level_sea.resize(size, Image.Resampling.BILINEAR))
     extras = [palette.LAND, palette.SEA, palette.STRIPE, palette.DOT, palette.COAST, palette.UNASSESSED_SEA]
@@ -95,9 +92,7 @@ def _picture(scene: Scene, shades: Ints | None) -> Image.Image:
     else:
         index = shades.copy()
         row, column = (np.arange(count, dtype=np.int16) for count in shades.shape)
-        index[(shades == palette.UNKNOWN) & ((row[:, None] + column) % 12 < 3)] = colours.index(
-            palette.STRIPE
-        )
+        index[(shades == palette.UNKNOWN) & ((row[:, None] + column) % 12 < 3)] = colours.index(palette.STRIPE)
         index[(shades == palette.NOT_ASSESSED) & ~land] = colours.index(palette.UNASSESSED_SEA)
         light = np.where(~land & (row[:, None] % 6 == 0), np.uint8(WATER_LINING), light)
         dots = (row[:, None] % 12 < 2) & (column % 12 < 2)
@@ -143,9 +138,7 @@ def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
     ]
     for lines, label, colour, width, style in groups:
         if paths := _in_view(lines, scene.view):
-            axes.add_collection(
-                LineCollection(paths, colors=colour, linewidths=width, linestyles=[style]), False
-            )
+            axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, linestyles=[style]), False)
             legend.append((Line2D([], [], color=colour, linewidth=width, linestyle=style), label))
     if scene.ground is not None and (scene.ground == SEA).any():
         lined = Patch(facecolor="white", edgecolor=palette.DOT, hatch="-----", linewidth=0)
@@ -158,15 +151,11 @@ def _in_view(lines: list[Line], view: Grid) -> list[Floats]:
         return []
     points = np.column_stack(cell_position(view, *np.concatenate([np.array(line) for line in lines], axis=1)))
     paths = np.split(points, np.cumsum([len(lat) for lat, _ in lines])[:-1])
-    return [
-        path for path in paths if (path.max(axis=0) > 0).all() and (path.min(axis=0) < view.shape[::-1]).all()
-    ]
+    return [path for path in paths if (path.max(axis=0) > 0).all() and (path.min(axis=0) < view.shape[::-1]).all()]
 
 
 def _draw_sites(axes: Axes, result: Result, view: Grid) -> Legend:
-    sites = [
-        (marker, point) for marker in result.markers for point in marker.line or [(marker.lat, marker.lon)]
-    ]
+    sites = [(marker, point) for marker in result.markers for point in marker.line or [(marker.lat, marker.lon)]]
     points = np.column_stack(cell_position(view, *np.array([point for _, point in sites]).reshape(-1, 2).T))
     in_view = ((points >= 0) & (points <= view.shape[::-1])).all(axis=1)
     legend: Legend = [(None, "Sites and lines")] if sites else []
@@ -186,13 +175,9 @@ def _draw_sites(axes: Axes, result: Result, view: Grid) -> Legend:
                 }
                 alpha = 0.55 if has_role.sum() > CROWD and verdict in (None, "pass") else 1
                 axes.add_line(
-                    Line2D(
-                        *points[chosen].T, **look, ms=size, mew=size / 9, alpha=alpha, zorder=4 + rank / 10
-                    )
+                    Line2D(*points[chosen].T, **look, ms=size, mew=size / 9, alpha=alpha, zorder=4 + rank / 10)
                 )
-                legend.append(
-                    (Line2D([], [], **look, markersize=7, mew=0.8), wording.site_label(role, verdict))
-                )
+                legend.append((Line2D([], [], **look, markersize=7, mew=0.8), wording.site_label(role, verdict)))
     _label_sites(axes, [sites[index][0] for index in np.flatnonzero(in_view)], points[in_view], view)
     return legend
 
@@ -214,9 +199,7 @@ def _label_sites(axes: Axes, markers: list[Marker], points: Floats, view: Grid) 
             is_free = all(left > r or right < le or top > b or bottom < t for le, t, r, b in taken)
             if is_free and left > 0 and top > 0 and right < view.width and bottom < view.height:
                 side, edge = ("left", left + 3) if left > x else ("right", right - 3)
-                axes.text(
-                    edge, top + height / 2, label, size=7.5, ha=side, va="center", bbox=LABEL_BOX, zorder=5
-                )
+                axes.text(edge, top + height / 2, label, size=7.5, ha=side, va="center", bbox=LABEL_BOX, zorder=5)
                 taken.append((left, top, right, bottom))
                 done.add((marker.role, marker.id))
                 break

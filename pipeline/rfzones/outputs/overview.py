@@ -21,9 +21,7 @@ def _summary(folder: Path) -> dict[str, Any]:
         summary = json.loads((folder / "summary.json").read_bytes())
         return {key: summary[key] for key in ("name", "analysis", "verdict", "answer", "metrics")}
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{folder} holds no rfzones result. Name a folder that `rfzones run` wrote."
-        ) from None
+        raise InputError(f"{folder} holds no rfzones result. Name a folder that `rfzones run` wrote.") from None
 
 
 def write_overview(folders: Sequence[Path], out: Path) -> None:
@@ -40,9 +38,7 @@ def write_overview(folders: Sequence[Path], out: Path) -> None:
     metrics = {name: summary.pop("metrics") for name, summary in summaries.items()}
     with atomic_file(out / "studies.csv") as partial:
         write_csv(
-            pd.DataFrame(
-                [{"study": name, **summary, **metrics[name]} for name, summary in summaries.items()]
-            ),
+            pd.DataFrame([{"study": name, **summary, **metrics[name]} for name, summary in summaries.items()]),
             partial,
         )
     with atomic_file(out / "metrics.json") as partial:

@@ -62,9 +62,7 @@ def cells_geometry(grid: Grid, chosen: Bools) -> BaseGeometry:
     rows, columns = np.flatnonzero(chosen.any(axis=1)), np.flatnonzero(chosen.any(axis=0))
     if not len(rows):
         return shapely.MultiPolygon()
-    corners, ring_starts, polygon_starts = _trace(
-        chosen[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    )
+    corners, ring_starts, polygon_starts = _trace(chosen[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1])
     west_m, _, _, north_m = grid.bounds_m
     corners += columns[0], rows[0]
     corners *= grid.resolution_m, -grid.resolution_m
@@ -155,22 +153,16 @@ def _union(outlines: list[BaseGeometry]) -> BaseGeometry:
     first, second = shapely.STRtree(parts).query(parts)
     shared = np.zeros(len(parts), dtype=bool)
     shared[first[owners[first] != owners[second]]] = True
-    by_zone = [
-        shapely.multipolygons(parts[shared & (owners == owner)]) for owner in np.unique(owners[shared])
-    ]
+    by_zone = [shapely.multipolygons(parts[shared & (owners == owner)]) for owner in np.unique(owners[shared])]
     return _multipolygon([*parts[~shared], shapely.disjoint_subset_union_all(by_zone)])
 
 
 def _multipolygon(geometries: ArrayLike) -> BaseGeometry:
     """The polygons among geometries that do not overlap, as one."""
     parts = shapely.get_parts(shapely.get_parts(geometries))
-    return _oriented(
-        parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
-    )
+    return _oriented(parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)])
 
 
 def _oriented(polygons: NDArray[np.object_]) -> BaseGeometry:
     """Shells run anticlockwise, as GeoJSON and KML ask."""
-    return (
-        shapely.orient_polygons(shapely.multipolygons(polygons)) if len(polygons) else shapely.MultiPolygon()
-    )
+    return shapely.orient_polygons(shapely.multipolygons(polygons)) if len(polygons) else shapely.MultiPolygon()

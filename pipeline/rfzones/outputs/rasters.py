@@ -97,9 +97,7 @@ def _copy_to_cog(source: Path, path: Path) -> None:
             with rasterio.open(path) as written:  # GDAL can lose the end of a file on a full disk in silence
                 height, width = written.shape
                 last = f"{(width - 1) // BLOCK_CELLS}_{(height - 1) // BLOCK_CELLS}"
-                offset, length = (
-                    written.get_tag_item(f"BLOCK_{key}_{last}", "TIFF", 1) for key in ("OFFSET", "SIZE")
-                )
+                offset, length = (written.get_tag_item(f"BLOCK_{key}_{last}", "TIFF", 1) for key in ("OFFSET", "SIZE"))
     except (CPLE_BaseError, SystemError) as error:
         raise OSError(f"{path.name}: {error}") from error
     if not offset or int(offset) + int(length) + BLOCK_TRAILER_BYTES > path.stat().st_size:
@@ -136,7 +134,5 @@ def _write_style(name: str, low: float, high: float, path: Path) -> None:
     else:
         colours = RAMP[::-1] if holds.worse is np.fmin else RAMP
         stops = np.linspace(low, high, len(RAMP)).tolist()
-        items = [
-            (at, c, f"{at:.{holds.decimals}f} {holds.unit}") for at, c in zip(stops, colours, strict=True)
-        ]
+        items = [(at, c, f"{at:.{holds.decimals}f} {holds.unit}") for at, c in zip(stops, colours, strict=True)]
     write_rendered("raster.qml", path, low=low, high=high, items=items, discrete=name == "margin_db")

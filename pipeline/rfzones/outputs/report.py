@@ -121,9 +121,7 @@ def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     # A zone with a note has no buffer that is wide enough, so the others' figures would mislead.
     if zones and not any(zone.get("note") and zone.get("buffer_km") is None for zone in zones):
         if buffers_km := [zone["buffer_km"] for zone in zones if zone.get("buffer_km")]:
-            lines.append(
-                ("Widest buffer" if len(zones) > 1 else "Buffer", buffer_text(max(buffers_km), truncated))
-            )
+            lines.append(("Widest buffer" if len(zones) > 1 else "Buffer", buffer_text(max(buffers_km), truncated)))
         if area_km2 := summary.get("merged_area_km2", zones[0].get("area_km2") if len(zones) == 1 else None):
             lines.append(("Area in exceedance", f"{'at least ' if truncated else ''}{shown(area_km2)} km²"))
     judged = [*summary.get("receivers", ()), *summary.get("routes", ()), summary.get("worst") or {}]
@@ -164,14 +162,8 @@ def _study_text(study: Mapping[str, Any] | None) -> str:
         else value
         for key, value in study.items()
     }
-    text = yaml.safe_dump(
-        strict(abridged), sort_keys=False, allow_unicode=True, default_flow_style=None, width=72
-    )
-    return (
-        text
-        if len(text) <= STUDY_CHARACTERS
-        else text[:STUDY_CHARACTERS] + "\n# The rest is in summary.json."
-    )
+    text = yaml.safe_dump(strict(abridged), sort_keys=False, allow_unicode=True, default_flow_style=None, width=72)
+    return text if len(text) <= STUDY_CHARACTERS else text[:STUDY_CHARACTERS] + "\n# The rest is in summary.json."
 
 
 def _data_url(path: Path | None) -> str | None:

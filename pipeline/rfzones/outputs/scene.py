@@ -95,14 +95,9 @@ def box_deg(grid: Grid) -> tuple[float, float, float, float]:
     return float(west), float(limits[0]), float(east), float(limits[1])
 
 
-def smooth(
-    function: Callable[[Floats, Floats], Iterable[Floats]], columns: Floats, rows: Floats
-) -> list[Floats]:
+def smooth(function: Callable[[Floats, Floats], Iterable[Floats]], columns: Floats, rows: Floats) -> list[Floats]:
     """A slow, smooth function of (column, row) at every pair, interpolated from a lattice."""
-    nodes = [
-        np.linspace(at[0], at[-1] + 1e-6, int(np.clip(len(at) // 8, 3, LATTICE_NODES)))
-        for at in (rows, columns)
-    ]
+    nodes = [np.linspace(at[0], at[-1] + 1e-6, int(np.clip(len(at) // 8, 3, LATTICE_NODES))) for at in (rows, columns)]
     fields = [np.asarray(field, dtype=np.float32) for field in function(*np.meshgrid(nodes[1], nodes[0]))]
     for axis, wanted in ((1, columns), (0, rows)):
         position = np.interp(wanted, nodes[axis], np.arange(len(nodes[axis])))
@@ -140,9 +135,7 @@ def _view(result: Result, area: list[Line]) -> Grid:
         origin = result.zones[0].grid
     else:
         x, y, z = earth_centred_m(lat, lon).mean(axis=1)
-        origin = Grid.around(
-            math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x)), 1, 1
-        )
+        origin = Grid.around(math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x)), 1, 1)
         middle = origin.unproject(*((at.min() + at.max()) / 2 for at in origin.project(lat, lon)))
         origin = Grid.around(round(float(middle[0]), 4), round(float(middle[1]), 4), 1, 1)
     x_m, y_m = origin.project(lat, lon)
@@ -151,9 +144,7 @@ def _view(result: Result, area: list[Line]) -> Grid:
     height_px = 2 * math.ceil(max(border * np.ptp(y_m) / pixel_m, LEAST_HEIGHT_SHARE * MAP_PX) / 2 - 1e-6)
     west_cell = round((x_m.min() + x_m.max()) / 2 / pixel_m) - MAP_PX // 2
     north_cell = round((y_m.min() + y_m.max()) / 2 / pixel_m) + height_px // 2
-    return Grid(
-        origin.lat, origin.lon, origin.projection, float(pixel_m), west_cell, north_cell, MAP_PX, height_px
-    )
+    return Grid(origin.lat, origin.lon, origin.projection, float(pixel_m), west_cell, north_cell, MAP_PX, height_px)
 
 
 def _coarser(grid: Grid, step: int) -> Grid:
@@ -175,9 +166,7 @@ def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats], contra
         lat, lon = np.radians(place(grid, column, row))
         return [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
 
-    x, y, z = (
-        f.astype(float).ravel() for f in smooth(upward, *(np.arange(n) + 0.5 for n in grid.shape[::-1]))
-    )
+    x, y, z = (f.astype(float).ravel() for f in smooth(upward, *(np.arange(n) + 0.5 for n in grid.shape[::-1])))
     lat, lon = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
     height_m = np.asarray(relief_m(lat, lon), dtype=np.float32).reshape(grid.shape)
     to_south, to_east = np.gradient(height_m, grid.resolution_m)

@@ -50,9 +50,7 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
         words = f"the {count:,} of {len(table):,} rows with the {quality}"
     rank = np.zeros(len(table))
     if "verdict" in table:
-        rank = (
-            -2 * table["verdict"].isin(["exceeds"]).to_numpy() - table["verdict"].isin(["unknown"]).to_numpy()
-        )
+        rank = -2 * table["verdict"].isin(["exceeds"]).to_numpy() - table["verdict"].isin(["unknown"]).to_numpy()
         words += ", those that do not pass first" if rank.any() else ""
     return table.iloc[np.lexsort((key, rank))[:count]], words
 

@@ -55,9 +55,7 @@ def _fill_pixels(picture: Ints, view: Grid, grid: Grid, shades: Ints, step: int)
     """Each pixel takes the block under its centre."""
     columns, rows = (
         np.arange(max(math.floor(at.min()), 0), min(math.ceil(at.max()) + 1, size))
-        for at, size in zip(
-            cell_position(view, *grid.unproject(*edge_m(grid))), view.shape[::-1], strict=True
-        )
+        for at, size in zip(cell_position(view, *grid.unproject(*edge_m(grid))), view.shape[::-1], strict=True)
     )
     column, row = smooth(lambda c, r: cell_position(grid, *place(view, c, r)), columns + 0.5, rows + 0.5)
     inside = (column >= 0) & (column < grid.width) & (row >= 0) & (row < grid.height)
@@ -73,7 +71,5 @@ def _mark_cells(picture: Ints, view: Grid, grid: Grid, shades: Ints, step: int) 
         marked = shades[strip] >= palette.UNKNOWN
         if marked.any():
             column, row = smooth(lambda c, r: cell_position(view, *place(grid, c, r)), columns, rows[strip])
-            pixels = np.ravel_multi_index(
-                (row[marked].astype(int), column[marked].astype(int)), view.shape, "clip"
-            )
+            pixels = np.ravel_multi_index((row[marked].astype(int), column[marked].astype(int)), view.shape, "clip")
             np.maximum.at(picture.ravel(), pixels, shades[strip][marked])

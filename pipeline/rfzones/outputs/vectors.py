@@ -79,9 +79,7 @@ def _in_pieces(layer: Layer) -> Layer:
             continue
         parts = shapely.get_parts(feature.geometry)
         piece = np.cumsum(shapely.get_num_coordinates(parts)) // FEATURE_POINTS
-        features += [
-            Feature(shapely.multipolygons(parts[piece == n]), feature.values) for n in np.unique(piece)
-        ]
+        features += [Feature(shapely.multipolygons(parts[piece == n]), feature.values) for n in np.unique(piece)]
     return replace(layer, features=features)
 
 
@@ -147,9 +145,7 @@ def _write_geojson(layers: list[Layer], path: Path) -> None:
         for index, feature in enumerate(feature for layer in layers for feature in layer.features):
             # GDAL takes an "id" property for the feature's own id, which must be unique, unless it has one.
             file.write(f'{"," if index else ""}\n{{"type":"Feature","id":{index},"properties":')
-            file.writelines(
-                [json.dumps(feature.values), ',"geometry":', shapely.to_geojson(feature.geometry), "}"]
-            )
+            file.writelines([json.dumps(feature.values), ',"geometry":', shapely.to_geojson(feature.geometry), "}"])
         file.write("\n]}\n")
 
 

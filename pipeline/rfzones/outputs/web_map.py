@@ -60,12 +60,8 @@ def map_data(result: Result, scene: Scene, zones: list[dict[str, Any]]) -> dict[
     return {
         "pole": math.copysign(1, view.lat) if is_polar else 0,
         "centreLon": view.lon,
-        "zones": [
-            packed | {"extent": _corners(z.grid, view)} for packed, z in zip(zones, result.zones, strict=True)
-        ],
-        "ground": None
-        if scene.ground is None
-        else {"grid": _grid(scene.ground_grid), "cells": _pack(scene.ground)},
+        "zones": [packed | {"extent": _corners(z.grid, view)} for packed, z in zip(zones, result.zones, strict=True)],
+        "ground": None if scene.ground is None else {"grid": _grid(scene.ground_grid), "cells": _pack(scene.ground)},
         "drawsCoast": not scene.coasts,
         "coasts": _paths(scene.coasts, view),
         "borders": _paths(scene.borders, view),
@@ -84,10 +80,7 @@ def map_data(result: Result, scene: Scene, zones: list[dict[str, Any]]) -> dict[
         "exceedance": wording.exceedance(result.summary),
         "colours": {
             "shades": [palette.rgb(shade.colour) for shade in palette.SHADES],
-            **{
-                name.lower(): palette.rgb(getattr(palette, name))
-                for name in ("STRIPE", "DOT", "LAND", "SEA", "COAST")
-            },
+            **{name.lower(): palette.rgb(getattr(palette, name)) for name in ("STRIPE", "DOT", "LAND", "SEA", "COAST")},
             "ink": palette.INK,
             "border": palette.BORDER,
             "verdicts": palette.VERDICTS,
@@ -123,9 +116,7 @@ def _packed_zone(zone: Zone, step: int) -> dict[str, Any]:
 def _pack_values(name: str, values: Floats) -> str:
     """Whole steps, as differences from the cell before (sign in the lowest bit), in three byte planes."""
     steps = values.ravel() * np.float32(10 ** QUANTITIES[name].decimals)
-    steps = (
-        np.floor(steps) if name in ("margin_db", "max_eirp_dbw") else np.rint(steps)
-    )  # never toward safety
+    steps = np.floor(steps) if name in ("margin_db", "max_eirp_dbw") else np.rint(steps)  # never toward safety
     whole = np.fmax(np.clip(steps, NO_VALUE + 1, -NO_VALUE - 1), NO_VALUE).astype("<i4")
     change = np.diff(whole, prepend=np.int32(0))
     return _pack(((change << 1) ^ (change >> 31)).view(np.uint8).reshape(-1, 4)[:, :3].T)
@@ -142,9 +133,7 @@ def _corners(grid: Grid, view: Grid) -> list[list[float]]:
 
 
 def _paths(lines: list[Line], view: Grid) -> list[list[list[float]]]:
-    paths = np.array(
-        [shapely.linestrings(_points(*line, view)) for line in lines if len(line[0]) > 1], dtype=object
-    )
+    paths = np.array([shapely.linestrings(_points(*line, view)) for line in lines if len(line[0]) > 1], dtype=object)
     tolerance_deg = 0.2 * view.resolution_m / 111_000
     while shapely.get_num_coordinates(paths).sum() > MAX_LINE_POINTS:
         paths = shapely.simplify(paths[shapely.length(paths) > 4 * tolerance_deg], tolerance_deg, False)

@@ -48,9 +48,7 @@ class Antenna:
         if not self._sectors():
             return spread(self.pattern.swept_gain_dbi(elevation_deg, self.tilt_deg), azimuth_deg)
         gains = [
-            self.pattern.arc_gain_dbi(
-                np.subtract(azimuth_deg, first + span), span, elevation_deg, self.tilt_deg
-            )
+            self.pattern.arc_gain_dbi(np.subtract(azimuth_deg, first + span), span, elevation_deg, self.tilt_deg)
             for first, span in self._open_arcs()
         ]
         return highest(gains) if gains else spread(-np.inf, azimuth_deg, elevation_deg)
@@ -64,16 +62,12 @@ class Antenna:
             tilt_deg = np.maximum(elevation_deg, self.min_elevation_deg)
             return self.pattern.gain_dbi(off_azimuth_deg, elevation_deg, tilt_deg)
         gain_dbi = self.pattern.gain_dbi(off_azimuth_deg, elevation_deg, self.tilt_deg)
-        return (
-            np.where(self._blanked(boresight_azimuth_deg), -np.inf, gain_dbi) if self._sectors() else gain_dbi
-        )
+        return np.where(self._blanked(boresight_azimuth_deg), -np.inf, gain_dbi) if self._sectors() else gain_dbi
 
     def _sectors(self) -> list[tuple[float, float]]:
         """The start and span of each blanked sector. (0, 360) is the whole turn, and (10, 10) nothing."""
         return [
-            (first % 360, (last - first) % 360 or 360.0)
-            for first, last in self.blanked_sectors_deg
-            if first != last
+            (first % 360, (last - first) % 360 or 360.0) for first, last in self.blanked_sectors_deg if first != last
         ]
 
     def _blanked(self, boresight_deg: ArrayLike) -> Bools:
@@ -85,8 +79,6 @@ class Antenna:
 
     def _open_arcs(self) -> list[tuple[float, float]]:
         """The start and span of each arc between the blanked sectors."""
-        ends = sorted(
-            {round(end % 360, 9) for first, span in self._sectors() for end in (first, first + span)}
-        )
+        ends = sorted({round(end % 360, 9) for first, span in self._sectors() for end in (first, first + span)})
         arcs = [(first, last - first) for first, last in zip(ends, [*ends[1:], ends[0] + 360], strict=True)]
         return [(first, span) for first, span in arcs if span > 0 and not self._blanked(first + span / 2)]

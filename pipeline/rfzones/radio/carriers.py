@@ -57,9 +57,7 @@ class FdmFm:
     def _phase_shares(self, offset_khz: Floats) -> Floats:
         """The variance of the phase in each cell of the grid, in rad², on both sides of the carrier."""
         size_khz = np.abs(offset_khz)
-        low_khz, high_khz = (
-            np.clip(size_khz + side * GRID_KHZ / 2, self.low_khz, self.high_khz) for side in (-1, 1)
-        )
+        low_khz, high_khz = (np.clip(size_khz + side * GRID_KHZ / 2, self.low_khz, self.high_khz) for side in (-1, 1))
         density = self.multichannel_deviation_khz**2 / (2 * (self.high_khz - self.low_khz))
         return density * self.pre_emphasis(size_khz) * (1 / low_khz - 1 / high_khz)
 

@@ -43,19 +43,13 @@ class Emission:
         """Flat, then skirts, then a spurious floor. A radar's skirt is 40 dB down at `b40_mhz` wide."""
         edge_mhz = bandwidth_mhz / 2
         floor_db = max(SPURIOUS_DB_IN_1_MHZ - 10 * math.log10(bandwidth_mhz), SKIRT_START_DB)
-        corners = (
-            [(edge_mhz, SKIRT_START_DB)]
-            if b40_mhz is None
-            else [(edge_mhz, RADAR_EDGE_DB), (b40_mhz / 2, 40.0)]
-        )
+        corners = [(edge_mhz, SKIRT_START_DB)] if b40_mhz is None else [(edge_mhz, RADAR_EDGE_DB), (b40_mhz / 2, 40.0)]
         corner_mhz, corner_db = corners[-1]
         if floor_db > corner_db:
             corners.append((corner_mhz * 10 ** ((floor_db - corner_db) / SKIRT_DB_PER_DECADE), floor_db))
         decades, losses_db = np.log10([offset for offset, _ in corners]), [loss for _, loss in corners]
         steps = np.union1d(np.arange(decades[0], decades[-1], 0.025), decades)
-        skirt = zip(
-            (10**steps + _EDGE_MHZ).tolist(), np.interp(steps, decades, losses_db).tolist(), strict=True
-        )
+        skirt = zip((10**steps + _EDGE_MHZ).tolist(), np.interp(steps, decades, losses_db).tolist(), strict=True)
         return cls(bandwidth_mhz, two_sided(((edge_mhz, 0.0), *skirt)))
 
 
@@ -78,9 +72,7 @@ class Filter:
     def rectangle(cls, centre_mhz: float, bandwidth_mhz: float) -> Self:
         """A reference bandwidth, which passes nothing from outside."""
         edge_mhz = bandwidth_mhz / 2
-        return cls(
-            centre_mhz, bandwidth_mhz, two_sided(((edge_mhz, 0.0), (edge_mhz + _EDGE_MHZ, _OPAQUE_DB)))
-        )
+        return cls(centre_mhz, bandwidth_mhz, two_sided(((edge_mhz, 0.0), (edge_mhz + _EDGE_MHZ, _OPAQUE_DB))))
 
     @property
     def edges_mhz(self) -> tuple[float, float]:
@@ -90,8 +82,7 @@ class Filter:
         """How much of a band lies in the passband."""
         low_mhz, high_mhz = self.edges_mhz
         return max(
-            min(high_mhz, frequency_mhz + bandwidth_mhz / 2)
-            - max(low_mhz, frequency_mhz - bandwidth_mhz / 2),
+            min(high_mhz, frequency_mhz + bandwidth_mhz / 2) - max(low_mhz, frequency_mhz - bandwidth_mhz / 2),
             0.0,
         )
 
@@ -112,9 +103,7 @@ def passed_share(emission: Emission, frequency_mhz: float, selectivity: Filter) 
     offsets_mhz = np.sort(np.concatenate([emission_mhz, filter_mhz]))
     ends_mhz = offsets_mhz[[0, -1]] + (-INTEGRATION_SPAN_MHZ, INTEGRATION_SPAN_MHZ)
     offsets_mhz = np.concatenate([ends_mhz[:1], offsets_mhz, ends_mhz[1:]])
-    loss_db = np.interp(offsets_mhz, emission_mhz, emission_db) + np.interp(
-        offsets_mhz, filter_mhz, filter_db
-    )
+    loss_db = np.interp(offsets_mhz, emission_mhz, emission_db) + np.interp(offsets_mhz, filter_mhz, filter_db)
     fall = np.maximum(np.abs(loss_db[1:] - loss_db[:-1]) * NEPERS_PER_DB, 1e-12)
     pieces = from_db(-np.minimum(loss_db[1:], loss_db[:-1])) * -np.expm1(-fall) / fall
     return min(float(pieces @ (offsets_mhz[1:] - offsets_mhz[:-1])) / emission.bandwidth_mhz, 1.0)

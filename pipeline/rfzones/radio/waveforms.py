@@ -70,9 +70,7 @@ def gaussian_alpha_per_s2(pulse_width_s: float) -> float:
     return DME_ALPHA_PER_S2 * (DME_PULSE_WIDTH_S / pulse_width_s) ** 2
 
 
-def chirp_slices_mhz(
-    frequency_mhz: float, chirp_mhz: float, filters: tuple[Filter, ...]
-) -> list[tuple[float, float]]:
+def chirp_slices_mhz(frequency_mhz: float, chirp_mhz: float, filters: tuple[Filter, ...]) -> list[tuple[float, float]]:
     """A sweep cut at the filters' edges and finely down their skirts, as (centre, span) pairs."""
     low_mhz, high_mhz = frequency_mhz - chirp_mhz / 2, frequency_mhz + chirp_mhz / 2
     cuts = {edge for each in filters for edge in each.edges_mhz}

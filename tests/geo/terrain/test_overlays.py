@@ -44,9 +44,7 @@ def test_classes_are_not_taken_for_heights(tmp_path, write_square, terrain, dem)
 
 def test_clutter_on_a_surface_model_is_refused(tmp_path, write_square, terrain, dem):
     canopy = write_square(tmp_path / "canopy.tif", halves(5, 5))
-    tiles = write_square(
-        tmp_path / "tiles/Copernicus_DSM_COG_30_N38_00_W099_00_DEM.tif", halves(600, 600)
-    ).parent
+    tiles = write_square(tmp_path / "tiles/Copernicus_DSM_COG_30_N38_00_W099_00_DEM.tif", halves(600, 600)).parent
     download = {"mirror": "http://127.0.0.1:1", "surface_model": False}
     for source, keys in (
         (tiles, {}),

@@ -120,9 +120,7 @@ def test_the_gap_in_a_vrt_without_nodata_is_not_zero(tmp_path, write_square, ter
     members = write_square(tmp_path / "a.tif", RAMP), write_square(tmp_path / "b.tif", RAMP, west=-98.8)
     path = mosaic(tmp_path / "all.vrt", ["a.tif", "b.tif"])
     lat, lon = ROW_20_COLUMN_30
-    assert terrain(path).ground_m(lat, [lon, lon + 0.1, lon + 0.2]) == pytest.approx(
-        [730, np.nan, 730], nan_ok=True
-    )
+    assert terrain(path).ground_m(lat, [lon, lon + 0.1, lon + 0.2]) == pytest.approx([730, np.nan, 730], nan_ok=True)
     assert set(terrain(path).require(lat, lon).files) == {path, *members}
     write_square(members[0], RAMP + 1)
     assert terrain(path).ground_m(lat, lon) == pytest.approx(731)

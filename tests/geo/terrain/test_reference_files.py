@@ -34,9 +34,7 @@ def test_each_bay_area_tile_is_pasted_unchanged(reference_data, terrain, south, 
     folder = reference_data / "terrain/bay-area"
     stored = srtm((folder / f"N{south}W{-west}.hgt").read_bytes())
     stored = stored.copy()
-    stored[[0, -1]] = stored[
-        :, [0, -1]
-    ] = -32768  # neighbouring tiles differ a little on the edges they share
+    stored[[0, -1]] = stored[:, [0, -1]] = -32768  # neighbouring tiles differ a little on the edges they share
     assert_same_land(whole_tile(terrain(folder), south, west), stored, -32768)
 
 
@@ -125,9 +123,7 @@ def test_zones_agree_with_the_communications_research_centres_map(reference_data
     )
     columns = np.rint(sheet.pixels(south, lons[0])[0]).astype(int)
     rows = np.rint(sheet.pixels(lats[:, 0], west)[1]).astype(int)
-    ours = sheet.window(columns[0], rows[0], columns[-1], rows[-1]).zone[
-        np.ix_(rows - rows[0], columns - columns[0])
-    ]
+    ours = sheet.window(columns[0], rows[0], columns[-1], rows[-1]).zone[np.ix_(rows - rows[0], columns - columns[0])]
     with rasterio.open(reference_data / "terrain/radio-climatic-zones.tif") as file:
         row, column = file.index(west + 0.005, north - 0.005)
         codes = file.read(1, window=((row, row + rows.size), (column, column + columns.size)))

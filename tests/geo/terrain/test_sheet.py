@@ -45,9 +45,7 @@ def disc(lat, lon, radius_m):
         (82.0, -40.0, "EPSG:3413", 60, 0),
     ],
 )
-def test_one_scene_moved_round_the_globe(
-    tmp_path, write_scene, terrain, along, lat, lon, crs, step, rotation_deg
-):
+def test_one_scene_moved_round_the_globe(tmp_path, write_scene, terrain, along, lat, lon, crs, step, rotation_deg):
     slope = slope_at(lat, lon)
     scene = terrain(write_scene(tmp_path / "dem.tif", slope, lat, lon, crs, step, 200, rotation_deg))
     lats, lons = disc(lat, lon, 4000)
@@ -81,9 +79,7 @@ def test_the_finer_raster_wins_from_either_side(tmp_path, write_scene, terrain, 
     write_scene(tmp_path / "b.tif", lambda *at: slope(*at) + 50, 38, -99, "EPSG:32614", 30, 100)
     lats, lons = np.array([38.001, 38.05]), np.array([-99.002, -99.04])
     for site in zip(lats, lons, strict=True):
-        assert along(terrain(tmp_path), site, lats, lons) == pytest.approx(
-            np.add(slope(lats, lons), [50, 0]), abs=0.01
-        )
+        assert along(terrain(tmp_path), site, lats, lons) == pytest.approx(np.add(slope(lats, lons), [50, 0]), abs=0.01)
     assert terrain(tmp_path).resolution_m == pytest.approx(30, rel=0.001)
     assert np.isfinite(along(terrain(tmp_path), (38, -99), *disc(38, -99, 3000))).all()
 

@@ -17,9 +17,7 @@ def test_a_void_value_is_never_a_height(tmp_path, write_square, terrain, area, v
     holed = terrain(write_square(tmp_path / "dem.tif", values, nodata=void if declared else None))
     points = area(38, -99, 38.1, -98.9, 201)
     assert holed.ground_m(*points) == pytest.approx(600)
-    assert holed.require(*points).notes == (
-        "12 void samples in the terrain were filled from the heights nearby.",
-    )
+    assert holed.require(*points).notes == ("12 void samples in the terrain were filled from the heights nearby.",)
     assert holed.require(*area(38, -99, 38.02, -98.98)).notes == ()
 
 
@@ -29,9 +27,7 @@ def test_a_hole_is_judged_by_its_size_in_metres(tmp_path, write_square, terrain,
         values = np.full((per_degree // 5,) * 2, 600.0)
         hole = slice(round((0.1 - width_deg / 2) * per_degree), round((0.1 + width_deg / 2) * per_degree))
         values[hole, hole] = np.nan
-        return terrain(write_square(tmp_path / f"{width_deg}.tif", values, size_deg=0.2)).ground_m(
-            38.1, -98.9
-        )
+        return terrain(write_square(tmp_path / f"{width_deg}.tif", values, size_deg=0.2)).ground_m(38.1, -98.9)
 
     assert middle_m(0.03) == pytest.approx(600)
     assert np.isnan(middle_m(0.05))

@@ -24,9 +24,7 @@ def load(tmp_path):
 @pytest.fixture
 def sites(load):
     """The fields that each row was given."""
-    return lambda *args, **keys: [
-        row.fields.model_dump(exclude_unset=True) for row in load(*args, **keys).rows
-    ]
+    return lambda *args, **keys: [row.fields.model_dump(exclude_unset=True) for row in load(*args, **keys).rows]
 
 
 @pytest.fixture

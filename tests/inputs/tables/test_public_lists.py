@@ -21,9 +21,7 @@ def igra_line(name, lat, last_year):
 
 def test_navaids_become_beacons(load):
     result = load(NAVAIDS, format="ourairports")
-    assert [
-        (f.id, f.lat, f.type, f.dme_channel, f.eirp_dbw) for f in (row.fields for row in result.rows)
-    ] == [
+    assert [(f.id, f.lat, f.type, f.dme_channel, f.eirp_dbw) for f in (row.fields for row in result.rows)] == [
         ("AAA-2", 1.5, "beacon/dme", "86X", 30),
         ("AAA-3", 3, "beacon/tacan", "17Y", 40),
         ("CCC", 5, "beacon/dme", "1X", 37),
@@ -52,9 +50,7 @@ def test_another_file_is_not_taken_for_a_public_list(refusal, name):
 
 @pytest.fixture
 def published(load, reference_data):
-    return lambda name, **keys: {
-        row.fields.id: row.fields for row in load(name=reference_data / name, **keys).rows
-    }
+    return lambda name, **keys: {row.fields.id: row.fields for row in load(name=reference_data / name, **keys).rows}
 
 
 def test_ourairports(published):

@@ -80,9 +80,7 @@ def test_problems_of_all_sites_come_together(study):
         study("- {lat: 122, lon: 37}\n- {lat: 1}\n- {lat: 1, lon: 2, colour: 1, size: 2}")
 
 
-@pytest.mark.parametrize(
-    "text", ["", "  []", "  5", "- 5", "- [1]", "  {}", "  missing.csv", "  .", '  "a\\0"']
-)
+@pytest.mark.parametrize("text", ["", "  []", "  5", "- 5", "- [1]", "  {}", "  missing.csv", "  .", '  "a\\0"'])
 def test_anything_else_is_refused(study, text):
     with pytest.raises(InputError):
         study(text)

@@ -89,9 +89,7 @@ def test_an_ordinary_file_gives_the_clean_result(sites, form):
     ],
 )
 def test_units_and_spellings(sites, header, cell, field, value):
-    assert sites(one(header, cell), model=RequestFields) == [
-        {"id": "A", "lat": 47.5, "lon": 8.5, field: value}
-    ]
+    assert sites(one(header, cell), model=RequestFields) == [{"id": "A", "lat": 47.5, "lon": 8.5, field: value}]
 
 
 @pytest.mark.parametrize(
@@ -167,9 +165,7 @@ def test_all_bad_rows_are_reported_together_by_their_row_in_the_file(refusal):
 
 
 def test_one_swapped_site_stands_out_from_its_neighbours(refusal):
-    assert "row 4 (C): lat 8.6, lon 47.3 look swapped" in refusal(
-        "id,lat,lon\nA,47,8\nB,47.2,8.4\nC,8.6,47.3"
-    )
+    assert "row 4 (C): lat 8.6, lon 47.3 look swapped" in refusal("id,lat,lon\nA,47,8\nB,47.2,8.4\nC,8.6,47.3")
 
 
 @pytest.mark.parametrize(

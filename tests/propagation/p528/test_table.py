@@ -29,9 +29,7 @@ def test_the_table_follows_the_model(case):
 def test_the_ends_of_the_ranges(fixed_m, other_m):
     distances_km = [0, 0.01, 1800, 5000]
     expected_db = p528.loss_db(distances_km, fixed_m, other_m, *radio())
-    assert p528.Table(fixed_m, *radio()).loss_db(distances_km, other_m) == pytest.approx(
-        expected_db, abs=0.05
-    )
+    assert p528.Table(fixed_m, *radio()).loss_db(distances_km, other_m) == pytest.approx(expected_db, abs=0.05)
 
 
 def test_a_cell_does_not_depend_on_other_cells_or_threads():

@@ -27,11 +27,7 @@ class Assignment(Analysis):
         self.preferences: list[Ints] = []
         for request in self.requests:
             allowed = dict.fromkeys(request.channels_mhz or place)
-            asked = (
-                []
-                if request.channels_mhz or request.frequency_mhz not in allowed
-                else [request.frequency_mhz]
-            )
+            asked = [] if request.channels_mhz or request.frequency_mhz not in allowed else [request.frequency_mhz]
             self.preferences.append(np.array([place[mhz] for mhz in dict.fromkeys([*asked, *allowed])]))
         everyone = Fleet(study.emitters + self.requests)
         require_few_links(self, len(study.receivers) * len(everyone))
@@ -53,9 +49,7 @@ class Assignment(Analysis):
         for request, channels in enumerate(self.preferences):
             self.allowed[request, channels] = True
         self.taken = np.zeros_like(self.allowed)  # by an existing emitter within the reuse distance
-        for request, near in enumerate(
-            too_near(self.requests, study.emitters, self.settings.reuse_distance_km)
-        ):
+        for request, near in enumerate(too_near(self.requests, study.emitters, self.settings.reuse_distance_km)):
             self.taken[request] = np.isin(self.channels_mhz, before.fleet.frequency_mhz[near])
         budgets.options = self.allowed & ~self.taken & (self.trials.margin_db >= 0)
 
@@ -71,9 +65,7 @@ class Assignment(Analysis):
                 f"The existing emitters alone exceed the limit at {listed(full)}, so no request can be granted."
             )
         if (self.trials.verdict == "unknown")[self.allowed].any():
-            self.warnings.append(
-                UNKNOWN_LIMIT.format("some receivers on some channels, which are not granted")
-            )
+            self.warnings.append(UNKNOWN_LIMIT.format("some receivers on some channels, which are not granted"))
         entries = [self._entry(ledger, request) for request in range(len(self.requests))]
         return self.result(
             worst_verdict(each["verdict"] for each in after.entries + entries),
@@ -157,9 +149,7 @@ class Assignment(Analysis):
                 f"for {trials.criterion[request, best]} at {at}. {remedy}."
             )
         if not len(free := ledger.unused_nearby(request, passing[~self.taken[request, passing]])):
-            return (
-                f"Every channel on which it passes is in use within {self.settings.reuse_distance_km:g} km."
-            )
+            return f"Every channel on which it passes is in use within {self.settings.reuse_distance_km:g} km."
         margins_db = ledger.margins_db(request, free)
         column = int(np.argmax(margins_db.min(axis=0)))
         at, margin_db = receivers[int(np.argmin(margins_db[:, column]))].id, margins_db[:, column].min()
@@ -207,9 +197,7 @@ class Assignment(Analysis):
             tuple(f"{mhz:g}" for mhz in self.channels_mhz),
             tuple(each.id for each in self.requests),
             np.where(self.allowed, self.trials.margin_db, np.nan),
-            tuple(
-                (request, channel) for request, channel in enumerate(ledger.channel.tolist()) if channel >= 0
-            ),
+            tuple((request, channel) for request, channel in enumerate(ledger.channel.tolist()) if channel >= 0),
         )
 
     def _answer(self, plan: dict[str, Any], entries: list[dict[str, Any]]) -> str:

@@ -43,10 +43,7 @@ class Budgets:
         self.terms = [
             tuple(
                 dict.fromkeys(
-                    term
-                    for limit in each.receiver.protection.criteria()
-                    for term in limit.terms
-                    if term.fold in folds
+                    term for limit in each.receiver.protection.criteria() for term in limit.terms if term.fold in folds
                 )
             )
             for each in stations
@@ -96,9 +93,7 @@ def too_near(first: Sequence[Emitter], second: Sequence[Emitter], distance_km: f
     tree, found = KDTree(earth_centred_m(lat, lon).T), []
     for emitter in first:
         at = emitter.position  # a chord is never longer than its geodesic, so none is missed
-        near = np.array(
-            sorted(tree.query_ball_point(earth_centred_m(at.lat, at.lon), 1000 * distance_km)), int
-        )
+        near = np.array(sorted(tree.query_ball_point(earth_centred_m(at.lat, at.lon), 1000 * distance_km)), int)
         near = near[inverse(at.lat, at.lon, lat[near], lon[near])[0] < 1000 * distance_km]
         found.append(np.array([each for each in near if second[each] is not emitter], int))
     return found
@@ -128,9 +123,7 @@ class Ledger:
         loads = used[:, None] + budgets.usage[request][:, channels]
         margins_db = np.empty((len(budgets.stations), len(channels)))
         for group, unshared in zip(budgets.groups, self._unshared, strict=True):
-            judgement = group.protection.judge(
-                unshared | dict(zip(group.terms, loads[group.columns], strict=True))
-            )
+            judgement = group.protection.judge(unshared | dict(zip(group.terms, loads[group.columns], strict=True)))
             margins_db[group.receivers] = np.nan_to_num(judgement.margin_db, nan=-np.inf, neginf=-np.inf)
         self._looks += 1
         if self._looks % RELEASE_EVERY_REQUESTS == 0:
@@ -144,9 +137,7 @@ class Ledger:
     def offer(self, request: int, channels: Ints) -> bool:
         """Grant the first of these channels that fits, if one does."""
         channels = self.unused_nearby(request, channels[self.budgets.options[request, channels]])
-        if not len(channels) or not len(
-            fitting := channels[(self.margins_db(request, channels) >= 0).all(axis=0)]
-        ):
+        if not len(channels) or not len(fitting := channels[(self.margins_db(request, channels) >= 0).all(axis=0)]):
             return False
         self.channel[request] = fitting[0]
         usage = self.budgets.usage[request, :, fitting[0]]

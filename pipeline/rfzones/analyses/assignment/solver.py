@@ -40,8 +40,7 @@ def _limit_rows(budgets: Budgets) -> list[tuple[str | None, sparse.csr_array]]:
             for limit in protection.criteria():
                 if shared := [term for term in limit.terms if term.fold == ("system" if system else "sum")]:
                     entries += [
-                        (1 / room[term], rows, budgets.first_column[index] + terms.index(term))
-                        for term in shared
+                        (1 / room[term], rows, budgets.first_column[index] + terms.index(term)) for term in shared
                     ]
                     rows += 1
         weights, row, column = np.array(entries).reshape(-1, 3).T
@@ -70,9 +69,7 @@ class _Programme:
             if not len(open_channels := preferred[budgets.options[request, preferred]]):
                 continue
             own = [
-                index
-                for index, (system, _) in enumerate(limits)
-                if system in (None, budgets.requests[request].system)
+                index for index, (system, _) in enumerate(limits) if system in (None, budgets.requests[request].system)
             ]
             rows = np.concatenate([np.arange(first_row[index], first_row[index + 1]) for index in own])
             shares = np.vstack([limits[index][1] @ budgets.usage[request][:, open_channels] for index in own])
@@ -92,13 +89,9 @@ class _Programme:
                 budgets.spool.release()
         self.request, self.channel = np.concatenate(requests), np.concatenate(channels)
         share, row, variable = np.hstack(parts)
-        self.shares = sparse.csr_array(
-            (share, (row.astype(int), variable.astype(int))), (first_row[-1], variables)
-        )
+        self.shares = sparse.csr_array((share, (row.astype(int), variable.astype(int))), (first_row[-1], variables))
         one_each = sparse.csr_array((np.ones(variables), (self.request, np.arange(variables))))
-        self.constraints = [
-            LinearConstraint(each, ub=1 + 1e-9) for each in (self.shares, one_each, *self._reuse())
-        ]
+        self.constraints = [LinearConstraint(each, ub=1 + 1e-9) for each in (self.shares, one_each, *self._reuse())]
 
     def _reuse(self) -> list[sparse.csr_array]:
         """A request and its n neighbours, on one channel: x + (their sum) / n ≤ 1."""
@@ -114,25 +107,17 @@ class _Programme:
             parts.append(np.array([np.ones(np.count_nonzero(counts)), own[counts > 0], own[counts > 0]]))
         weight, row, variable = np.hstack(parts)
         shape = (len(self.request),) * 2
-        return (
-            [sparse.csr_array((weight, (row.astype(int), variable.astype(int))), shape)]
-            if len(weight)
-            else []
-        )
+        return [sparse.csr_array((weight, (row.astype(int), variable.astype(int))), shape)] if len(weight) else []
 
     def forbid_together(self, variables: Ints) -> None:
-        row = sparse.csr_array(
-            (np.ones(len(variables)), (np.zeros_like(variables), variables)), (1, len(self.request))
-        )
+        row = sparse.csr_array((np.ones(len(variables)), (np.zeros_like(variables), variables)), (1, len(self.request)))
         self.constraints.append(LinearConstraint(row, ub=len(variables) - 1))
 
     def solve(self, seconds: float) -> tuple[Ints, float, bool]:
         """The chosen variables, lightest first; the most that any plan can grant; and whether time ran out."""
         ones = np.ones(len(self.request))
         options = {"time_limit": seconds, "mip_rel_gap": 0}
-        found = milp(
-            -ones, constraints=self.constraints, integrality=ones, bounds=Bounds(0, 1), options=options
-        )
+        found = milp(-ones, constraints=self.constraints, integrality=ones, bounds=Bounds(0, 1), options=options)
         chosen = np.empty(0, int) if found.x is None else np.flatnonzero(found.x > 0.5)
         bound = found.get("mip_dual_bound")
         most = -bound if bound is not None and math.isfinite(bound) else math.inf

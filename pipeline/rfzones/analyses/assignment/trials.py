@@ -19,24 +19,18 @@ UNKNOWN_RANK_DB = -1e-9  # an unknown verdict ranks below every pass, and above 
 class Trials:
     """The worst over all receivers, as [request, channel]. Making it also fills in `budgets.usage`."""
 
-    def __init__(
-        self, analysis: Analysis, budgets: Budgets, channels_mhz: Floats, scheduler: Scheduler
-    ) -> None:
+    def __init__(self, analysis: Analysis, budgets: Budgets, channels_mhz: Floats, scheduler: Scheduler) -> None:
         self._analysis, self._budgets = analysis, budgets
         shape = budgets.options.shape
         self.margin_db, self.max_eirp_dbw = np.full(shape, np.inf), np.full(shape, np.inf)
         self.receiver, self.criterion = np.full(shape, len(budgets.stations)), np.full(shape, "", object)
         self.rank_db = np.full(shape, np.inf)
-        system_loads = [
-            {name: station.split(name)[1] for name in station.system_names} for station in budgets.stations
-        ]
+        system_loads = [{name: station.split(name)[1] for name in station.system_names} for station in budgets.stations]
         step = max(PAIRS_PER_TASK // len(channels_mhz), 1)
         for first in range(0, len(budgets.requests), step):
             rows = slice(first, first + step)
             fleet = Fleet(budgets.requests[rows])
-            couple = partial(
-                channel_coupling, [waveform for waveform, _ in request_kinds(fleet)[0]], channels_mhz
-            )
+            couple = partial(channel_coupling, [waveform for waveform, _ in request_kinds(fleet)[0]], channels_mhz)
             couplings = scheduler.map("Spectra", couple, [group.protection for group in budgets.groups])
             by_receiver = {
                 int(index): each
@@ -68,9 +62,7 @@ class Trials:
         self.max_eirp_dbw[rows] = np.minimum(self.max_eirp_dbw[rows], outcome.max_eirp_dbw.T)
         unknown = np.isnan(outcome.margin_db.T)
         rank_db = np.where(unknown, UNKNOWN_RANK_DB, outcome.margin_db.T)
-        worse = (rank_db < self.rank_db[rows]) | (
-            (rank_db == self.rank_db[rows]) & (receiver < self.receiver[rows])
-        )
+        worse = (rank_db < self.rank_db[rows]) | ((rank_db == self.rank_db[rows]) & (receiver < self.receiver[rows]))
         names = np.array([*(outcome.criterion_names or [""]), UNCOVERED.name], object)
         self.rank_db[rows][worse], self.margin_db[rows][worse] = rank_db[worse], outcome.margin_db.T[worse]
         self.receiver[rows][worse] = receiver

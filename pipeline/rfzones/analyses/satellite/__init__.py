@@ -38,8 +38,7 @@ class Satellite(Analysis):
         self.systems, system_warnings = read_systems(study, timeline)
         self.routes, route_warnings = read_routes(study)
         self.draws = [
-            study.settings.simulation.fade_draws or routes.default_draws(timeline, route)
-            for route in self.routes
+            study.settings.simulation.fade_draws or routes.default_draws(timeline, route) for route in self.routes
         ]
         places = [each.position for each in study.receivers]
         places += [at for route in self.routes for at in (route.start, *(hop.position for hop in route.hops))]
@@ -133,9 +132,5 @@ def _beam_assumption(system: System) -> str:
     return (
         f"{system.id} has {counted(beams.count, 'beam')} falling as −12 (θ/{beams.beamwidth_deg:g}°)² dB to "
         f"−{beams.side_lobe_db:g} dB"
-        + (
-            f", {beams.spacing_deg:g}° apart on a hexagonal lattice; traffic {spread}."
-            if beams.count > 1
-            else "."
-        )
+        + (f", {beams.spacing_deg:g}° apart on a hexagonal lattice; traffic {spread}." if beams.count > 1 else ".")
     )

@@ -29,9 +29,7 @@ class Findings:
     charts: list[Chart | MarginMatrix] = field(default_factory=list)
 
 
-def is_resolved(
-    timeline: Timeline, systems: Sequence[System], time_percent: float, draws: int | None
-) -> bool:
+def is_resolved(timeline: Timeline, systems: Sequence[System], time_percent: float, draws: int | None) -> bool:
     """Whether the run can show that a percentage is met. `draws` is None where nothing is drawn at random.
 
     Moving satellites need a day as well, for the earth to turn under their orbits.
@@ -39,9 +37,7 @@ def is_resolved(
     moving = any(system.orbits.moves for system in systems)
     if moving and timeline.duration_s < DAY_S - timeline.step_s:
         return False
-    return (not moving and draws is None) or timeline.steps * (
-        draws or 1
-    ) * time_percent / 100 >= LEAST_SAMPLES
+    return (not moving and draws is None) or timeline.steps * (draws or 1) * time_percent / 100 >= LEAST_SAMPLES
 
 
 def too_short(timeline: Timeline, ids: str, time_percent: float, draws: int = 1) -> str:

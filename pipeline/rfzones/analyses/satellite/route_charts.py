@@ -83,8 +83,7 @@ def _spectra(route: Route, systems: Sequence[System]) -> Chart:
         "Offset from the carrier (MHz)",
         "Density (dB/Hz)",
         tuple(
-            Series(label, offset_mhz[shown], np.where(each > floor_db, each, np.nan))
-            for label, each in densities_db
+            Series(label, offset_mhz[shown], np.where(each > floor_db, each, np.nan)) for label, each in densities_db
         ),
     )
 
@@ -111,9 +110,7 @@ def _b_factor(route: Route, systems: Sequence[System]) -> Chart:
 def _sweep(route: Route, swept_pw: Floats) -> Chart:
     """Stations that hear a thousandth as much as the worst would be a dot."""
     peaks_pw = swept_pw.max(axis=1)
-    shown = [
-        index for index in np.argsort(-peaks_pw)[:SWEPT_STATIONS] if peaks_pw[index] > peaks_pw.max() / 1000
-    ]
+    shown = [index for index in np.argsort(-peaks_pw)[:SWEPT_STATIONS] if peaks_pw[index] > peaks_pw.max() / 1000]
     return Chart(
         "azimuth-sweep",
         f"Mean unfaded noise from satellites, were the antennas of {route.id} turned",

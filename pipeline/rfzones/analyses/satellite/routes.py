@@ -144,9 +144,7 @@ def _hop_rows(route: Route, swept_pw: Floats) -> list[Entry]:
             "multipath_occurrence_percent": hop.occurrence_percent,
             "azimuth_deg": hop.antenna.azimuth_deg,
             "tilt_deg": hop.antenna.tilt_deg,
-            "mean_interference_pw": np.interp(
-                hop.antenna.azimuth_deg or 0, SWEEP_AZIMUTHS_DEG, each, period=360
-            ),
+            "mean_interference_pw": np.interp(hop.antenna.azimuth_deg or 0, SWEEP_AZIMUTHS_DEG, each, period=360),
             "worst_azimuth_deg": SWEEP_AZIMUTHS_DEG[each.argmax()] if each.any() else None,
             "worst_mean_interference_pw": each.max(),
         }
@@ -208,19 +206,13 @@ def _answer(entries: list[Entry]) -> str:
             answer += "; the run is too short to tell whether the satellites are the cause."
         else:
             answer += " because of the satellites."
-        if further := [
-            each["id"] for each in entries if each["id"] in anyway and _satellites_break_one(each)
-        ]:
+        if further := [each["id"] for each in entries if each["id"] in anyway and _satellites_break_one(each)]:
             answer += f" The satellites break a further objective{'' if one else ' on ' + listed(further)}."
     elif unknown:
-        return (
-            f"The run is too short for a verdict on {len(unknown):,} of {routes}: {listed(unknown)}. {rise}"
-        )
+        return f"The run is too short for a verdict on {len(unknown):,} of {routes}: {listed(unknown)}. {rise}"
     else:
         answer = f"{'The route meets' if one else f'All {routes} meet'} F.393's objectives."
-    alone_db = min(
-        each[f"margin{ALONE}_db"] for each in worst["objectives"] if each["criterion"] == worst["criterion"]
-    )
+    alone_db = min(each[f"margin{ALONE}_db"] for each in worst["objectives"] if each["criterion"] == worst["criterion"])
     return (
         f"{answer} The least margin is {worst['margin_db']:.1f} dB ({alone_db:.1f} dB without satellites), "
         f"{'' if one else 'on ' + worst['id'] + ', '}for {worst['criterion']}. {rise}"
@@ -246,14 +238,10 @@ def _warnings(timeline: Timeline, exposed: Sequence[ExposedRoute], entries: list
         for route, entry in zip(exposed, entries, strict=True)
         for each in entry["objectives"]
         if not each["resolved"]
-        and is_resolved(
-            timeline, [system for system, _ in route.sources], each["time_percent"], route.fade_draws
-        )
+        and is_resolved(timeline, [system for system, _ in route.sources], each["time_percent"], route.fade_draws)
     ]
     found = (
-        [too_short(timeline, listed(list(dict.fromkeys(name for _, name in short))), min(short)[0])]
-        if short
-        else []
+        [too_short(timeline, listed(list(dict.fromkeys(name for _, name in short))), min(short)[0])] if short else []
     )
     if unseen := [entry["id"] for entry in entries if entry["worst_azimuth_deg"] is None]:
         found.append(f"Nothing from the satellites ever reaches {listed(unseen)}.")
@@ -273,9 +261,7 @@ def assess_routes(
     swept_pw = [(quanta * SWEEP_QUANTUM_PW).astype(np.float32).astype(float) for (quanta,) in sweeps]
     routes = [*map(_turned, routes, swept_pw)]
     exposed = [replace(each, route=route) for each, route in zip(exposed, routes, strict=True)]
-    noises = [
-        *map(Noise._make, simulate(scheduler, "Routes", timeline, partial(tally_route, timeline), exposed))
-    ]
+    noises = [*map(Noise._make, simulate(scheduler, "Routes", timeline, partial(tally_route, timeline), exposed))]
     entries = [*map(partial(_entry, timeline), exposed, noises, swept_pw)]
     tables = dict(zip(("routes", "objectives"), flat(entries, "objectives", "route"), strict=True))
     tables |= {

@@ -62,9 +62,7 @@ def _sources(systems: Sequence[System]) -> list[tuple[str, str, Sequence[System]
     return [*((each.id, "single-entry", [each]) for each in systems), (TOGETHER, "aggregate", systems)]
 
 
-def short_run_warnings(
-    timeline: Timeline, systems: Sequence[System], receivers: Sequence[Receiver]
-) -> list[str]:
+def short_run_warnings(timeline: Timeline, systems: Sequence[System], receivers: Sequence[Receiver]) -> list[str]:
     unresolved = [
         (level.time_percent, receiver.id)
         for receiver in receivers
@@ -96,9 +94,7 @@ def _judged_levels(
             }
 
 
-def _distribution_table(
-    receiver: Receiver, systems: Sequence[System], found: Sequence[Distribution]
-) -> pd.DataFrame:
+def _distribution_table(receiver: Receiver, systems: Sequence[System], found: Sequence[Distribution]) -> pd.DataFrame:
     percents = found[0].percents()
     return pd.concat(
         pd.DataFrame(
@@ -142,17 +138,12 @@ def _answer(entries: list[Entry]) -> str:
     exceeding, unknown = with_verdict(entries, "exceeds"), with_verdict(entries, "unknown")
     stations, worst = counted(len(entries), "station"), entries[worst_first(entries)[0]]
     if exceeding:
-        answer = (
-            f"Satellites exceed RS.1884's levels at {len(exceeding):,} of {stations}: {listed(exceeding)}."
-        )
+        answer = f"Satellites exceed RS.1884's levels at {len(exceeding):,} of {stations}: {listed(exceeding)}."
     elif unknown:
         return f"The run is too short for a verdict at {len(unknown):,} of {stations}: {listed(unknown)}."
     else:
         answer = "The station passes." if len(entries) == 1 else f"All {stations} pass."
-    return (
-        f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, "
-        f"for {worst['criterion']}."
-    )
+    return f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}."
 
 
 def assess_stations(
@@ -170,9 +161,7 @@ def assess_stations(
         at = receiver.position
         markers.append(Marker(receiver.id, "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"]))
     for index, system in enumerate(systems):
-        if unseen := [
-            each.id for each, of in zip(receivers, found, strict=True) if not of[index].counts.size
-        ]:
+        if unseen := [each.id for each, of in zip(receivers, found, strict=True) if not of[index].counts.size]:
             warnings.append(f"Nothing from {system.id} ever reaches {listed(unseen)}.")
     ranked = worst_first(entries)
     tables = dict(zip(("receivers", "levels"), flat(entries, "levels", "receiver"), strict=True))
@@ -186,7 +175,6 @@ def assess_stations(
         "receivers_unknown": len(with_verdict(entries, "unknown")),
     }
     charts = [
-        _chart(rank, receivers[index], systems, found[index])
-        for rank, index in enumerate(ranked[:CHARTED_STATIONS], 1)
+        _chart(rank, receivers[index], systems, found[index]) for rank, index in enumerate(ranked[:CHARTED_STATIONS], 1)
     ]
     return Findings(entries, _answer(entries), metrics, warnings, tables, markers, [*charts])

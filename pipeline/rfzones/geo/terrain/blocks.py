@@ -47,9 +47,7 @@ class Block:
 
     @property
     def nbytes(self) -> int:
-        return sum(
-            part.nbytes for part in (self.height_m, self.zone, self.clutter_m, self.marks) if part is not None
-        )
+        return sum(part.nbytes for part in (self.height_m, self.zone, self.clutter_m, self.marks) if part is not None)
 
     @cached_property
     def key(self) -> str:
@@ -130,9 +128,7 @@ class Ground:
         return height_m, water
 
 
-def _measured(
-    source: RasterSource, patch: Patch, shore: Shore, marks: NDArray[np.uint8]
-) -> tuple[Floats, Bools]:
+def _measured(source: RasterSource, patch: Patch, shore: Shore, marks: NDArray[np.uint8]) -> tuple[Floats, Bools]:
     """A source's heights, mended and marked; and where its no-data would be its own, finer, coastline."""
     height_m, covered = _rendered(source, patch, shore)
     blank_coast = covered & (shore.seaward >= BESIDE_OCEAN)

@@ -54,9 +54,7 @@ def tile_stem(product: str, tile: Tile) -> str:
 def mirror_address(product: str, mirror: str | None) -> str:
     """The address to download from: the study's, else the environment's, else the public one."""
     if product not in ROWS_PER_DEGREE:
-        raise InputError(
-            f'terrain: "{product}" is not a Copernicus product. {suggestion(product, ROWS_PER_DEGREE)}'
-        )
+        raise InputError(f'terrain: "{product}" is not a Copernicus product. {suggestion(product, ROWS_PER_DEGREE)}')
     address = mirror or os.environ.get("RFZONES_COPERNICUS_MIRROR") or DEFAULT_MIRRORS[product]
     if not address.lower().startswith(("http://", "https://")):
         raise InputError(
@@ -116,9 +114,7 @@ class Copernicus(RasterSource):
             return False
         try:
             with opened(str(path), str(path)) as dataset:
-                dataset.read(
-                    1, window=((dataset.height - 1, dataset.height), (dataset.width - 1, dataset.width))
-                )
+                dataset.read(1, window=((dataset.height - 1, dataset.height), (dataset.width - 1, dataset.width)))
         except InputError:
             return False
         return True
@@ -190,9 +186,7 @@ def _get(url: str) -> bytes | None:
         if error.code == http.HTTPStatus.NOT_FOUND:
             return None
         reason = f"the server answered {error.code} {error.reason}"
-        raise (
-            _Interrupted(reason) if error.code in RETRIED_STATUSES else _undownloadable(url, reason)
-        ) from None
+        raise (_Interrupted(reason) if error.code in RETRIED_STATUSES else _undownloadable(url, reason)) from None
     except (ValueError, http.client.InvalidURL) as error:
         raise InputError(f"terrain: {url} is not a valid address ({error}). Correct the mirror.") from None
     except (OSError, http.client.HTTPException) as error:

@@ -66,9 +66,7 @@ def _marks(ground: Ground, visit: Visit) -> Counter[Mark]:
         return Counter()
     at_points = marks[np.floor(visit.rows).astype(int) % BLOCK, np.floor(visit.columns).astype(int) % BLOCK]
     counts = Counter({mark: int(np.count_nonzero(at_points & mark.value)) for mark in Mark})
-    counts[Mark.VOID_FILLED] = int(
-        np.count_nonzero(marks[part.within(visit.square)] & Mark.VOID_FILLED.value)
-    )
+    counts[Mark.VOID_FILLED] = int(np.count_nonzero(marks[part.within(visit.square)] & Mark.VOID_FILLED.value))
     return counts
 
 

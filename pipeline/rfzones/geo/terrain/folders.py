@@ -42,9 +42,7 @@ INDEXED_FROM = 32  # files; the headers of a larger folder are kept on disk
 def files_of(path: Path) -> list[Path]:
     """The files in a tree of folders; or one file, with the side files that share its name."""
     if not path.is_dir():
-        sides = (
-            path.with_name(path.stem + end) for end in (".prj", ".tfw", ".hdr", f"{path.suffix}.aux.xml")
-        )
+        sides = (path.with_name(path.stem + end) for end in (".prj", ".tfw", ".hdr", f"{path.suffix}.aux.xml"))
         return [path, *(side for side in sides if side.exists())]
     found, seen = [], set()
     for folder, folders, names in os.walk(path, followlinks=True, onerror=_refuse_folder):
@@ -58,9 +56,7 @@ def files_of(path: Path) -> list[Path]:
 
 
 def _refuse_folder(error: OSError) -> None:
-    raise InputError(
-        f"The folder {error.filename} cannot be listed: {error.strerror}. Check its permissions."
-    )
+    raise InputError(f"The folder {error.filename} cannot be listed: {error.strerror}. Check its permissions.")
 
 
 def find_rasters(path: Path, reading: Reading) -> list[Raster]:
@@ -74,9 +70,7 @@ def find_rasters(path: Path, reading: Reading) -> list[Raster]:
     else:
         rasters = _indexed(files, reading)
     if not rasters:
-        raise InputError(
-            f"{path} holds no raster. Give a GeoTIFF, VRT, SRTM or DTED file, or a folder of them."
-        )
+        raise InputError(f"{path} holds no raster. Give a GeoTIFF, VRT, SRTM or DTED file, or a folder of them.")
     return rasters
 
 
@@ -130,8 +124,7 @@ def _rasters_in(file: Path, reading: Reading) -> list[Raster]:
     return [
         _header(f"/vsizip/{file}/{member.as_posix()}", file, size_bytes, reading)
         for member, size_bytes in members
-        if RASTER_NAME.search(member.name)
-        and not (member.name.startswith(".") or COMPANION.search(member.name))
+        if RASTER_NAME.search(member.name) and not (member.name.startswith(".") or COMPANION.search(member.name))
     ]
 
 

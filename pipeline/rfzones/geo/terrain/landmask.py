@@ -81,10 +81,7 @@ def _derive() -> dict[str, Any]:
             heights_m = p1511.height_m(*_centres(columns, rows))
             level_m.append(round(float(np.percentile(heights_m, 25))))  # the shores raise the rest
     starts = np.concatenate(
-        [
-            index * COLUMNS + np.flatnonzero(np.append(True, row[1:] != row[:-1]))
-            for index, row in enumerate(mask)
-        ]
+        [index * COLUMNS + np.flatnonzero(np.append(True, row[1:] != row[:-1])) for index, row in enumerate(mask)]
     )
     return {
         "run_starts": starts.astype(np.int32),

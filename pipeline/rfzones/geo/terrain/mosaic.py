@@ -119,9 +119,7 @@ def render(rasters: Iterable[Raster], patch: Patch, smooth: bool) -> tuple[Float
     return values, covered
 
 
-def _sample_gaps(
-    layer: Layer, lats: Floats, lons: Floats, smooth: bool, values: Floats, covered: Bools
-) -> None:
+def _sample_gaps(layer: Layer, lats: Floats, lons: Floats, smooth: bool, values: Floats, covered: Bools) -> None:
     gaps = np.isnan(values)
     if gaps.any():
         values[gaps], inside = layer.sample(lats[gaps], lons[gaps], smooth)

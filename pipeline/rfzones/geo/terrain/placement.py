@@ -16,9 +16,7 @@ COARSEST_THINNED_M = 30.0  # so that sources coarser than 15 m are never thinned
 STRIP_BLOCKS = 8
 
 
-def lattices_of(
-    ground: Ground, step_m: float | None, lats: Floats, lons: Floats
-) -> Iterator[tuple[Lattice, Ints]]:
+def lattices_of(ground: Ground, step_m: float | None, lats: Floats, lons: Floats) -> Iterator[tuple[Lattice, Ints]]:
     """The lattices of these points' sheets, each with the indices of its points."""
     spacing_m = min((step_m or DEFAULT_STEP_M) / 2, COARSEST_THINNED_M)
     # Heights that need no files have no lattice of their own, so they take the clutter's.

@@ -117,9 +117,7 @@ class Raster:
         return values if self.to_metres is None else self._in_metres(values, *self.to_metres)
 
     def _in_metres(self, stored: Floats, scale: float, offset_m: float) -> Floats:
-        height_m = (
-            stored if (scale, offset_m) == (1, 0) else stored * np.float32(scale) + np.float32(offset_m)
-        )
+        height_m = stored if (scale, offset_m) == (1, 0) else stored * np.float32(scale) + np.float32(offset_m)
         odd = (height_m < LIKELY_LAND_M[0]) | (height_m > LIKELY_LAND_M[1]) | (stored <= max(CERTAIN_VOIDS))
         if odd.any():
             marks, suspects_m = stored[odd], height_m[odd]
@@ -202,9 +200,7 @@ def _georeference(transform: Any, size: Box, crs: str | None, file: Path) -> tup
     if transform.is_identity or transform.is_degenerate:
         raise InputError(f"{file} is not georeferenced. Export it with its position, or add its world file.")
     if crs is None:
-        raise InputError(
-            f"{file} names no coordinate system. Give one under `terrain`, such as `crs: EPSG:32611`."
-        )
+        raise InputError(f"{file} names no coordinate system. Give one under `terrain`, such as `crs: EPSG:32611`.")
     try:
         horizontal, in_degrees = _horizontal(crs)
     except ProjError:
@@ -257,14 +253,9 @@ def _unit_m(stated: str | None, crs: str, file: Path) -> float:
     if vertical_m:
         return vertical_m
     if stated or horizontal_m != 1:
-        doubt = (
-            f'gives its heights in "{stated}"'
-            if stated
-            else "is not mapped in metres, and names no height unit"
-        )
+        doubt = f'gives its heights in "{stated}"' if stated else "is not mapped in metres, and names no height unit"
         raise InputError(
-            f"{file} {doubt}.\n"
-            "Record the unit in the file or, for the terrain's source, set `height_unit` to m or ft."
+            f"{file} {doubt}.\nRecord the unit in the file or, for the terrain's source, set `height_unit` to m or ft."
         )
     return 1.0
 

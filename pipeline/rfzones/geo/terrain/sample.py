@@ -16,9 +16,7 @@ def jacksboro_file() -> Path:
 
     with np.load(str(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False))) as dem:
         height_m, step_deg = dem["elevation"], float(dem["dx"])
-        transform = Affine(
-            step_deg, 0, float(dem["xmin"]), 0, -step_deg, float(dem["ymin"])
-        )  # ymin is the north
+        transform = Affine(step_deg, 0, float(dem["xmin"]), 0, -step_deg, float(dem["ymin"]))  # ymin is the north
     rows, columns = height_m.shape
     with MemoryFile() as file:
         with file.open("GTiff", columns, rows, 1, "EPSG:4326", transform, "int16") as raster:

@@ -95,18 +95,14 @@ class Files(RasterSource):
         self.description = f"{path.name} ({count}{round(self.resolution_m, 1):g} m)"
         names = {Path(file).name for raster in self.rasters for file in (raster.name, *raster.files)}
         arcseconds = {match[1] for name in names if (match := COPERNICUS_NAME.match(name))}
-        self.credits = tuple(
-            copernicus_credit("glo-90" if tag == "30" else "glo-30") for tag in sorted(arcseconds)
-        )
+        self.credits = tuple(copernicus_credit("glo-90" if tag == "30" else "glo-30") for tag in sorted(arcseconds))
         self.surface_model = bool(arcseconds)
 
     def near(self, bounds: Bounds) -> list[Raster]:
         west, south, east, north = self._extents.T
         first_turn, last_turn = np.ceil((bounds.west - east) / 360), np.floor((bounds.east - west) / 360)
         found = []
-        for index in np.flatnonzero(
-            (south <= bounds.north) & (north >= bounds.south) & (first_turn <= last_turn)
-        ):
+        for index in np.flatnonzero((south <= bounds.north) & (north >= bounds.south) & (first_turn <= last_turn)):
             for turn in range(int(first_turn[index]), int(last_turn[index]) + 1):
                 found.append(turned(self.rasters[index], turn))
         return found
@@ -136,9 +132,7 @@ def turned(raster: Raster, turns: int) -> Raster:
     """The same raster with whole turns added to its longitudes."""
     if not turns:
         return raster
-    bounds = replace(
-        raster.bounds, west=raster.bounds.west + 360 * turns, east=raster.bounds.east + 360 * turns
-    )
+    bounds = replace(raster.bounds, west=raster.bounds.west + 360 * turns, east=raster.bounds.east + 360 * turns)
     return replace(raster, lattice=raster.lattice.turned(360 * turns), bounds=bounds)
 
 

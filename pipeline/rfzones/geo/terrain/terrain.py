@@ -97,9 +97,7 @@ class Terrain:
 
 
 def _points(lats: ArrayLike, lons: ArrayLike) -> tuple[Floats, Floats]:
-    lat, lon = (
-        each.ravel() for each in np.broadcast_arrays(np.asarray(lats, float), np.asarray(lons, float))
-    )
+    lat, lon = (each.ravel() for each in np.broadcast_arrays(np.asarray(lats, float), np.asarray(lons, float)))
     if (bad := np.flatnonzero(~(np.abs(lat) <= 90) | ~np.isfinite(lon))).size:
         raise InputError(f"Latitude {lat[bad[0]]:g}, longitude {lon[bad[0]]:g} is not a place on Earth.")
     return lat, unwrapped(lon)

@@ -48,9 +48,7 @@ def interpolated_m(height_m: Floats, limits: VoidLimits) -> Floats:
     from rasterio.fill import fillnodata
 
     known = ~np.isnan(height_m)
-    return fillnodata(
-        np.nan_to_num(height_m), known.astype(np.uint8), max_search_distance=2 * limits.depth + 1
-    )
+    return fillnodata(np.nan_to_num(height_m), known.astype(np.uint8), max_search_distance=2 * limits.depth + 1)
 
 
 def extend_edges(height_m: Floats, wanted: Bools) -> None:

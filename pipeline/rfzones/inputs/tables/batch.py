@@ -44,8 +44,7 @@ class Batch:
             others = [given[other] for other in alternatives(name) if other in given]
             empty = [row.count(None) == len(row) for row in zip(*others, strict=True)] or repeat(True)
             self.values[name] = [
-                default if is_empty else value
-                for value, is_empty in zip(self.column(name), empty, strict=False)
+                default if is_empty else value for value, is_empty in zip(self.column(name), empty, strict=False)
             ]
 
     def packed(self) -> "Packed":
@@ -90,9 +89,7 @@ def centre_bands(batch: Batch) -> None:
         if lower is None and upper is None:
             continue
         if lower is None or upper is None or upper < lower:
-            batch.refuse(
-                index, f"the band runs from {lower} to {upper} MHz. Give both edges, the lower first."
-            )
+            batch.refuse(index, f"the band runs from {lower} to {upper} MHz. Give both edges, the lower first.")
             continue
         if frequencies[index] is None:
             frequencies[index] = tidy((lower + upper) / 2)

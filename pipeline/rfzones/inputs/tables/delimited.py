@@ -64,9 +64,7 @@ def _lines(name: str, text: str, separator: str) -> Iterator[str]:
 def _rows(name: str, text: str, separator: str) -> Iterator[list[str]]:
     if separator != " " and '" ' in text:
         text = re.sub(rf'(?m)" +(?={re.escape(separator)}|$)', '"', text)
-    reader = csv.reader(
-        _lines(name, text, separator), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(_lines(name, text, separator), delimiter=separator, skipinitialspace=True, strict=True)
     line = 0
     try:
         for cells in reader:

@@ -54,9 +54,7 @@ def read_gdal(path: Path, kind: str, layer: str | None, encoding: str | None, ge
             meta, _, shapes, columns = pyogrio.raw.read(name, layer, encoding, datetime_as_string=True)
             geometries = [None] * info["features"] if shapes is None else shapely.from_wkb(shapes).tolist()
     except (DataSourceError, DataLayerError, ShapelyError, UnicodeError, LookupError) as error:
-        raise InputError(
-            f"{path.name} cannot be read: {error}. Save it again, or give its `encoding`."
-        ) from None
+        raise InputError(f"{path.name} cannot be read: {error}. Save it again, or give its `encoding`.") from None
     except UnboundLocalError:  # how pyogrio 0.13 fails on a CRS that is not UTF-8
         raise InputError(f"{path.name}: its coordinate system cannot be read. Save it again.") from None
     texts = [list(map(cell_text, column.tolist())) for column in columns]
@@ -92,9 +90,7 @@ def _sidecars(path: Path) -> list[Path]:
             limits.require_file(sidecar)
             found.append(sidecar)
         elif suffix in (".shx", ".dbf"):
-            raise InputError(
-                f"{path.name} needs {spellings[0].name} beside it. Copy all the Shapefile's parts."
-            )
+            raise InputError(f"{path.name} needs {spellings[0].name} beside it. Copy all the Shapefile's parts.")
     return found
 
 
@@ -106,9 +102,7 @@ def _chosen_layer(path: Path, layers: dict[str, str | None], layer: str | None, 
     fitting = [name for name, kind in layers.items() if kind and (geometry in kind or kind == "Unknown")]
     choices = fitting or list(layers)
     if len(choices) != 1:
-        raise InputError(
-            f"{path.name} has {len(choices)} layers. Choose one with `layer`: {listed(choices)}."
-        )
+        raise InputError(f"{path.name} has {len(choices)} layers. Choose one with `layer`: {listed(choices)}.")
     return choices[0]
 
 
@@ -180,9 +174,7 @@ def point_sheet(layer: Layer) -> Sheet:
             rows.append((number, [*(feature.properties.get(key, "") for key in header), *position]))
     if not rows:
         raise InputError(f"{layer.name} holds no points. Sites must be points, not lines or polygons.")
-    sheet = Sheet(
-        layer.name, [*header, X, Y], iter(rows), layer.files, layer.notes, row_word="feature", typed=True
-    )
+    sheet = Sheet(layer.name, [*header, X, Y], iter(rows), layer.files, layer.notes, row_word="feature", typed=True)
     if others:
         sheet.notes.append(f"{layer.name}: left out, because they are not points: feature {listed(others)}.")
     if shapely.has_z([feature.geometry for feature in layer.features]).any():
@@ -197,8 +189,4 @@ def point_sheet(layer: Layer) -> Sheet:
 def simple_parts(geometry: Any) -> list[Any]:
     if geometry is None or geometry.is_empty:
         return []
-    return (
-        [part for one in geometry.geoms for part in simple_parts(one)]
-        if hasattr(geometry, "geoms")
-        else [geometry]
-    )
+    return [part for one in geometry.geoms for part in simple_parts(one)] if hasattr(geometry, "geoms") else [geometry]

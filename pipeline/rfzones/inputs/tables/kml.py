@@ -49,9 +49,7 @@ def _root(path: Path, text: str) -> Element:
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     except ElementTree.ParseError as error:
-        raise InputError(
-            f"{path.name} is not well-formed KML: {error}. Mend it or export it again."
-        ) from None
+        raise InputError(f"{path.name} is not well-formed KML: {error}. Mend it or export it again.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
@@ -74,9 +72,7 @@ def _feature(place: str, placemark: Element) -> Feature:
                 properties[field] = f"{height[0]:.4f}"
     for polygon in placemark.iter("Polygon"):
         sides = ("outerBoundaryIs/LinearRing", "innerBoundaryIs/LinearRing")
-        rings = [
-            [xyz[:2] for xyz in _coordinates(place, ring)] for side in sides for ring in polygon.findall(side)
-        ]
+        rings = [[xyz[:2] for xyz in _coordinates(place, ring)] for side in sides for ring in polygon.findall(side)]
         if not rings or min(map(len, rings)) < 3:
             raise InputError(f"{place}: a polygon has fewer than three corners. Draw it again.")
         parts.append(shapely.Polygon(rings[0], rings[1:]))

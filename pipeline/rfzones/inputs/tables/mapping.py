@@ -53,9 +53,7 @@ def mapped_names(source: TableSource) -> set[str]:
     return {squash(str(name)) for name in (*names, *source.where, *source.ignore)}
 
 
-def plan_columns(
-    sheet: Sheet, source: TableSource, vocabulary: Vocabulary, defaults: set[str], place: Place
-) -> Plan:
+def plan_columns(sheet: Sheet, source: TableSource, vocabulary: Vocabulary, defaults: set[str], place: Place) -> Plan:
     mapped, switched_off = _mapped_columns(sheet, source, vocabulary, place)
     mapped += _format_columns(sheet, vocabulary, _fields(mapped) | switched_off, defaults)
     taken = {index for column in mapped for index in column.indices}
@@ -139,9 +137,7 @@ def _mapped_columns(
     return columns, switched_off
 
 
-def _mapped_column(
-    sheet: Sheet, meaning: Meaning, names: list[Any], vocabulary: Vocabulary, at: str
-) -> Column:
+def _mapped_column(sheet: Sheet, meaning: Meaning, names: list[Any], vocabulary: Vocabulary, at: str) -> Column:
     indices = tuple(_index(sheet, name, at) for name in names)
     label = " + ".join(sheet.header[index] for index in indices)
     if len(indices) > 1 and meaning.shape not in ("angle", "text") and not meaning.needs_unit:
@@ -173,9 +169,7 @@ def _as_the_header_says(
     return replace(meaning, rank=0)
 
 
-def _format_columns(
-    sheet: Sheet, vocabulary: Vocabulary, mapped: set[str], defaults: set[str]
-) -> list[Column]:
+def _format_columns(sheet: Sheet, vocabulary: Vocabulary, mapped: set[str], defaults: set[str]) -> list[Column]:
     """The columns that the file's format fixes, unless the study has its own."""
     columns = []
     for field, name in sheet.columns.items():
@@ -192,9 +186,7 @@ def _format_columns(
     return columns
 
 
-def _not_superseded(
-    found: list[Column], mapped: set[str], defaults: set[str], has_geoid: bool
-) -> list[Column]:
+def _not_superseded(found: list[Column], mapped: set[str], defaults: set[str], has_geoid: bool) -> list[Column]:
     """Those of the columns known by their names that nothing better replaces."""
     replaced = mapped | {other for group in (HEIGHTS, POWERS) if mapped & set(group) for other in group}
     replaced |= set(BAND_EDGES)  # unless mapped, these may as well be a tuning range
@@ -264,16 +256,10 @@ def conditions(sheet: Sheet, source: TableSource, columns: list[Column], place: 
     ours = {column.meaning.field: column.indices[0] for column in columns}
     found = []
     for name, values in source.where.items():
-        index = (
-            ours[name]
-            if name in ours and not _matches(sheet, name)
-            else _index(sheet, name, place("where", name))
-        )
+        index = ours[name] if name in ours and not _matches(sheet, name) else _index(sheet, name, place("where", name))
         wanted = values if isinstance(values, list) else [values]
         if any(isinstance(value, dict | list) for value in wanted):
-            raise InputError(
-                f"{place('where', name)}: {name} is {shown(values)}. Give a value or a list of them."
-            )
+            raise InputError(f"{place('where', name)}: {name} is {shown(values)}. Give a value or a list of them.")
         found.append(Condition(sheet.header[index], index, _keeper(wanted, numeric=index != ours.get("id"))))
     return found
 

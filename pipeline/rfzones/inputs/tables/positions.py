@@ -84,9 +84,7 @@ def _in_wgs84(batch: Batch, frame: Frame, crs: str, rows: Any, x: Floats, y: Flo
             system = _projection_on(system, system_named(frame.crs))
     except BadValue as remedy:
         for index in rows:
-            batch.refuse(
-                index, f"the datum is {shown(crs)}. {remedy} `datums` maps a table's values to codes."
-            )
+            batch.refuse(index, f"the datum is {shown(crs)}. {remedy} `datums` maps a table's values to codes.")
         return np.nan, np.nan
     if system.crs.is_geographic and system.crs.axis_info[0].unit_name.lower().startswith("degree"):
         x, y = _checked_degrees(batch, rows, x, y)

@@ -58,9 +58,7 @@ def read_ourairports(table: Sheet) -> Sheet:
         else:
             malformed.append(f'{navaid["ident"]} (row {number}, "{navaid["dmechannel"]}")')
     if without := len(navaids) - len(with_channel):
-        table.notes.append(
-            f"{table.name}: {without:,} navaids have no DME or TACAN channel and are left out."
-        )
+        table.notes.append(f"{table.name}: {without:,} navaids have no DME or TACAN channel and are left out.")
     if malformed:
         table.notes.append(f"{table.name}: left out for a malformed channel: {listed(malformed)}.")
     columns = {name: f"beacon {name}" for name in _BEACON_FIELDS}

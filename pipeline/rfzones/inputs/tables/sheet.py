@@ -36,9 +36,7 @@ class Sheet:
     files: list[Path]
     notes: list[str] = field(default_factory=list)
     problems: list[tuple[int, str]] = field(default_factory=list)
-    shapes: dict[tuple[int, bool, bool], "array[int]"] = field(
-        default_factory=lambda: defaultdict(partial(array, "L"))
-    )
+    shapes: dict[tuple[int, bool, bool], "array[int]"] = field(default_factory=lambda: defaultdict(partial(array, "L")))
     """Row numbers by their length, and whether they hold text past the last name, and past the header."""
     row_word: str = "row"
     semicolons: bool = False
@@ -86,9 +84,7 @@ def guess_header(rows: Sequence[list[str]], recognise: Recognise) -> HeaderGuess
     return max(guesses, default=None)
 
 
-def under_header(
-    path: Path, rows: Iterator[list[str]], recognise: Recognise, header_row: int | None
-) -> Sheet:
+def under_header(path: Path, rows: Iterator[list[str]], recognise: Recognise, header_row: int | None) -> Sheet:
     """The table that starts at the header, wherever among the first rows that is."""
     first = list(islice(rows, (header_row or 0) + HEADER_SEARCH_ROWS))
     limits.require_table_size(path.name, 0, max(map(_filled_width, first), default=0))

@@ -49,9 +49,7 @@ def _read_list(entries: list[Any], model: type[M], base_dir: Path, place: Place)
             if _is_table(entry):
                 table = read_sites(entry, model, base_dir, partial(place, index))
             else:
-                row, frame = written_site(
-                    entry, model, base_dir, partial(place, index), f"{kind}-{index + 1}"
-                )
+                row, frame = written_site(entry, model, base_dir, partial(place, index), f"{kind}-{index + 1}")
                 table = SiteTable([row], [frame.geoid] if isinstance(frame.geoid, Path) else [], frame.notes)
                 written.append(row)
         except InputError as error:

@@ -16,9 +16,7 @@ class TableSource(Model):
     """A file of sites and how to map it onto our fields."""
 
     file: str
-    format: (
-        Literal["csv", "tsv", "xlsx", "gpkg", "geojson", "shp", "kml", "kmz", "ourairports", "igra"] | None
-    ) = None
+    format: Literal["csv", "tsv", "xlsx", "gpkg", "geojson", "shp", "kml", "kmz", "ourairports", "igra"] | None = None
     """By default the file's extension says."""
     columns: dict[str, Any] = Field(default_factory=dict)
     """Our field to the file's column, or to a list of columns that are joined."""

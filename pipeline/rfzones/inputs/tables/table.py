@@ -52,9 +52,7 @@ class FileRows(Sequence[SiteRow[M]]):
     def __getitem__(self, index: int | slice) -> SiteRow[M] | list[SiteRow[M]]:
         if isinstance(index, slice):
             return [self[one] for one in range(len(self))[index]]
-        site = {
-            name: values[index] for name, values in self.sites.values.items() if values[index] is not None
-        }
+        site = {name: values[index] for name, values in self.sites.values.items() if values[index] is not None}
         return self._row(site, self.sites.numbers[index], self.folders[index])
 
     def _row(self, site: dict[str, Any], number: int, folder: Path) -> SiteRow[M]:
@@ -74,9 +72,7 @@ class _Reader(Generic[M]):
         defaults.validated(whole=False)
         self.defaults = defaults.values
         vocabulary, named = vocabulary_of(model), mapping.mapped_names(source)
-        recognise = cache(
-            lambda name: len(name) < 80 and (squash(name) in named or bool(vocabulary.lookup(name)))
-        )
+        recognise = cache(lambda name: len(name) < 80 and (squash(name) in named or bool(vocabulary.lookup(name))))
         self.sheet = open_sheet(self.path, source, recognise)
         self.plan = mapping.plan_columns(self.sheet, source, vocabulary, set(self.defaults), place)
         self.conditions = mapping.conditions(self.sheet, source, self.plan.columns, place)
@@ -98,9 +94,7 @@ class _Reader(Generic[M]):
         sites, table_dir = joined(batches), self.path.parent
         folders = [self.base_dir if flag else table_dir for flag in sites.take(_DEFAULT_ANTENNA)]
         self._raise_problems(sites, total)
-        files = (
-            [*self.sheet.files, self.frame.geoid] if isinstance(self.frame.geoid, Path) else self.sheet.files
-        )
+        files = [*self.sheet.files, self.frame.geoid] if isinstance(self.frame.geoid, Path) else self.sheet.files
         prefix = f"{self.sheet.name}, {self.sheet.row_word}"
         return SiteTable(FileRows(self.model, sites, prefix, folders), files, self._notes(len(sites), total))
 
@@ -152,9 +146,7 @@ class _Reader(Generic[M]):
             join = _joined_angle if column.meaning.shape == "angle" else " ".join
             return [join(parts).strip() for parts in zip(*(table[i] for i in column.indices), strict=True)]
         cells = table[column.indices[0]]
-        return (
-            unambiguous(cells) if self.sheet.typed and column.meaning.shape in ("number", "list") else cells
-        )
+        return unambiguous(cells) if self.sheet.typed and column.meaning.shape in ("number", "list") else cells
 
     def _report(self, batch: Batch, column: Column, cells: Sequence[str], bad: dict[str, BadValue]) -> None:
         given = batch.column(column.meaning.field)
@@ -169,9 +161,7 @@ class _Reader(Generic[M]):
         ids = batch.column("id")
         self.unnamed += ids.count(None)
         stem = self.path.stem
-        batch.values["id"] = [
-            name or f"{stem}-{number}" for name, number in zip(ids, batch.numbers, strict=True)
-        ]
+        batch.values["id"] = [name or f"{stem}-{number}" for name, number in zip(ids, batch.numbers, strict=True)]
 
     def _validate(self, batch: Batch) -> None:
         validate = self.model.model_validate
@@ -235,9 +225,7 @@ class _Reader(Generic[M]):
 
 def _check_source(source: TableSource, place: Place) -> None:
     if source.bounds and source.bounds[1] >= source.bounds[3]:
-        raise InputError(
-            f"{place('bounds')}: bounds is {list(source.bounds)}. Write [west, south, east, north]."
-        )
+        raise InputError(f"{place('bounds')}: bounds is {list(source.bounds)}. Write [west, south, east, north].")
     datums = [(["datums", value], crs) for value, crs in source.datums.items()]
     for keys, crs in [(["crs"], source.crs), *datums]:
         if crs:
@@ -260,11 +248,7 @@ def _merge(batch: Batch, earlier: Column, column: Column, values: list[Any]) -> 
     for index, value in enumerate(values):
         if merged[index] is None:
             merged[index] = value
-        elif (
-            value is not None
-            and earlier.meaning.rank == column.meaning.rank
-            and not agree(merged[index], value)
-        ):
+        elif value is not None and earlier.meaning.rank == column.meaning.rank and not agree(merged[index], value):
             batch.refuse(
                 index,
                 f'"{earlier.label}" and "{column.label}" give {column.meaning.field} as '

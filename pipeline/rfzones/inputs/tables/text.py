@@ -40,8 +40,7 @@ def decode_bytes(raw: bytes, name: str, encoding: str | None) -> tuple[str, list
     except UnicodeError as error:
         line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{name}, line {line}: the text is not {used}. "
-            "Save the file as UTF-8, or give a table's `encoding`."
+            f"{name}, line {line}: the text is not {used}. Save the file as UTF-8, or give a table's `encoding`."
         ) from None
     text = text.replace("\ufeff", "").rstrip("\x1a")
     if "\x00" in text:

@@ -45,9 +45,7 @@ def parse_value(value: Any, meaning: Meaning, style: Style) -> Any:
     return _text(str(value), meaning)
 
 
-def parse_cells(
-    cells: Sequence[str], meaning: Meaning, style: Style
-) -> tuple[list[Any], dict[str, BadValue]]:
+def parse_cells(cells: Sequence[str], meaning: Meaning, style: Style) -> tuple[list[Any], dict[str, BadValue]]:
     """A column's values, with None for each bad cell, and what is wrong with those cells."""
     if meaning.field == "id" and "=" not in (joined := "".join(cells)) and joined.isprintable():
         return [" ".join(cell.split()) or None for cell in cells], {}
@@ -72,10 +70,7 @@ def _bare_numbers(cells: set[str], meaning: Meaning, style: Style) -> dict[str, 
     with suppress(ValueError):
         numbers = map(float, text.replace(",", ".").split("\n"))
         if meaning.unit and (wanted := meaning.wanted) and wanted != meaning.unit:
-            return {
-                cell: units.convert(one, meaning.unit, wanted)
-                for cell, one in zip(cells, numbers, strict=True)
-            }
+            return {cell: units.convert(one, meaning.unit, wanted) for cell, one in zip(cells, numbers, strict=True)}
         return dict(zip(cells, numbers, strict=True))
     return {}
 

@@ -201,12 +201,8 @@ class Vocabulary:
             if meaning.wanted and (meaning.wanted.kind in kinds or words[-1] in ("db", units.MILLI_OR_MEGA)):
                 return meaning
         if len(name) == 10:  # a Shapefile cuts names to ten characters
-            return next(
-                (self.meanings[field] for field in self.fields if field.startswith(name.lower())), None
-            )
-        near = get_close_matches(
-            text, [spelling for spelling in self.own_names if len(spelling) > 4], 1, 0.85
-        )
+            return next((self.meanings[field] for field in self.fields if field.startswith(name.lower())), None)
+        near = get_close_matches(text, [spelling for spelling in self.own_names if len(spelling) > 4], 1, 0.85)
         return self.meanings[self.own_names[near[0]]] if near else None
 
 
@@ -297,9 +293,7 @@ def _resembles(stem: str, spelling: str, quantity: bool, has_unit: bool) -> bool
     if len(spelling) == 4:
         return stem[:1] == spelling[0] and sorted(stem) == sorted(spelling)
     return (
-        len(spelling) > 4
-        and abs(len(stem) - len(spelling)) < 4
-        and bool(get_close_matches(stem, [spelling], 1, 0.84))
+        len(spelling) > 4 and abs(len(stem) - len(spelling)) < 4 and bool(get_close_matches(stem, [spelling], 1, 0.84))
     )
 
 

@@ -90,9 +90,7 @@ def _likeliest(path: Path, book: Any, recognise: Recognise) -> str:
 def _rows(path: Path, worksheet: Any) -> Iterator[list[str]]:
     with _reading(path):
         merges, has_formulas = _layout(path, worksheet)
-        formulas = (
-            _open(path, saved_values=False)[worksheet.title].iter_rows() if has_formulas else repeat(())
-        )
+        formulas = _open(path, saved_values=False)[worksheet.title].iter_rows() if has_formulas else repeat(())
         carried: list[tuple[int, int, str]] = []
         for number, (row, formula_row) in enumerate(zip(worksheet.iter_rows(), formulas, strict=False), 1):
             cells = list(map(_shown, row))
@@ -103,9 +101,7 @@ def _rows(path: Path, worksheet: Any) -> Iterator[list[str]]:
             for index, _, text in carried if any(cells) else ():
                 cells += [""] * (index + 1 - len(cells))
                 cells[index] = text
-            carried += [
-                (index, last, cells[index]) for index, last in merges.get(number, ()) if cells[index:]
-            ]
+            carried += [(index, last, cells[index]) for index, last in merges.get(number, ()) if cells[index:]]
             yield cells
 
 

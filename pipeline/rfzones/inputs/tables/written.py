@@ -64,9 +64,7 @@ class Written:
             self.problems.append(f"{self.place(key)}: {key} is {shown(raw)}. {remedy}")
             return
         if meaning.field in self.values and not agree(self.values[meaning.field], value):
-            self.problems.append(
-                f"{self.place(key)}: {key} and {self.keys[meaning.field]} disagree. Keep one."
-            )
+            self.problems.append(f"{self.place(key)}: {key} and {self.keys[meaning.field]} disagree. Keep one.")
         elif value is not None and meaning.field not in self.values:
             self.values[meaning.field], self.keys[meaning.field] = value, key
 
@@ -128,9 +126,7 @@ def written_site(
         site.values["id"] = default_id
         frame.notes.append(f"{place()}: the site has no id, and is called {default_id}.")
     if site.values.keys() & {"x", "y"} and "datum" not in site.values:
-        site.problems.append(
-            f"{site.label()}: x and y need a `crs`, such as EPSG:32632. Or give lat and lon."
-        )
+        site.problems.append(f"{site.label()}: x and y need a `crs`, such as EPSG:32632. Or give lat and lon.")
     elif default_id or site.values.keys() & _NEEDS_LOCATING:
         site.locate(frame)
     return SiteRow(site.validated(whole=True), site.label(), base_dir), frame

@@ -74,10 +74,7 @@ def total_db(modified_db: Floats, scatter_db: Floats, gains_dbi: ArrayLike) -> F
     """The basic transmission loss (eqs 45b and 64). `gains_dbi` is both antennas' gain along the path."""
     scatter_db = scatter_db + 0.051 * np.exp(np.multiply(0.055, gains_dbi))
     per_db = 2 * NEPERS_PER_DB
-    return (
-        np.minimum(modified_db, scatter_db)
-        - np.log1p(np.exp(-per_db * np.abs(modified_db - scatter_db))) / per_db
-    )
+    return np.minimum(modified_db, scatter_db) - np.log1p(np.exp(-per_db * np.abs(modified_db - scatter_db))) / per_db
 
 
 def least_loss_db(distance_km: ArrayLike, frequency_mhz: float, time_percent: float) -> Floats:

@@ -28,9 +28,7 @@ def log10(value: float) -> float:
 def _surface_k(permittivity: float, conductivity_s_m: float, frequency_ghz: float, vertical: bool) -> float:
     loss_term = (18 * conductivity_s_m / frequency_ghz) ** 2
     horizontal_k = 0.036 * ((permittivity - 1) ** 2 + loss_term) ** -0.25  # eq. 30a
-    return float(
-        horizontal_k * math.sqrt(permittivity**2 + loss_term) if vertical else horizontal_k
-    )  # eq. 30b
+    return float(horizontal_k * math.sqrt(permittivity**2 + loss_term) if vertical else horizontal_k)  # eq. 30b
 
 
 @subkernel
@@ -76,9 +74,7 @@ def _first_term_db(
             else:
                 distance_db = -20 * LOG10_E * log_x - 5.6488 * math.exp(1.425 * log_x)
             per_m = 0.9575 * beta**2 * wave.frequency_ghz * scale
-            loss_db -= share * (
-                distance_db + _height_gain_db(per_m * near_m, k) + _height_gain_db(per_m * far_m, k)
-            )
+            loss_db -= share * (distance_db + _height_gain_db(per_m * near_m, k) + _height_gain_db(per_m * far_m, k))
     return loss_db
 
 
@@ -93,9 +89,7 @@ def spherical_db(
     bulge = 500 / radius_km
     near_km = distance_km * (1 + least_clearance_share(near_m, far_m, bulge * distance_km**2)) / 2
     far_km = distance_km - near_km
-    clearance_m = (
-        (near_m - bulge * near_km**2) * far_km + (far_m - bulge * far_km**2) * near_km
-    ) / distance_km
+    clearance_m = ((near_m - bulge * near_km**2) * far_km + (far_m - bulge * far_km**2) * near_km) / distance_km
     required_m = 17.456 * math.sqrt(near_km * far_km * wave.wavelength_m / distance_km)
     if clearance_m > required_m:
         return 0.0

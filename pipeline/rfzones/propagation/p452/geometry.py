@@ -12,6 +12,7 @@ from rfzones.propagation.p452.ray import (
     SURFACE,
     SURFACE_BETA,
     SURFACE_MEDIAN,
+    WHOLE,
     Horizons,
     Ray,
     Sight,
@@ -71,25 +72,24 @@ def _smooth_edge(ray: Ray, sight: Sight, bulge: float) -> float:
 def _describe_obstacles(ray: Ray, sight: Sight, path: Record) -> tuple[int, int]:
     """Horizons (eqs 150-158) and diffracting edges. Returns the two horizon points."""
     length_km, bulge = sight.distance_km, 500 / path.radius_km
-    ground = np.int64(GROUND)
-    seen = horizons(ray, sight, ground, np.int64(GROUND_MEDIAN), bulge)
+    seen = horizons(ray, sight, GROUND, GROUND_MEDIAN, bulge)
     path.near_slope, path.far_slope = seen.near_slope, seen.far_slope
     drop = bulge * length_km
     path.near_horizon_mrad = 1000 * math.atan((max(seen.near_slope, 0.0) + sight.slope - drop) / 1000)
     path.far_horizon_mrad = 1000 * math.atan((max(seen.far_slope, 0.0) - sight.slope - drop) / 1000)
-    path.edge_median, near_point = _edge(ray, sight, ground, bulge, seen)
+    path.edge_median, near_point = _edge(ray, sight, GROUND, bulge, seen)
     far_point = max(seen.far_point, near_point) if seen.near_slope > 0 else near_point
     path.near_horizon_km = ray.distance_km[near_point]
     path.far_horizon_km = length_km - ray.distance_km[far_point]
 
-    layer = SURFACE if ray.cluttered else ground
+    layer = SURFACE if ray.cluttered else GROUND
     if ray.cluttered:
-        seen = horizons(ray, sight, layer, np.int64(SURFACE_MEDIAN), bulge)
+        seen = horizons(ray, sight, layer, SURFACE_MEDIAN, bulge)
         path.edge_median = _edge(ray, sight, layer, bulge, seen)[0]
     path.edge_beta = path.edge_median
     if path.edge_median > CLEAR_EDGE:  # a path this clear is clearer still over the flatter earth
         bulge = 500 / BETA_RADIUS_KM
-        seen = horizons(ray, sight, layer, np.int64(SURFACE_BETA), bulge)
+        seen = horizons(ray, sight, layer, SURFACE_BETA, bulge)
         path.edge_beta = _edge(ray, sight, layer, bulge, seen)[0]
     return near_point, far_point
 
@@ -97,16 +97,16 @@ def _describe_obstacles(ray: Ray, sight: Sight, path: Record) -> tuple[int, int]
 @subkernel
 def _describe_surfaces(ray: Ray, sight: Sight, path: Record, near_point: int, far_point: int) -> None:
     """The smooth-earth surfaces of the diffraction and ducting models (eqs 161-171)."""
-    length_km, totals = sight.distance_km, ray.totals[1]
+    length_km, totals = sight.distance_km, ray.totals[WHOLE]
     near_ground_m, far_ground_m = ray.height_m[GROUND, 0], ray.height_m[GROUND, sight.last]
     near_fit_m = (2 * totals.v1 * length_km - totals.v2) / length_km**2
     far_fit_m = (totals.v2 - totals.v1 * length_km) / length_km**2
 
     near_drop_m = far_drop_m = 0.0
     if path.near_slope > 0:  # without the bulge a line-of-sight path has no obstruction
-        obstruction_m = highest_m(ray, sight.slope, np.int64(1), sight.last - 1) - sight.near_m
+        obstruction_m = highest_m(ray, sight.slope, int(np.int64(1)), sight.last - 1) - sight.near_m
         if obstruction_m > 0:
-            seen = horizons(ray, sight, np.int64(GROUND), np.int64(GROUND_FLAT), 0.0)
+            seen = horizons(ray, sight, GROUND, GROUND_FLAT, 0.0)
             if seen.near_slope + seen.far_slope > 0:
                 near_drop_m = obstruction_m * seen.near_slope / (seen.near_slope + seen.far_slope)
                 far_drop_m = obstruction_m - near_drop_m
@@ -119,9 +119,7 @@ def _describe_surfaces(ray: Ray, sight: Sight, path: Record, near_point: int, fa
 
     near_fit_m, far_fit_m = min(near_fit_m, near_ground_m), min(far_fit_m, far_ground_m)
     path.near_duct_m, path.far_duct_m = path.near_amsl_m - near_fit_m, path.far_amsl_m - far_fit_m
-    path.roughness_m = (
-        highest_m(ray, (far_fit_m - near_fit_m) / length_km, near_point, far_point) - near_fit_m
-    )
+    path.roughness_m = highest_m(ray, (far_fit_m - near_fit_m) / length_km, near_point, far_point) - near_fit_m
 
 
 @subkernel
@@ -133,8 +131,8 @@ def describe(ray: Ray, last: int, near_agl_m: float, far_agl_m: float, path: Rec
     length_km = ray.distance_km[last]
     path.near_amsl_m = ray.height_m[GROUND, 0] + max(near_agl_m, LOWEST_ANTENNA_M)
     path.far_amsl_m = ray.height_m[GROUND, last] + max(far_agl_m, LOWEST_ANTENNA_M)
-    extend_totals(ray, np.int64(1), last)
-    totals = ray.totals[1]
+    extend_totals(ray, WHOLE, last)
+    totals = ray.totals[WHOLE]
     if math.isnan(totals.v1):
         path.distance_km = np.nan
         return

@@ -37,9 +37,7 @@ class Losses(NamedTuple):
 def _normal_deviate(log_percent: float) -> float:
     """I(x) of Attachment 3 (eq. 172), for x up to one half."""
     t = math.sqrt(-2 * LN_10 * (log_percent - 2))
-    return ((0.010328 * t + 0.802853) * t + 2.515516698) / (
-        ((0.001308 * t + 0.189269) * t + 1.432788) * t + 1
-    ) - t
+    return ((0.010328 * t + 0.802853) * t + 2.515516698) / (((0.001308 * t + 0.189269) * t + 1.432788) * t + 1) - t
 
 
 @subkernel
@@ -62,9 +60,7 @@ def _climate(path: Record) -> Climate:
         log_beta0 = math.log10(4.17) + 1.3 * log_mu1
 
     alpha = max(-0.6 - 3.5e-9 * math.exp(3.1 * log_length) * tau, -3.4)
-    reach = (
-        500 / path.radius_km * (length_km / (math.sqrt(path.near_duct_m) + math.sqrt(path.far_duct_m))) ** 2
-    )
+    reach = 500 / path.radius_km * (length_km / (math.sqrt(path.near_duct_m) + math.sqrt(path.far_duct_m))) ** 2
     log_mu2 = alpha * log10(reach) if reach > 1 else 0.0
     between_km = min(length_km - path.near_horizon_km - path.far_horizon_km, 40.0)
     log_mu3 = -4.6e-5 * max(path.roughness_m - 10, 0.0) * (43 + 6 * between_km) / LN_10
@@ -91,9 +87,7 @@ def _duct_coupling_db(
 
 
 @subkernel
-def _diffraction_db(
-    path: Record, edge: float, smooth_edge: float, radius_km: float, wave: Wave
-) -> tuple[float, float]:
+def _diffraction_db(path: Record, edge: float, smooth_edge: float, radius_km: float, wave: Wave) -> tuple[float, float]:
     """The delta-Bullington loss (eq. 40) and its spherical-earth part."""
     near_m, far_m = path.near_amsl_m - path.near_smooth_m, path.far_amsl_m - path.far_smooth_m
     sphere_db = spherical_db(path.distance_km, near_m, far_m, radius_km, path.sea_fraction, wave)
@@ -111,9 +105,7 @@ def _losses(path: Record, wave: Wave, band: Floats) -> Losses:
     slant_km = math.sqrt(length_km**2 + ((path.near_amsl_m - path.far_amsl_m) / 1000) ** 2)
     free_space_db = free_space_1km_db + 20 * log10(slant_km) + gas_db_km * slant_km  # eqs 8, 9
 
-    median_db, sphere_db = _diffraction_db(
-        path, path.edge_median, path.smooth_edge_median, path.radius_km, wave
-    )
+    median_db, sphere_db = _diffraction_db(path, path.edge_median, path.smooth_edge_median, path.radius_km, wave)
     beta_db = _diffraction_db(path, path.edge_beta, path.smooth_edge_beta, BETA_RADIUS_KM, wave)[0]
 
     ducting_db = duct_1km_db + 20 * log10(path.near_horizon_km + path.far_horizon_km) + gas_db_km * length_km
@@ -159,10 +151,7 @@ def evaluate(
     for b in range(len(bands)):
         band = bands[b]
         wave = wave_of(band[0], vertical)
-        times = [
-            (log10(p), _normal_deviate(log10(p)), 10.1 * max(log10(50 / p), 0.0) ** 0.7)
-            for p in time_percents
-        ]
+        times = [(log10(p), _normal_deviate(log10(p)), 10.1 * max(log10(50 / p), 0.0) ** 0.7) for p in time_percents]
         for i in range(len(paths)):
             path = paths[i]
             if math.isnan(path.distance_km):
@@ -175,9 +164,7 @@ def evaluate(
             for t, (log_percent, deviate, scatter_gain_db) in enumerate(times):
                 sight_db = loss.free_space_db + focusing_db * (log_percent - math.log10(50))  # eq. 11
                 rare = log_percent < climate.log_beta0
-                weight = (
-                    1.0 if rare else 0.0 if time_percents[t] == 50 else deviate / climate.deviate
-                )  # eq. 41
+                weight = 1.0 if rare else 0.0 if time_percents[t] == 50 else deviate / climate.deviate  # eq. 41
                 diffraction_db = loss.diffraction_median_db
                 diffraction_db += weight * (loss.diffraction_beta_db - loss.diffraction_median_db)  # eq. 42
 
@@ -186,9 +173,7 @@ def evaluate(
                 if rare:  # eq. 60
                     least_db = sight_db + over_land_db
                 else:
-                    least_db = (
-                        median_db + (sight_beta_db + over_land_db - median_db) * deviate / climate.deviate
-                    )
+                    least_db = median_db + (sight_beta_db + over_land_db - median_db) * deviate / climate.deviate
 
                 log_ratio = log_percent - climate.log_duct_beta
                 ducting_db = loss.ducting_db - 12 + (1.2 + 3.7e-3 * path.distance_km) * log_ratio
@@ -198,9 +183,7 @@ def evaluate(
                 if ducting_db < blended_db:  # eq. 61, in a form that cannot overflow; it is never below L_ba
                     gap = abs(ducting_db - sight_db) / 2.5
                     enhanced_db = max(ducting_db, sight_db) + 2.5 * math.log1p(math.exp(-gap))
-                    blended_db = min(
-                        blended_db, enhanced_db + (blended_db - enhanced_db) * distance_weight
-                    )  # eq. 62
+                    blended_db = min(blended_db, enhanced_db + (blended_db - enhanced_db) * distance_weight)  # eq. 62
                 out[0, b, t, i] = blended_db + (least_db - blended_db) * angle_weight  # eq. 63
                 out[1, b, t, i] = loss.scatter_db - scatter_gain_db
                 if len(out) > 2:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
-from rfzones.jit import subkernel
+from rfzones.jit import labels, subkernel
 from rfzones.propagation.p452.records import (
     BETA_RADIUS_KM,
     INLAND,
@@ -26,8 +26,9 @@ from rfzones.propagation.p452.records import (
     Record,
 )
 
-GROUND, SURFACE = 0, 1  # rows of `Ray.height_m`: without and with clutter
-GROUND_MEDIAN, GROUND_FLAT, SURFACE_MEDIAN, SURFACE_BETA = range(4)  # the hulls
+GROUND, SURFACE = labels(2)  # rows of `Ray.height_m`: without and with clutter
+GROUND_MEDIAN, GROUND_FLAT, SURFACE_MEDIAN, SURFACE_BETA = labels(4)  # the hulls
+SHARED, WHOLE = labels(2)  # rows of `Ray.totals`
 BLOCK = 16  # points under one block maximum, and blocks under one maximum of the next level
 GROUP = BLOCK * BLOCK
 
@@ -45,7 +46,7 @@ class Ray(NamedTuple):
     hull_bulge: Floats
     block_top_m: Floats  # [GROUND or SURFACE, block]
     group_top_m: Floats
-    totals: Record  # row 0 for the shared points, row 1 for the path in hand
+    totals: Record  # for the shared points, and for the whole of the path in hand
     cluttered: bool
 
 
@@ -86,17 +87,36 @@ def new_ray(points: int, cluttered: bool) -> Ray:
 
 
 @subkernel
+def span(first: int, last: int) -> range:
+    """From `first` to `last` inclusive, unsigned: Numba then spares each index its check for being negative."""
+    return range(np.uint64(first), np.uint64(max(last + 1, first)))
+
+
+@subkernel
 def restart(ray: Ray, radius_km: float) -> None:
     """Forget the shared points."""
     for hull in range(4):
         ray.hull_size[hull] = 0
     ray.hull_bulge[GROUND_MEDIAN] = ray.hull_bulge[SURFACE_MEDIAN] = 500 / radius_km
     ray.hull_bulge[SURFACE_BETA] = 500 / BETA_RADIUS_KM
-    totals = ray.totals[0]
+    totals = ray.totals[SHARED]
     totals.points = 0
     totals.v1 = totals.v2 = totals.sea_km = 0.0
-    totals.land_run_km = totals.land_km = totals.inland_run_km = totals.inland_km = 0.0
+    totals.land_run_km = totals.land_km = totals.counted_km = totals.inland_km = 0.0
     totals.first_sea_km, totals.last_sea_km = NO_COAST_KM, -NO_COAST_KM
+
+
+@subkernel
+def _count_zone(totals: Record, zone: int, end_km: float) -> None:
+    """Count a stretch of one zone, from where the last one ended."""
+    length_km = end_km - totals.counted_km
+    if zone == SEA:
+        totals.sea_km += length_km
+        totals.first_sea_km, totals.last_sea_km = min(totals.first_sea_km, totals.counted_km), end_km
+    if zone == INLAND:
+        totals.inland_km = max(totals.inland_km, length_km)
+    totals.land_run_km = 0.0 if zone == SEA else totals.land_run_km + length_km
+    totals.land_km, totals.counted_km = max(totals.land_km, totals.land_run_km), end_km
 
 
 @subkernel
@@ -105,30 +125,21 @@ def extend_totals(ray: Ray, row: int, last: int) -> None:
 
     The smooth-earth sums are eqs 161 and 162. A zone changes halfway between two points.
     """
-    start, totals = ray.totals[0], ray.totals[row]
-    v1, v2, sea_km = start.v1, start.v2, start.sea_km
-    land_run_km, land_km = start.land_run_km, start.land_km
-    inland_run_km, inland_km = start.inland_run_km, start.inland_km
-    first_sea_km, last_sea_km = start.first_sea_km, start.last_sea_km
-    for point in range(start.points, last):
-        d0, d1 = ray.distance_km[point], ray.distance_km[point + 1]
-        h0, h1 = ray.height_m[GROUND, point], ray.height_m[GROUND, point + 1]
+    ray.totals[row] = ray.totals[SHARED]
+    totals = ray.totals[row]
+    v1, v2, first = totals.v1, totals.v2, totals.points
+    d0, h0, zone = ray.distance_km[first], ray.height_m[GROUND, first], ray.zone[first]
+    for point in span(first + 1, last):
+        d1, h1 = ray.distance_km[point], ray.height_m[GROUND, point]
         v1 += (d1 - d0) * (h1 + h0)
         v2 += (d1 - d0) * (h1 * (2 * d1 + d0) + h0 * (d1 + 2 * d0))
-        half_km = (d1 - d0) / 2
-        for side in range(2):
-            zone = ray.zone[point + side]
-            if zone == SEA:
-                sea_km += half_km
-                first_sea_km = min(first_sea_km, d0 + side * half_km)
-                last_sea_km = d0 + (side + 1) * half_km
-            land_run_km = 0.0 if zone == SEA else land_run_km + half_km
-            inland_run_km = inland_run_km + half_km if zone == INLAND else 0.0
-            land_km, inland_km = max(land_km, land_run_km), max(inland_km, inland_run_km)
-    totals.points, totals.v1, totals.v2, totals.sea_km = last, v1, v2, sea_km
-    totals.land_run_km, totals.land_km = land_run_km, land_km
-    totals.inland_run_km, totals.inland_km = inland_run_km, inland_km
-    totals.first_sea_km, totals.last_sea_km = first_sea_km, last_sea_km
+        if ray.zone[point] != zone:
+            _count_zone(totals, zone, (d0 + d1) / 2)
+            zone = ray.zone[point]
+        d0, h0 = d1, h1
+    totals.points, totals.v1, totals.v2 = last, v1, v2
+    if row == WHOLE:
+        _count_zone(totals, zone, d0)
 
 
 @subkernel
@@ -137,10 +148,9 @@ def _push(ray: Ray, hull: int, size: int, point: int, height_m: float) -> int:
     x_km = ray.distance_km[point]
     y_m = height_m - ray.hull_bulge[hull] * x_km * x_km
     while size >= 2:
-        x0, y0 = ray.hull_km[hull, size - 2], ray.hull_y_m[hull, size - 2]
-        if (ray.hull_y_m[hull, size - 1] - y0) * (x_km - x0) > (y_m - y0) * (
-            ray.hull_km[hull, size - 1] - x0
-        ):
+        before, top = np.uint64(size - 2), np.uint64(size - 1)
+        x0, y0 = ray.hull_km[hull, before], ray.hull_y_m[hull, before]
+        if (ray.hull_y_m[hull, top] - y0) * (x_km - x0) > (y_m - y0) * (ray.hull_km[hull, top] - x0):
             break
         size -= 1
     ray.hull_km[hull, size], ray.hull_y_m[hull, size], ray.hull_point[hull, size] = x_km, y_m, point
@@ -150,14 +160,15 @@ def _push(ray: Ray, hull: int, size: int, point: int, height_m: float) -> int:
 @subkernel
 def _share_layer(ray: Ray, layer: int, hull: int, first: int, last: int) -> None:
     size = ray.hull_size[hull]
-    for point in range(first, last + 1):
-        height_m = ray.height_m[layer, point]
-        size = _push(ray, hull, size, point, height_m)
-        block, group = point // BLOCK, point // GROUP
-        top_m = height_m if point % BLOCK == 0 or point == 1 else max(height_m, ray.block_top_m[layer, block])
+    for block in range(first // BLOCK, last // BLOCK + 1):
+        start = max(first, block * BLOCK)
+        top_m = ray.block_top_m[layer, block] if start > max(block * BLOCK, 1) else -np.inf
+        for point in span(start, min(last, block * BLOCK + BLOCK - 1)):
+            size = _push(ray, hull, size, point, ray.height_m[layer, point])
+            top_m = max(top_m, ray.height_m[layer, point])
         ray.block_top_m[layer, block] = top_m
-        top_m = height_m if point % GROUP == 0 or point == 1 else max(height_m, ray.group_top_m[layer, group])
-        ray.group_top_m[layer, group] = top_m
+        group = block // BLOCK
+        ray.group_top_m[layer, group] = max(top_m, ray.group_top_m[layer, group]) if block % BLOCK else top_m
     ray.hull_size[hull] = size
 
 
@@ -177,15 +188,15 @@ def _share_vertices(ray: Ray, layer: int, source: int, hull: int, first: int) ->
 @subkernel
 def share(ray: Ray, last: int) -> None:
     """Index the points up to `last`, which must not change until `restart`."""
-    first = ray.totals[0].points + 1
-    extend_totals(ray, 0, last)
+    first = ray.totals[SHARED].points + 1
+    extend_totals(ray, SHARED, last)
     for layer in range(2 if ray.cluttered else 1):
         median = SURFACE_MEDIAN if layer == SURFACE else GROUND_MEDIAN
         _share_layer(ray, layer, median, first, last)
         if layer == GROUND:
-            _share_vertices(ray, layer, median, np.int64(GROUND_FLAT), first)
+            _share_vertices(ray, layer, median, GROUND_FLAT, first)
         if layer == SURFACE or not ray.cluttered:
-            _share_vertices(ray, layer, median, np.int64(SURFACE_BETA), first)
+            _share_vertices(ray, layer, median, SURFACE_BETA, first)
 
 
 @subkernel
@@ -216,29 +227,28 @@ def _turning_point(ray: Ray, hull: int, x_km: float, y_m: float, run_km: float, 
 @subkernel
 def horizons(ray: Ray, sight: Sight, layer: int, hull: int, bulge: float) -> Horizons:
     """Eqs 14 and 18 less the line's own slope; they also give eqs 152, 157, 165b and 165c."""
-    length_km, shared = sight.distance_km, ray.totals[0].points
-    # Each slope is kept as a rise and a run, so that the scan needs no division.
-    near_m, near_km, near_point, far_m, far_km, far_point = -np.inf, 1.0, 1, -np.inf, 1.0, 1
+    length_km, shared = sight.distance_km, ray.totals[SHARED].points
+    near_slope, near_point, far_slope, far_point = -np.inf, 1, -np.inf, 1
     if shared > 0:
         far_y_m = sight.near_m + length_km * (sight.slope - ray.hull_bulge[hull] * length_km)
         near_point = _turning_point(ray, hull, 0.0, sight.near_m, 0.0, 0.0)
         far_point = _turning_point(ray, hull, length_km, far_y_m, 0.0, 0.0)
-        near_km, far_km = ray.distance_km[near_point], length_km - ray.distance_km[far_point]
-        near_m = intrusion_m(sight, bulge, near_km, ray.height_m[layer, near_point])
-        far_m = intrusion_m(sight, bulge, ray.distance_km[far_point], ray.height_m[layer, far_point])
-    for point in range(shared + 1, sight.last):
+        near_km, far_km = ray.distance_km[near_point], ray.distance_km[far_point]
+        near_slope = intrusion_m(sight, bulge, near_km, ray.height_m[layer, near_point]) / near_km
+        far_slope = intrusion_m(sight, bulge, far_km, ray.height_m[layer, far_point]) / (length_km - far_km)
+    for point in span(shared + 1, sight.last - 1):
         at_km = ray.distance_km[point]
         rise_m = intrusion_m(sight, bulge, at_km, ray.height_m[layer, point])
-        if rise_m * near_km > near_m * at_km:
-            near_m, near_km, near_point = rise_m, at_km, point
-        if rise_m * far_km >= far_m * (length_km - at_km):
-            far_m, far_km, far_point = rise_m, length_km - at_km, point
-    return Horizons(near_m / near_km, near_point, far_m / far_km, far_point)
+        if rise_m > near_slope * at_km:  # multiplied out, so that only a new maximum costs a division
+            near_slope, near_point = rise_m / at_km, int(np.int64(point))
+        if rise_m >= far_slope * (length_km - at_km):
+            far_slope, far_point = rise_m / (length_km - at_km), int(np.int64(point))
+    return Horizons(near_slope, near_point, far_slope, far_point)
 
 
 @subkernel
 def _scan_highest(ray: Ray, slope: float, first: int, last: int, best_m: float) -> float:
-    for point in range(first, last + 1):
+    for point in span(first, last):
         best_m = max(best_m, ray.height_m[GROUND, point] - slope * ray.distance_km[point])
     return best_m
 
@@ -251,12 +261,12 @@ def _may_top(ray: Ray, top_m: float, slope: float, first: int, last: int, best_m
 @subkernel
 def highest_m(ray: Ray, slope: float, first: int, last: int) -> float:
     """The greatest of h − slope·d over the ground from point `first` to `last` (eqs 165a and 171)."""
-    shared = ray.totals[0].points
+    shared = ray.totals[SHARED].points
     best_m = _scan_highest(ray, slope, max(first, shared + 1), last, -np.inf)
     last = min(last, shared)
     if first > last:
         return best_m
-    peak = _turning_point(ray, np.int64(GROUND_FLAT), 0.0, 0.0, 1.0, slope)
+    peak = _turning_point(ray, GROUND_FLAT, 0.0, 0.0, 1.0, slope)
     nearest = min(max(peak, first), last)
     best_m = _scan_highest(ray, slope, nearest, nearest, best_m)
     if nearest == peak:
@@ -276,19 +286,17 @@ def highest_m(ray: Ray, slope: float, first: int, last: int) -> float:
 def _scan_tightest(
     ray: Ray, sight: Sight, layer: int, bulge: float, first: int, last: int, best: float, best_point: int
 ) -> tuple[float, int]:
-    for point in range(first, last + 1):
+    for point in span(first, last):
         at_km = ray.distance_km[point]
         gap_m = intrusion_m(sight, bulge, at_km, ray.height_m[layer, point])
         span_km2 = at_km * (sight.distance_km - at_km)
         if gap_m * gap_m <= best * span_km2:
-            best, best_point = gap_m * gap_m / span_km2, point
+            best, best_point = gap_m * gap_m / span_km2, int(np.int64(point))
     return best, best_point
 
 
 @subkernel
-def _may_be_tighter(
-    ray: Ray, sight: Sight, bulge: float, top_m: float, first: int, last: int, best: float
-) -> bool:
+def _may_be_tighter(ray: Ray, sight: Sight, bulge: float, top_m: float, first: int, last: int, best: float) -> bool:
     """Whether ground no higher than `top_m` between two points could beat `best`."""
     start_km, end_km = ray.distance_km[first], ray.distance_km[last]
     middle_km = min(max(sight.distance_km / 2, start_km), end_km)
@@ -300,7 +308,7 @@ def _may_be_tighter(
 @subkernel
 def tightest(ray: Ray, sight: Sight, layer: int, bulge: float, guess: Horizons) -> tuple[float, int]:
     """On a line-of-sight path, the highest ν × √λ and its point (eqs 16 and 155a)."""
-    shared = ray.totals[0].points
+    shared = ray.totals[SHARED].points
     best, point = _scan_tightest(ray, sight, layer, bulge, shared + 1, sight.last - 1, np.inf, shared + 1)
     if shared > 0:
         smooth = smooth_tightest_point(ray, sight, bulge, ray.height_m[layer, shared // 2])

@@ -52,10 +52,7 @@ GEOMETRY = _floats(
 # What a ray has gathered over its first `points` points after the near end.
 TOTALS = np.dtype(
     [("points", np.int64)]
-    + [
-        (name, np.float64)
-        for name in ("v1", "v2", "sea_km", "land_run_km", "land_km", "inland_run_km", "inland_km")
-    ]
+    + [(name, np.float64) for name in ("v1", "v2", "sea_km", "land_run_km", "land_km", "counted_km", "inland_km")]
     + [("first_sea_km", np.float64), ("last_sea_km", np.float64)]
 )
 

@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
-from rfzones.jit import kernel, subkernel
+from rfzones.jit import kernel, labels, subkernel
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM, describe
-from rfzones.propagation.p452.ray import GROUND, SURFACE, Ray, restart, share
+from rfzones.propagation.p452.ray import GROUND, SHARED, SURFACE, Ray, restart, share, span
 from rfzones.propagation.p452.records import EARTH_RADIUS_KM, Record
 
-COLUMN, ROW, LATITUDE, DELTA_N, N0 = range(5)  # what a lattice node holds
+COLUMN, ROW, LATITUDE, DELTA_N, N0 = labels(5)  # what a lattice node holds
 SHORTEST_PATH_KM = 0.001
 FEWEST_STEPS = 3
+BITS = 32  # after the binary point of a column or row
+UNIT = 1 << BITS
+FRACTION = UNIT - 1
 
 
 class Scene(NamedTuple):
@@ -22,7 +25,8 @@ class Scene(NamedTuple):
     In those coordinates (azimuthal equidistant) every geodesic from the site is a straight line.
     """
 
-    height_m: Floats
+    width: int
+    height_m: Floats  # row after row, each `width` long
     clutter_m: Floats
     zone: Ints
     nodes: Floats  # [north, east, what it holds]
@@ -48,52 +52,50 @@ def _at(scene: Scene, east_km: float, north_km: float, what: int) -> float:
     x, y = (east_km - scene.west_km) / scene.spacing_km, (north_km - scene.south_km) / scene.spacing_km
     i, j = int(x), int(y)
     south = scene.nodes[j, i, what] + (x - i) * (scene.nodes[j, i + 1, what] - scene.nodes[j, i, what])
-    north = scene.nodes[j + 1, i, what] + (x - i) * (
-        scene.nodes[j + 1, i + 1, what] - scene.nodes[j + 1, i, what]
-    )
+    north = scene.nodes[j + 1, i, what] + (x - i) * (scene.nodes[j + 1, i + 1, what] - scene.nodes[j + 1, i, what])
     return float(south + (y - j) * (north - south))
 
 
 @subkernel
-def _bilinear(values: Floats, column: float, row: float) -> float:
-    i, j, one = np.uint64(np.int64(column)), np.uint64(np.int64(row)), np.uint64(1)
-    across = column - np.int64(column)
-    upper = values[j, i] + across * (np.float64(values[j, i + one]) - values[j, i])
-    lower = values[j + one, i] + across * (np.float64(values[j + one, i + one]) - values[j + one, i])
-    return float(upper + (row - np.int64(row)) * (lower - upper))
+def _read(ray: Ray, scene: Scene, point: int, at_km: float, column: int, row: int) -> None:
+    """One point of a profile, bilinear in height. The column and row are in fixed point."""
+    width, one = np.uint64(scene.width), np.uint64(1)
+    upper = np.uint64((row >> BITS) * scene.width + (column >> BITS))
+    across, down = (column & FRACTION) / UNIT, (row & FRACTION) / UNIT
+    left, lower_left = np.float64(scene.height_m[upper]), np.float64(scene.height_m[upper + width])
+    upper_m = left + across * (scene.height_m[upper + one] - left)
+    lower_m = lower_left + across * (scene.height_m[upper + width + one] - lower_left)
+    height_m = upper_m + down * (lower_m - upper_m)
+    nearest = np.uint64(((row + UNIT // 2) >> BITS) * scene.width + ((column + UNIT // 2) >> BITS))
+    ray.distance_km[point], ray.height_m[GROUND, point], ray.zone[point] = at_km, height_m, scene.zone[nearest]
+    if ray.cluttered:
+        ray.height_m[SURFACE, point] = height_m + (scene.clutter_m[nearest] if at_km >= CLUTTER_FREE_KM else 0.0)
 
 
 @subkernel
-def _sample(
-    ray: Ray, scene: Scene, east: float, north: float, first: int, last: int, step_km: float, end_km: float
-) -> None:
-    """Read points `first` to `last` along a bearing, a step apart but none past `end_km`."""
+def _pixel(scene: Scene, east_km: float, north_km: float) -> tuple[int, int]:
+    return int(_at(scene, east_km, north_km, COLUMN) * UNIT), int(_at(scene, east_km, north_km, ROW) * UNIT)
+
+
+@subkernel
+def _sample(ray: Ray, scene: Scene, east: float, north: float, first: int, last: int, step_km: float) -> None:
+    """Read points `first` to `last` along a bearing, in straight stretches no longer than the lattice's spacing."""
     stretch = max(int(scene.spacing_km / step_km), 1)
     for start in range(first, last + 1, stretch):
-        stop = min(start + stretch, last + 1)
-        from_km, to_km = min(start * step_km, end_km), min((stop - 1) * step_km, end_km)
-        column0 = _at(scene, east * from_km, north * from_km, np.int64(COLUMN))
-        row0 = _at(scene, east * from_km, north * from_km, np.int64(ROW))
-        per_km = 1 / max(to_km - from_km, 1e-9)
-        columns_km = (_at(scene, east * to_km, north * to_km, np.int64(COLUMN)) - column0) * per_km
-        rows_km = (_at(scene, east * to_km, north * to_km, np.int64(ROW)) - row0) * per_km
-        for point in range(start, stop):
-            at_km = min(point * step_km, end_km)
-            column, row = column0 + columns_km * (at_km - from_km), row0 + rows_km * (at_km - from_km)
-            nearest = np.uint64(np.int64(row + 0.5)), np.uint64(np.int64(column + 0.5))
-            height_m = _bilinear(scene.height_m, column, row)
-            ray.distance_km[point], ray.height_m[GROUND, point] = at_km, height_m
-            ray.zone[point] = scene.zone[nearest]
-            if ray.cluttered:
-                ray.height_m[SURFACE, point] = height_m + (
-                    scene.clutter_m[nearest] if at_km >= CLUTTER_FREE_KM else 0.0
-                )
+        end = min(start + stretch - 1, last)
+        column, row = _pixel(scene, east * start * step_km, north * start * step_km)
+        end_column, end_row = _pixel(scene, east * end * step_km, north * end * step_km)
+        steps = max(end - start, 1)
+        columns, rows = int((end_column - column) / steps), int((end_row - row) / steps)
+        for point in span(start, end):
+            _read(ray, scene, point, np.int64(point) * step_km, column, row)
+            column, row = column + columns, row + rows
 
 
 @subkernel
 def _radius_km(scene: Scene, east_km: float, north_km: float) -> float:
     """Eqs 5 and 6a."""
-    return EARTH_RADIUS_KM * 157 / (157 - _at(scene, east_km, north_km, np.int64(DELTA_N)))
+    return EARTH_RADIUS_KM * 157 / (157 - _at(scene, east_km, north_km, DELTA_N))
 
 
 @kernel
@@ -118,25 +120,24 @@ def sweep(
         for t in range(start, stop):
             length_km = max(targets.distance_km[t], SHORTEST_PATH_KM)
             last = math.ceil(length_km / step_km - 1e-3)  # the last step is shorter, but never vanishes
-            shared = ray.totals[0].points
+            shared = ray.totals[SHARED].points
             if stop - start > 1 and last - own_points > shared:
                 first = shared + 1 if shared else 0
                 shared = last - own_points
-                _sample(ray, scene, east, north, first, shared, step_km, length_km)
+                _sample(ray, scene, east, north, first, shared, step_km)
                 share(ray, shared)
             own_step_km = step_km if last >= FEWEST_STEPS else length_km / FEWEST_STEPS
             last = max(last, FEWEST_STEPS)
             own_east, own_north = targets.east[t], targets.north[t]
-            _sample(
-                ray, scene, own_east, own_north, shared + 1 if shared else 0, last, own_step_km, length_km
-            )
-            ray.distance_km[last] = length_km
+            _sample(ray, scene, own_east, own_north, shared + 1 if shared else 0, last - 1, own_step_km)
+            column, row = _pixel(scene, own_east * length_km, own_north * length_km)
+            _read(ray, scene, last, length_km, column, row)
 
             path = paths[t]
             east_km, north_km = own_east * length_km / 2, own_north * length_km / 2
             path.radius_km = _radius_km(scene, east_km, north_km)
-            path.n0 = _at(scene, east_km, north_km, np.int64(N0))
-            path.latitude = _at(scene, east_km, north_km, np.int64(LATITUDE))
+            path.n0 = _at(scene, east_km, north_km, N0)
+            path.latitude = _at(scene, east_km, north_km, LATITUDE)
             describe(ray, last, site_agl_m, targets.agl_m[t], path)
 
 

@@ -132,9 +132,7 @@ def _smooth_climb(rays: Floats, invariant_km: float, low_km: float, high_km: flo
 
 
 @subkernel
-def climb(
-    rays: Floats, low_km: float, high_km: float, cosine: float, stepped: np.int64
-) -> tuple[float, float, float]:
+def climb(rays: Floats, low_km: float, high_km: float, cosine: float, stepped: np.int64) -> tuple[float, float, float]:
     """Length, absorption and ground distance of a ray that rises from an elevation with this cosine.
 
     P.676-12's layers (eqs 13 to 19) make a nearly level ray a few per cent shorter than smooth air does, and

@@ -38,9 +38,7 @@ def _height_term_db(x: float, admittance: float) -> float:
 
 
 @subkernel
-def diffraction_line(
-    low: Terminal, high: Terminal, frequency_mhz: float, vertical: bool
-) -> tuple[float, float]:
+def diffraction_line(low: Terminal, high: Terminal, frequency_mhz: float, vertical: bool) -> tuple[float, float]:
     """Loss at the horizon, and its slope in dB/km, through two points of Vogler's curve (eqs 3-2 to 3-6)."""
     cube_root = frequency_mhz ** (1 / 3)
     x = ground_loss_term(frequency_mhz)

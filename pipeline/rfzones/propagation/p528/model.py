@@ -100,13 +100,9 @@ def _within_sight(link: Link, rays: Floats, distance_km: float) -> _Level:
         terrain_db = optics.two_ray_loss_db(size, phase_rad, delay)
     elevation_rad = optics.elevation_rad(pair)
     ray_km, absorption_db = slant_ray(rays, link.low.height_km, link.high.height_km, elevation_rad)
-    medians = variability.hourly_medians(
-        distance_km, link.sight_km, link.frequency_mhz, elevation_rad, terrain_db
-    )
+    medians = variability.hourly_medians(distance_km, link.sight_km, link.frequency_mhz, elevation_rad, terrain_db)
     k_db = variability.sight_k_db(size, delay, medians.excess_db, link.frequency_mhz, ray_km)
-    return _Level(
-        _free_space_db(pair.direct_km, link.frequency_mhz) + absorption_db, terrain_db, medians, k_db
-    )
+    return _Level(_free_space_db(pair.direct_km, link.frequency_mhz) + absorption_db, terrain_db, medians, k_db)
 
 
 @subkernel
@@ -123,9 +119,7 @@ def _beyond_sight(link: Link, rays: Floats, distance_km: float, horizon_k_db: fl
         ray_km += at_height(rays, LENGTH, height_km)
         absorption_db += at_height(rays, ABSORPTION, height_km)
     medians = variability.hourly_medians(distance_km, link.sight_km, link.frequency_mhz, 0.0, terrain_db)
-    k_db = horizon_k_db + min(angle_rad / _RAYLEIGH_ANGLE_RAD, 1.0) * (
-        variability.RAYLEIGH_K_DB - horizon_k_db
-    )
+    k_db = horizon_k_db + min(angle_rad / _RAYLEIGH_ANGLE_RAD, 1.0) * (variability.RAYLEIGH_K_DB - horizon_k_db)
     return _Level(_free_space_db(ray_km, link.frequency_mhz) + absorption_db, terrain_db, medians, k_db)
 
 
@@ -141,9 +135,7 @@ def fill_loss(link: Link, rays: Floats, factors: Floats, distances_km: Floats, o
             level = _beyond_sight(link, rays, distance_km, horizon_k_db)
         steady_db = level.ray_db + level.terrain_db + FAR_SLOPE_DB_KM * (distances_km[i] - distance_km)
         for row in range(len(factors)):
-            out_db[row, i] = steady_db - variability.gain_db(
-                factors[row], level.medians, level.k_db, level.terrain_db
-            )
+            out_db[row, i] = steady_db - variability.gain_db(factors[row], level.medians, level.k_db, level.terrain_db)
 
 
 def within(value: float, limits: tuple[float, float]) -> bool:
@@ -154,9 +146,7 @@ def within(value: float, limits: tuple[float, float]) -> bool:
 def percent_factors(time_percents: Sequence[float]) -> tuple[Floats, list[bool]]:
     """The kernels' factors for these percentages, and which of them the model does not cover."""
     outside = [not within(percent, TIME_RANGE_PERCENT) for percent in time_percents]
-    usable = tuple(
-        50.0 if out else float(percent) for percent, out in zip(time_percents, outside, strict=True)
-    )
+    usable = tuple(50.0 if out else float(percent) for percent, out in zip(time_percents, outside, strict=True))
     return variability.time_factors(usable), outside
 
 
@@ -179,9 +169,7 @@ def loss_db(
     if heights_covered and within(frequency_mhz, FREQUENCY_RANGE_MHZ):
         known = distances_km >= 0
         factors, outside = percent_factors(time_percents)
-        link = link_between(
-            float(height_a_m), float(height_b_m), float(frequency_mhz), bool(vertical), atmosphere.rays
-        )
+        link = link_between(float(height_a_m), float(height_b_m), float(frequency_mhz), bool(vertical), atmosphere.rays)
         found_db = np.empty((len(factors), np.count_nonzero(known)))
         fill_loss(link, atmosphere.rays, factors, distances_km[known], found_db)
         losses_db[:, known] = found_db

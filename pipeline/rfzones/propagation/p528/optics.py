@@ -42,9 +42,7 @@ class Rays(NamedTuple):
 def terminal(rays: Floats, height_km: float) -> Terminal:
     """Eqs 4-1 and 4-2."""
     horizon_km = climb(rays, 0.0, height_km, 1.0, ALL_LAYERS)[2]
-    return Terminal(
-        height_km, horizon_km, EFFECTIVE_RADIUS_KM * (1 / math.cos(horizon_km / EFFECTIVE_RADIUS_KM) - 1)
-    )
+    return Terminal(height_km, horizon_km, EFFECTIVE_RADIUS_KM * (1 / math.cos(horizon_km / EFFECTIVE_RADIUS_KM) - 1))
 
 
 @subkernel
@@ -68,9 +66,7 @@ def rays_at_angle(low: Terminal, high: Terminal, grazing_rad: float) -> Rays:
     delay_km = 4 * low_km * high_km * sine**2 / (direct_km + low_km + high_km)
     slope = low_km / (low_km + radius_km * sine) + high_km / (high_km + radius_km * sine)
     distance_km = radius_km * (low_rad + high_rad)
-    return Rays(
-        grazing_rad, distance_km, -radius_km * slope, direct_km, low_km, high_km, radius_km, delay_km, low_rad
-    )
+    return Rays(grazing_rad, distance_km, -radius_km * slope, direct_km, low_km, high_km, radius_km, delay_km, low_rad)
 
 
 @subkernel

@@ -54,9 +54,7 @@ class _Curves(NamedTuple):
 def _trend_db(distance_km: float, rise_m: float) -> float:
     """The part of the loss that the table leaves out."""
     near_km = min(distance_km, MAX_DISTANCE_KM)
-    slant_km2 = np.float32(
-        max(near_km**2 + (rise_m * 1e-3) ** 2, LEAST_RANGE_KM**2)
-    )  # for a quicker logarithm
+    slant_km2 = np.float32(max(near_km**2 + (rise_m * 1e-3) ** 2, LEAST_RANGE_KM**2))  # for a quicker logarithm
     return 10 / math.log(10.0) * math.log(slant_km2) + FAR_SLOPE_DB_KM * (distance_km - near_km)
 
 
@@ -67,9 +65,7 @@ def _locate(root_edges: Floats, curve: int, weight: float, distance_km: float) -
     start, end, piece = 0.0, 0.0, 0
     for piece in range(len(_STEPS)):
         start = end
-        end = root_edges[curve, piece + 1] + weight * (
-            root_edges[curve + 1, piece + 1] - root_edges[curve, piece + 1]
-        )
+        end = root_edges[curve, piece + 1] + weight * (root_edges[curve + 1, piece + 1] - root_edges[curve, piece + 1])
         if root < end:
             break
     fraction = (root - start) / (end - start)
@@ -256,9 +252,7 @@ class Table:
 def _flat(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
     """One layout for every caller, so that the kernel is compiled once."""
     array = np.asarray(values, dtype=float)
-    return np.require(
-        array if array.shape == shape else np.broadcast_to(array, shape), requirements=["C", "W"]
-    ).ravel()
+    return np.require(array if array.shape == shape else np.broadcast_to(array, shape), requirements=["C", "W"]).ravel()
 
 
 def _ladder_m(fixed_m: float) -> Floats:

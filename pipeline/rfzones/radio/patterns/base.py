@@ -12,9 +12,7 @@ from numpy.typing import ArrayLike
 from rfzones.arrays import Floats
 
 
-def off_axis_deg(
-    azimuth_a: ArrayLike, elevation_a: ArrayLike, azimuth_b: ArrayLike, elevation_b: ArrayLike
-) -> Floats:
+def off_axis_deg(azimuth_a: ArrayLike, elevation_a: ArrayLike, azimuth_b: ArrayLike, elevation_b: ArrayLike) -> Floats:
     """The angle between two directions given in degrees, by haversines, which keep small angles exact."""
     across = np.sin(np.radians(np.subtract(azimuth_a, azimuth_b)) / 2) ** 2
     up = np.sin(np.radians(np.subtract(elevation_a, elevation_b)) / 2) ** 2
@@ -64,9 +62,7 @@ class Pattern(ABC):
         """The highest gain over all azimuths."""
         return highest(self.gain_dbi(lobe, elevation_deg, tilt_deg) for lobe in self._azimuth_lobes_deg())
 
-    def arc_gain_dbi(
-        self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float
-    ) -> Floats:
+    def arc_gain_dbi(self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float) -> Floats:
         """The highest gain over an arc of azimuths, which is at one of its ends or on a lobe within it."""
         offsets = [first_off_deg, first_off_deg + span_deg, *self._lobes_within(first_off_deg, span_deg)]
         return highest(self.gain_dbi(offset, elevation_deg, tilt_deg) for offset in offsets)
@@ -87,8 +83,7 @@ class Pattern(ABC):
     def _lobes_within(self, first_off_deg: Floats, span_deg: float) -> list[Floats]:
         """Azimuths in the arc, among which is its highest lobe if it holds one."""
         return [
-            np.where(in_arc(lobe, first_off_deg, span_deg), lobe, first_off_deg)
-            for lobe in self._azimuth_lobes_deg()
+            np.where(in_arc(lobe, first_off_deg, span_deg), lobe, first_off_deg) for lobe in self._azimuth_lobes_deg()
         ]
 
 
@@ -106,9 +101,7 @@ class Axial(Pattern):
     def swept_gain_dbi(self, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> Floats:
         return self._envelope_dbi(np.abs(np.subtract(elevation_deg, tilt_deg)))
 
-    def arc_gain_dbi(
-        self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float
-    ) -> Floats:
+    def arc_gain_dbi(self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float) -> Floats:
         nearer_end = np.minimum(folded_deg(first_off_deg), folded_deg(first_off_deg + span_deg))
         nearest = np.where(in_arc(0.0, first_off_deg, span_deg), 0.0, nearer_end)
         return self._envelope_dbi(off_axis_deg(nearest, elevation_deg, 0.0, tilt_deg))

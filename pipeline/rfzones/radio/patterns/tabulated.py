@@ -78,9 +78,7 @@ class OffAxisGain(Axial):
     def _envelope_dbi(self, angle_deg: Floats) -> Floats:
         angles_deg, gains_dbi = _columns(self.points)
         onward_dbi = np.append(np.maximum.accumulate(gains_dbi[::-1])[::-1], -np.inf)
-        return np.maximum(
-            self.off_axis_gain_dbi(angle_deg), onward_dbi[np.searchsorted(angles_deg, angle_deg)]
-        )
+        return np.maximum(self.off_axis_gain_dbi(angle_deg), onward_dbi[np.searchsorted(angles_deg, angle_deg)])
 
 
 @dataclass(frozen=True)
@@ -117,9 +115,7 @@ class Cuts(Pattern):
     def _round(self) -> tuple[Floats, Floats]:
         """The horizontal cut, with a point beyond each end so that it wraps."""
         first, last = self.horizontal[0], self.horizontal[-1]
-        angles_deg, down_db = _columns(
-            ((last[0] - 360, last[1]), *self.horizontal, (first[0] + 360, first[1]))
-        )
+        angles_deg, down_db = _columns(((last[0] - 360, last[1]), *self.horizontal, (first[0] + 360, first[1])))
         return angles_deg, down_db
 
     @cached_property

@@ -1,0 +1,143 @@
+"""Whole commands: start-up, growth with cells and threads, and national studies. Name cases to run only those."""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from area_map import HERE, ZOA1
+from harness import RFZONES, bay_area, exclusion_study, run_command, save_study, timed, write_tiles
+
+AIR = {"time_percent": 10, "delta_n": 45, "n0": 325}
+
+
+def sites(count, seed, margin_deg, **fields):
+    """A table of sites spread over the nine tiles. A field is a value, or the range to draw one from."""
+    import pandas as pd
+
+    random = np.random.default_rng(seed)
+    fields = {"lat": (36 + margin_deg, 39 - margin_deg), "lon": (-122.3, -120 - margin_deg / 0.78)} | fields
+    columns = {
+        name: random.uniform(*each, count).round(4) if isinstance(each, tuple) else each
+        for name, each in fields.items()
+    }
+    return pd.DataFrame({"id": [f"S{seed}-{row}" for row in range(count)]} | columns)
+
+
+def saved(table, path):
+    table.to_csv(path, index=False)
+    return str(path)
+
+
+def start_up(scratch, terrain):
+    print("--help:", timed([*RFZONES, "--help"], 5))
+    study = exclusion_study(terrain, *ZOA1)
+    emitter = study.pop("candidate") | {"id": "E", "lat": 37.7, "lon": -122.3}
+    del study["grid"]
+    path = save_study(scratch / "link.yaml", study | {"analysis": "sites", "emitters": [emitter]})
+    timed(run_command(path))
+    print("one link:", timed(run_command(path), 5))
+    cold = [f"NUMBA_CACHE_DIR={scratch / 'kernels'}", f"RFZONES_CACHE={scratch / 'cache'}"]
+    print("one link, first run:", timed(["env", *cold, *run_command(path)]))
+
+
+def cells(scratch, terrain):
+    for millions, radius_km, resolution_m in ((1, 45, 90), (4, 90, 90), (16, 90, 45)):
+        path = save_study(scratch / "cells.yaml", exclusion_study(terrain, *ZOA1, radius_km, resolution_m=resolution_m))
+        print(f"{millions} million cells:", timed(run_command(path), 3 if millions < 16 else 1))
+
+
+def threads(scratch, terrain):
+    path = save_study(scratch / "threads.yaml", exclusion_study(terrain, *ZOA1))
+    one, two = (
+        timed([sys.executable, HERE / "stages.py", path, count, scratch / "threads"], 5).printed["arrays_s"]
+        for count in (1, 2)
+    )
+    print(f"terrain files to arrays: {one:.2f} s on one thread, {two:.2f} s on two: {one / two:.2f} times")
+
+
+def assignment(scratch, terrain):
+    receivers = saved(
+        sites(100, 1, 0.1, height_agl_m=10, type="m2030/l2-sbas-ground-reference"), scratch / "receivers.csv"
+    )
+    for count, methods in ((1000, ("first-come", "most")), (10_000, ("first-come",))):
+        requests = sites(count, 2, 0.1, height_agl_m=(10, 40), eirp_dbw=(20, 70), bandwidth_mhz=1, prf_hz=(300, 1000))
+        requests["pulse_width_us"] = np.resize([1, 2, 5, 10, 20, 50], count)
+        for method in methods:
+            study = {
+                "analysis": "assignment",
+                "terrain": str(terrain),
+                "propagation": AIR,
+                "receivers": receivers,
+                "requests": saved(requests, scratch / "requests.csv"),
+                "channels_mhz": list(range(1216, 1266)),
+                "assignment": {"method": method},
+            }
+            timing = timed(run_command(save_study(scratch / "assignment.yaml", study)))
+            print(
+                f"{count:,} requests × 100 receivers × 50 channels, {method}: {timing}\n  {timing.output.splitlines()[1]}",
+                flush=True,
+            )
+
+
+def impact(scratch, terrain):
+    for count in (200, 2000):
+        emitters = sites(
+            count,
+            3,
+            0.5,
+            height_agl_m=(10, 40),
+            eirp_dbw=(0, 40),
+            frequency_mhz=1227.6,
+            bandwidth_mhz=1,
+            pulse_width_us=(1, 50),
+            prf_hz=(300, 1000),
+        )
+        study = {
+            "analysis": "impact",
+            "terrain": str(terrain),
+            "propagation": AIR,
+            "grid": {"radius_km": 50, "resolution_m": 250},
+            "emitters": saved(emitters, scratch / "emitters.csv"),
+            "receiver": {"type": "m2030/l2-semi-codeless", "height_agl_m": 2},
+        }
+        timing = timed(run_command(save_study(scratch / "impact.yaml", study)))
+        print(f"{count:,} emitters to 50 km: {timing}\n  {timing.output.splitlines()[1]}", flush=True)
+
+
+def beacons(scratch, terrain):
+    navaids = Path(os.environ.get("RFZONES_REFERENCE_DATA", "."), "sites/navaids.csv").resolve()
+    if not navaids.is_file():
+        return print("beacons: skipped, since RFZONES_REFERENCE_DATA holds no sites/navaids.csv")
+    for air in ({"time_percent": 50}, {"time_percent": 1}, {"model": "radio-horizon"}):
+        study = {
+            "analysis": "impact",
+            "propagation": air,
+            "grid": {"bounds": [-125, 24, -66, 50], "resolution_m": 5000},
+            "emitters": {"file": str(navaids), "format": "ourairports", "where": {"iso_country": "US"}},
+            "receiver": {"type": "m2030/l5-air-cdma", "height_amsl_m": 12192, "saturation_dbw": -120},
+        }
+        timing = timed(run_command(save_study(scratch / "beacons.yaml", study)))
+        worst = json.loads((scratch / "beacons/summary.json").read_text())["worst"]
+        print(
+            f"US beacons, {air}: {timing}; PDC {worst['pdc']:.3f} at {worst['lat']:.2f}, {worst['lon']:.2f}", flush=True
+        )
+
+
+def main():
+    cases = {each.__name__: each for each in (start_up, cells, threads, assignment, impact, beacons)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=", ".join(cases))
+    parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        terrain = bay_area(options.terrain) or write_tiles(Path(scratch, "terrain"), 37.5, -121.5, 180, 600)
+        for name in options.cases or cases:
+            cases[name](Path(scratch), terrain)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,236 @@
+import json
+import math
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import rasterio
+import shapely
+
+import rfzones
+from rfzones.engine.cell_state import CellState
+from rfzones.engine.environment import MODELS
+from rfzones.geo.geodesy import inverse
+
+HILL_STATION = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
+
+
+def distances_km(zone):
+    return np.hypot(*zone.grid.centres_m(np.arange(zone.grid.size))).reshape(zone.grid.shape) / 1000
+
+
+def exceeding(result):
+    return result.zones[0].state == CellState.EXCEEDS
+
+
+@pytest.fixture
+def disc(open_space, receiver, radar):
+    """The radar saturates the receiver out to a loss of 115 dB, which is 10.93 km."""
+    return lambda **keys: (
+        open_space("exclusion", receivers=[receiver], candidate=radar, grid={"radius_km": 15, "resolution_m": 100})
+        | keys
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "buffer_km", "within_km"),
+    [
+        ("continuous-free-space", 24.0, 0.1),
+        ("pulsed-free-space", 86.81, 0.25),
+        ("pulsed-ring", 46.6, 0.466),
+        ("radiosonde-free-space", 33.6, 0.1),
+    ],
+)
+def test_the_reference_studies(reference_data, name, buffer_km, within_km):
+    result = rfzones.run(reference_data.parent / "studies" / f"{name}.yaml")
+    zone, inner_km = result.zones[0], 1.08 if name == "pulsed-ring" else 0
+    assert (zone.buffer_km, zone.truncated) == (pytest.approx(buffer_km, abs=within_km), False)
+    assert zone.area_km2 == pytest.approx(math.pi * (buffer_km**2 - inner_km**2), rel=0.005)
+    assert distances_km(zone)[exceeding(result)].min() == pytest.approx(inner_km, abs=0.05)
+    if inner_km:
+        assert zone.rasters["degradation_db"][600, 605] == pytest.approx(0.009, abs=5e-4)
+
+
+def test_m2030s_own_example_leaves_no_zone(disc, radar):
+    result = rfzones.run(disc(candidate=radar | {"pulse_width_us": 44}))
+    assert (result.summary["verdict"], result.zones[0].buffer_km, result.zones[0].area_km2) == ("pass", 0, 0)
+
+
+@pytest.mark.parametrize("place", [(51.48, 0.0), (-16.8, 179.99), (-45, -179.95), (89.96, 30), (-89.99, 0), (0, 0)])
+def test_one_scene_moved_round_the_globe_gives_one_zone(disc, receiver, free_space_km, place, tmp_path):
+    result = rfzones.run(disc(receivers=[receiver | dict(zip(("lat", "lon"), place, strict=True))]), tmp_path / "out")
+    radius_km = free_space_km(115, 1227.6)
+    assert radius_km <= result.zones[0].buffer_km <= radius_km + 0.1
+    assert result.zones[0].area_km2 == pytest.approx(math.pi * radius_km**2, rel=0.002)
+    polygon = gpd.read_file(tmp_path / "out/zones.gpkg", layer=0).geometry[0]
+    assert polygon.is_valid and polygon.intersects(shapely.Point(place[::-1]))
+    lon, lat = shapely.get_coordinates(polygon).T
+    assert inverse(*place, lat, lon)[0].max() / 1000 == pytest.approx(radius_km, abs=0.1)
+
+
+@pytest.mark.parametrize("place", [(47.45, 8.56), (-25, 179.99), (-89.95, 10)])
+def test_a_flat_earth_gives_a_circle_with_no_missing_sector(disc, receiver, place):
+    air = {"model": "p452", "delta_n": 45, "n0": 325, "radio_climate": "inland"}
+    result = rfzones.run(disc(propagation=air, receivers=[receiver | dict(zip(("lat", "lon"), place, strict=True))]))
+    distance_km = distances_km(result.zones[0])
+    assert 3 < distance_km[exceeding(result)].max() < distance_km[~exceeding(result)].min() + 0.01
+    buffers = result.tables["buffers"]
+    assert list(buffers.azimuth_deg) == list(range(360)) and np.ptp(buffers.distance_km) < 0.15
+
+
+def test_a_zone_at_the_grids_edge_is_flagged(disc):
+    result = rfzones.run(disc(grid={"radius_km": 10, "resolution_m": 200}))
+    assert result.zones[0].truncated and "at least" in result.summary["answer"]
+    cut = result.tables["buffers"].set_index("azimuth_deg").truncated
+    assert cut[0] and cut[90] and not cut[45]
+
+
+def test_a_ring_wholly_beyond_the_grid_is_not_shown_as_safe(disc, receiver, radar):
+    late = receiver | {"type": "m2030/l2-air-fdma", "frequency_mhz": 1227.6}
+    study = disc(
+        receivers=[late],
+        candidate=radar | {"eirp_dbw": 15, "pulse_width_us": 2},
+        grid={"radius_km": 0.5, "resolution_m": 50},
+    )
+    result = rfzones.run(study)
+    assert (result.zones[0].area_km2, result.zones[0].truncated, result.summary["verdict"]) == (0, True, "unknown")
+
+
+def test_max_eirp_is_the_first_power_that_fails_even_inside_a_ring(disc, receiver, radar):
+    late = receiver | {"type": "m2030/l2-air-fdma", "frequency_mhz": 1227.6, "bandwidth_mhz": 20}
+    rasters = (
+        rfzones.run(disc(receivers=[late], candidate=radar | {"eirp_dbw": 15, "pulse_width_us": 2, "prf_hz": 350}))
+        .zones[0]
+        .rasters
+    )
+    limit_dbw = 10 * math.log10((10**0.01 - 1) * 1.455 * 1.380649e-23 * 400 * 20e6 / 7e-4)  # eqs 4 and 7
+    assert rasters["max_eirp_dbw"] - rasters["loss_db"] == pytest.approx(limit_dbw, abs=0.001)
+    assert rasters["margin_db"][150, 152] > 0 and rasters["max_eirp_dbw"][150, 152] < 15
+
+
+def test_existing_emitters_use_up_the_budget(disc, receiver, radar, away):
+    short = radar | {"pulse_width_us": 30}
+    assert rfzones.run(disc(candidate=short)).zones[0].area_km2 == 0
+    neighbour = short | {"id": "E"} | away(receiver, 1)
+    assert rfzones.run(disc(candidate=short, emitters=[neighbour])).zones[0].area_km2 > 300
+
+
+def test_existing_emitters_that_exceed_alone_are_said_plainly(disc, receiver, radar, away, tmp_path):
+    result = rfzones.run(disc(emitters=[radar | {"id": "E"} | away(receiver, 1)]), tmp_path / "out")
+    assert not result.zones and result.summary["verdict"] == result.summary["receivers"][0]["verdict"] == "exceeds"
+    assert "existing emitters alone exceed" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert result.summary["zones"][0]["buffer_km"] is None
+
+
+def test_an_undefined_limit_is_nodata_with_a_warning(disc, receiver, radar):
+    result = rfzones.run(
+        disc(
+            receivers=[receiver | {"type": "m1903/sbas-ground-reference"}], candidate=radar | {"frequency_mhz": 1575.42}
+        )
+    )
+    assert result.summary["verdict"] == "unknown" and "No limit covers" in result.summary["warnings"][0]
+    assert (
+        np.isnan(result.zones[0].rasters["margin_db"]).all() and np.isnan(result.zones[0].rasters["max_eirp_dbw"]).all()
+    )
+
+
+def test_a_fixed_beam_casts_its_zone_behind_the_receiver(disc, radar):
+    buffers = rfzones.run(disc(candidate=radar | {"antenna": "f699", "gain_dbi": 25, "azimuth_deg": 90})).tables[
+        "buffers"
+    ]
+    assert buffers.azimuth_deg[buffers.distance_km.idxmax()] == 270
+    assert buffers.distance_km[90] < buffers.distance_km[270] / 10
+
+
+def test_zones_nest_as_a_limit_tightens(hills, radar):
+    zones = [
+        exceeding(
+            rfzones.run(
+                hills(
+                    "exclusion",
+                    receivers=[HILL_STATION | {"saturation_dbw": level}],
+                    candidate=radar,
+                    grid={"radius_km": 6, "resolution_m": 100},
+                )
+            )
+        )
+        for level in (-125, -135, -145)
+    ]
+    assert zones[0].sum() < zones[1].sum() < zones[2].sum()
+    assert (zones[0] <= zones[1]).all() and (zones[1] <= zones[2]).all()
+
+
+@pytest.mark.parametrize("cluttered", [False, True])
+def test_the_map_agrees_with_point_to_point_links(hills, radar, cluttered, tmp_path):
+    study = hills(
+        "exclusion",
+        receivers=[HILL_STATION],
+        candidate=radar | {"eirp_dbw": 10},
+        grid={"radius_km": 12, "resolution_m": 90},
+    )
+    if cluttered:
+        trees = np.random.default_rng(0).choice([0, 15], (40, 40)).astype("float32")
+        with rasterio.open(
+            tmp_path / "trees.tif",
+            "w",
+            "GTiff",
+            40,
+            40,
+            1,
+            "EPSG:4326",
+            rasterio.Affine(0.01, 0, -84.45, 0, -0.01, 36.8),
+            "float32",
+        ) as file:
+            file.write(trees, 1)
+        study["propagation"] = study["propagation"] | {"clutter": str(tmp_path / "trees.tif")}
+    fast = rfzones.run(study).zones[0]
+    exact = rfzones.run(study | {"grid": study["grid"] | {"exact": True}}).zones[0]
+    assert np.percentile(np.abs(fast.rasters["loss_db"] - exact.rasters["loss_db"]), 95) < 0.5
+    assert np.mean(fast.state != exact.state) <= 1e-3 and fast.buffer_km == exact.buffer_km
+    cells = np.random.default_rng(1).choice(fast.grid.size, 200, replace=False)
+    places = zip(*fast.grid.unproject(*fast.grid.centres_m(cells)), strict=True)
+    emitters = [radar | {"id": f"E{n}", "lat": float(lat), "lon": float(lon)} for n, (lat, lon) in enumerate(places)]
+    links = rfzones.run(
+        hills("sites", receivers=[HILL_STATION], emitters=emitters, propagation=study["propagation"])
+    ).tables["links"]
+    assert exact.rasters["loss_db"].ravel()[cells] == pytest.approx(links.loss_db.to_numpy(), abs=1e-3)
+
+
+def test_a_candidate_below_the_ground_is_unknown(hills, radar):
+    level = {key: value for key, value in radar.items() if key != "height_agl_m"} | {"height_amsl_m": 600}
+    result = rfzones.run(
+        hills("exclusion", receivers=[HILL_STATION], candidate=level, grid={"radius_km": 6, "resolution_m": 200})
+    )
+    zone = result.zones[0]
+    ground_m = result.relief_m(*zone.grid.unproject(*zone.grid.centres_m(np.arange(zone.grid.size)))).reshape(
+        zone.grid.shape
+    )
+    assert (zone.state[ground_m > 630] == CellState.UNKNOWN).all() and (
+        zone.state[ground_m < 570] != CellState.UNKNOWN
+    ).all()
+    assert result.summary["models"][MODELS[0]] > 100 and any(
+        "below the ground" in each for each in result.summary["warnings"]
+    )
+
+
+def test_many_stations_over_an_area_merge_and_are_counted_by_region(disc, receiver, away, free_space_km, tmp_path):
+    """Two discs a radius apart, cut in halves by the equator; a third station is too far to matter."""
+    radius_km = free_space_km(115, 1227.6)
+    first = receiver | {"lat": 0, "lon": 20}
+    stations = [first, first | {"id": "S"} | away(first, radius_km), first | {"id": "FAR", "lon": 25}]
+    halves = gpd.GeoDataFrame(
+        {"name": ["North", "South"]}, geometry=[shapely.box(19, 0, 21, 1), shapely.box(19, -1, 21, 0)], crs=4326
+    )
+    halves.to_file(tmp_path / "halves.geojson")
+    path = str(tmp_path / "halves.geojson")
+    result = rfzones.run(
+        disc(receivers=stations, grid={"area": path, "resolution_m": 100}, regions=path), tmp_path / "out"
+    )
+    summary = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
+    union_km2 = radius_km**2 * (4 * math.pi / 3 + math.sqrt(3) / 2)
+    assert summary["merged_area_km2"] == pytest.approx(union_km2, rel=0.005)
+    assert [each["exceedance_km2"] for each in summary["regions"]] == pytest.approx([union_km2 / 2] * 2, rel=0.005)
+    assert [(each["id"], each["truncated"]) for each in summary["zones"]] == [("R", False), ("S", False)]
+    assert "FAR: no path from the area can exceed" in summary["skipped"][-1]
+    assert result.zones[0].grid.size < 100_000
+    assert str(tmp_path) not in json.dumps(summary)
