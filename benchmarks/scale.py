@@ -46,7 +46,9 @@ def start_up(scratch, terrain):
 
 def cells(scratch, terrain):
     for millions, radius_km, resolution_m in ((1, 45, 90), (4, 90, 90), (16, 90, 45)):
-        path = save_study(scratch / "cells.yaml", exclusion_study(terrain, *ZOA1, radius_km, resolution_m=resolution_m))
+        path = save_study(
+            scratch / "cells.yaml", exclusion_study(terrain, 37.5, -121.8, radius_km, resolution_m=resolution_m)
+        )
         print(f"{millions} million cells:", timed(run_command(path), 3 if millions < 16 else 1))
 
 
@@ -78,7 +80,8 @@ def assignment(scratch, terrain):
             }
             timing = timed(run_command(save_study(scratch / "assignment.yaml", study)))
             print(
-                f"{count:,} requests × 100 receivers × 50 channels, {method}: {timing}\n  {timing.output.splitlines()[1]}",
+                f"{count:,} requests × 100 receivers × 50 channels, {method}: "
+                f"{timing}\n  {timing.output.splitlines()[1]}",
                 flush=True,
             )
 

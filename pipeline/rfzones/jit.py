@@ -5,15 +5,18 @@ all the source in the kernel's folder, and a kernel calls only kernels of its ow
 """
 
 import os
+import pickle
 import sys
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 
 from rfzones.progress import reporter
 from rfzones.storage import PACKAGE_DIR, cache_dir, source_key
@@ -46,37 +49,40 @@ def _kernel_dir(folder: Path) -> str:
     return str((folder / "__pycache__" if os.access(folder, os.W_OK) else cache_dir() / "kernels") / name)
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
-    shared_dir = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    folder = Path(str(sys.modules[function.__module__].__file__)).parent
-    numba.config.CACHE_DIR = _kernel_dir(folder)  # type: ignore[attr-defined]
+def _load_quickly(cache: Any, signature: Any, context: Any) -> Any:
+    """Numba's own loader first imports all that it could ever compile, SciPy included: 0.5 s that finished machine
+    code does not need. None makes Numba compile, which also replaces a damaged entry."""
+    rtsys.initialize(context)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write a cache
-        return cast(Function, numba.njit(**options)(function))
-    finally:
-        numba.config.CACHE_DIR = shared_dir  # type: ignore[attr-defined]
+        return cache._load_overload(signature, context)
+    except (OSError, EOFError, pickle.UnpicklingError):
+        with suppress(OSError):
+            cache.flush()
+        return None
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    return _compile(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    config: Any = numba.config
+    shared_dir = config.CACHE_DIR
+    config.CACHE_DIR = _kernel_dir(Path(str(sys.modules[function.__module__].__file__)).parent)
+    try:
+        compiled: Any = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write a cache
+        compiled = numba.njit(**options)(function)
+    finally:
+        config.CACHE_DIR = shared_dir
+    if hasattr(getattr(compiled, "_cache", None), "_load_overload"):
+        compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
+    return cast(Function, compiled)
 
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call. It allocates nothing, so it skips reference counting."""
-    return cast(
-        Function,
-        numba.njit(
-            error_model="numpy",
-            fastmath={"contract"},
-            forceinline=True,
-            _nrt=False,
-            no_cpython_wrapper=True,
-            no_cfunc_wrapper=True,
-        )(function),
-    )
+    options: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options |= {"error_model": "numpy", "fastmath": {"contract"}, "forceinline": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def labels(count: int) -> tuple[int, ...]:

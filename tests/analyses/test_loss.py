@@ -45,7 +45,8 @@ def test_an_itu_validation_profile_through_the_command(command, tmp_path, refere
     case = {
         "model": "p452", "frequency_mhz": 200, "time_percent": 0.1, "tx_height_m": 10, "rx_height_m": 10,
         "polarization": "horizontal", "profile": "profile.csv", "latitude": 51.8 - np.degrees(54.5 / 6371),
-        "delta_n": 42.504613, "n0": 326.558638, "tx_gain_dbi": 20, "rx_gain_dbi": 5, "tx_coast_km": 34, "rx_coast_km": 8,
+        "delta_n": 42.504613, "n0": 326.558638,
+        "tx_gain_dbi": 20, "rx_gain_dbi": 5, "tx_coast_km": 34, "rx_coast_km": 8,
     }  # fmt: skip
     assert losses(command, tmp_path, case).loss_db[0] == pytest.approx(137.34905083, abs=1e-3)
 

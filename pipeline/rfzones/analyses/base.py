@@ -128,7 +128,7 @@ class Analysis(ABC):
             ],
             "versions": {"rfzones": __version__} | {name: metadata.version(name) for name in RECORDED_PACKAGES},
         }
-        return Result(summary, relief_m=None if terrain.is_flat else terrain.relief_m, **parts)
+        return Result(summary, relief_m=terrain.relief_m, **parts)
 
     def criteria_of(self, protection: Any) -> list[Any]:
         """The limits that this analysis holds a receiver to."""
@@ -185,7 +185,8 @@ class Analysis(ABC):
         found = []
         if study.models:
             found.append(
-                f"Propagation: {' and '.join(names[each] for each in study.models)}. Terrain: {env.terrain.description}."
+                "Propagation: "
+                f"{' and '.join(names[each] for each in study.models)}. Terrain: {env.terrain.description}."
             )
         if {"p452", "p528"} & set(study.models):
             by_level = {isinstance(each.protection, MetAidProtection) for each in study.all_receivers}

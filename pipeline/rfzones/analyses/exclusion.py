@@ -220,10 +220,11 @@ class Exclusion(MapAnalysis):
             )
         if drawn := [zone for zone in zones if zone.area_km2]:
             widest = max(drawn, key=lambda zone: zone.buffer_km or 0.0)
-            buffer = buffer_text(widest.buffer_km, widest.truncated)
+            buffer = buffer_text(widest.buffer_km or 0.0, widest.truncated)
             if len(zones) == 1:
                 sentences.append(
-                    f"The candidate exceeds the limit over {widest.area_km2:,.1f} km² around {widest.id}, and the buffer is {buffer}."
+                    f"The candidate exceeds the limit over {widest.area_km2:,.1f} km² "
+                    f"around {widest.id}, and the buffer is {buffer}."
                 )
             else:
                 sentences.append(

@@ -82,7 +82,8 @@ def _put(study: Study, site: Site, at: str) -> Site:
     there = placed(site, lat, lon, float(study.env.terrain.ground_m([lat], [lon])[0]))
     if there.position.agl_m() < 0:
         raise InputError(
-            f"At {at} the ground is at {there.position.ground_m:.1f} m, above the antenna's {site.position.height_m:g} m. "
+            f"At {at} the ground is at {there.position.ground_m:.1f} m, above "
+            f"the antenna's {site.position.height_m:g} m. "
             "Choose another place."
         )
     return there

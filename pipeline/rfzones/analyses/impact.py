@@ -150,21 +150,26 @@ class Impact(MapAnalysis):
         self.warnings += survey.coupling.caveats
         if any(zone.truncated for zone in zones):
             self.warnings.append(
-                "The zone is truncated: it reaches the edge of the grid or may lie beyond it. Widen the grid to see it all."
+                "The zone is truncated: it reaches the edge of the grid or may lie "
+                "beyond it. Widen the grid to see it all."
             )
         skipped, unknown = [], any(zone.details["unknown_km2"] for zone in zones)
         left_out = covered * len(self.fleet) - int(self.paths_by_model.sum())
         if left_out and survey.squared.any():
             skipped.append(f"{counted(left_out, 'path')} longer than radius_km were bounded instead of computed.")
             self.warnings.append(
-                f"Each emitter is followed only over its own square, to {self.layout.settings.radius_km:g} km. A cell that "
-                "the emitters beyond could tip is shown as unknown, and margins leave them out. Set grid.reach: everywhere "
+                "Each emitter is followed only over its own square, to "
+                f"{self.layout.settings.radius_km:g} km. A cell that "
+                "the emitters beyond could tip is shown as unknown, and margins "
+                "leave them out. Set grid.reach: everywhere "
                 "to compute every path."
             )
         elif left_out:
             skipped.append(
-                f"{counted(left_out, 'path')} of {covered * len(self.fleet):,} were bounded instead of computed: in any cell "
-                f"they add at most {NEGLIGIBLE_SHARE:.1%} of a limit together, and a cell that this could tip is shown as exceeding."
+                f"{counted(left_out, 'path')} of {covered * len(self.fleet):,} were "
+                "bounded instead of computed: in any cell "
+                f"they add at most {NEGLIGIBLE_SHARE:.1%} of a limit together, and a "
+                "cell that this could tip is shown as exceeding."
             )
         if unknown and not (survey.squared.any() or self.paths_by_model[0]):
             self.warnings.append(UNKNOWN_LIMIT.format("this receiver"))

@@ -94,7 +94,7 @@ class Separation(Analysis):
         return self.receiver.protection.judge(coupling.load(power_w, 0 * power_w if or_less else None))
 
     def _row(self, offset_mhz: float, distance_m: Floats, power_dbw: Floats) -> dict[str, object]:
-        """The harm need not fall with distance, so this is the farthest distance that fails, not the first that passes."""
+        """The farthest distance that fails, not the first that passes: the harm need not fall with distance."""
         frequency_mhz = self.receiver.protection.tuned_mhz + offset_mhz
         coupling = self.receiver.protection.couple(self.candidate.waveform, frequency_mhz)
         self.warnings += coupling.caveats
@@ -138,7 +138,8 @@ class Separation(Analysis):
         if len(known):
             widest, last = known.loc[known.distance_km.idxmax()], known.iloc[-1]
             sentences = [
-                f"At an offset of {row.offset_mhz:g} MHz the two must be {buffer_text(row.distance_km, row.truncated)} apart."
+                f"At an offset of {row.offset_mhz:g} MHz the two must be "
+                f"{buffer_text(row.distance_km, row.truncated)} apart."
                 for row in ([widest] if widest.offset_mhz == last.offset_mhz else [widest, last])
             ]
         if len(known) < len(table):

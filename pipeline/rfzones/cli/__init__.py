@@ -1,5 +1,7 @@
 """The command line: arguments and exit codes. Each command imports what it needs, so that --help is quick."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -189,7 +191,8 @@ def cache(
     paths.clear(*("paths", "tables") * clear, *("terrain",) * clear_terrain)
     print(cache_dir())
     print(
-        f"  path losses {paths.size_bytes(cache_dir() / 'paths') / 1e6:10,.1f} MB of {paths.limit_bytes() / 1e6:,.0f} MB"
+        f"  path losses {paths.size_bytes(cache_dir() / 'paths') / 1e6:10,.1f} "
+        f"MB of {paths.limit_bytes() / 1e6:,.0f} MB"
     )
     for part in ("tables", "terrain"):
         print(f"  {part:11} {paths.size_bytes(cache_dir() / part) / 1e6:10,.1f} MB")
@@ -216,6 +219,9 @@ def _interrupt(number: int, frame: object) -> None:
 def main() -> None:
     """Run a command. Whatever a user can act on ends in one message, with no traceback."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the work is shared out by Dask, and idle threads spin
+    # Imports make a million lasting objects. Searching them for garbage, above all at exit, costs a second.
+    gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -41,5 +41,6 @@ def _print_criteria(entry: catalog.Entry) -> None:
         for scope, levels in protection.levels(source).items():
             for level in levels:
                 print(
-                    f"  {source:13}{scope:14}{level.name:11}{level.level_dbw:8.2f} for {level.time_percent:.3g} % of time"
+                    f"  {source:13}{scope:14}{level.name:11}{level.level_dbw:8.2f} "
+                    f"for {level.time_percent:.3g} % of time"
                 )

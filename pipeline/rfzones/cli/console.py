@@ -95,7 +95,8 @@ def print_explanation(found: dict[str, Any]) -> None:
         print(f"  {label:64}{'unknown' if value is None else format(value, '.3f'):>10}")
 
     print(
-        f"{found['emitter']} to {found['receiver']}, {found['distance_km']:.3f} km, at {found['time_percent']:g} % of time"
+        f"{found['emitter']} to {found['receiver']}, {found['distance_km']:.3f} "
+        f"km, at {found['time_percent']:g} % of time"
     )
     for term in found["terms"]:
         line(term["name"], term["value_db"])

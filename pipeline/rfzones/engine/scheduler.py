@@ -145,5 +145,6 @@ def _require_same_code(client: Any) -> None:
     keys = client.run(code_key, on_error="ignore")
     if others := sorted(worker for worker, key in keys.items() if key != source_key(".")):
         raise RfzonesError(
-            f"The workers {', '.join(others)} do not have this version of rfzones. Install the same one and restart them."
+            f"The workers {', '.join(others)} do not have this version of "
+            "rfzones. Install the same one and restart them."
         )

@@ -16,7 +16,10 @@ def _outside(name: str, value: float, ranges: dict[str, tuple[float, float]], mo
     for model in models:
         low, high = ranges.get(model, (value, value))
         if not low <= value <= high:
-            return f"{name} is {value:g}, outside the {low:g} to {high:g} of {_NAMES[model]}. Correct it, or choose another model."
+            return (
+                f"{name} is {value:g}, outside the {low:g} to {high:g} of "
+                f"{_NAMES[model]}. Correct it, or choose another model."
+            )
     return None
 
 

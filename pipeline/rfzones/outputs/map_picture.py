@@ -57,7 +57,7 @@ def write_map(result: Result, scene: Scene, path: Path) -> None:
         axes = figure.add_axes(frame, xlim=(0, view.width), ylim=(view.height, 0), facecolor="none")
         draw_graticule(axes, view)
         outlines = _draw_outlines(axes, result, scene)
-        sites = _draw_sites(axes, result, view)
+        sites = _draw_routes(axes, result, view) + _draw_sites(axes, result, view)
         draw_scale_bar(axes, view)
         draw_north_arrow(axes, view)
         _draw_legend(figure, axes, _shade_legend(result, shades) + sites + outlines)
@@ -129,9 +129,7 @@ def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
                 dashes,
             )
         )
-    routes = [np.array(marker.line).T for marker in result.markers if marker.line]
     groups += [
-        ([(lat, lon) for lat, lon in routes], "Route", palette.INK, 1.6, "solid"),
         (scene.area, "Study area", palette.INK, 0.8, "solid"),
         (scene.coasts, "Coast", palette.COAST, 0.35 if len(scene.coasts) > 50 else 0.6, "solid"),
         (scene.borders, "Border", palette.BORDER, 0.5, "dashdot"),
@@ -144,6 +142,21 @@ def _draw_outlines(axes: Axes, result: Result, scene: Scene) -> Legend:
         lined = Patch(facecolor="white", edgecolor=palette.DOT, hatch="-----", linewidth=0)
         legend.append((lined if result.zones else Patch(color=palette.SEA), "Sea, or no terrain data"))
     return legend
+
+
+def _draw_routes(axes: Axes, result: Result, view: Grid) -> Legend:
+    """Each route in the colour of its margin, cased in ink so that the pale ones show."""
+    routes = [marker for marker in result.markers if marker.line]
+    shades = [palette.shade_of(route.verdict, route.margin_db) for route in routes]
+    legend: Legend = []
+    for shade in sorted(set(shades)):
+        points = [np.array(route.line) for route, each in zip(routes, shades, strict=True) if each == shade]
+        paths = _in_view([(line[:, 0], line[:, 1]) for line in points], view)
+        colour = palette.SHADES[shade].colour
+        for ink, width in ((palette.INK, 4.6), (colour, 3.4)):
+            axes.add_collection(LineCollection(paths, colors=ink, linewidths=width, zorder=3), False)
+        legend.insert(0, (Patch(facecolor=colour, edgecolor=palette.INK, linewidth=0.6), palette.SHADES[shade].label))
+    return [(None, "Route's margin (dB)"), *legend] if legend else []
 
 
 def _in_view(lines: list[Line], view: Grid) -> list[Floats]:

@@ -54,3 +54,9 @@ def shades_of(state: Ints, margin_db: Floats) -> Ints:
     passing *= state == np.uint8(CellState.PASSES)
     exceeding *= state == np.uint8(CellState.EXCEEDS)
     return passing + exceeding + (state == np.uint8(CellState.UNKNOWN)) * np.uint8(UNKNOWN)
+
+
+def shade_of(verdict: str | None, margin_db: float | None) -> int:
+    """The index in SHADES of one verdict, such as a route's."""
+    state = {"pass": CellState.PASSES, "exceeds": CellState.EXCEEDS}.get(verdict or "", CellState.UNKNOWN)
+    return int(shades_of(np.array([state], np.uint8), np.array([margin_db or 0.0]))[0])

@@ -160,4 +160,5 @@ def _marker(marker: Marker, view: Grid) -> list[Any]:
         marker.verdict,
         wording.site_label(marker.role, marker.verdict) + margin,
         path,
+        palette.shade_of(marker.verdict, marker.margin_db),
     ]

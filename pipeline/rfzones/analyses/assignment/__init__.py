@@ -100,7 +100,8 @@ class Assignment(Analysis):
             if ledger.granted < most:
                 stop = f"at its time limit of {self.settings.time_limit_s:g} s, so another run may find another plan"
                 self.warnings.append(
-                    f"The plan grants {ledger.granted:,} requests, and no plan grants more than {most:,}. The solver stopped "
+                    f"The plan grants {ledger.granted:,} requests, and no plan grants "
+                    f"more than {most:,}. The solver stopped "
                     f"{stop if solution.timed_out else 'without closing the gap'}."
                 )
         return ledger, plan | {"granted": ledger.granted, "refused": len(self.requests) - ledger.granted}
@@ -136,7 +137,10 @@ class Assignment(Analysis):
         if not len(passing):
             margin_db, at = trials.margin_db[request, best], receivers[trials.receiver[request, best]].id
             if np.isnan(margin_db):
-                return f"No allowed channel is shown to pass: on {self.channels_mhz[best]:g} MHz no limit covers it at {at}."
+                return (
+                    "No allowed channel is shown to pass: on "
+                    f"{self.channels_mhz[best]:g} MHz no limit covers it at {at}."
+                )
             most = channels[np.argmax(trials.max_eirp_dbw[request, channels])]
             eirp_dbw = _floored(trials.max_eirp_dbw[request, most])
             remedy = (
@@ -145,7 +149,8 @@ class Assignment(Analysis):
                 else f"Alone it passes up to {eirp_dbw:.2f} dBW on {self.channels_mhz[most]:g} MHz"
             )
             return (
-                f"It exceeds on every allowed channel: at best by {-margin_db:.1f} dB, on {self.channels_mhz[best]:g} MHz, "
+                f"It exceeds on every allowed channel: at best by {-margin_db:.1f} "
+                f"dB, on {self.channels_mhz[best]:g} MHz, "
                 f"for {trials.criterion[request, best]} at {at}. {remedy}."
             )
         if not len(free := ledger.unused_nearby(request, passing[~self.taken[request, passing]])):
@@ -154,7 +159,10 @@ class Assignment(Analysis):
         column = int(np.argmax(margins_db.min(axis=0)))
         at, margin_db = receivers[int(np.argmin(margins_db[:, column]))].id, margins_db[:, column].min()
         by = f"exceed by {-margin_db:.2f} dB" if np.isfinite(margin_db) else "have no known verdict"
-        return f"It passes alone, but with the granted requests {at} would {by}, at best, on {self.channels_mhz[free[column]]:g} MHz."
+        return (
+            f"It passes alone, but with the granted requests {at} would {by}, at "
+            f"best, on {self.channels_mhz[free[column]]:g} MHz."
+        )
 
     def _channel_table(self, ledger: Ledger) -> pd.DataFrame:
         trials, count = self.trials, len(self.channels_mhz)

@@ -57,7 +57,7 @@ function groundLayer(map, ground, isPlain) {
 
 function siteLayer(markers) {
   const shrink = Math.max(0.4, Math.min(1, 6 / Math.sqrt(markers.length)));
-  const layers = markers.flatMap(([id, role, verdict, label, path]) => {
+  const layers = markers.flatMap(([id, role, verdict, label, path, shade]) => {
     const look = {
       radius: SITE_RADIUS_PX[role] * shrink,
       weight: (role === "receiver" || role === "worst" ? 2 : 1) * shrink,
@@ -70,7 +70,10 @@ function siteLayer(markers) {
     if (data.markers.length <= LABELLED_SITES) {
       shapes[0].bindTooltip(element("span", id), { permanent: true, direction: "right", offset: [4, -10] });
     }
-    if (path.length > 1) shapes.unshift(L.polyline(path, { color: colours.ink, weight: 2.5 }));
+    if (path.length > 1) {
+      const stroke = (color, weight) => L.polyline(path, { color, weight });
+      shapes.unshift(stroke(colours.ink, 8), stroke(`rgb(${colours.shades[shade]})`, 6));
+    }
     // The click goes on to the map, which adds the cell's values.
     return shapes.map((shape) => shape.on("click", (event) => (event.originalEvent.site = [id, label])));
   });
