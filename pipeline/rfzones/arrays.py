@@ -24,3 +24,8 @@ def to_db(ratio: ArrayLike) -> Floats:
     """A power ratio in decibels; zero gives minus infinity."""
     with np.errstate(divide="ignore"):
         return 10 * np.log10(ratio)
+
+
+def runs(first: Ints | int, counts: Ints) -> Ints:
+    """Consecutive whole numbers from each of `first`, as many as each of `counts`, end to end."""
+    return np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import threading
 import uuid
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
@@ -15,6 +16,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 PACKAGE_DIR = Path(__file__).parent
+_remembering = threading.RLock()
 
 
 def cache_dir() -> Path:
@@ -30,6 +32,9 @@ def atomic_file(path: Path) -> Iterator[Path]:
     try:
         yield partial
         partial.replace(path)
+    except OSError as error:
+        error.filename = str(path)  # a full disk names no file, and the temporary name would mean nothing
+        raise
     finally:
         partial.unlink(missing_ok=True)
 
@@ -80,8 +85,9 @@ def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 def remembered(name: str, key: object, compute: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
     """Arrays that are slow to make and never change, computed once for each `key` and kept on disk."""
     path = cache_dir() / "tables" / f"{name}-{content_key(key)}.npz"
-    arrays: Mapping[str, Any] | None = load_arrays(path)
-    if arrays is None:
-        arrays = compute()
-        save_arrays(path, arrays)
+    with _remembering:  # itur, which makes most of them, fills its own tables unsafely for threads
+        arrays: Mapping[str, Any] | None = load_arrays(path)
+        if arrays is None:
+            arrays = compute()
+            save_arrays(path, arrays)
     return arrays

@@ -147,3 +147,11 @@ def test_the_best_plan_equals_brute_force(open_space, seed):
     )
     assert passes([-1 if mhz is None else channels.index(mhz) for mhz in found])
     assert sum(mhz is not None for mhz in found) == most
+
+
+def test_a_turning_beam_is_refused_where_its_side_lobes_exceed(queue, receiver):
+    study = queue(2, receivers=[receiver | {"type": "m2030/l2-air-fdma", "frequency_mhz": 1227.6}])
+    study["requests"][0]["eirp_dbw"] = 40
+    assert plan(study) == [1227.6]  # it saturates, and costs little
+    study["requests"][0] |= {"antenna": "m1851", "gain_dbi": 30, "beamwidth_deg": 3, "rotation_rpm": 5}
+    assert plan(study) == [None]

@@ -128,7 +128,8 @@ def test_an_undefined_limit_is_nodata_with_a_warning(disc, receiver, radar):
             receivers=[receiver | {"type": "m1903/sbas-ground-reference"}], candidate=radar | {"frequency_mhz": 1575.42}
         )
     )
-    assert result.summary["verdict"] == "unknown" and "No limit covers" in result.summary["warnings"][0]
+    assert result.summary["verdict"] == "unknown" and "No limit covers" in " ".join(result.summary["warnings"])
+    assert result.zones[0].buffer_km is None and result.tables["buffers"].distance_km.isna().all()
     assert (
         np.isnan(result.zones[0].rasters["margin_db"]).all() and np.isnan(result.zones[0].rasters["max_eirp_dbw"]).all()
     )
@@ -230,7 +231,68 @@ def test_many_stations_over_an_area_merge_and_are_counted_by_region(disc, receiv
     union_km2 = radius_km**2 * (4 * math.pi / 3 + math.sqrt(3) / 2)
     assert summary["merged_area_km2"] == pytest.approx(union_km2, rel=0.005)
     assert [each["exceedance_km2"] for each in summary["regions"]] == pytest.approx([union_km2 / 2] * 2, rel=0.005)
+    assert all(0.9 < each["not_assessed_km2"] / each["area_km2"] < 0.99 for each in summary["regions"])
     assert [(each["id"], each["truncated"]) for each in summary["zones"]] == [("R", False), ("S", False)]
     assert "FAR: no path from the area can exceed" in summary["skipped"][-1]
     assert result.zones[0].grid.size < 100_000
     assert str(tmp_path) not in json.dumps(summary)
+
+
+def test_a_continuous_candidate_beside_pulsed_emitters(hills, radar, away):
+    station = HILL_STATION | {"type": "m1903/sbas-ground-reference"}
+    carrier = {"frequency_mhz": 1575.42, "bandwidth_mhz": 1, "eirp_dbw": -30, "height_agl_m": 10}
+    existing = radar | away(station, 5) | {"id": "E"}
+    result = rfzones.run(
+        hills(
+            "exclusion",
+            receivers=[station],
+            emitters=[existing],
+            candidate=carrier,
+            grid={"radius_km": 5, "resolution_m": 200},
+        )
+    )
+    assert result.summary["cells_on_own_profile"] > 0 and np.ptp(result.zones[0].rasters["degradation_db"]) == 0
+
+
+@pytest.mark.parametrize("analysis", ["exclusion", "impact"])
+def test_an_aircraft_that_enters_the_beam_beyond_the_grid_is_flagged(radar, analysis):
+    place, aircraft = (
+        {"id": "A", "lat": 40, "lon": -100},
+        {"type": "m2030/l2-air-fdma", "gain_dbi": 0, "height_agl_m": 12_000},
+    )
+    beam = radar | {
+        "frequency_mhz": 1246,
+        "eirp_dbw": 20,
+        "pulse_width_us": 2,
+        "antenna": "f699",
+        "gain_dbi": 35,
+        "tilt_deg": 3,
+    }
+    sites = (
+        {"receivers": [aircraft | place], "candidate": beam}
+        if analysis == "exclusion"
+        else {"receiver": aircraft, "emitters": [beam | place]}
+    )
+    near, wide = (
+        rfzones.run({"analysis": analysis, "terrain": "flat", "grid": {"radius_km": km, "resolution_m": 2000}} | sites)
+        for km in (20, 400)
+    )
+    assert wide.zones[0].buffer_km > 100
+    assert (near.zones[0].area_km2, near.zones[0].truncated, near.summary["verdict"]) == (0, True, "unknown")
+
+
+def test_a_ring_that_falls_between_coarse_cells_is_not_a_pass(disc, receiver, radar):
+    late = receiver | {"type": "m2030/l2-air-fdma", "frequency_mhz": 1227.6}
+    result = rfzones.run(
+        disc(receivers=[late], candidate=radar | {"pulse_width_us": 2}, grid={"radius_km": 20, "resolution_m": 2000})
+    )
+    assert (result.zones[0].area_km2, result.summary["verdict"]) == (0, "unknown") and "ring" in result.summary[
+        "warnings"
+    ][0]
+
+
+@pytest.mark.parametrize("south_km", [5.2, 30])
+def test_a_receiver_that_radius_km_keeps_from_the_area_is_not_a_pass(disc, receiver, radar, away, south_km):
+    grid = {"bounds": [8.4, 47.45, 8.7, 47.6], "radius_km": 5.4, "resolution_m": 1000}
+    result = rfzones.run(disc(receivers=[receiver | away(receiver, south_km, 180)], grid=grid))
+    assert result.summary["verdict"] == "unknown" and "not assessed" in result.summary["warnings"][0]

@@ -22,7 +22,8 @@ def test_a_ring_gives_its_outer_edge_and_a_short_search_is_flagged(open_space, r
     table = rfzones.run(study, tmp_path / "out").tables["separation"]
     assert table.distance_km[0] == pytest.approx(46.56, abs=0.01)  # where the peak is −112.7 dBW
     assert table.rejection_db.is_monotonic_increasing and (tmp_path / "out/plots/separation.png").is_file()
-    assert rfzones.run(study | {"separation": {"max_distance_km": 0.5}}).tables["separation"].truncated[0]
+    short = rfzones.run(study | {"separation": {"max_distance_km": 0.5}}).tables["separation"]
+    assert (short.truncated[0], short.verdict[0]) == (True, "unknown")
 
 
 def test_over_a_smooth_earth_it_agrees_with_the_exclusion_buffer(receiver, radar):

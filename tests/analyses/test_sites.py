@@ -294,3 +294,13 @@ def test_equivalent_units_agree():
     )
     powers_dbw = run(SBAS, *(base | each for each in forms)).tables["links"].received_power_dbw
     assert np.ptp(powers_dbw) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "mask", [[[0, 0], [0.25, 3], [0.5, 20], [1, 60]], [[0.5, 26], [5, 60]], [[0.1, 0], [0.11, 80]]]
+)
+def test_a_users_mask_or_filter_never_removes_power_that_is_in_band(mask):
+    receiver = {"type": "m1903/sbas-ground-reference", "selectivity": [[15, 30], [30, 70]]}
+    assert run(receiver, carrier(-150, 1, emission_mask=mask)).tables["links"].rejection_db[0] == pytest.approx(
+        0, abs=1e-6
+    )

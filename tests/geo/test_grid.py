@@ -1,15 +1,16 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rfzones.geo.geodesy import WGS84, earth_centred_m, forward, inverse, inverse_by_chord
 from rfzones.geo.grid import Grid
 
-offsets, sizes = st.integers(-60, 60), st.integers(1, 70)
+offsets, sizes = st.integers(-25, 25), st.integers(1, 30)
 
 
-@given(offsets, offsets, sizes, sizes, st.integers(5, 3000))
+@settings(max_examples=200)
+@given(offsets, offsets, sizes, sizes, st.integers(2, 300))
 def test_sectors_and_tiles_hold_each_cell_once(west, north, width, height, part):
     grid = Grid(10, 20, "aeqd", 100, west, north, width, height)
     for parts in (grid.sectors(part), grid.tiles(part % 40 + 1)):
@@ -41,3 +42,7 @@ def test_the_chord_method_against_karney(lat):
     found_m, found_deg = inverse_by_chord(lat, 179, earth_centred_m(*forward(lat, 179, azimuth_deg, distance_m)[:2]))
     assert found_m == pytest.approx(distance_m, rel=2e-6)
     assert found_deg == pytest.approx(azimuth_deg, abs=0.001)
+
+
+def test_a_small_grid_far_from_its_origin_has_few_sectors():
+    assert len(Grid(42, -100, "aeqd", 10, -40, -22_000, 86, 111).sectors(40_000)) < 10

@@ -197,7 +197,7 @@ class Analysis(ABC):
             if True in by_level:
                 found.append(
                     "Each RS.1884 level is tested at its own percentage of time, with annual percentages standing "
-                    "in for those of a flight. Quoted losses and powers are for 20 %."
+                    "in for those of a flight. Tables and rasters quote losses and powers for 20 %."
                 )
             found.append(f"Polarisation is {'vertical' if env.vertical else 'horizontal'}.")
         if "p452" in study.models:

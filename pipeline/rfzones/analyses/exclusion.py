@@ -1,14 +1,14 @@
 """`exclusion`: where may this emitter not stand, and how wide is the buffer?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import counted, listed, markers_of, number, worst_verdict
+from rfzones.analyses.base import counted, listed, markers_of
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
 from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, consequence, fans_between, require_few_links
@@ -17,14 +17,14 @@ from rfzones.engine.cell_state import CellState
 from rfzones.engine.cells import Patch
 from rfzones.engine.exclusion_sweep import AZIMUTHS, Newcomer, SectorTask, sweep_sector
 from rfzones.engine.links import BOUND_DISTANCES_M, fleet_links, strongest_w
-from rfzones.engine.paths import GROUND_RANGE_M
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet
 from rfzones.geo.canvas import Canvas
-from rfzones.outputs.result import Chart, LinkDetail, Marker, Result, Series, Zone
+from rfzones.outputs.result import Chart, LinkDetail, Result, Series, Zone
 from rfzones.outputs.text import buffer_text
 
 MAX_BUFFER_CHARTS = 6
+USEFUL_BOUND_M = 1e6
 
 
 @dataclass
@@ -35,10 +35,13 @@ class _Map:
     drawing: Drawing
     buffer_m: Floats
     cut_short: Bools
+    hollow: bool = False  # some cell passes, but would not with a weaker signal
     farthest: tuple[float, int] = (-1.0, 0)  # distance and index of the farthest exceeding cell
 
     def add(self, patch: Patch, buffer_m: Floats, cut_short: Bools) -> None:
         self.buffer_m, self.cut_short = np.maximum(self.buffer_m, buffer_m), self.cut_short | cut_short
+        failing_weaker = patch.rasters["max_eirp_dbw"] < self.newcomer.candidate.eirp_dbw - 0.01
+        self.hollow |= bool((failing_weaker & (patch.state == CellState.PASSES)).any())
         if len(exceeding := patch.index[patch.state == CellState.EXCEEDS]):
             distance_m = np.hypot(*self.drawing.grid.centres_m(exceeding))
             self.farthest = max(self.farthest, (distance_m.max(), exceeding[distance_m.argmax()]))
@@ -53,16 +56,21 @@ class _Map:
         governing = max(range(len(reach_m)), key=lambda row: (reach_m[row], self.buffer_m[row].sum()))
         criterion = self.names[governing] if reach_m.any() else None
         centre = receiver.position.lat, receiver.position.lon
-        return self.drawing.zone(receiver.id, math.ceil(reach_m.max()) / 1000, centre, criterion)
+        known = reach_m.any() or not self.drawing.area_km2(CellState.UNKNOWN)
+        return self.drawing.zone(receiver.id, math.ceil(reach_m.max()) / 1000 if known else None, centre, criterion)
 
     def buffers(self) -> pd.DataFrame:
-        rows = [row for row in range(len(self.names)) if self.buffer_m[row].any()] or [0]
+        rows = [row for row in range(len(self.names)) if self.buffer_m[row].any()]
+        distance_km = np.ceil(self.buffer_m[rows or [0]]).ravel() / 1000
+        if not rows and self.drawing.area_km2(CellState.UNKNOWN):
+            distance_km[:] = np.nan
+        rows = rows or [0]
         return pd.DataFrame(
             {
                 "receiver": self.newcomer.receiver.id,
                 "criterion": np.repeat(np.array(self.names)[rows], AZIMUTHS),
                 "azimuth_deg": np.tile(np.arange(AZIMUTHS), len(rows)),
-                "distance_km": np.ceil(self.buffer_m[rows]).ravel() / 1000,
+                "distance_km": distance_km,
                 "truncated": np.tile(self.cut_short, len(rows)),
             }
         )
@@ -88,7 +96,7 @@ class Exclusion(MapAnalysis):
         # A bound can shorten a map only when the receiver's whole budget is known to be the candidate's.
         may_clip = layout.area is not None and len(study.receivers) > 1 and not len(self.fleet)
         self.canvases: dict[str, Canvas] = {}
-        self.skipped = []
+        self.skipped, self.unassessed = [], []
         for receiver in study.receivers:
             bound_m = self._bound_m(Newcomer(self.candidate, receiver, {}, {})) if may_clip else None
             if canvas := layout.around(receiver.position, bound_m and bound_m + 2 * layout.settings.resolution_m):
@@ -100,7 +108,7 @@ class Exclusion(MapAnalysis):
             elif bound_m and bound_m <= (layout.radius_m or math.inf):
                 self.skipped.append(f"{receiver.id}: no path from the area can exceed, so it has no map.")
             else:
-                self.warnings.append(f"{receiver.id} is more than radius_km from the area, and was not assessed.")
+                self.unassessed.append(receiver.id)
         points = self.accept(list(self.canvases.values()))
         mapped = [each for each in study.receivers if each.id in self.canvases]
         fans = [(receiver.position, *places) for receiver, places in zip(mapped, points, strict=True)]
@@ -109,7 +117,7 @@ class Exclusion(MapAnalysis):
     def _bound_m(self, newcomer: Newcomer) -> float | None:
         """A distance beyond which the candidate passes on any terrain, if there is one."""
         receiver = newcomer.receiver
-        power_w = strongest_w(self.env, self.candidate, receiver, GROUND_RANGE_M, receiver_moves=False)
+        power_w = strongest_w(self.env, self.candidate, receiver, receiver_moves=False)
         passes = newcomer.judge(power_w, 0 * power_w).passes
         return float(BOUND_DISTANCES_M[max(int(passes.argmax()), 1)]) if passes.any() else None
 
@@ -123,7 +131,7 @@ class Exclusion(MapAnalysis):
         ]
         maps = self._sweep(newcomers, scheduler)
         zones = [each.zone() for each in maps]
-        self._warn(newcomers, zones, full)
+        self._warn(maps, zones, full)
         found, tables = self.overview(zones)
         note = "The existing emitters alone exceed the limit, so the candidate has no budget anywhere."
         by_id: dict[str, dict[str, Any]] = {zone.id: zone_entry(zone) for zone in zones} | {
@@ -140,20 +148,19 @@ class Exclusion(MapAnalysis):
         entries = [by_id[each.id] for each in self.study.receivers if each.id in by_id]
         widest = sorted((each for each in maps if each.buffer_m.any()), key=lambda each: -each.farthest[0])
         unknown = any(zone.details["unknown_km2"] for zone in zones)
-        verdicts = [
-            "exceeds" if widest or full else "unknown" if unknown or any(each.truncated for each in zones) else "pass"
-        ]
+        unproven = unknown or self.unassessed or any(each.hollow or each.drawing.truncated for each in maps)
         columns = ["receiver", "criterion", "azimuth_deg", "distance_km", "truncated"]
         buffers = (
             pd.concat([each.buffers() for each in maps], ignore_index=True) if maps else pd.DataFrame(columns=columns)
         )
-        # Without existing emitters a receiver has no verdict of its own to show on the map.
-        receivers: list[Marker] = (
-            existing.markers() if len(self.fleet) else markers_of(self.study.receivers, "receiver")
-        )
+        # Inside its own zone, a receiver's pass without the candidate would read as a pass with it.
+        receivers = [
+            replace(each, verdict=None, margin_db=None) if each.verdict == "pass" else each
+            for each in existing.markers()
+        ]
         return self.result(
-            worst_verdict(verdicts),
-            self._answer(zones, full, unknown),
+            "exceeds" if widest or full else "unknown" if unproven else "pass",
+            self._answer(zones, full, unknown, bool(unproven)),
             {
                 "receivers": existing.entries,
                 "zones": entries,
@@ -161,7 +168,7 @@ class Exclusion(MapAnalysis):
                 **({"skipped": self.skipped} if self.skipped else {}),
             },
             {
-                "buffer_km": max((zone.buffer_km or 0.0 for zone in zones), default=None),
+                "buffer_km": max((zone.buffer_km for zone in zones if zone.buffer_km is not None), default=None),
                 "area_km2": found["merged_area_km2"],
             },
             tables=tables | existing.tables() | {"buffers": buffers},
@@ -191,28 +198,37 @@ class Exclusion(MapAnalysis):
         scheduler.each("Sectors", partial(sweep_sector, self.env), tasks, take)
         return maps
 
-    def _warn(self, newcomers: list[Newcomer], zones: list[Zone], full: list[str]) -> None:
+    def _warn(self, maps: list[_Map], zones: list[Zone], full: list[str]) -> None:
         if full:
             self.warnings.append(
                 f"The existing emitters alone exceed the limit at {listed(full)}, so no zone is drawn there."
             )
-        if cut := [zone.id for zone in zones if zone.truncated]:
+        if cut := [zone.id for zone in zones if zone.truncated and zone.buffer_km is not None]:
             self.warnings.append(
                 f"The zone around {listed(cut)} is truncated: it reaches the edge of the grid or may lie beyond it, "
                 "so its buffer is a lower bound. Widen the grid."
             )
         if unknown := [zone.id for zone in zones if zone.details["unknown_km2"]]:
             self.warnings += [] if self.paths_by_model[0] else [UNKNOWN_LIMIT.format(listed(unknown))]
-        for newcomer, zone in zip(newcomers, zones, strict=True):
-            self.warnings += newcomer.coupling.caveats
-            bound_m = self._bound_m(newcomer)
-            zone.details["proven_clear_beyond_km"] = bound_m and number(bound_m / 1000, 1)
+        if self.unassessed:
+            self.warnings.append(f"No cell of the area is within radius_km of {listed(self.unassessed)}: not assessed.")
+        if hollow := [each.newcomer.receiver.id for each in maps if each.hollow]:
+            self.warnings.append(
+                f"Near {listed(hollow)} some cells pass only because the pulses saturate the receiver. A weaker signal "
+                "from there, as from a side lobe, would exceed, and so would a ring farther out that a small or coarse "
+                "grid can miss. The raster max_eirp_dbw allows for this."
+            )
+        for each, zone in zip(maps, zones, strict=True):
+            self.warnings += each.newcomer.coupling.caveats
+            bound_m = self._bound_m(each.newcomer)
+            if bound_m is not None and bound_m < USEFUL_BOUND_M:
+                zone.details["proven_clear_beyond_km"] = math.ceil(bound_m / 100) / 10
         if "p452" in self.study.models and not self.env.terrain.is_flat:
             self.assumptions.append(
                 "Ground outside the grid is not assessed: a summit beyond it may still see the receiver."
             )
 
-    def _answer(self, zones: list[Zone], full: list[str], unknown: bool) -> str:
+    def _answer(self, zones: list[Zone], full: list[str], unknown: bool, unproven: bool) -> str:
         sentences = []
         if full:
             sentences.append(
@@ -223,7 +239,7 @@ class Exclusion(MapAnalysis):
             buffer = buffer_text(widest.buffer_km or 0.0, widest.truncated)
             if len(zones) == 1:
                 sentences.append(
-                    f"The candidate exceeds the limit over {widest.area_km2:,.1f} km² "
+                    f"The candidate exceeds the limit over {'at least ' * widest.truncated}{widest.area_km2:,.1f} km² "
                     f"around {widest.id}, and the buffer is {buffer}."
                 )
             else:
@@ -233,7 +249,7 @@ class Exclusion(MapAnalysis):
                 )
             sentences.append(f"It is set by {widest.criterion}{consequence(widest.criterion)}.")
         elif zones and not unknown:
-            cut = ", but it may exceed farther out" if any(zone.truncated for zone in zones) else ""
+            cut = ", but it may exceed elsewhere: see the warnings" if unproven else ""
             sentences.append(f"The candidate passes in every cell mapped{cut}.")
         if unknown:
             sentences.append("In part of the map the verdict is unknown.")

@@ -17,7 +17,8 @@ from rfzones.engine.links import fleet_links, links_at
 from rfzones.engine.sites import Fleet, Receiver
 from rfzones.engine.stations import Station, station_of, turns
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.study import Study, load_study
+from rfzones.inputs.study import SIGN_HINT, Study, load_study
+from rfzones.inputs.tables.angles import parse_angle
 from rfzones.outputs.charts import write_chart
 
 
@@ -37,7 +38,10 @@ def explain_link(
     receivers, emitters = _sites(study, at, emitter_id)
     fleet = Fleet(emitters)
     receivers = _named(receivers, receiver_id, "receiver")
-    coverage = require_paths(study.env, study.models, [(each.position, fleet.lat, fleet.lon) for each in receivers])
+    try:
+        coverage = require_paths(study.env, study.models, [(each.position, fleet.lat, fleet.lon) for each in receivers])
+    except InputError as error:
+        raise InputError(f'--at "{at}": {SIGN_HINT}\n{error}' if at else str(error)) from None
     trace = links_at if study.settings.analysis == "impact" else fleet_links
     stations = [station_of(each, fleet, trace(study.env, each, fleet)) for each in receivers]
     if at is not None and study.candidate is not None and emitter_id is None:
@@ -70,15 +74,19 @@ def _sites(study: Study, at: str | None, emitter_id: str | None) -> tuple[list[R
 
 def _put(study: Study, site: Site, at: str) -> Site:
     try:
-        lat, lon = map(float, re.split(r"\s*[,;]\s*|\s+", at.replace("−", "-").strip()))
+        first, second = re.split(r"\s*[,;]\s*" if re.search("[,;]", at) else r"\s+", at.replace("−", "-").strip())
+        lat, lon = parse_angle(first, "lat"), parse_angle(second, "lon")
     except ValueError:
         lat = lon = math.nan
     if not (abs(lat) <= 90 and -180 <= lon <= 360):
         raise InputError(
-            f'--at "{at}" is not a place. Write the latitude and then the longitude in degrees: 37.54,-122.02.'
+            f'--at "{at}" is not a place. Write the latitude and then the longitude, such as 37.54,-122.02.'
         )
     lon = lon - 360 if lon > 180 else lon
-    study.env.terrain.require([lat], [lon])
+    try:
+        study.env.terrain.require([lat], [lon])
+    except InputError as error:
+        raise InputError(f'--at "{at}" has no terrain. {SIGN_HINT}\n{error}') from None
     there = placed(site, lat, lon, float(study.env.terrain.ground_m([lat], [lon])[0]))
     if there.position.agl_m() < 0:
         raise InputError(

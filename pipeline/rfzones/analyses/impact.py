@@ -20,7 +20,6 @@ from rfzones.engine.impact_sweep import (
     sweep_part,
 )
 from rfzones.engine.links import BOUND_DISTANCES_M, links_at, strongest_w
-from rfzones.engine.paths import GROUND_RANGE_M
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet
 from rfzones.engine.stations import station_of
@@ -65,12 +64,10 @@ class Impact(MapAnalysis):
         fleet, count = self.fleet, len(self.fleet)
         reach_m, squared, bounds_w = np.full(count, np.inf), np.zeros(count, bool), None
         if (self.paths > ALL_PATHS_UP_TO and count > 1) or self.squared:
-            ground_range_m = (0.0, 0.0) if self.env.terrain.is_flat else GROUND_RANGE_M
             bound = partial(
                 strongest_w,
                 self.env,
                 receiver=self.receiver,
-                ground_range_m=ground_range_m,
                 receiver_moves=True,
             )
             bounds_w = np.stack(scheduler.map("Bounds", bound, fleet.emitters), axis=1)
@@ -141,7 +138,7 @@ class Impact(MapAnalysis):
     def _zone(self, drawing: Drawing, rank: int, farthest_m: float) -> Zone:
         """Only a map centred on its emitter has a buffer."""
         grid, name = drawing.grid, "impact" if len(self.canvases) == 1 else f"impact-{rank}"
-        if grid.projection == "aeqd":
+        if grid.projection == "aeqd" and (farthest_m or not drawing.area_km2(CellState.UNKNOWN)):
             return drawing.zone(name, math.ceil(farthest_m) / 1000, (grid.lat, grid.lon), None)
         return drawing.zone(name, None, None, None)
 
@@ -214,7 +211,7 @@ class Impact(MapAnalysis):
             "links": [
                 link_detail(self.env, fleet.emitters[index], there, station.links, index, f"link-{place}")
                 for place, index in enumerate(rank[:WORST_LINKS_SHOWN].tolist(), 1)
-                if station.links.paths.model[index]
+                if station.links.paths.model[index] and station.links.distance_m[index] >= 1
             ],
         }
 

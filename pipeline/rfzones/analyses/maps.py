@@ -1,21 +1,24 @@
 """What the two map analyses share: putting patches together, and areas by region."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from rfzones.analyses.base import Analysis, counted, number
 from rfzones.arrays import Floats
 from rfzones.engine.cell_state import CellState
 from rfzones.engine.cells import Patch
+from rfzones.engine.environment import MODELS
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.engine.spool import Spool
 from rfzones.geo.canvas import Canvas
 from rfzones.inputs.canvases import Layout, regions_of
-from rfzones.outputs.polygons import area_km2, merged_geometry
+from rfzones.outputs.polygons import area_km2, assessed_geometry, merged_geometry
 from rfzones.outputs.result import Zone
 
 Site = TypeVar("Site", Emitter, Receiver)
@@ -58,17 +61,17 @@ class Drawing:
             self._spool.release()
 
     def area_km2(self, state: CellState) -> float:
-        return float(np.sort(self._areas_km2[state]).sum())
+        return float(f"{math.fsum(self._areas_km2[state]):.8g}")
 
     def zone(
         self, zone_id: str, buffer_km: float | None, centre: tuple[float, float] | None, criterion: str | None
     ) -> Zone:
         self._spool.release()
         details = {
-            "unknown_km2": number(self.area_km2(CellState.UNKNOWN), 4),
+            "unknown_km2": self.area_km2(CellState.UNKNOWN),
             "resolution_m": self.grid.resolution_m,
         }
-        area = round(self.area_km2(CellState.EXCEEDS), 6)
+        area = self.area_km2(CellState.EXCEEDS)
         return Zone(
             zone_id,
             self.grid,
@@ -128,23 +131,30 @@ class MapAnalysis(Analysis):
                 "In some cells the antenna would be below the ground, or the path is beyond the model's range. "
                 "They are shown as unknown."
             )
+        if self.paths_by_model[MODELS.index("p452")] and not self.env.exact:
+            self.assumptions.append(
+                "Cells share terrain profiles, except near the limit, so a few verdicts in 100,000 may differ from "
+                "point-to-point links. Set grid.exact: true for a map to be filed."
+            )
         total_km2 = area_km2(merged_geometry(zones)) if len(zones) > 1 else sum(each.area_km2 for each in zones)
         found: dict[str, Any] = {
-            "merged_area_km2": number(total_km2, 4),
+            "merged_area_km2": float(f"{total_km2:.8g}"),
             "cells_on_own_profile": self.own_profiles,
         }
         if not self.regions:
             return found, {}
         exceeding = merged_geometry(zones)
         unknown = merged_geometry(zones, CellState.UNKNOWN) - exceeding
+        assessed = shapely.union_all([shapely.Polygon(), *map(assessed_geometry, zones)])
         found["regions"] = [
             {
                 "name": region.name,
                 "area_km2": number(area_km2(region.geometry)),
                 "exceedance_km2": number(area_km2(region.geometry & exceeding)),
                 "unknown_km2": number(area_km2(region.geometry & unknown)),
+                "not_assessed_km2": number(area_km2(region.geometry - assessed)),
             }
             for region in self.regions
         ]
-        self.assumptions.append("A region's area in exceedance counts only the part of it that the maps cover.")
+
         return found, {"regions": pd.DataFrame(found["regions"])}

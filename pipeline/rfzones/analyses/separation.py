@@ -111,13 +111,14 @@ class Separation(Analysis):
             last = np.flatnonzero(self._judge(frequency_mhz, finer_dbw).exceeds).max(initial=0)
             required_m = finer_m[min(last + 1, FINER_DISTANCES - 1)]
             criterion = criterion_of(self._judge(frequency_mhz, finer_dbw[:, last]))
+        truncated = bool(self._judge(frequency_mhz, power_dbw[:, -1], or_less=True).exceeds)
         return {
             "offset_mhz": offset_mhz,
             "frequency_mhz": round(frequency_mhz, 9),
             "rejection_db": number(coupling.rejection_db),
             "distance_km": None if unknown else math.ceil(required_m) / 1000,
-            "truncated": bool(self._judge(frequency_mhz, power_dbw[:, -1], or_less=True).exceeds),
-            "verdict": "unknown" if unknown else "exceeds" if required_m else "pass",
+            "truncated": truncated,
+            "verdict": "unknown" if unknown else "exceeds" if required_m else "unknown" if truncated else "pass",
             "criterion": "no limit" if unknown else criterion,
         }
 

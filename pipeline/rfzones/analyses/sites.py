@@ -63,7 +63,7 @@ def consequence(criterion: str | None) -> str:
 def link_columns(links: Links, rejection_db: np.ndarray) -> dict[str, Any]:
     """The budget of each link, at the receiver's first time percentage."""
     return {
-        "distance_km": links.distance_m / 1000,
+        "distance_km": np.round(links.distance_m / 1000, 9),
         "model": np.array(MODELS)[links.paths.model],
         "loss_db": links.loss_db[0, 0],
         "emitter_gain_dbi": links.emitter_gain_dbi,

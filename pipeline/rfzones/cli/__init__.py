@@ -212,7 +212,8 @@ class _Interrupted(BaseException):
 
 
 def _interrupt(number: int, frame: object) -> None:
-    signal.signal(number, signal.SIG_DFL)  # a second one does not wait
+    signal.signal(number, signal.SIG_DFL)
+    os.write(2, b"Stopping once the step in hand ends; a second Ctrl-C does not wait.\n")
     raise _Interrupted
 
 

@@ -66,7 +66,7 @@ def print_json(value: Any) -> None:
 
 def print_result(result: Result) -> None:
     summary = result.summary
-    print(_wrapped(f"{summary['name']}: {summary['verdict']}"))
+    print(_wrapped(summary["name"] + ("" if "assignments" in summary else f": {summary['verdict']}")))
     print(_wrapped(summary["answer"]))
     _print_list("Warnings", summary["warnings"], MOST_LINES)
     print(f"Report: {result.folder and result.folder / 'report.html'}")

@@ -131,7 +131,7 @@ class RnssProtection(Protection):
         if self.survival_dbw is not None:
             per_watt[SURVIVAL] = np.array(max(best_share, continuous_share) / 10 ** (self.survival_dbw / 10))
         return Coupling(
-            -to_db(best_share) + 0.0,
+            np.array(10 * math.log10(1 / best_share)),
             per_watt,
             {UNCOVERED: np.array(IN_BAND)} if uncovered else {},
             np.array(pulses).reshape(-1, 3),

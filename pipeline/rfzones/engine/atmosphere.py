@@ -53,6 +53,7 @@ class RefractivityMap:
         return np.asarray(upper + (row - j) * (lower - upper))
 
 
+@cache
 def estimated_refractivity(name: str) -> RefractivityMap:
     """An estimate of ITU's "delta_n" or "n0" map, which may not be redistributed.
 

@@ -24,6 +24,12 @@ def states(judgement: Judgement) -> Ints:
     return np.where(judgement.passes, CellState.PASSES, unsafe).astype(np.uint8)
 
 
+def leaves_open(ceiling: Judgement) -> Bools:
+    """Whether a zone may go on past cells at a map's edge, given a bound on the load at any weaker power: a
+    saturating pulse can pass there and fail farther out."""
+    return ceiling.exceeds | (ceiling.undefined & ~np.isnan(ceiling.least_db))
+
+
 @dataclass(frozen=True)
 class Cells:
     """Some cells of a grid, each with a moving antenna at its centre."""
@@ -81,6 +87,12 @@ class Patch:
             for name, values in theirs.items():
                 mine[name][..., chosen] = values
         self.own_profiles += len(chosen)
+
+
+def as_rasters(values: dict[str, Floats], cells: int) -> dict[str, Floats]:
+    """Single precision, one value a cell, and NaN for any that is not finite."""
+    full = {name: np.broadcast_to(each, cells) for name, each in values.items()}
+    return {name: np.where(np.isfinite(each), each, np.nan).astype(np.float32) for name, each in full.items()}
 
 
 def judged_rasters(judgement: Judgement) -> dict[str, Floats]:

@@ -68,9 +68,15 @@ def try_channels(env: Environment, requests: Fleet, channels_mhz: Floats, trial:
     max_power_dbw = protection.max_power_dbw(trial.coupling, trial.load, own_system, len(power_dbw))
     with np.errstate(invalid="ignore"):
         max_eirp_dbw = requests.eirp_dbw + (max_power_dbw[:, entry] - power_dbw).min(axis=0)
+    # A beam that turns shows the receiver every weaker power too, and inside a ring one of those fails.
+    turning = np.array(
+        [each.antenna.pointing == "rotating" and each.antenna.pattern.directional for each in requests.emitters]
+    )
+    headroom_db = max_eirp_dbw - requests.eirp_dbw
+    margin_db = np.where(turning & judgement.passes & (headroom_db < 0), headroom_db, judgement.margin_db)
     shares = [np.broadcast_to(usage.get(term, 0.0), entry.shape) * ROUND_UP for term in trial.terms]
     return Outcome(
-        np.broadcast_to(judgement.margin_db, entry.shape),
+        margin_db,
         np.broadcast_to(judgement.governing, entry.shape),
         list(judgement.margins_db),
         max_eirp_dbw,

@@ -34,6 +34,11 @@ class Environment:
     exact: bool = False
     cache: PathCache | None = None
 
+    @property
+    def ground_range_m(self) -> tuple[float, float]:
+        """Heights that the ground lies between."""
+        return (0.0, 0.0) if self.terrain.is_flat else (-500.0, 9000.0)
+
     def models(self, either_airborne: ArrayLike) -> Ints:
         """Each path's place in MODELS."""
         if self.model != "auto":

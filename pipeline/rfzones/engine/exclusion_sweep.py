@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints, from_db
+from rfzones.arrays import Bools, Floats, Ints, from_db, runs
 from rfzones.criteria.loads import Coupling, Load, combine
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, judged_rasters, states
+from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, as_rasters, judged_rasters, leaves_open, states
 from rfzones.engine.environment import MODELS, Ends, Environment
 from rfzones.engine.links import moving_links
 from rfzones.engine.sites import Emitter, Receiver
@@ -103,18 +103,18 @@ def _evaluate(
         **judged_rasters(judgement),
     }
     rasters["max_eirp_dbw"] = max_eirp_dbw
-    # A saturating pulse may pass at the edge and fail farther out, so any weaker power is tried too.
-    open_edge = at_edge.copy()
-    open_edge[at_edge] = newcomer.judge(power_w[:, at_edge], 0 * power_w[:, at_edge]).exceeds
+    open_edge, beyond_w = (
+        at_edge.copy(),
+        links.most_beyond_w(newcomer.candidate, newcomer.receiver, np.flatnonzero(at_edge)),
+    )
+    open_edge[at_edge] = leaves_open(newcomer.judge(beyond_w, 0 * beyond_w))
     names = [criterion.name for criterion in newcomer.receiver.protection.criteria()]
     extras = {
         "power_w": power_w,
         "failing": np.array([np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, index.shape) for name in names]),
         "borrowed": links.paths.model == MODELS.index("p452"),
     }
-    rasters = {
-        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32) for name, values in rasters.items()
-    }
+    rasters = as_rasters(rasters, len(index))
     return Patch(
         index,
         states(judgement),
@@ -131,7 +131,7 @@ def _reach_by_azimuth_m(ends: Ends, cell_m: float) -> Floats:
     half_deg = np.where(ends.distance_m > 0, np.degrees(np.arctan2(cell_m / 2, ends.distance_m)), 180)
     first, last = (np.rint(ends.azimuth_deg + side * half_deg).astype(int) for side in (-1, 1))
     counts = last - first + 1
-    azimuths = np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+    azimuths = runs(first, counts)
     reach_m = np.zeros(AZIMUTHS)
     np.maximum.at(reach_m, azimuths % AZIMUTHS, np.repeat(ends.distance_m + cell_m / 2, counts))
     return reach_m

@@ -2,28 +2,33 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from rfzones.arrays import Floats, Ints, from_db, to_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
+from rfzones.criteria.protection import load_shape
 from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, judged_rasters, states
+from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, as_rasters, judged_rasters, leaves_open, states
 from rfzones.engine.environment import MODELS, Environment
 from rfzones.engine.links import BOUND_DISTANCES_M, Links, moving_links, total_load
 from rfzones.engine.paths import possible_models
 from rfzones.engine.sites import Fleet, Receiver
+from rfzones.engine.spool import Spool
 from rfzones.geo.canvas import Canvas
 from rfzones.geo.geodesy import earth_centred_m
 from rfzones.geo.grid import Sector, Tile
 
+DOUBTFUL_SHARE = 0.02  # of a limit: a path that sharing a ray could move by less keeps its shared value
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth
 
 
 def limit_share(load: Load, room: dict[Term, float]) -> Floats:
     """Roughly how much of a receiver's limits a load takes; never less than it does."""
-    return np.asarray(sum(value / room[term] for term, value in load.items() if term in room))
+    return reduce(
+        np.add, (value / room[term] for term, value in load.items() if term in room), np.zeros(load_shape(load))
+    )
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,18 @@ class Survey:
     @cached_property
     def coupling(self) -> Coupling:
         return self.fleet.coupling(self.receiver.protection)
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        times = len(self.receiver.protection.time_percents(self.env.time_percent))
+        return list(self.coupling.load(np.zeros((times, 1))))
+
+    @cached_property
+    def shares_rays(self) -> bool:
+        sites = (each.position for each in self.fleet.emitters)
+        return not self.env.exact and any(
+            "p452" in possible_models(self.env, at, self.receiver.position) for at in sites
+        )
 
     @cached_property
     def room(self) -> dict[Term, float]:
@@ -73,7 +90,7 @@ class Survey:
 class _Sum:
     """Adds emitters' loads over cells. Emitters of one system must follow each other."""
 
-    def __init__(self, cells: int, terms: Load) -> None:
+    def __init__(self, cells: int, terms: list[Term]) -> None:
         self.total: Load = {term: np.zeros(cells) for term in terms}
         self._system: Load = {term: np.zeros(cells) for term in terms if term.fold == "system"}
         self._current = -1
@@ -92,99 +109,140 @@ class _Sum:
             self.total[term][chosen] = np.maximum(self.total[term][chosen], values)
 
 
-def _in_reach(survey: Survey, cells: Cells, cell_m: float | None) -> Iterator[tuple[int, Ints | slice, Links]]:
-    """Each emitter that reaches some of the cells, those cells, and the links to them."""
-    x_m, y_m = cells.grid.project(survey.fleet.lat, survey.fleet.lon)
-    near = np.isinf(survey.reach_m)
-    if not near.all():
-        near = survey.nearest_m(cells) <= survey.reach_m * np.where(survey.squared, 1.5, 1)
-    for index in np.flatnonzero(near).tolist():
-        emitter, reach_m = survey.fleet.emitters[index], survey.reach_m[index]
-        chosen: Ints | slice = slice(None)
-        if np.isfinite(reach_m):
-            if survey.squared[index]:
-                apart_m = np.maximum(np.abs(cells.centres_m[0] - x_m[index]), np.abs(cells.centres_m[1] - y_m[index]))
-                within = apart_m <= reach_m
-            else:  # a chord is never longer than its geodesic
-                offset_m = cells.points_m - survey.points_m[:, index, None]
-                within = np.einsum("ij,ij->j", offset_m, offset_m) <= reach_m**2
-            if not within.any():
+@dataclass(frozen=True)
+class _Arrival:
+    """One emitter's power, [time percentage, cell], in the cells that it reaches."""
+
+    number: int
+    chosen: Ints | slice
+    power_w: Floats
+
+
+class _Part:
+    """The work on one tile or sector."""
+
+    def __init__(self, survey: Survey, canvas: Canvas, index: Ints) -> None:
+        self.survey, self.env, self.count = survey, survey.env, len(index)
+        self.cells = Cells(self.env, canvas.grid, index, survey.receiver.position)
+        self.at_edge = canvas.at_edge(index)
+        self.times = len(survey.receiver.protection.time_percents(self.env.time_percent))
+        self.ceiling = self.new_sum()  # a bound on the load past the cells at the edge
+        self.models = np.zeros(len(MODELS), int)
+        self.loss_db = np.full(self.count, np.nan) if len(survey.fleet) == 1 else None
+        self.own_profiles = 0
+        self.near = np.isinf(survey.reach_m)
+        if not self.near.all():
+            self.near = survey.nearest_m(self.cells) <= survey.reach_m * np.where(survey.squared, 1.5, 1)
+
+    def new_sum(self) -> _Sum:
+        return _Sum(self.count, self.survey.terms)
+
+    def coupling(self, number: int) -> Coupling:
+        emitter = self.survey.fleet.emitters[number]
+        return self.survey.receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+
+    def _reached(self, number: int) -> Ints | slice:
+        survey, cells, reach_m = self.survey, self.cells, self.survey.reach_m[number]
+        if np.isinf(reach_m):
+            return slice(None)
+        if survey.squared[number]:
+            x_m, y_m = cells.grid.project(survey.fleet.lat[number], survey.fleet.lon[number])
+            within = np.maximum(np.abs(cells.centres_m[0] - x_m), np.abs(cells.centres_m[1] - y_m)) <= reach_m
+        else:  # a chord is never longer than its geodesic
+            offset_m = cells.points_m - survey.points_m[:, number, None]
+            within = np.einsum("ij,ij->j", offset_m, offset_m) <= reach_m**2
+        return slice(None) if within.all() else np.flatnonzero(within)
+
+    def _links(self, number: int, chosen: Ints | slice, cell_m: float | None) -> Links:
+        emitter = self.survey.fleet.emitters[number]
+        links = moving_links(
+            self.env, emitter, self.survey.receiver, self.cells.ends(emitter.position, chosen), True, cell_m
+        )
+        if self.loss_db is not None:
+            self.loss_db[chosen] = links.loss_db[0, 0]
+        return links
+
+    def arrivals(self) -> Iterator[_Arrival]:
+        """Each emitter that reaches some of the cells, with shared rays."""
+        survey, every = self.survey, np.arange(self.count)
+        for number in np.flatnonzero(self.near).tolist():
+            if not len(places := every[chosen := self._reached(number)]):
                 continue
-            chosen = chosen if within.all() else np.flatnonzero(within)
-        ends = cells.ends(emitter.position, chosen)
-        yield index, chosen, moving_links(survey.env, emitter, survey.receiver, ends, True, cell_m)
+            links = self._links(number, chosen, self.cells.grid.resolution_m)
+            self.models += np.bincount(links.paths.model, minlength=len(MODELS))
+            if len(rim := np.flatnonzero(self.at_edge[chosen])):
+                beyond_w = links.most_beyond_w(survey.fleet.emitters[number], survey.receiver, rim)
+                self.ceiling.add(
+                    survey.fleet.system[number], places[rim], self.coupling(number).load(beyond_w, 0 * beyond_w)
+                )
+            yield _Arrival(number, chosen, links.power_w)
 
+    def _bounds(self, number: int, power_w: Floats) -> tuple[Load, Load]:
+        """The most and the least that an emitter's load could be were no ray shared."""
+        high_w, low_w = power_w * from_db(SHARING_DOUBT_DB), power_w / from_db(SHARING_DOUBT_DB)
+        return self.coupling(number).load(high_w, low_w), self.coupling(number).load(low_w, high_w)
 
-def _evaluate(survey: Survey, canvas: Canvas, index: Ints, exact: bool) -> Patch:
-    env, receiver, count = survey.env, survey.receiver, len(index)
-    cells = Cells(env, canvas.grid, index, receiver.position)
-    terms = survey.coupling.load(np.zeros((len(receiver.protection.time_percents(env.time_percent)), 1)))
-    at_edge = canvas.at_edge(index)
-    # Besides the load itself: bounds on it were no ray shared, and on what weaker powers past the edge could do.
-    loads, highest, lowest, ceiling = (_Sum(count, terms) for _ in range(4))
-    power_w, top_share, dominant = np.zeros(count), np.zeros(count), np.full(count, np.nan)
-    models, skipped, rasters = np.zeros(len(MODELS), int), np.ones(len(survey.fleet), bool), {}
-    shares = not (exact or env.exact) and any(
-        "p452" in possible_models(env, each.position, receiver.position) for each in survey.fleet.emitters
-    )
-    for number, chosen, links in _in_reach(survey, cells, None if exact else canvas.grid.resolution_m):
-        emitter, system, each_w = survey.fleet.emitters[number], survey.fleet.system[number], links.power_w
-        coupling = receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
-        load = coupling.load(each_w)
-        loads.add(system, chosen, load)
-        if shares:
-            high_w, low_w = each_w * from_db(SHARING_DOUBT_DB), each_w / from_db(SHARING_DOUBT_DB)
-            highest.add(system, chosen, coupling.load(high_w, low_w))
-            lowest.add(system, chosen, coupling.load(low_w, high_w))
-        if len(rim := np.flatnonzero(at_edge[chosen])):
-            rim_w = each_w[:, rim]
-            ceiling.add(system, rim if isinstance(chosen, slice) else chosen[rim], coupling.load(rim_w, 0 * rim_w))
-        share = limit_share(load, survey.room)
-        dominant[chosen] = np.where(share > top_share[chosen], survey.numbers[number], dominant[chosen])
-        top_share[chosen] = np.maximum(share, top_share[chosen])
-        power_w[chosen] += each_w[0]
-        models += np.bincount(links.paths.model, minlength=len(MODELS))
-        skipped[number] = not isinstance(chosen, slice)
-        if len(survey.fleet) == 1 and not skipped[number]:
-            rasters["loss_db"] = links.loss_db[0, 0]
+    def settled(self, arrivals: Iterator[_Arrival]) -> Iterator[_Arrival]:
+        """The same, but where a verdict could depend on sharing rays, the paths that matter to it have their own."""
+        survey, most = self.survey, int(self.near.sum())
+        spool, held = Spool(most * self.count * 8 * self.times, most), []
+        highest, lowest = self.new_sum(), self.new_sum()
+        for each in arrivals:
+            for total, load in zip((highest, lowest), self._bounds(each.number, each.power_w), strict=True):
+                total.add(survey.fleet.system[each.number], each.chosen, load)
+            held.append((each.number, spool.array(each.power_w.shape, float)))
+            held[-1][1][:] = each.power_w
+            spool.release()
+        judge = survey.receiver.protection.judge
+        doubtful, redone = states(judge(highest.total)) != states(judge(lowest.total)), np.zeros(self.count, bool)
+        for number, power_w in held:
+            suspect = np.flatnonzero(doubtful[chosen := self._reached(number)])
+            high, low = self._bounds(number, power_w[:, suspect])
+            suspect = suspect[limit_share(high, survey.room) - limit_share(low, survey.room) > DOUBTFUL_SHARE]
+            if len(places := np.arange(self.count)[chosen][suspect]):
+                power_w[:, suspect], redone[places] = self._links(number, places, None).power_w, True
+            yield _Arrival(number, chosen, power_w)
+            spool.release()
+        self.own_profiles = int(redone.sum())
 
-    judge = receiver.protection.judge
-    judgement = judge(loads.total)
-    state = states(judgement)
-    rasters |= judged_rasters(judgement) | {
-        "received_power_dbw": to_db(power_w),
-        "dominant_emitter": dominant,
-    }
-    if judgement.pdc is not None:
-        rasters["pdc"] = judgement.pdc
-    # A pass stands only if the paths left out could not undo it.
-    negligible = survey.beyond_reach(cells, skipped & ~survey.squared)
-    with_negligible = judge(combine(loads.total, negligible, same_system=True))
-    tipped = judgement.passes & ~with_negligible.passes
-    state[tipped], rasters["margin_db"][tipped] = (
-        states(with_negligible)[tipped],
-        with_negligible.margin_db[tipped],
-    )
-    unfollowed = combine(negligible, survey.beyond_reach(cells, skipped & survey.squared), same_system=True)
-    unproven = (state == CellState.PASSES) & ~judge(combine(loads.total, unfollowed, same_system=True)).passes
-    state[unproven], rasters["margin_db"][unproven] = CellState.UNKNOWN, np.nan
+    def patch(self, arrivals: Iterator[_Arrival]) -> Patch:
+        survey, count, loads = self.survey, self.count, self.new_sum()
+        power_w, top_share, dominant = np.zeros(count), np.zeros(count), np.full(count, np.nan)
+        skipped = np.ones(len(survey.fleet), bool)
+        for each in arrivals:
+            load, chosen = self.coupling(each.number).load(each.power_w), each.chosen
+            loads.add(survey.fleet.system[each.number], chosen, load)
+            share = limit_share(load, survey.room)
+            if len(better := np.flatnonzero(share > top_share[chosen])):
+                places = better if isinstance(chosen, slice) else chosen[better]
+                dominant[places], top_share[places] = survey.numbers[each.number], share[better]
+            power_w[chosen] += each.power_w[0]
+            skipped[each.number] = not isinstance(chosen, slice)
 
-    doubtful = states(judge(highest.total)) != states(judge(lowest.total))
-    rasters = {
-        name: np.where(np.isfinite(values), values, np.nan).astype(np.float32) for name, values in rasters.items()
-    }
-    open_edge = at_edge & (judge(ceiling.total).exceeds | (state == CellState.EXCEEDS))
-    return Patch(index, state, rasters, open_edge, models, 0, {"doubtful": doubtful})
+        judge = survey.receiver.protection.judge
+        judgement = judge(loads.total)
+        state, rasters = states(judgement), judged_rasters(judgement)
+        # A pass stands only if the paths left out could not undo it.
+        with_negligible = combine(loads.total, survey.beyond_reach(self.cells, skipped & ~survey.squared), True)
+        bounded = judge(with_negligible)
+        tipped = judgement.passes & ~bounded.passes
+        state[tipped], rasters["margin_db"][tipped] = states(bounded)[tipped], bounded.margin_db[tipped]
+        with_all = combine(with_negligible, survey.beyond_reach(self.cells, skipped & survey.squared), True)
+        unproven = (state == CellState.PASSES) & ~judge(with_all).passes
+        state[unproven], rasters["margin_db"][unproven] = CellState.UNKNOWN, np.nan
+
+        rasters |= {"received_power_dbw": to_db(power_w), "dominant_emitter": dominant}
+        rasters |= {
+            name: each for name, each in (("pdc", judgement.pdc), ("loss_db", self.loss_db)) if each is not None
+        }
+        open_edge = self.at_edge & (leaves_open(judge(self.ceiling.total)) | (state == CellState.EXCEEDS))
+        return Patch(self.cells.index, state, as_rasters(rasters, count), open_edge, self.models, self.own_profiles)
 
 
 def sweep_part(survey: Survey, task: tuple[Canvas, Tile | Sector]) -> Patch | None:
-    """The patch for a tile or a sector. Cells whose verdict could depend on sharing a ray are done again."""
-    canvas, part = task
-    index = canvas.covered(part.cells())
-    if not len(index):
+    """The patch for a tile or a sector."""
+    canvas, cut = task
+    if not len(index := canvas.covered(cut.cells())):
         return None
-    patch = _evaluate(survey, canvas, index, exact=False)
-    if len(doubtful := np.flatnonzero(patch.extras["doubtful"])):
-        patch.replace(doubtful, _evaluate(survey, canvas, index[doubtful], exact=True))
-    patch.extras.clear()
-    return patch
+    part = _Part(survey, canvas, index)
+    return part.patch(part.settled(part.arrivals()) if survey.shares_rays else part.arrivals())

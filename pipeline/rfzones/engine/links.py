@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 from rfzones.arrays import Floats, Ints, from_db
 from rfzones.criteria.loads import Load
 from rfzones.engine.environment import Ends, Environment, Paths
-from rfzones.engine.paths import least_loss_db, trace
+from rfzones.engine.paths import least_loss_db, possible_models, trace
 from rfzones.engine.sites import Emitter, Fleet, Receiver
 from rfzones.geo.geodesy import WGS84, forward, inverse
+from rfzones.radio.antennas import Antenna
+from rfzones.radio.patterns import ElevationGain
 
+OUTWARD_ELEVATIONS = 24
 BOUND_DISTANCES_M = np.concatenate([[0], np.geomspace(5e3, 2e7, 96)])
 
 
@@ -62,6 +65,23 @@ class Links:
     def power_w(self) -> Floats:
         """[time percentage, link], at the first frequency."""
         return from_db(self.power_dbw[0])
+
+    def most_beyond_w(self, emitter: Emitter, receiver: Receiver, chosen: Ints) -> Floats:
+        """The most power if these links were longer: the loss would not fall, but each end would see the other
+        nearer the horizontal, which may be nearer its beam."""
+        extra_db = np.zeros(len(chosen))
+        for antenna, azimuth_deg, elevation_deg, gain_dbi in (
+            (emitter.antenna, self.emitter_azimuth_deg, self.emitter_elevation_deg, self.emitter_gain_dbi),
+            (receiver.antenna, self.receiver_azimuth_deg, self.receiver_elevation_deg, self.receiver_gain_dbi),
+        ):
+            now_deg = elevation_deg[chosen]
+            beam_deg = np.clip(antenna.tilt_deg, np.minimum(now_deg, 0), np.maximum(now_deg, 0))
+            later_deg = np.vstack([np.linspace(0, 1, OUTWARD_ELEVATIONS)[:, None] ** 2 * now_deg, beam_deg])
+            later_dbi = antenna.gain_dbi(np.broadcast_to(azimuth_deg, elevation_deg.shape)[chosen], later_deg).max(
+                axis=0
+            )
+            extra_db += np.subtract(later_dbi, gain_dbi[chosen], where=np.isfinite(later_dbi), out=0 * extra_db)
+        return from_db(self.power_dbw[0][:, chosen] + extra_db)
 
 
 def fleet_links(env: Environment, receiver: Receiver, fleet: Fleet, channels_mhz: Floats | None = None) -> Links:
@@ -124,18 +144,31 @@ def total_load(loads: Load, systems: Ints) -> Load:
     return total
 
 
+def _gain_up_to_dbi(antenna: Antenna, elevation_deg: Floats) -> Floats:
+    """A gain that the antenna does not pass at or below each elevation."""
+    if not isinstance(antenna.pattern, ElevationGain) or antenna.pointing == "tracking":
+        return np.full(len(elevation_deg), antenna.peak_gain_dbi)
+    corners_deg = np.array([point[0] for point in antenna.pattern.points]) + antenna.tilt_deg
+    return antenna.gain_dbi(0.0, np.minimum(np.append(corners_deg, 90)[:, None], elevation_deg)).max(axis=0)
+
+
 def strongest_w(
     env: Environment,
     emitter: Emitter,
     receiver: Receiver,
-    ground_range_m: tuple[float, float],
     receiver_moves: bool,
 ) -> Floats:
-    """[time percentage, BOUND_DISTANCES_M]: the most power a link that long or longer can deliver, main beam to
-    main beam."""
+    """[time percentage, BOUND_DISTANCES_M]: the most power a link that long or longer can deliver."""
     fixed, moving = (emitter, receiver) if receiver_moves else (receiver, emitter)
     percents = receiver.protection.time_percents(env.time_percent)
-    where = (fixed.position, moving.position, ground_range_m)
-    loss_db = least_loss_db(env, *where, emitter.frequency_mhz, percents, BOUND_DISTANCES_M[1:])
-    gain_db = receiver.antenna.peak_gain_dbi - emitter.polarization_loss_db - receiver.polarization_loss_db
+    loss_db = least_loss_db(
+        env, fixed.position, moving.position, emitter.frequency_mhz, percents, BOUND_DISTANCES_M[1:]
+    )
+    # Without terrain, neither end sees the other above the angle that the greater of their heights subtends.
+    highest_deg = np.full(len(BOUND_DISTANCES_M), 90.0)
+    if "p452" not in possible_models(env, fixed.position, moving.position):
+        rise_m = max(fixed.position.amsl_m, moving.position.height_m + env.ground_range_m[1]) - env.ground_range_m[0]
+        highest_deg = np.degrees(np.arctan2(rise_m, BOUND_DISTANCES_M))
+    gain_db = _gain_up_to_dbi(emitter.antenna, highest_deg) + _gain_up_to_dbi(receiver.antenna, highest_deg)
+    gain_db -= emitter.antenna.peak_gain_dbi + emitter.polarization_loss_db + receiver.polarization_loss_db
     return from_db(emitter.eirp_dbw + gain_db - np.column_stack([np.zeros(len(percents)), loss_db]))

@@ -16,8 +16,6 @@ from rfzones.engine.smooth_paths import (
 )
 from rfzones.propagation import free_space, p452, p528
 
-GROUND_RANGE_M = (-500.0, 9000.0)  # of any land
-
 
 def trace(
     env: Environment,
@@ -42,7 +40,9 @@ def trace(
     def by(model: str, some: Ends, some_mhz: Floats) -> Paths:
         if model != "p452":
             return over_smooth_earth(env, model, site, some, some_mhz, time_percents, cell_m is not None)
-        spacing_m = None if cell_m is None or env.exact else min(max(cell_m / 3, env.step_m), 3 * env.step_m)
+        spacing_m = (
+            None if cell_m is None or env.exact else min(max((cell_m - env.step_m) / 2, env.step_m), 4 * env.step_m)
+        )
         return over_terrain(env, site, some, some_mhz, time_percents, site_transmits, spacing_m)
 
     if len(ends) and 0 < models.min() == models.max():
@@ -54,7 +54,7 @@ def trace(
 
 def possible_models(env: Environment, site: Position, mobile: Position) -> list[str]:
     """The models that paths from a site to a moving antenna may use."""
-    airborne = np.array([mobile.is_airborne(ground_m) for ground_m in GROUND_RANGE_M])
+    airborne = np.array([mobile.is_airborne(ground_m) for ground_m in env.ground_range_m])
     return [MODELS[model] for model in np.unique(env.models(airborne | site.is_airborne()))]
 
 
@@ -62,14 +62,13 @@ def least_loss_db(
     env: Environment,
     site: Position,
     mobile: Position,
-    ground_range_m: tuple[float, float],
     frequency_mhz: float,
     time_percents: tuple[float, ...],
     distance_m: Floats,
 ) -> Floats:
-    """[time percentage, distance]: no path this long or longer, to an antenna over such ground, loses less."""
+    """[time percentage, distance]: no path this long or longer loses less."""
     site_m = float(model_height_m(site.amsl_m, site.agl_m()))
-    ground_m = np.array(ground_range_m)
+    ground_m = np.array(env.ground_range_m)
     agl_m = mobile.agl_m(ground_m)
     highest_m = np.max(heights_m := model_height_m(agl_m + ground_m, agl_m))
     heights_m = np.clip(heights_m, *p528.HEIGHT_RANGE_M)

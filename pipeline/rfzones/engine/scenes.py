@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints, runs
 from rfzones.engine.atmosphere import estimated_refractivity
 from rfzones.engine.environment import Ends, Environment
 from rfzones.engine.sites import Position
@@ -29,7 +29,7 @@ def points_under(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> t
     heading_deg[wedges[longest]] = azimuth_deg[longest]
     reach_m, heading_deg = reach_m[~np.isnan(heading_deg)], heading_deg[~np.isnan(heading_deg)]
     counts = np.ceil(reach_m / spacing_m).astype(int) + 1
-    steps = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    steps = runs(0, counts)
     return np.minimum(steps * spacing_m, np.repeat(reach_m, counts)), np.repeat(heading_deg, counts)
 
 

@@ -124,6 +124,8 @@ def open_scheduler(workers: int | None = None, address: str | None = None) -> It
             f"No Dask scheduler answers at {address} ({error}). Start one, or leave --scheduler out."
         ) from None
     with client:
+        if not client.nthreads():
+            reporter().say(f"Waiting up to {WAIT_FOR_WORKER_S} s for a worker to join {address}.")
         try:
             client.wait_for_workers(1, timeout=WAIT_FOR_WORKER_S)
         except TimeoutError:

@@ -11,7 +11,7 @@ from affine import Affine
 from numpy.typing import ArrayLike
 from pyproj import Proj
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Floats, Ints, runs
 from rfzones.geo.geodesy import EARTH_RADIUS_M
 
 Projection = Literal["aeqd", "laea"]
@@ -117,11 +117,29 @@ class Grid:
 
     def sectors(self, cells_each: int) -> list["Sector"]:
         """Wedges about the origin, of about `cells_each` cells at most, that hold each cell once."""
-        south_cell, east_cell = self.north_cell - self.height + 1, self.west_cell + self.width - 1
-        reaches = (self.north_cell, east_cell, -south_cell, -self.west_cell)
-        depth = min(max(reaches), max(self.shape))
-        count = max(1, math.ceil(2 * depth * max(reaches) / cells_each / 2))
-        return [Sector(self, quarter, part, count) for quarter in range(4) for part in range(count)]
+        found = []
+        for quarter in range(4):
+            ahead, right = self.turned(quarter)
+            if ahead[-1] >= 0:
+                depth = ahead[-1] - max(ahead[0], 0) + 1
+                count = max(1, math.ceil(depth * ahead[-1] / cells_each))
+                # Only the wedges that a corner-to-corner view of the grid takes in, or next to them.
+                shares = [
+                    (side / max(end, 1) + 1) / 2 for side in (right.start, right.stop) for end in (ahead[0], ahead[-1])
+                ]
+                first, stop = (
+                    max(math.floor(min(shares) * count) - 1, 0),
+                    min(math.ceil(max(shares) * count) + 2, count),
+                )
+                found += [Sector(self, quarter, part, count) for part in range(first, stop)]
+        return found
+
+    def turned(self, quarter: int) -> tuple[range, range]:
+        """The grid's extent in cells ahead of the origin and to the right, facing north (0), east, south or west."""
+        east = range(self.west_cell, self.west_cell + self.width)
+        north = range(self.north_cell - self.height + 1, self.north_cell + 1)
+        west, south = (range(-each[-1], -each[0] + 1) for each in (east, north))
+        return ((north, east), (east, south), (south, west), (west, north))[quarter]
 
 
 @dataclass(frozen=True)
@@ -146,16 +164,15 @@ class Sector:
     count: int
 
     def cells(self) -> Ints:
-        grid = self.grid
-        ahead = np.arange(1, max(abs(grid.north_cell) + grid.height, abs(grid.west_cell) + grid.width))
+        grid, (depths, sides) = self.grid, self.grid.turned(self.quarter)
+        ahead = np.arange(max(depths.start, 1), depths.stop)
         # At `ahead` cells from the origin the quarter is 2 × ahead cells wide; whole numbers share it out.
-        first, stop = (2 * ahead * part // self.count - ahead for part in (self.part, self.part + 1))
-        widths = stop - first
-        right = np.arange(widths.sum()) + np.repeat(first - (np.cumsum(widths) - widths), widths)
-        ahead = np.repeat(ahead, widths)
-        if self.quarter == self.part == 0:
+        first, stop = (
+            np.clip(2 * ahead * part // self.count - ahead, sides.start, sides.stop)
+            for part in (self.part, self.part + 1)
+        )
+        right, ahead = runs(first, stop - first), np.repeat(ahead, stop - first)
+        if self.quarter == 0 and self.part == self.count // 2 and 0 in depths and 0 in sides:
             right, ahead = np.append(right, 0), np.append(ahead, 0)
         east, north = ((right, ahead), (ahead, -right), (-right, -ahead), (-ahead, right))[self.quarter]
-        row, column = grid.north_cell - north, east - grid.west_cell
-        inside = (row >= 0) & (row < grid.height) & (column >= 0) & (column < grid.width)
-        return (row * grid.width + column)[inside]
+        return (grid.north_cell - north) * grid.width + east - grid.west_cell

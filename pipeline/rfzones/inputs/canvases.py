@@ -32,6 +32,10 @@ def regions_of(study: Study, source: RegionSource, *keys: str) -> list[Region]:
     return read_regions(path, source.name_column, source.layer)
 
 
+def _is_empty(canvas: Canvas) -> bool:
+    return canvas.grid.size < 10_000 and not len(canvas.covered(np.arange(canvas.grid.size)))
+
+
 class Layout:
     """Lays grids over the study's area. `area` is in longitude and latitude, if the study has one."""
 
@@ -60,7 +64,8 @@ class Layout:
         outline = self._outline(frame)
         for half_m in filter(None, (self.radius_m, reach_m)):
             outline = outline & shapely.box(-half_m, -half_m, half_m, half_m)
-        return Canvas.over(frame, outline) if outline.area > 0 else None
+        canvas = Canvas.over(frame, outline) if outline.area > 0 else None
+        return None if canvas and _is_empty(canvas) and not outline.equals(self._outline(frame)) else canvas
 
     def shared(self, fleet: Fleet) -> list[Canvas]:
         """The maps for many emitters: one, unless they stand in groups with much empty ground between."""
@@ -100,7 +105,7 @@ class Layout:
                 f"(at most {most:,} in one map, and {MAX_CELLS:,} in all). Raise resolution_m to "
                 f"{resolution_m * excess**0.5 * 1.05:.3g} or more, or make the grid smaller."
             )
-        if any(each.grid.size < 10_000 and not len(each.covered(np.arange(each.grid.size))) for each in canvases):
+        if any(map(_is_empty, canvases)):
             raise InputError(f"{self._place}: at resolution_m {resolution_m:g} no cell lies in the area. Lower it.")
 
     def _frame(self, lat: Floats, lon: Floats) -> Grid:

@@ -129,12 +129,11 @@ def _profile_of(case: Case, folder: Path, read: dict[Path, Profile], place: str)
 def read_profile(path: Path) -> Profile:
     """Columns distance_km and height_m, and optionally clutter_m and zone."""
     records, known = read_records(path), ("distance_km", "height_m", "clutter_m", "zone")
-    if stray := [key for key in records.keys if key and key not in known] + [
-        key for key in known[:2] if key not in records.keys
-    ]:
-        raise InputError(
-            f'{path.name}: column "{stray[0]}" is unknown or missing. Name the columns {", ".join(known)}.'
-        )
+    stems = tuple(name.partition("_")[0] for name in known)
+    misnamed = [key for key in records.keys if key.startswith(stems) and key not in known]
+    if wrong := misnamed + [key for key in known[:2] if key not in records.keys]:
+        problem = "is not read" if misnamed else "is missing"
+        raise InputError(f'{path.name}: column "{wrong[0]}" {problem}. Name the columns {", ".join(known)}.')
     rows = range(len(records.rows))
     if len(rows) < 2:
         raise InputError(f"{path.name} has fewer than two points. Give one for each end, and those between.")
@@ -177,9 +176,9 @@ def read_profile(path: Path) -> Profile:
         ),
         (clutter_m < 0, clutter_m, "clutter_m", "Give the clutter's height above the ground"),
     )
-    for wrong, values, name, remedy in rules:
+    for broken, values, name, remedy in rules:
         problems += [
-            f"{records.place(row)}: {name} is {values[row]:g}. {remedy}." for row in np.flatnonzero(wrong).tolist()
+            f"{records.place(row)}: {name} is {values[row]:g}. {remedy}." for row in np.flatnonzero(broken).tolist()
         ]
     raise_problems(problems)
     zone = np.array([ZONES[word] for word in words])

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from rfzones.inputs.fields import Azimuth, Frequency, Latitude, Longitude, Model, Positive
 from rfzones.inputs.satellite_keys import SimulationSettings, SystemSettings
@@ -124,7 +124,7 @@ class AssignmentSettings(Model):
 class StudyFile(Model):
     """A study. Paths are relative to its file."""
 
-    version: Literal[1] = 1
+    version: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)] = 1
     name: str | None = None
     analysis: AnalysisName
     assumptions: list[str] = Field(default_factory=list)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from rfzones.engine.environment import Environment
 from rfzones.engine.sites import Position
 from rfzones.propagation import p452, p528
 
@@ -31,12 +32,12 @@ def time_problem(time_percent: float, models: Iterable[str], name: str = "time_p
     return _outside(name, time_percent, _TIMES_PERCENT, models)
 
 
-def height_problem(position: Position, model: str, models: Iterable[str]) -> str | None:
-    """`model` is the study's setting, and `models` those it leads to."""
+def height_problem(position: Position, env: Environment, models: Iterable[str]) -> str | None:
+    """`models` are those that the study's paths may use."""
     height_m = position.height_m if math.isnan(position.amsl_m) else position.amsl_m
     if "p528" in models and height_m > p528.HEIGHT_RANGE_M[1]:
         return f"the antenna is at {height_m:g} m, above the 20,000 m of P.528. Lower it, or use radio-horizon."
-    if model == "p452" and position.is_airborne():
+    if env.model == "p452" and position.is_airborne(env.ground_range_m[1] if math.isnan(position.lat) else None):
         return (
             f"the antenna is airborne (at {position.height_m:g} m), and P.452 is for ground stations. "
             "Use model: auto, or set airborne: false."

@@ -56,6 +56,10 @@ def offset_table(values: Values, name: str) -> Table | None:
         raise InputError(f"{name} has the offsets {list(offsets)}. List each once, in rising order.")
     if min(losses) < 0:
         raise InputError(f"{name} has {min(losses):g} dB. Give attenuations, as positive numbers.")
+    if offsets[0] <= 0 < min(losses):
+        raise InputError(
+            f"{name} is nowhere less than {min(losses):g} dB. Give attenuations from its peak, which is 0."
+        )
     return tuple(zip(offsets, losses, strict=True))
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rfzones.engine.environment import MODELS, Environment
-from rfzones.engine.paths import GROUND_RANGE_M
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.errors import InputError, raise_problems
 from rfzones.inputs import ranges
@@ -24,6 +23,7 @@ from rfzones.inputs.validation import validate
 
 Site = TypeVar("Site", Emitter, Receiver)
 StudySource = str | Path | Mapping[str, Any]
+SIGN_HINT = "Check the signs (south and west are negative), and that latitude and longitude are not swapped."
 MAX_RESOLVED_SITES = 500  # a longer table is recorded by its hash alone
 _FIELDS: dict[str, type[SiteFields]] = {
     "receivers": ReceiverFields,
@@ -85,6 +85,8 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
 
     env, files = environment_of(document, settings, use_cache)
     resolved = settings.model_dump(mode="json", include=set(keys), exclude_none=True, fallback=str)
+    if "terrain" in resolved and "copernicus" not in (env.terrain.spec.source, env.terrain.spec.fill):
+        del resolved["terrain"]["product"]
     if "propagation" in resolved:
         resolved["propagation"]["profile_step_m"] = env.step_m
     own_file = [] if isinstance(source, Mapping) else [document.path]
@@ -142,7 +144,7 @@ def ground_under(study: Study, rows: Sequence[SiteRow[Any]]) -> list[float]:
             first = lacking[0]
             raise InputError(
                 f"{first.place}: there is no terrain at lat {first.fields.lat:g}, lon {first.fields.lon:g}. "
-                f"Check that they are right, and not swapped.\n{error}"
+                f"{SIGN_HINT}\n{error}"
             ) from None
     return ground_m
 
@@ -188,7 +190,7 @@ def _models(study: Study) -> tuple[str, ...]:
         return {
             bool(site.position.is_airborne(ground_m))
             for site in sites
-            for ground_m in (GROUND_RANGE_M if math.isnan(site.position.lat) else (None,))
+            for ground_m in (study.env.ground_range_m if math.isnan(site.position.lat) else (None,))
         }
 
     either = [first or second for first in airborne(study.all_emitters) for second in airborne(study.all_receivers)]
@@ -198,7 +200,7 @@ def _models(study: Study) -> tuple[str, ...]:
 def _site_problems(study: Study) -> list[tuple[Emitter | Receiver, str | None]]:
     env, models = study.env, study.models
     sites: list[Emitter | Receiver] = [*study.all_receivers, *study.all_emitters]
-    found = [(site, ranges.height_problem(site.position, env.model, models)) for site in sites]
+    found = [(site, ranges.height_problem(site.position, env, models)) for site in sites]
     found += [(each, ranges.frequency_problem(each.frequency_mhz, models)) for each in study.all_emitters]
     for receiver in study.all_receivers:
         rarest = min(receiver.protection.time_percents(math.inf))

@@ -16,6 +16,7 @@ from rfzones.storage import content_key
 SIDECAR = re.compile(r"(\.aux\.xml|-shm|-wal)$")
 LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
 LISTED_FILES = 5
+FULL_BELOW_BYTES = 200_000
 
 
 def check_destination(folder: Path) -> None:
@@ -28,7 +29,8 @@ def check_destination(folder: Path) -> None:
         probe.rmdir()
     except (OSError, RuntimeError) as error:  # a loop of links is a RuntimeError
         raise InputError(
-            f"{folder}: the result folder cannot be written ({_reason(error)}).\nChoose another with --out."
+            f"{folder}: the result folder cannot be written ({_reason(error)}). It is built beside its place, so the "
+            "folder above must be writable too.\nChoose another with --out."
         ) from error
 
 
@@ -47,8 +49,10 @@ def write_result(result: Result, folder: Path) -> None:
         _check_replaceable(folder, target)  # a file may have been added meanwhile
         _swap(staging, target)
     except OSError as error:
+        is_full = staging.exists() and shutil.disk_usage(staging).free < FULL_BELOW_BYTES  # GDAL does not say so
+        reason = "the disk is full" if is_full else _reason(error)
         raise RfzonesError(
-            f"{folder}: the result could not be written ({_reason(error)}). {intact}\n"
+            f"{folder}: the result could not be written ({reason}). {intact}\n"
             "Free some space, close programs that hold its files, or choose another folder with --out."
         ) from error
     except KeyboardInterrupt:

@@ -53,7 +53,7 @@ def vector_layers(result: Result) -> list[Layer]:
     """The exceedance polygons first, even if there are none; then each layer that has something in it."""
     zones, markers = result.zones, result.markers
     unknown = (_area(z.id, "unknown", polygons.zone_geometry(z, CellState.UNKNOWN)) for z in zones)
-    assessed = (_area(z.id, "assessed", polygons.cells_geometry(z.grid, z.state != 0)) for z in zones)
+    assessed = (_area(z.id, "assessed", polygons.assessed_geometry(z)) for z in zones)
     merged = [_area("all zones", "merged", polygons.merged_geometry(zones))] if len(zones) > 1 else []
     first, *others = [
         _layer("zones", "MultiPolygon", ZONE_FIELDS, map(_exceedance, zones)),

@@ -17,9 +17,9 @@ class Shade:
 # From harmless to worst, so that the greatest index wins wherever cells share a pixel.
 SHADES = (
     Shade("Not assessed", "#d4d4d4"),
-    Shade("20 or more", "#a3cbe3"),
-    Shade("10 to 20", "#c0deee"),
-    Shade("3 to 10", "#e0eff6"),
+    Shade("20 or more", "#a5d2c4"),
+    Shade("10 to 20", "#c3e2d8"),
+    Shade("3 to 10", "#e1f1ea"),
     Shade("0 to 3", "#fbf6cf"),
     Shade("Unknown", "#b79ad1"),
     Shade("−3 to 0", "#f59a4a"),

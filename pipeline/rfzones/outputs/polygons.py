@@ -30,6 +30,11 @@ def zone_geometry(zone: Zone, state: CellState = CellState.EXCEEDS) -> BaseGeome
     return zone.memo[state]
 
 
+def assessed_geometry(zone: Zone) -> BaseGeometry:
+    """The cells that were studied."""
+    return cells_geometry(zone.grid, zone.state != np.uint8(CellState.OUTSIDE))
+
+
 def merged_geometry(zones: Sequence[Zone], state: CellState = CellState.EXCEEDS) -> BaseGeometry:
     """The union of `zone_geometry` over several zones."""
     outlines = [zone_geometry(zone, state) for zone in zones]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -24,18 +24,31 @@ _EDGE_MHZ = 1e-9
 
 
 def two_sided(table: Table) -> Table:
-    """A table as given if it has negative offsets, or else mirrored."""
+    """A table as given if it has negative offsets, or else mirrored, with no attenuation inside its first row."""
     if table[0][0] < 0:
         return table
+    if table[0][0] > 0 and table[0][1] > 0:  # only the skirts are given
+        table = ((table[0][0] - _EDGE_MHZ, 0.0), *table)
     return tuple((-offset, loss) for offset, loss in reversed(table) if offset > 0) + table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Emission:
     """A power spectrum: a density of 1 / bandwidth, less `table`, which is linear between its rows."""
 
     bandwidth_mhz: float
     table: Table
+
+    @classmethod
+    @lru_cache(maxsize=4096)
+    def masked(cls, bandwidth_mhz: float, mask: Table) -> Self:
+        """The user's mask. One narrower than the bandwidth still holds all the power, so its density is higher."""
+        table = two_sided(mask)
+        return cls(min(bandwidth_mhz, _integral_mhz(*np.array(table).T)), table)
+
+    @cached_property
+    def columns(self) -> Floats:
+        return np.array(self.table).T
 
     @classmethod
     @lru_cache(maxsize=4096)
@@ -62,6 +75,7 @@ class Filter:
     table: Table
 
     @classmethod
+    @lru_cache(maxsize=4096)
     def rnss(cls, centre_mhz: float, bandwidth_mhz: float) -> Self:
         """Flat, then falling steadily to a finite floor."""
         edge_mhz = bandwidth_mhz / 2
@@ -87,23 +101,21 @@ class Filter:
         )
 
 
-@lru_cache(maxsize=4096)
-def _columns(table: Table) -> Floats:
-    return np.array(table).T
+def _integral_mhz(offsets_mhz: Floats, loss_db: Floats) -> float:
+    """The integral of a power ratio that is linear in decibels between its points."""
+    fall = np.maximum(np.abs(loss_db[1:] - loss_db[:-1]) * NEPERS_PER_DB, 1e-12)
+    means = from_db(-np.minimum(loss_db[1:], loss_db[:-1])) * -np.expm1(-fall) / fall
+    return float((means * (offsets_mhz[1:] - offsets_mhz[:-1])).sum())
 
 
+@lru_cache(maxsize=20_000)
 def passed_share(emission: Emission, frequency_mhz: float, selectivity: Filter) -> float:
-    """The share of an emission's power that a filter passes: SM.337's frequency-dependent rejection, as a ratio.
-
-    Both curves are linear in decibels between their rows, so each piece integrates exactly.
-    """
-    emission_mhz, emission_db = _columns(emission.table)
-    filter_mhz, filter_db = _columns(selectivity.table)
+    """The share of an emission's power that a filter passes: SM.337's frequency-dependent rejection, as a ratio."""
+    emission_mhz, emission_db = emission.columns
+    filter_mhz, filter_db = np.array(selectivity.table).T
     filter_mhz = filter_mhz + (selectivity.centre_mhz - frequency_mhz)
     offsets_mhz = np.sort(np.concatenate([emission_mhz, filter_mhz]))
-    ends_mhz = offsets_mhz[[0, -1]] + (-INTEGRATION_SPAN_MHZ, INTEGRATION_SPAN_MHZ)
+    ends_mhz = offsets_mhz[0] - INTEGRATION_SPAN_MHZ, offsets_mhz[-1] + INTEGRATION_SPAN_MHZ
     offsets_mhz = np.concatenate([ends_mhz[:1], offsets_mhz, ends_mhz[1:]])
     loss_db = np.interp(offsets_mhz, emission_mhz, emission_db) + np.interp(offsets_mhz, filter_mhz, filter_db)
-    fall = np.maximum(np.abs(loss_db[1:] - loss_db[:-1]) * NEPERS_PER_DB, 1e-12)
-    pieces = from_db(-np.minimum(loss_db[1:], loss_db[:-1])) * -np.expm1(-fall) / fall
-    return min(float(pieces @ (offsets_mhz[1:] - offsets_mhz[:-1])) / emission.bandwidth_mhz, 1.0)
+    return min(_integral_mhz(offsets_mhz, loss_db) / emission.bandwidth_mhz, 1.0)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from rfzones.errors import InputError
-from rfzones.radio.spectra import Emission, Filter, Table, two_sided
+from rfzones.radio.spectra import Emission, Filter, Table
 
 DME_PULSE_WIDTH_S = 3.5e-6
 DME_ALPHA_PER_S2 = 4.5e11  # power envelope exp(−αt²) [second-hand: Report M.2220]
@@ -40,7 +40,7 @@ class Signal:
     @cached_property
     def emission(self) -> Emission:
         if self.mask is not None:
-            return Emission(self.bandwidth_mhz, two_sided(self.mask))
+            return Emission.masked(self.bandwidth_mhz, self.mask)
         if self.pulse_width_s is None or self.gaussian:
             return Emission.typical(self.bandwidth_mhz)
         b40_mhz = radar_b40_mhz(self.pulse_width_s * 1e6, self.rise_time_s * 1e6, self.chirp_mhz)

@@ -146,19 +146,16 @@ class Assignment(Analysis):
             remedy = (
                 "No power passes"
                 if eirp_dbw is None
-                else f"Alone it passes up to {eirp_dbw:.2f} dBW on {self.channels_mhz[most]:g} MHz"
+                else f"Alone it passes up to {eirp_dbw:.2f} dBW on {self.channels_mhz[most]:g} MHz, "
+                f"{self.requests[request].eirp_dbw - eirp_dbw:.1f} dB less than it asks"
             )
-            return (
-                f"It exceeds on every allowed channel: at best by {-margin_db:.1f} "
-                f"dB, on {self.channels_mhz[best]:g} MHz, "
-                f"for {trials.criterion[request, best]} at {at}. {remedy}."
-            )
+            return f"It exceeds on every allowed channel, for {trials.criterion[request, best]} at {at}. {remedy}."
         if not len(free := ledger.unused_nearby(request, passing[~self.taken[request, passing]])):
             return f"Every channel on which it passes is in use within {self.settings.reuse_distance_km:g} km."
         margins_db = ledger.margins_db(request, free)
         column = int(np.argmax(margins_db.min(axis=0)))
         at, margin_db = receivers[int(np.argmin(margins_db[:, column]))].id, margins_db[:, column].min()
-        by = f"exceed by {-margin_db:.2f} dB" if np.isfinite(margin_db) else "have no known verdict"
+        by = f"have a margin of {margin_db:.2f} dB" if np.isfinite(margin_db) else "have no known verdict"
         return (
             f"It passes alone, but with the granted requests {at} would {by}, at "
             f"best, on {self.channels_mhz[free[column]]:g} MHz."
