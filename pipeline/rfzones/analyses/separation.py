@@ -162,11 +162,12 @@ class Separation(Analysis):
             charts=[
                 Chart(
                     "separation",
-                    "Required separation",
+                    self.study.name,
                     label,
                     "Distance, km",
                     distances,
                     y_log=bool(wide_range),
+                    y_from_zero=True,
                 ),
                 Chart("rejection", "Off-tune rejection", label, "Rejection, dB", rejections),
             ],

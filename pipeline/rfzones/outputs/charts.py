@@ -93,6 +93,8 @@ def _plain_axes(figure: Figure, chart: Chart, legend_px: int) -> Axes:
     axes.set_axisbelow(True)
     axes.grid(linewidth=0.6)
     axes.margins(x=0.01)
+    if chart.y_from_zero and not chart.y_log:
+        axes.update_datalim([(0, 0)], updatex=False)
     return axes
 
 

@@ -78,6 +78,7 @@ class Chart:
     x_log: bool = False
     y_log: bool = False
     polar: bool = False
+    y_from_zero: bool = False
 
 
 @dataclass(frozen=True)
