@@ -64,7 +64,8 @@ def main():
             else:
                 place, relief_m, base_m, height_m = SCENES[name]
                 terrain = write_tiles(Path(scratch, "terrain"), *place, relief_m, base_m)
-            for millions in options.millions if terrain else ():
+            # The nine real tiles end too near the station for more than a million cells.
+            for millions in [each for each in options.millions if terrain and (name != "bay" or each == 1)]:
                 study = save_study(
                     Path(scratch, "study.yaml"), exclusion_study(terrain, *place, 45 * millions**0.5, height_m)
                 )

@@ -41,7 +41,7 @@ def test_only_a_change_of_path_computes_again(study, swept, radar):
         {"candidate": radar | {"height_agl_m": 11}},
         {"candidate": radar | {"frequency_mhz": 1230}},
         {"receivers": [study["receivers"][0] | {"height_agl_m": 11}]},
-        {"terrain": "flat", "propagation": air | {"profile_step_m": 30}},
+        {"terrain": "flat", "propagation": air | {"profile_step_m": 45}},
         *(
             {"propagation": air | each}
             for each in ({"delta_n": 50}, {"time_percent": 1}, {"polarization": "horizontal"}, {"temperature_c": 0})

@@ -31,7 +31,7 @@ from rfzones.outputs.result import Marker, Result, Zone
 ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
 EVERYWHERE_UP_TO = 50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
 PATHS_CHECKED = 200_000
-TILE_SIDE = 256
+TILE_SIDE = 320
 WORST_LINKS_SHOWN = 3
 
 

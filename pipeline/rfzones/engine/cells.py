@@ -63,7 +63,9 @@ class Cells:
             distance_m, azimuth_deg = np.sqrt(x_m**2 + y_m**2), np.degrees(np.arctan2(x_m, y_m))
             azimuth_deg += 360 * (azimuth_deg < 0)
         else:
-            distance_m, azimuth_deg = inverse_by_chord(site.lat, site.lon, self.points_m[:, chosen])
+            distance_m, azimuth_deg = inverse_by_chord(
+                site.lat, site.lon, np.array([part[chosen] for part in self.points_m])
+            )
         in_profile = self.mobile.above_ground and possible_models(self.env, site, self.mobile) == ["p452"]
         return Ends.of(self.mobile, distance_m, azimuth_deg, np.nan if in_profile else self.ground_m[chosen])
 

@@ -79,9 +79,7 @@ def least_loss_db(
             bound_db = np.array([p452.least_loss_db(distance_m / 1000, frequency_mhz, p) for p in time_percents])
         elif model == "p528":
             table = p528_table(site_m, frequency_mhz, time_percents, env.vertical)
-            bound_db = np.transpose(
-                [table.least_loss_db(km, (heights_m.min(), heights_m.max())) for km in distance_m / 1000]
-            )
+            bound_db = table.least_loss_db(distance_m / 1000, (heights_m.min(), heights_m.max()))
             seen = distance_m / 1000 <= p528.horizon_km(site_m) + p528.horizon_km(heights_m.max())
             rare = np.array(time_percents)[:, None] < RAREST_P528_PERCENT
             bound_db = np.where(rare & seen, np.minimum(bound_db, open_db - RARE_ENHANCEMENT_DB), bound_db)

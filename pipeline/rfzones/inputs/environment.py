@@ -17,7 +17,7 @@ from rfzones.inputs.tables import read_text
 from rfzones.propagation.p452 import MAX_DELTA_N, MAX_N0
 
 TERRAIN_WORDS = ("builtin", "flat", "copernicus", "jacksboro")
-STEP_RANGE_M = (30.0, 250.0)  # the default step is a third of the terrain's spacing, within these
+STEP_RANGE_M = (30.0, 250.0)  # the default step is half the terrain's spacing, within these
 _MAPS = {"DN50.TXT": (0, 157), "N050.TXT": (150, MAX_N0)}
 
 
@@ -64,9 +64,7 @@ def environment_of(document: Document, settings: StudyFile, use_cache: bool) -> 
         found if value is None else RefractivityMap.constant(value)
         for value, found in zip((air.delta_n, air.n0), maps, strict=True)
     )
-    default_step_m = (
-        STEP_RANGE_M[1] if opened.is_flat else float(np.clip(opened.resolution_m // 30 * 10, *STEP_RANGE_M))
-    )
+    default_step_m = STEP_RANGE_M[1] if opened.is_flat else float(np.clip(opened.resolution_m // 10 * 5, *STEP_RANGE_M))
     return Environment(
         model=air.model,
         time_percent=air.time_percent,

@@ -17,6 +17,7 @@ FEWEST_STEPS = 3
 BITS = 32  # after the binary point of a column or row
 UNIT = 1 << BITS
 FRACTION = UNIT - 1
+PER_UNIT = np.float32(1 / UNIT)
 
 
 class Scene(NamedTuple):
@@ -61,11 +62,11 @@ def _read(ray: Ray, scene: Scene, point: int, at_km: float, column: int, row: in
     """One point of a profile, bilinear in height. The column and row are in fixed point."""
     width, one = np.uint64(scene.width), np.uint64(1)
     upper = np.uint64((row >> BITS) * scene.width + (column >> BITS))
-    across, down = (column & FRACTION) / UNIT, (row & FRACTION) / UNIT
-    left, lower_left = np.float64(scene.height_m[upper]), np.float64(scene.height_m[upper + width])
+    across, down = np.float32(column & FRACTION) * PER_UNIT, np.float32(row & FRACTION) * PER_UNIT
+    left, lower_left = scene.height_m[upper], scene.height_m[upper + width]
     upper_m = left + across * (scene.height_m[upper + one] - left)
     lower_m = lower_left + across * (scene.height_m[upper + width + one] - lower_left)
-    height_m = upper_m + down * (lower_m - upper_m)
+    height_m = np.float64(upper_m + down * (lower_m - upper_m))
     nearest = np.uint64(((row + UNIT // 2) >> BITS) * scene.width + ((column + UNIT // 2) >> BITS))
     ray.distance_km[point], ray.height_m[GROUND, point], ray.zone[point] = at_km, height_m, scene.zone[nearest]
     if ray.cluttered:

@@ -133,7 +133,7 @@ def _look_up(
                 )
 
 
-@kernel
+@subkernel
 def _lower_to_least(
     root_heights: Floats,
     root_edges: Floats,
@@ -163,6 +163,21 @@ def _lower_to_least(
                 change = excess_db[curve + 1, node, row] - below
                 lowest_db = min(lowest_db, below + change * (least if change > 0 else most))
             out_db[row] = min(out_db[row], trend_db + lowest_db - 1e-4)  # less the rounding of a look-up
+
+
+@kernel
+def _fill_least(
+    root_heights: Floats,
+    root_edges: Floats,
+    excess_db: Floats,
+    fixed_m: float,
+    distances_km: Floats,
+    low_m: float,
+    high_m: float,
+    out_db: Floats,
+) -> None:
+    for i in range(len(distances_km)):
+        _lower_to_least(root_heights, root_edges, excess_db, fixed_m, distances_km[i], low_m, high_m, out_db[i])
 
 
 class Table:
@@ -200,20 +215,20 @@ class Table:
             losses_db[:] = np.nan
         return losses_db.reshape(len(losses_db), *shape)
 
-    def least_loss_db(self, distance_km: float, height_range_m: tuple[float, float]) -> Floats:
-        """For each percentage, a lower bound of the loss at this distance or beyond, within these heights.
+    def least_loss_db(self, distance_km: ArrayLike, height_range_m: tuple[float, float]) -> Floats:
+        """[percent, distance]: a lower bound of the loss at each distance or beyond, within these heights.
 
         It is minus infinity if such a cell could be outside the model's ranges, so that none is skipped.
         """
         low_m, high_m = sorted(map(float, height_range_m))
         heights_covered = model.within(low_m, HEIGHT_RANGE_M) and model.within(high_m, HEIGHT_RANGE_M)
-        if not (self._covered and heights_covered) or math.isnan(distance_km):
-            return np.full(len(self._factors), -np.inf)
-        least_db = np.full(len(self._factors), np.inf)
-        nearest_km = max(float(distance_km), 0.0)
-        _lower_to_least(*self._curves(low_m, high_m), self._fixed_m, nearest_km, low_m, high_m, least_db)
-        least_db[self._outside] = -np.inf
-        return least_db
+        distances_km = np.maximum(np.ravel(distance_km), 0.0)
+        least_db = np.full((len(distances_km), len(self._factors)), -np.inf)
+        if self._covered and heights_covered and not np.isnan(distances_km).any():
+            least_db[:] = np.inf
+            _fill_least(*self._curves(low_m, high_m), self._fixed_m, distances_km, low_m, high_m, least_db)
+            least_db[:, self._outside] = -np.inf
+        return least_db.T.reshape(len(self._factors), *np.shape(distance_km))
 
     def _curves(self, low_m: float, high_m: float) -> _Curves:
         """Curves that span these heights. They are replaced whole, never changed, so need no lock."""
