@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,6 +55,11 @@ def run_command(study, *options):
 
 def write_tiles(folder, lat, lon, relief_m, base_m):
     """Nine 3-arcsecond tiles round a place: a seeded fractal surface with this standard deviation."""
+    with ProcessPoolExecutor(1) as pool:  # the commands timed later would inherit this process's peak memory
+        return pool.submit(_write_tiles, folder, lat, lon, relief_m, base_m).result()
+
+
+def _write_tiles(folder, lat, lon, relief_m, base_m):
     folder.mkdir(parents=True)
     side = 3 * (TILE_SAMPLES - 1) + 1
     heights_m = np.full((side, side), float(base_m))

@@ -304,3 +304,11 @@ def test_a_users_mask_or_filter_never_removes_power_that_is_in_band(mask):
     assert run(receiver, carrier(-150, 1, emission_mask=mask)).tables["links"].rejection_db[0] == pytest.approx(
         0, abs=1e-6
     )
+
+
+def test_the_continuous_interference_still_allowed():
+    """Eq. 5 with N_LIM = 1, solved for I0/N0."""
+    clear = (1 - 0.0793) * (1 - 0.0225)
+    assert entry(SBAS, pulses(44, 500))["allowed_i0_n0"] == pytest.approx(1.3925 * 10**0.02 * 0.9775**2 - 1, abs=1e-4)
+    given = entry(SBAS | {"max_noise_dbw_hz": -198}, pulses(44, 500))["allowed_i0_n0"]
+    assert given == pytest.approx(10**-19.8 / (BOLTZMANN * 513) * clear**2 - 1, abs=1e-4)

@@ -18,7 +18,7 @@ from rfzones.analyses.base import (
 )
 from rfzones.analyses.link_details import link_detail
 from rfzones.criteria.protection import Judgement
-from rfzones.criteria.rnss import DEGRADATION, UNCOVERED
+from rfzones.criteria.rnss import DEGRADATION, UNCOVERED, RnssProtection
 from rfzones.engine.coverage import Fan
 from rfzones.engine.environment import MODELS, Environment
 from rfzones.engine.links import Links
@@ -117,6 +117,8 @@ class Assessment:
         for station, turned in found:
             receiver = station.receiver
             entry = {"id": receiver.id, "type": receiver.type, **judged_entry(station.judgement)}
+            if "pdc" in entry and isinstance(receiver.protection, RnssProtection):
+                entry["allowed_i0_n0"] = number(receiver.protection.allowed_continuous_ratio(station.load()), 4)
             if len(fleet):
                 entry["dominant_emitter"] = fleet.emitters[int(np.argmin(np.nan_to_num(station.alone_db)))].id
             if turned:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from rfzones.arrays import Floats, to_db
+from rfzones.arrays import BOLTZMANN_J_K, Floats, to_db
 from rfzones.criteria import m1903, m2030
 from rfzones.criteria.loads import (
     BASELINE_BLANKING,
@@ -55,6 +55,7 @@ class RnssProtection(Protection):
     selectivity: Table | None = None
     weak_pulses: bool = True
     chirp_skirts: bool = False
+    max_noise_dbw_hz: float | None = None
 
     @property
     def tuned_mhz(self) -> float:
@@ -91,13 +92,9 @@ class RnssProtection(Protection):
         degradation_db = pdc = None
         if BLANKING in load:
             pdc = new_pdc = m2030.duty_cycle(load[BLANKING])
-            baseline = self.baseline
             if BASELINE_BLANKING in load:
                 pdc = m2030.duty_cycle(load[BLANKING] + load[BASELINE_BLANKING])
-            if self.baseline_from == "site":  # Table 2, note 2
-                site_pdc = m2030.duty_cycle(load.get(BASELINE_BLANKING, 0.0))
-                baseline = replace(baseline, pdc=site_pdc, r=load.get(BASELINE_NOISE, 0.0))
-            degradation_db = to_db(m2030.degradation_ratio(new_pdc, load[NOISE], baseline, self.n_lim))
+            degradation_db = to_db(m2030.degradation_ratio(new_pdc, load[NOISE], self._baseline(load), self.n_lim))
             if self.allowed_degradation_db is None:
                 uncovered = uncovered + degradation_db / NEGLIGIBLE_DB
             else:
@@ -105,6 +102,27 @@ class RnssProtection(Protection):
         levels = (*map(_mode_term, self.thresholds), SURVIVAL)
         margins_db |= {term.name: -to_db(load[term]) for term in levels if term in load}
         return Judgement(margins_db, ~(uncovered <= 1), degradation_db, pdc)
+
+    def _baseline(self, load: Load) -> m2030.Baseline:
+        if self.baseline_from != "site":
+            return self.baseline
+        pdc = m2030.duty_cycle(load.get(BASELINE_BLANKING, 0.0))  # Table 2, note 2
+        return replace(self.baseline, pdc=pdc, r=load.get(BASELINE_NOISE, 0.0))
+
+    def allowed_continuous_ratio(self, load: Load) -> float | None:
+        """The I0/N0 that the receiver could take in all, beside these pulses (M.2030-0, Annex 1, §2.2).
+
+        N0,eff may reach `max_noise_dbw_hz`, or else the baseline's raised by the allowed degradation.
+        """
+        baseline = self._baseline(load)
+        if self.max_noise_dbw_hz is not None:
+            most = 10 ** (self.max_noise_dbw_hz / 10) / (BOLTZMANN_J_K * self.noise_temperature_k)
+        elif self.allowed_degradation_db is not None:
+            most = float(m2030.effective_noise_ratio(baseline, self.n_lim)) * 10 ** (self.allowed_degradation_db / 10)
+        else:
+            return None
+        pdc = m2030.duty_cycle(m2030.blanking(baseline.pdc) + load.get(BLANKING, 0.0))
+        return m2030.allowed_continuous_ratio(most, float(pdc), float(baseline.r + load.get(NOISE, 0.0)), self.n_lim)
 
     def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
         per_watt: Load = {}

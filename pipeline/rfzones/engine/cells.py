@@ -14,10 +14,6 @@ from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import earth_centred_m, inverse_by_chord
 from rfzones.geo.grid import Grid
 
-# A cell is computed again on its own profile if this much more or less power would change its verdict.
-# docs/performance.md gives the measured errors of sharing a ray.
-SHARING_DOUBT_DB = 3.0
-
 
 def states(judgement: Judgement) -> Ints:
     unsafe = np.where(judgement.exceeds, CellState.EXCEEDS, CellState.UNKNOWN)

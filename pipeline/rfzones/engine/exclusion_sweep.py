@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints, from_db, runs
+from rfzones.arrays import Bools, Floats, Ints, from_db, runs, to_db
 from rfzones.criteria.loads import Coupling, Load, combine
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, as_rasters, judged_rasters, leaves_open, states
+from rfzones.engine.cells import Cells, Patch, as_rasters, judged_rasters, leaves_open, states
 from rfzones.engine.environment import MODELS, Ends, Environment
 from rfzones.engine.links import moving_links
 from rfzones.engine.sites import Emitter, Receiver
@@ -16,7 +16,8 @@ from rfzones.geo.canvas import Canvas
 from rfzones.geo.grid import Sector
 
 AZIMUTHS = 360
-BUFFER_DOUBT_DB = 10.0  # beyond a sector's farthest exceeding cell, a wrong verdict would shorten the buffer
+DOUBT_RANGE_DB = (0.1, 6.0)
+PAST_BUFFER_FACTOR = 3.0  # beyond a sector's farthest exceeding cell, a wrong verdict would shorten the buffer
 FARTHEST_AT_ONCE = 16
 
 
@@ -67,7 +68,7 @@ def sweep_sector(env: Environment, task: SectorTask) -> tuple[Patch, Floats, Boo
     if borrowed.any():
         exceeds = patch.state == CellState.EXCEEDS
         past_buffer = ends.distance_m > ends.distance_m[exceeds].max(initial=0)
-        factor = from_db(np.where(past_buffer, BUFFER_DOUBT_DB, SHARING_DOUBT_DB))
+        factor = from_db(_doubt_db(patch.extras["power_w"]) * np.where(past_buffer, PAST_BUFFER_FACTOR, 1))
         high_w, low_w = patch.extras["power_w"] * factor, patch.extras["power_w"] / factor
         doubtful = states(newcomer.judge(high_w, low_w)) != states(newcomer.judge(low_w, high_w))
         chosen = np.flatnonzero(borrowed & doubtful)
@@ -86,6 +87,14 @@ def sweep_sector(env: Environment, task: SectorTask) -> tuple[Patch, Floats, Boo
     buffers_m = np.array([_reach_by_azimuth_m(ends[failing], grid.resolution_m) for failing in patch.extras["failing"]])
     patch.extras.clear()
     return patch, buffers_m, _reach_by_azimuth_m(ends[patch.open_edge], grid.resolution_m) > 0
+
+
+def _doubt_db(power_w: Floats) -> Floats:
+    """How far sharing a ray may have moved each power: by the step to either neighbour, which in a sector's order
+    lie across the path, and several times farther off than the ray."""
+    with np.errstate(invalid="ignore"):
+        steps_db = np.abs(np.diff(to_db(power_w), prepend=np.nan, append=np.nan))
+    return np.fmin(np.maximum(steps_db[:, 1:], steps_db[:, :-1]) + DOUBT_RANGE_DB[0], DOUBT_RANGE_DB[1])
 
 
 def _evaluate(

@@ -10,7 +10,7 @@ from rfzones.arrays import Floats, Ints, from_db, to_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
 from rfzones.criteria.protection import load_shape
 from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import SHARING_DOUBT_DB, Cells, Patch, as_rasters, judged_rasters, leaves_open, states
+from rfzones.engine.cells import Cells, Patch, as_rasters, judged_rasters, leaves_open, states
 from rfzones.engine.environment import MODELS, Environment
 from rfzones.engine.links import BOUND_DISTANCES_M, Links, moving_links, total_load
 from rfzones.engine.paths import possible_models
@@ -20,6 +20,7 @@ from rfzones.geo.canvas import Canvas
 from rfzones.geo.geodesy import earth_centred_m
 from rfzones.geo.grid import Sector, Tile
 
+SHARING_DOUBT_DB = 3.0  # a cell is in doubt if this much more or less power would change its verdict
 DOUBTFUL_SHARE = 0.02  # of a limit: a path that sharing a ray could move by less keeps its shared value
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth
 

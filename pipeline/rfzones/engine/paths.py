@@ -16,6 +16,8 @@ from rfzones.engine.smooth_paths import (
 )
 from rfzones.propagation import free_space, p452, p528
 
+RAY_SPACING_CELLS = 0.45
+
 
 def trace(
     env: Environment,
@@ -41,7 +43,7 @@ def trace(
         if model != "p452":
             return over_smooth_earth(env, model, site, some, some_mhz, time_percents, cell_m is not None)
         spacing_m = (
-            None if cell_m is None or env.exact else min(max((cell_m - env.step_m) / 2, env.step_m), 4 * env.step_m)
+            None if cell_m is None or env.exact else min(max(RAY_SPACING_CELLS * cell_m, env.step_m), 4 * env.step_m)
         )
         return over_terrain(env, site, some, some_mhz, time_percents, site_transmits, spacing_m)
 

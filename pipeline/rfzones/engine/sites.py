@@ -119,10 +119,6 @@ class Fleet:
         return gain_dbi
 
     @cached_property
-    def waveforms(self) -> tuple[list[Waveform], Ints]:
-        return distinct(each.waveform for each in self.emitters)
-
-    @cached_property
     def _signals(self) -> tuple[list[tuple[Waveform, float, bool]], Ints]:
         return distinct((each.waveform, each.frequency_mhz, each.baseline) for each in self.emitters)
 

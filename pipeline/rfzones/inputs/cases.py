@@ -36,7 +36,7 @@ class Case(Model):
     distance_km: Annotated[float, Field(ge=0, le=50_000)] | None = None
     profile: str | None = None
     latitude: Latitude | None = None
-    delta_n: Annotated[float, Field(gt=0, lt=157)] | None = None
+    delta_n: Annotated[float, Field(gt=0, le=p452.MAX_DELTA_N)] | None = None
     n0: Annotated[float, Field(ge=150, le=p452.MAX_N0)] | None = None
     tx_gain_dbi: Annotated[float, Field(ge=-60, le=80)] = 0.0
     rx_gain_dbi: Annotated[float, Field(ge=-60, le=80)] = 0.0

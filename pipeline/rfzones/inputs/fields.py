@@ -121,6 +121,8 @@ class ReceiverFields(SiteFields):
     recovery_us: Annotated[float, Field(ge=0)] | None = None
     allowed_degradation_db: Annotated[float, Field(gt=0, le=100)] | None = None
     safety_margin_db: Loss | None = None
+    max_noise_dbw_hz: Level | None = None
+    """The highest N0,eff, under which the continuous interference still allowed is reported."""
     n_lim: Annotated[float, Field(ge=0)] | None = None
     """M.2030's N_LIM: 0 for a blanker, 1 for a one-bit limiter."""
     baseline: Literal["table", "site"] | None = None

@@ -112,6 +112,7 @@ def _rnss(values: Values, has_table: bool) -> RnssProtection:
         selectivity=offset_table(values, "selectivity"),
         weak_pulses=values.get("weak_pulses", True),
         chirp_skirts=values.get("chirp_skirts", False),
+        max_noise_dbw_hz=values.get("max_noise_dbw_hz"),
     )
 
 

@@ -24,6 +24,11 @@ from rfzones.radio.spectra import Table
 
 Values = dict[str, Any]
 _PATTERN_FIGURES = ("gain_dbi", "frequency_mhz", "beamwidth_deg", "elevation_beamwidth_deg", "diameter_m")
+_ANTENNA_FIELDS = frozenset(
+    {"antenna", "gain_by_elevation_dbi", "pointing", "rotation_rpm", "blanked_sectors_deg", *_PATTERN_FIGURES}
+    - {"frequency_mhz"}
+)
+_ISOTROPIC = Antenna(Isotropic(0.0))
 MAX_LISTED_OVERRIDES = 3
 
 
@@ -126,6 +131,8 @@ class Builder:
         return [dict(zip(("type", "name", "value", "mark", "source"), row, strict=True)) for row in rows]
 
     def antenna(self, values: Values, given: Values, folder: Path) -> Antenna:
+        if _ANTENNA_FIELDS.isdisjoint(values):  # most rows of a large register
+            return _ISOTROPIC
         pattern = self._pattern(values, given, folder)
         pointing: Any = values.get("pointing") or ("rotating" if values.get("rotation_rpm") else "fixed")
         sectors = frozen(values.get("blanked_sectors_deg", ()))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,6 +25,7 @@ from rfzones.inputs.validation import validate
 Site = TypeVar("Site", Emitter, Receiver)
 StudySource = str | Path | Mapping[str, Any]
 SIGN_HINT = "Check the signs (south and west are negative), and that latitude and longitude are not swapped."
+ROWS_AT_ONCE = 20_000
 MAX_RESOLVED_SITES = 500  # a longer table is recorded by its hash alone
 _FIELDS: dict[str, type[SiteFields]] = {
     "receivers": ReceiverFields,
@@ -154,14 +156,15 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     places: dict[int, str] = {}
 
     def build(key: str, make: Callable[[Builder, SiteRow[Any], float], Site]) -> list[Site]:
-        listed, sites = rows.get(key, []), []
-        ground_m = [math.nan] * len(listed) if key in _MOVING or not listed else ground_under(study, listed)
-        for row, height_m in zip(listed, ground_m, strict=True):
-            try:
-                sites.append(make(study.builder, row, height_m))
-                places[id(sites[-1])] = row.place
-            except InputError as error:
-                problems.append(f"{row.place}: {error}")
+        remaining, sites = iter(rows.get(key, [])), []
+        while batch := list(islice(remaining, ROWS_AT_ONCE)):
+            ground_m = [math.nan] if key in _MOVING else ground_under(study, batch)
+            for row, height_m in zip(batch, ground_m, strict=True):
+                try:
+                    sites.append(make(study.builder, row, height_m))
+                    places[id(sites[-1])] = row.place
+                except InputError as error:
+                    problems.append(f"{row.place}: {error}")
         return sites
 
     channels_mhz = study.settings.channels_mhz or []

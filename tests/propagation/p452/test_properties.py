@@ -121,3 +121,29 @@ def test_no_path_undercuts_the_proven_least_loss():
             assert terms(p452.profile_geometry(*profile), mhz, percent)["total_db"] >= p452.least_loss_db(
                 profile[0][-1], mhz, percent
             )
+
+
+def test_narrowed_searches_find_what_a_scan_of_the_whole_profile_does():
+    """Eqs 14-20 for a_β and eqs 165-167, written out."""
+    for seed in range(0, 200, 2):
+        distance_km, height_m, *_ = profile = random_profile(seed)
+        path = p452.profile_geometry(*profile)[0]
+        d, length = distance_km[1:-1], distance_km[-1]
+        above = height_m[1:-1] - (path["near_amsl_m"] * (length - d) + path["far_amsl_m"] * d) / length
+        bulged = above + 500 / (3 * 6371) * d * (length - d)
+        if bulged.max() > 0:
+            edge = np.sqrt(0.002 * length * (bulged / d).max() * (bulged / (length - d)).max())
+        else:
+            edge = (bulged * np.sqrt(0.002 * length / (d * (length - d)))).max()
+        clear = -0.78 * np.sqrt(3)  # below this no frequency is diffracted, and the value is not worked out
+        assert max(path["edge_beta"], clear) == pytest.approx(max(edge, clear), abs=1e-7)
+        near, far = (above / d).max(), (above / (length - d)).max()
+        drop_m = above.max() * near / (near + far) if above.max() > 0 else 0
+        step, pair = np.diff(distance_km), height_m[1:] + height_m[:-1]
+        v2 = step * (
+            pair * (distance_km[1:] + distance_km[:-1])
+            + height_m[1:] * distance_km[1:]
+            + height_m[:-1] * distance_km[:-1]
+        )
+        fit_m = (2 * (step * pair).sum() * length - v2.sum()) / length**2
+        assert path["near_smooth_m"] == pytest.approx(min(fit_m - drop_m, height_m[0]), abs=1e-7)

@@ -72,3 +72,11 @@ def test_all_595_cases_and_their_intermediates(reference_data, indexed):
         count, worst_db = count + 1, max(worst_db, abs(values["Lb"] - case["Lb"]))
     print(f"largest difference in Lb: {worst_db:.1e} dB")
     assert count == 595
+
+
+@pytest.mark.parametrize(("constant", "column"), [(2, "Lbfsg"), (3, "Lba"), (4, "Lbs")])
+def test_a_formula_that_is_wrong_by_0_002_db_is_caught(reference_data, monkeypatch, constant, column):
+    right = p452.band_constants
+    monkeypatch.setattr(p452, "band_constants", lambda *given: right(*given) + 0.002 * np.eye(10)[constant])
+    profile, case = next(cases(reference_data / "p452-18"))
+    assert computed(profile, case, indexed=False)[0][column] != pytest.approx(case[column], abs=1e-3)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rfzones.jit import subkernel
+from rfzones.jit import labels, subkernel
 from rfzones.propagation.p452.ray import (
     GROUND,
     GROUND_FLAT,
@@ -27,6 +27,7 @@ from rfzones.propagation.p452.ray import (
 from rfzones.propagation.p452.records import BETA_RADIUS_KM, NO_COAST_KM, Record
 
 CLUTTER_FREE_KM = 0.05  # clutter this near an end is left out (§3.2.1, step 4)
+FIRST_INNER = labels(2)[1]
 LOWEST_ANTENNA_M = 0.01  # the formulas divide by antenna heights
 CLEAR_EDGE = -0.78 * math.sqrt(3.0)  # ν × √λ below which no frequency from 100 MHz is diffracted
 
@@ -72,7 +73,7 @@ def _smooth_edge(ray: Ray, sight: Sight, bulge: float) -> float:
 def _describe_obstacles(ray: Ray, sight: Sight, path: Record) -> tuple[int, int]:
     """Horizons (eqs 150-158) and diffracting edges. Returns the two horizon points."""
     length_km, bulge = sight.distance_km, 500 / path.radius_km
-    seen = horizons(ray, sight, GROUND, GROUND_MEDIAN, bulge)
+    seen = horizons(ray, sight, GROUND, GROUND_MEDIAN, bulge, FIRST_INNER, sight.last - 1)
     path.near_slope, path.far_slope = seen.near_slope, seen.far_slope
     drop = bulge * length_km
     path.near_horizon_mrad = 1000 * math.atan((max(seen.near_slope, 0.0) + sight.slope - drop) / 1000)
@@ -84,12 +85,15 @@ def _describe_obstacles(ray: Ray, sight: Sight, path: Record) -> tuple[int, int]
 
     layer = SURFACE if ray.cluttered else GROUND
     if ray.cluttered:
-        seen = horizons(ray, sight, layer, SURFACE_MEDIAN, bulge)
+        seen = horizons(ray, sight, layer, SURFACE_MEDIAN, bulge, FIRST_INNER, sight.last - 1)
         path.edge_median = _edge(ray, sight, layer, bulge, seen)[0]
     path.edge_beta = path.edge_median
     if path.edge_median > CLEAR_EDGE:  # a path this clear is clearer still over the flatter earth
         bulge = 500 / BETA_RADIUS_KM
-        seen = horizons(ray, sight, layer, SURFACE_BETA, bulge)
+        if seen.near_slope > 0:  # over a flatter earth, whatever still obstructs lies between these horizons
+            seen = horizons(
+                ray, sight, layer, SURFACE_BETA, bulge, seen.near_point, max(seen.far_point, seen.near_point)
+            )
         path.edge_beta = _edge(ray, sight, layer, bulge, seen)[0]
     return near_point, far_point
 
@@ -104,9 +108,9 @@ def _describe_surfaces(ray: Ray, sight: Sight, path: Record, near_point: int, fa
 
     near_drop_m = far_drop_m = 0.0
     if path.near_slope > 0:  # without the bulge a line-of-sight path has no obstruction
-        obstruction_m = highest_m(ray, sight.slope, int(np.int64(1)), sight.last - 1) - sight.near_m
+        obstruction_m = highest_m(ray, sight.slope, near_point, far_point) - sight.near_m
         if obstruction_m > 0:
-            seen = horizons(ray, sight, GROUND, GROUND_FLAT, 0.0)
+            seen = horizons(ray, sight, GROUND, GROUND_FLAT, 0.0, near_point, far_point)
             if seen.near_slope + seen.far_slope > 0:
                 near_drop_m = obstruction_m * seen.near_slope / (seen.near_slope + seen.far_slope)
                 far_drop_m = obstruction_m - near_drop_m

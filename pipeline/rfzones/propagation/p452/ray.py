@@ -225,18 +225,22 @@ def _turning_point(ray: Ray, hull: int, x_km: float, y_m: float, run_km: float, 
 
 
 @subkernel
-def horizons(ray: Ray, sight: Sight, layer: int, hull: int, bulge: float) -> Horizons:
-    """Eqs 14 and 18 less the line's own slope; they also give eqs 152, 157, 165b and 165c."""
+def horizons(ray: Ray, sight: Sight, layer: int, hull: int, bulge: float, first: int, last: int) -> Horizons:
+    """Eqs 14 and 18 less the line's own slope; they also give eqs 152, 157, 165b and 165c.
+
+    Points outside `first` to `last` may be passed over.
+    """
     length_km, shared = sight.distance_km, ray.totals[SHARED].points
     near_slope, near_point, far_slope, far_point = -np.inf, 1, -np.inf, 1
-    if shared > 0:
+    if min(last, shared) - first >= BLOCK:  # else a scan is quicker
+        first = shared + 1
         far_y_m = sight.near_m + length_km * (sight.slope - ray.hull_bulge[hull] * length_km)
         near_point = _turning_point(ray, hull, 0.0, sight.near_m, 0.0, 0.0)
         far_point = _turning_point(ray, hull, length_km, far_y_m, 0.0, 0.0)
         near_km, far_km = ray.distance_km[near_point], ray.distance_km[far_point]
         near_slope = intrusion_m(sight, bulge, near_km, ray.height_m[layer, near_point]) / near_km
         far_slope = intrusion_m(sight, bulge, far_km, ray.height_m[layer, far_point]) / (length_km - far_km)
-    for point in span(shared + 1, sight.last - 1):
+    for point in span(first, last):
         at_km = ray.distance_km[point]
         rise_m = intrusion_m(sight, bulge, at_km, ray.height_m[layer, point])
         if rise_m > near_slope * at_km:  # multiplied out, so that only a new maximum costs a division
