@@ -54,11 +54,10 @@ def cells(scratch, terrain):
 
 def threads(scratch, terrain):
     path = save_study(scratch / "threads.yaml", exclusion_study(terrain, *ZOA1))
-    one, two = (
-        timed([sys.executable, HERE / "stages.py", path, count, scratch / "threads"], 5).printed["arrays_s"]
-        for count in (1, 2)
-    )
-    print(f"terrain files to arrays: {one:.2f} s on one thread, {two:.2f} s on two: {one / two:.2f} times")
+    stages = [sys.executable, HERE / "stages.py", path]
+    runs = [[timed([*stages, count, scratch / "threads"]).printed["sweep_s"] for count in (1, 2)] for _ in range(7)]
+    one, two = np.median(runs, axis=0)  # in turn, so that a slow spell of the machine falls on both
+    print(f"the sweep: {one:.2f} s on one thread, {two:.2f} s on two: {one / two:.2f} times")
 
 
 def assignment(scratch, terrain):

@@ -8,20 +8,21 @@ from pathlib import Path
 
 import rfzones
 from rfzones.engine import ground_paths
+from rfzones.engine.scheduler import Scheduler
 from rfzones.geo.terrain.blocks import Ground
 from rfzones.propagation import p452
 
-processor_s = Counter()
+processor_s, wall_s = Counter(), Counter()
 
 
-def watch(owner, name, stage):
-    """Count the processor time that a function takes, in whichever thread, under `stage(arguments)`."""
+def watch(owner, name, stage, totals=processor_s, clock=time.thread_time):
+    """Count the time that a function takes, by default the processor's in its own thread, under `stage(arguments)`."""
     function = getattr(owner, name)
 
     def watched(*arguments):
-        start = time.thread_time()
+        start = clock()
         result = function(*arguments)
-        processor_s[stage(arguments)] += time.thread_time() - start
+        totals[stage(arguments)] += clock() - start
         return result
 
     setattr(owner, name, watched)
@@ -33,6 +34,7 @@ def main(study, threads, out):
         study | {"terrain": "flat", "grid": {"radius_km": 1, "resolution_m": 500}}, cache=False
     )  # loads the code
     watch(Ground, "_prepare", lambda _: "terrain")
+    watch(Scheduler, "each", lambda given: given[1], wall_s, time.perf_counter)
     watch(p452, "evaluate", lambda _: "loss")
     watch(
         ground_paths, "sweep", lambda given: "own profiles" if len(given[2].ray_start) > len(given[2].east) else "rays"
@@ -44,7 +46,12 @@ def main(study, threads, out):
     result.write(out)
     print(
         json.dumps(
-            {"arrays_s": computed - start, "files_s": time.perf_counter() - computed, "processor_s": processor_s}
+            {
+                "arrays_s": computed - start,
+                "files_s": time.perf_counter() - computed,
+                "sweep_s": wall_s["Sectors"],
+                "processor_s": processor_s,
+            }
         )
     )
 

@@ -155,3 +155,10 @@ def test_a_turning_beam_is_refused_where_its_side_lobes_exceed(queue, receiver):
     assert plan(study) == [1227.6]  # it saturates, and costs little
     study["requests"][0] |= {"antenna": "m1851", "gain_dbi": 30, "beamwidth_deg": 3, "rotation_rpm": 5}
     assert plan(study) == [None]
+
+
+def test_with_no_time_to_solve_the_plan_is_still_good_and_reports_its_gap(queue):
+    summary = rfzones.run(queue(40, 20, 20, 20, assignment={"time_limit_s": 1e-9})).summary
+    assert summary["plan"]["granted"] == 2 and summary["plan"]["gap"] == pytest.approx(
+        1 - 2 / summary["plan"]["most_possible"]
+    )

@@ -117,7 +117,7 @@ class AssignmentSettings(Model):
     """The plan that grants the most requests, or the queue served in order."""
     reuse_distance_km: Positive | None = None
     """The least distance between two emitters on one channel."""
-    time_limit_s: Positive = 20.0
+    time_limit_s: Positive = 15.0
     """For the solver."""
 
 

@@ -109,6 +109,11 @@ class _Programme:
         shape = (len(self.request),) * 2
         return [sparse.csr_array((weight, (row.astype(int), variable.astype(int))), shape)] if len(weight) else []
 
+    def lightest(self) -> Ints:
+        """Each request's least costly variable, lightest first: a good plan to hold if the solver runs out of time."""
+        order = np.argsort(self.shares.sum(axis=0), kind="stable")
+        return order[np.sort(np.unique(self.request[order], return_index=True)[1])]
+
     def forbid_together(self, variables: Ints) -> None:
         row = sparse.csr_array((np.ones(len(variables)), (np.zeros_like(variables), variables)), (1, len(self.request)))
         self.constraints.append(LinearConstraint(row, ub=len(variables) - 1))
@@ -124,6 +129,18 @@ class _Programme:
         return chosen[np.argsort(self.shares.sum(axis=0)[chosen], kind="stable")], most, found.status != 0
 
 
+def _tried(programme: _Programme, chosen: Ints, like: Ledger, preferences: list[Ints], cut: bool = False) -> Ledger:
+    """As many of the chosen grants as pass exactly, then any others that fit. `cut` forbids each set that fails."""
+    ledger, taken = Ledger(like.budgets, like.neighbours), []
+    for variable in chosen.tolist():
+        if ledger.offer(int(programme.request[variable]), programme.channel[variable : variable + 1]):
+            taken.append(variable)
+        elif cut:
+            programme.forbid_together(np.array([*taken, variable]))
+    ledger.serve_in_order(preferences)
+    return ledger
+
+
 def grant_most(first_come: Ledger, preferences: list[Ints], time_limit_s: float) -> Solution:
     """The best plan found. It is `first_come` unless another grants more."""
     budgets, best = first_come.budgets, first_come
@@ -131,19 +148,13 @@ def grant_most(first_come: Ledger, preferences: list[Ints], time_limit_s: float)
     if best.granted == most:
         return Solution(best, most, False)
     programme = _Programme(budgets, first_come.neighbours, preferences)
-    deadline = time.monotonic() + time_limit_s
+    best = max(best, _tried(programme, programme.lightest(), first_come, preferences), key=lambda each: each.granted)
+    deadline, timed_out = time.monotonic() + time_limit_s, False
     for _ in range(MAX_ROUNDS):
-        chosen, bound, timed_out = programme.solve(max(deadline - time.monotonic(), 0.01))
-        most = math.floor(min(most, bound + 1e-6))
-        ledger, taken = Ledger(budgets, first_come.neighbours), []
-        for variable in chosen.tolist():
-            if ledger.offer(int(programme.request[variable]), programme.channel[variable : variable + 1]):
-                taken.append(variable)
-            else:
-                programme.forbid_together(np.array([*taken, variable]))
-        ledger.serve_in_order(preferences)
-        best = max(best, ledger, key=lambda each: each.granted)
-        timed_out |= time.monotonic() > deadline
         if best.granted >= most or timed_out:
             break
+        chosen, bound, timed_out = programme.solve(max(deadline - time.monotonic(), 0.01))
+        most = math.floor(min(most, bound + 1e-6))
+        best = max(best, _tried(programme, chosen, first_come, preferences, cut=True), key=lambda each: each.granted)
+        timed_out |= time.monotonic() > deadline
     return Solution(best, max(most, best.granted), timed_out and best.granted < most)
