@@ -36,7 +36,7 @@ def test_builtin_ground_is_what_the_sheet_holds(terrain, along, site):
 
 
 def test_builtin_is_flagged_and_flat_is_not(terrain):
-    assert terrain("builtin").screening and "Screening only" in terrain("builtin").require(0, 0).notes[0]
+    assert "Screening only" in terrain("builtin").require(0, 0).notes[0]
     assert terrain("builtin").resolution_m == pytest.approx(9266, abs=1)
     assert terrain("flat").is_flat and terrain("flat").require(0, 0).notes == ()
     assert terrain("flat").ground_m([28, 43.5], [87, -87]).tolist() == [0, 0]

@@ -16,7 +16,7 @@ from rfzones.geo.terrain.mosaic import sample
 from rfzones.geo.terrain.opening import open_ground, state_on_disk
 from rfzones.geo.terrain.placement import lattices_of, visits
 from rfzones.geo.terrain.sheet import Sheet
-from rfzones.geo.terrain.sources import Builtin, Files, Flat, RasterSource, Source, WorldSource
+from rfzones.geo.terrain.sources import Files, Flat, RasterSource, Source, WorldSource
 from rfzones.geo.terrain.spec import TerrainSpec
 from rfzones.geo.terrain.water import shore_at
 
@@ -33,7 +33,6 @@ class Terrain:
         self._state = state_on_disk(spec, ground)
         self.spec = spec
         self.resolution_m = min(source.resolution_m for source in ground.sources)
-        self.screening = isinstance(ground.source, Builtin)
         self.is_flat = isinstance(ground.source, Flat)
         self.description = ground.description
         self.credits = [*dict.fromkeys(line for each in ground.sources for line in each.credits), MASK_CREDIT]
