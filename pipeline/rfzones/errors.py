@@ -1,6 +1,6 @@
 """The failures a user can act on. The command line prints them without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 MAX_LISTED_PROBLEMS = 50
@@ -24,6 +24,11 @@ def raise_problems(problems: list[str]) -> None:
     if len(problems) > 1:
         lines.insert(0, f"{len(problems):,} problems:")
     raise InputError("\n".join(lines))
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -56,10 +56,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(ids: Sequence[str], most: int = 5) -> str:
-    return ", ".join(ids[:most]) + (f" and {len(ids) - most:,} more" if len(ids) > most else "")
-
-
 def markers_of(sites: Iterable[Emitter | Receiver], role: Any) -> list[Marker]:
     return [Marker(each.id, role, each.position.lat, each.position.lon) for each in sites]
 

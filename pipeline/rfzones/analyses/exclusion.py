@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import counted, listed, markers_of
+from rfzones.analyses.base import counted, markers_of
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
 from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, consequence, fans_between, require_few_links
@@ -19,6 +19,7 @@ from rfzones.engine.exclusion_sweep import AZIMUTHS, Newcomer, SectorTask, sweep
 from rfzones.engine.links import BOUND_DISTANCES_M, fleet_links, strongest_w
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet
+from rfzones.errors import listed
 from rfzones.geo.canvas import Canvas
 from rfzones.outputs.result import Chart, LinkDetail, Result, Series, Zone
 from rfzones.outputs.text import buffer_text

@@ -10,14 +10,14 @@ import numpy as np
 
 from rfzones.analyses.base import number
 from rfzones.analyses.link_details import link_detail
-from rfzones.analyses.maps import Site, placed
+from rfzones.analyses.maps import placed
 from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
 from rfzones.engine.coverage import require_paths
 from rfzones.engine.links import fleet_links, links_at
 from rfzones.engine.sites import Fleet, Receiver
 from rfzones.engine.stations import Station, station_of, turns
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.study import SIGN_HINT, Study, load_study
+from rfzones.inputs.study import SIGN_HINT, Site, Study, load_study
 from rfzones.inputs.tables.angles import parse_angle
 from rfzones.outputs.charts import write_chart
 

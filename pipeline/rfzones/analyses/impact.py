@@ -10,7 +10,7 @@ import pandas as pd
 from rfzones.analyses.base import counted, markers_of, number
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
-from rfzones.analyses.sites import UNKNOWN_LIMIT, consequence, criterion_of, link_columns
+from rfzones.analyses.sites import UNKNOWN_LIMIT, WORST_LINKS_SHOWN, consequence, criterion_of, link_columns
 from rfzones.engine.cell_state import CellState
 from rfzones.engine.cells import Patch
 from rfzones.engine.impact_sweep import (
@@ -32,7 +32,6 @@ ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
 EVERYWHERE_UP_TO = 50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
 PATHS_CHECKED = 200_000
 TILE_SIDE = 320
-WORST_LINKS_SHOWN = 3
 
 
 class Impact(MapAnalysis):

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,13 @@ from rfzones.arrays import Floats
 from rfzones.engine.cell_state import CellState
 from rfzones.engine.cells import Patch
 from rfzones.engine.environment import MODELS
-from rfzones.engine.sites import Emitter, Receiver
 from rfzones.engine.spool import Spool
 from rfzones.geo.canvas import Canvas
 from rfzones.inputs.canvases import Layout, regions_of
+from rfzones.inputs.study import Site
 from rfzones.outputs.polygons import area_km2, assessed_geometry, merged_geometry
 from rfzones.outputs.result import Zone
 
-Site = TypeVar("Site", Emitter, Receiver)
 CELLS_PER_TASK = 40_000
 MOST_RASTERS = 6
 RELEASE_EVERY_CELLS = 1_000_000

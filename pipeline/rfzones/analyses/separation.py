@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rfzones.analyses.base import Analysis, counted, number, worst_verdict
-from rfzones.analyses.maps import Site, placed
+from rfzones.analyses.maps import placed
 from rfzones.analyses.sites import UNKNOWN_LIMIT, criterion_of
 from rfzones.arrays import Floats, from_db
 from rfzones.criteria.metaids import MetAidProtection
@@ -18,6 +18,7 @@ from rfzones.engine.links import Links, moving_links
 from rfzones.engine.scheduler import Scheduler
 from rfzones.errors import raise_problems
 from rfzones.inputs import ranges
+from rfzones.inputs.study import Site
 from rfzones.outputs.result import Chart, Result, Series
 from rfzones.outputs.text import buffer_text
 from rfzones.radio.spectra import RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB

@@ -7,15 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import (
-    Analysis,
-    counted,
-    listed,
-    markers_of,
-    number,
-    verdict_of,
-    worst_verdict,
-)
+from rfzones.analyses.base import Analysis, counted, markers_of, number, verdict_of, worst_verdict
 from rfzones.analyses.link_details import link_detail
 from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import DEGRADATION, UNCOVERED, RnssProtection
@@ -25,7 +17,7 @@ from rfzones.engine.links import Links
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet, Receiver
 from rfzones.engine.stations import Station, Turn, assess, turns
-from rfzones.errors import InputError
+from rfzones.errors import InputError, listed
 from rfzones.outputs.result import LinkDetail, Marker, Result
 
 WORST_LINKS_SHOWN = 3

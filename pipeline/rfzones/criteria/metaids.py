@@ -56,7 +56,7 @@ class MetAidProtection(Protection):
     def _limits(self) -> dict[Term, Level]:
         return {
             Term(
-                f"{scope} {level.name} ({level.time_percent:.3g} % of time)",
+                level.criterion_name(scope),
                 "sum" if scope == "aggregate" else "system",
                 self._percents.index(level.time_percent),
             ): level
@@ -65,15 +65,24 @@ class MetAidProtection(Protection):
         }
 
     def criteria(self) -> list[Criterion]:
+        return [
+            each._replace(terms=(term,))
+            for each, term in zip(self.criteria_for("terrestrial"), self._limits, strict=True)
+        ]
+
+    def criteria_for(self, source: Source) -> list[Criterion]:
+        """The levels for a class of sources, in words."""
         single_clause = "Annex 2, Tables 5 and 6 as printed" if self.published else "Annex 1, eqs 3 and 4"
+        origin = "satellites" if source == "space" else "terrestrial sources"
         return [
             Criterion(
-                term.name,
-                f"{level.level_dbw:.2f} dBW in {self.bandwidth_mhz * 1000:g} kHz from terrestrial sources",
-                f"RS.1884-0, {'Annex 1, eqs 1 and 2' if term.fold == 'sum' else single_clause}",
-                (term,),
+                level.criterion_name(scope),
+                f"{level.level_dbw:.2f} dBW in {self.bandwidth_mhz * 1000:g} kHz from {origin}",
+                f"RS.1884-0, {'Annex 1, eqs 1 and 2' if scope == 'aggregate' else single_clause}",
+                (),
             )
-            for term, level in self._limits.items()
+            for scope, levels in self.levels(source).items()
+            for level in levels
         ]
 
     def judge(self, load: Load) -> Judgement:

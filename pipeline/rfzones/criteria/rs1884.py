@@ -18,6 +18,9 @@ class Level:
     level_dbw: float
     time_percent: float
 
+    def criterion_name(self, scope: str) -> str:
+        return f"{scope} {self.name} ({self.time_percent:.3g} % of time)"
+
     @property
     def level_w(self) -> float:
         return float(10 ** (self.level_dbw / 10))

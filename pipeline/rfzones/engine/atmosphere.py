@@ -5,13 +5,13 @@ from functools import cache
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats
 from rfzones.propagation.p452 import MAX_DELTA_N, VAPOUR_DENSITIES_G_M3
 from rfzones.storage import remembered
 
 MAP_SHAPE = (121, 241)  # ITU's DN50 and N050: 90° N to 90° S by 0° to 360° E
-MAP_STEP_DEG = 1.5
 
 
 @cache
@@ -30,6 +30,15 @@ def gas_db_km(frequency_mhz: float, pressure_hpa: float, temperature_c: float) -
     return np.asarray(remembered("p676", key, compute)["gamma"])
 
 
+def on_world_map(values: Floats, lat: ArrayLike, lon: ArrayLike) -> Floats:
+    """Bilinear in a map with rows from 90° N to 90° S, and columns from 0° to 360° E."""
+    rows, columns = values.shape
+    row, column = np.subtract(90, lat) / (180 / (rows - 1)), np.mod(lon, 360) / (360 / (columns - 1))
+    j, i = np.minimum(row.astype(int), rows - 2), np.minimum(column.astype(int), columns - 2)
+    upper, lower = (values[k, i] + (column - i) * (values[k, i + 1] - values[k, i]) for k in (j, j + 1))
+    return np.asarray(upper + (row - j) * (lower - upper))
+
+
 @dataclass(frozen=True, eq=False)
 class RefractivityMap:
     """ΔN or N0 over the globe: a map on ITU's lattice, or one value everywhere."""
@@ -44,13 +53,7 @@ class RefractivityMap:
         """Bilinear interpolation, as P.452-18 §3.2.1 asks."""
         if self.values.ndim == 0:
             return np.full(np.shape(lat), self.values)
-        row, column = (90 - lat) / MAP_STEP_DEG, lon % 360 / MAP_STEP_DEG
-        j = np.minimum(row.astype(int), MAP_SHAPE[0] - 2)
-        i = np.minimum(column.astype(int), MAP_SHAPE[1] - 2)
-        upper, lower = (
-            self.values[k, i] + (column - i) * (self.values[k, i + 1] - self.values[k, i]) for k in (j, j + 1)
-        )
-        return np.asarray(upper + (row - j) * (lower - upper))
+        return on_world_map(self.values, lat, lon)
 
 
 @cache

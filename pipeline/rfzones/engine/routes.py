@@ -7,6 +7,7 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.criteria import m1472
+from rfzones.engine.atmosphere import on_world_map
 from rfzones.engine.sites import Position
 from rfzones.geo.coastlines import package_file
 from rfzones.radio.antennas import Antenna
@@ -57,19 +58,11 @@ class Route:
 
 @cache
 def _itur_map(name: str) -> Floats:
-    """Rows from 90° N to 90° S, and columns from 0° to 360° E."""
     with np.load(package_file("itur", f"data/{name}.npz")) as arrays:
         return np.asarray(arrays["arr_0"])
-
-
-def _bilinear(values: Floats, lat: float, lon: float) -> float:
-    rows, columns = values.shape
-    row, column = (90 - lat) / 180 * (rows - 1), lon % 360 / 360 * (columns - 1)
-    j, i = min(int(row), rows - 2), min(int(column), columns - 2)
-    return float([j + 1 - row, row - j] @ values[j : j + 2, i : i + 2] @ [i + 1 - column, column - i])
 
 
 def fading_climate(lat: float, lon: float) -> tuple[float, float]:
     """P.453's gradient dN1 in N-units/km and P.530's terrain roughness in metres, from itur's maps."""
     gradient, roughness = map(_itur_map, ("453/v12_dn65m_01d00_v1", "530/v16_gtopo_30"))
-    return _bilinear(gradient, lat, lon), _bilinear(roughness, lat, lon)
+    return float(on_world_map(gradient, lat, lon)), float(on_world_map(roughness, lat, lon))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Station:
         own = self.systems == self.system_names.get(system or "", -1)
         return self.load(~own), self.load(own)
 
-    @property
+    @cached_property
     def judgement(self) -> Judgement:
         return self.receiver.protection.judge(self.load())
 

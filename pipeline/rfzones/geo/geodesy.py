@@ -15,6 +15,11 @@ def _broadcast(*values: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
     return a, b, c, d
 
 
+def unwrapped(lons: ArrayLike, near_lon: ArrayLike = 0.0) -> Floats:
+    """The same longitudes, within 180° of `near_lon`."""
+    return lons - 360.0 * np.floor((np.subtract(lons, near_lon) + 180) / 360)
+
+
 def inverse(lat: ArrayLike, lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> tuple[Floats, Floats]:
     """Distance in metres and azimuth in degrees (0 to 360) along the geodesic between points."""
     azimuth_deg, _, distance_m = WGS84.inv(*_broadcast(lon, lat, to_lon, to_lat))

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from rfzones.arrays import Floats
 from rfzones.errors import InputError
 from rfzones.geo.coastlines import package_file
-from rfzones.geo.terrain.lattice import Bounds, bilinear, unwrapped
+from rfzones.geo.geodesy import unwrapped
+from rfzones.geo.terrain.lattice import Bounds, bilinear
 from rfzones.geo.terrain.mosaic import sample
 from rfzones.geo.terrain.raster import Reading
 from rfzones.geo.terrain.sources import Files

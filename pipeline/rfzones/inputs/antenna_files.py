@@ -8,11 +8,11 @@ from pathlib import Path
 from rfzones.errors import InputError
 from rfzones.inputs.tables import Records, read_records, read_text
 from rfzones.inputs.tables.numbers import BadValue, Style, parse_number, plain_text
+from rfzones.inputs.tables.units import DIPOLE_GAIN_DBI
 from rfzones.inputs.validation import shown
 from rfzones.radio.patterns import Cuts, ElevationGain, OffAxisGain, Pattern
 from rfzones.radio.patterns.tabulated import Points
 
-DIPOLE_GAIN_DBI = 2.15
 PEAK_RANGE_DBI = (-60, 80)
 GAIN_RANGE_DBI = (-200, 80)
 ATTENUATION_RANGE_DB = (-200, 200)

@@ -12,6 +12,7 @@ from rfzones.arrays import Floats, Ints
 from rfzones.errors import InputError, raise_problems, suggestion
 from rfzones.inputs import ranges
 from rfzones.inputs.fields import Frequency, Latitude, Model
+from rfzones.inputs.model import N0, DeltaN, Pressure, Temperature, TimePercent
 from rfzones.inputs.tables import Records, read_records
 from rfzones.inputs.validation import validate
 from rfzones.propagation import p452, p528
@@ -29,21 +30,21 @@ class Case(Model):
 
     model: Literal["p452", "p528", "free-space", "radio-horizon"]
     frequency_mhz: Frequency
-    time_percent: Annotated[float, Field(gt=0, lt=100)] = 1.0
+    time_percent: TimePercent = 1.0
     tx_height_m: Height | None = None
     rx_height_m: Height | None = None
     polarization: Literal["horizontal", "vertical"] = "vertical"
     distance_km: Annotated[float, Field(ge=0, le=50_000)] | None = None
     profile: str | None = None
     latitude: Latitude | None = None
-    delta_n: Annotated[float, Field(gt=0, le=p452.MAX_DELTA_N)] | None = None
-    n0: Annotated[float, Field(ge=150, le=p452.MAX_N0)] | None = None
+    delta_n: DeltaN | None = None
+    n0: N0 | None = None
     tx_gain_dbi: Annotated[float, Field(ge=-60, le=80)] = 0.0
     rx_gain_dbi: Annotated[float, Field(ge=-60, le=80)] = 0.0
     tx_coast_km: Length | None = None
     rx_coast_km: Length | None = None
-    pressure_hpa: Annotated[float, Field(ge=300, le=1100)] = 1013.0
-    temperature_c: Annotated[float, Field(ge=-90, le=60)] = 15.0
+    pressure_hpa: Pressure = 1013.0
+    temperature_c: Temperature = 15.0
 
 
 @dataclass(frozen=True)

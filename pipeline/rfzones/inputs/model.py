@@ -11,6 +11,13 @@ from rfzones.propagation.p452 import MAX_DELTA_N, MAX_N0
 AnalysisName = Literal["sites", "exclusion", "impact", "separation", "assignment", "satellite"]
 
 
+DeltaN = Annotated[float, Field(gt=0, le=MAX_DELTA_N)]
+N0 = Annotated[float, Field(ge=150, le=MAX_N0)]
+TimePercent = Annotated[float, Field(gt=0, lt=100)]
+Pressure = Annotated[float, Field(ge=300, le=1100)]
+Temperature = Annotated[float, Field(ge=-90, le=60)]
+
+
 class Shorthand(Model):
     """A mapping that may be written as the value of its first key alone."""
 
@@ -48,11 +55,11 @@ class ClutterSettings(Shorthand):
 class PropagationSettings(Model):
     model: Literal["auto", "p452", "p528", "free-space", "radio-horizon"] = "auto"
     """`auto` takes P.528 where either end is airborne, and P.452 otherwise."""
-    time_percent: Annotated[float, Field(gt=0, lt=100)] = 1.0
+    time_percent: TimePercent = 1.0
     """The loss is not exceeded for this share of time. RS.1884's levels bring their own."""
-    delta_n: Annotated[float, Field(gt=0, le=MAX_DELTA_N)] | None = None
+    delta_n: DeltaN | None = None
     """The refractivity lapse rate in N-units/km, as a positive number."""
-    n0: Annotated[float, Field(ge=150, le=MAX_N0)] | None = None
+    n0: N0 | None = None
     """Sea-level surface refractivity."""
     refractivity_maps: str | None = None
     """A folder that holds ITU's DN50.TXT and N050.TXT."""
@@ -61,8 +68,8 @@ class PropagationSettings(Model):
     """`auto`, `inland`, or a raster of zones."""
     clutter: ClutterSettings | None = None
     profile_step_m: Annotated[float, Field(ge=1, le=10_000)] | None = None
-    pressure_hpa: Annotated[float, Field(ge=300, le=1100)] = 1013.0
-    temperature_c: Annotated[float, Field(ge=-90, le=60)] = 15.0
+    pressure_hpa: Pressure = 1013.0
+    temperature_c: Temperature = 15.0
 
 
 class RegionSource(Shorthand):

@@ -17,7 +17,7 @@ from rfzones.errors import InputError, raise_problems
 from rfzones.geo.geodesy import forward, inverse
 from rfzones.inputs.satellite_keys import StationFields
 from rfzones.inputs.site_types import Builder, Values, given_values, needed, offset_table, position_of
-from rfzones.inputs.study import MAX_RESOLVED_SITES, Study, ground_under
+from rfzones.inputs.study import Study, ground_under, recorded
 from rfzones.inputs.tables import SiteRow, read_site, read_sites
 from rfzones.propagation import free_space, p530
 from rfzones.radio.antennas import Antenna
@@ -82,18 +82,13 @@ def _stations(study: Study) -> list[_Station]:
     if stray := [name for name in (*_OWN, *_NOT_FOR_RELAYS) if name in shared]:
         raise InputError(f"{relay.place}: {stray[0]} cannot be set under `relay`. Remove it.")
     table = read_sites(document.data["routes"], StationFields, folder, partial(document.place, "routes"))
-    rows: list[SiteRow[StationFields]] = list(table.rows)
+    rows: list[SiteRow[StationFields]] = list(recorded(study, "routes", table))
     if table.files and "route" not in shared and not any(row.fields.route for row in rows):
         raise InputError(  # or a column that was not recognised would join all its routes into one
             f"{table.files[0].name} names no routes. Add a column `route`, map one with "
             "`columns: {route: NAME}`, or for a single route set `route` under `relay`."
         )
-    study.files += table.files
-    for note in table.notes:
-        study.builder.assume(note)
     study.resolved["relay"] = relay.fields.model_dump(mode="json", exclude_none=True)
-    if len(rows) <= MAX_RESOLVED_SITES:
-        study.resolved["routes"] = [row.fields.model_dump(mode="json", exclude_none=True) for row in rows]
     stations, problems = [], []
     for row, ground_m in zip(rows, ground_under(study, rows), strict=True):
         given = given_values(row.fields)

@@ -19,7 +19,7 @@ from rfzones.inputs.fields import EmitterFields, ReceiverFields, RequestFields, 
 from rfzones.inputs.model import COMMON_KEYS, KEYS, StudyFile, TerrainSettings
 from rfzones.inputs.receivers import build_receiver
 from rfzones.inputs.site_types import Builder
-from rfzones.inputs.tables import SiteRow, read_site, read_sites
+from rfzones.inputs.tables import SiteRow, SiteTable, read_site, read_sites
 from rfzones.inputs.validation import validate
 
 Site = TypeVar("Site", Emitter, Receiver)
@@ -126,7 +126,11 @@ def _read(study: Study, key: str) -> Sequence[SiteRow[Any]]:
         row = read_site(*where)
         study.resolved[key] = row.fields.model_dump(mode="json", exclude_none=True)
         return [row]
-    table = read_sites(*where)
+    return recorded(study, key, read_sites(*where))
+
+
+def recorded(study: Study, key: str, table: SiteTable[Any]) -> Sequence[SiteRow[Any]]:
+    """A table's rows, once its files, notes and sites are in the study's record."""
     study.files += table.files
     for note in table.notes:
         study.builder.assume(note)

@@ -32,7 +32,9 @@ def zone_geometry(zone: Zone, state: CellState = CellState.EXCEEDS) -> BaseGeome
 
 def assessed_geometry(zone: Zone) -> BaseGeometry:
     """The cells that were studied."""
-    return cells_geometry(zone.grid, zone.state != np.uint8(CellState.OUTSIDE))
+    if "assessed" not in zone.memo:
+        zone.memo["assessed"] = cells_geometry(zone.grid, zone.state != np.uint8(CellState.OUTSIDE))
+    return zone.memo["assessed"]
 
 
 def merged_geometry(zones: Sequence[Zone], state: CellState = CellState.EXCEEDS) -> BaseGeometry:

@@ -10,7 +10,7 @@ from PIL import Image, ImageFilter
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.coastlines import borders, coastlines
-from rfzones.geo.geodesy import earth_centred_m, forward
+from rfzones.geo.geodesy import earth_centred_m, forward, unwrapped
 from rfzones.geo.grid import Grid
 from rfzones.outputs.result import Result, Zone
 
@@ -78,15 +78,10 @@ def place(grid: Grid, column: Floats, row: Floats) -> Line:
     return grid.unproject(west_m + column * grid.resolution_m, north_m - row * grid.resolution_m)
 
 
-def near(lon: Floats, centre_lon: float) -> Floats:
-    """The same longitudes, within 180° of the centre."""
-    return (lon - centre_lon + 180) % 360 - 180 + centre_lon
-
-
 def box_deg(grid: Grid) -> tuple[float, float, float, float]:
     """West, south, east and north of a grid; the longitudes run on past 180° rather than jump."""
     lat, lon = place(grid, *np.meshgrid(np.linspace(0, grid.width, 33), np.linspace(0, grid.height, 33)))
-    west, east = near(lon, grid.lon).min(), near(lon, grid.lon).max()
+    west, east = unwrapped(lon, grid.lon).min(), unwrapped(lon, grid.lon).max()
     limits = [lat.min(), lat.max()]
     for index, pole in enumerate((-90.0, 90.0)):
         column, row = cell_position(grid, np.array(pole), np.array(grid.lon))

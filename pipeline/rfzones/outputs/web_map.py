@@ -14,11 +14,12 @@ import numpy as np
 import shapely
 
 from rfzones.arrays import Floats, Ints
+from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
 from rfzones.outputs.rasters import QUANTITIES
 from rfzones.outputs.result import Marker, Result, Zone
-from rfzones.outputs.scene import LEVEL, Line, Scene, box_deg, buffer_line, edge_m, near
+from rfzones.outputs.scene import LEVEL, Line, Scene, box_deg, buffer_line, edge_m
 from rfzones.outputs.text import buffer_text, printable, shortened, shown
 from rfzones.outputs.thinning import worst_cells
 
@@ -125,7 +126,7 @@ def _pack_values(name: str, values: Floats) -> str:
 def _points(lat: Floats, lon: Floats, view: Grid) -> Floats:
     """Longitudes run on past 180°, so that the map is one piece."""
     lon = np.unwrap(lon, period=360)
-    return np.column_stack([lat, lon + near(lon.mean(), view.lon) - lon.mean()])
+    return np.column_stack([lat, lon + unwrapped(lon.mean(), view.lon) - lon.mean()])
 
 
 def _corners(grid: Grid, view: Grid) -> list[list[float]]:

@@ -8,13 +8,13 @@ import pandas as pd
 
 from rfzones.analyses.assignment.ledger import Budgets, Ledger, too_near
 from rfzones.analyses.assignment.trials import Trials
-from rfzones.analyses.base import Analysis, counted, listed, markers_of, number, worst_verdict
+from rfzones.analyses.base import Analysis, counted, markers_of, number, worst_verdict
 from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, fans_between, require_few_links
 from rfzones.arrays import Ints
 from rfzones.criteria.rnss import UNCOVERED
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Fleet
-from rfzones.errors import RfzonesError
+from rfzones.errors import RfzonesError, listed
 from rfzones.outputs.result import MarginMatrix, Marker, Result
 
 

@@ -1,6 +1,6 @@
 """The receivers' budgets, and what each request would take from them on each channel."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,8 +37,8 @@ class Budgets:
     def __init__(self, stations: Sequence[Station], requests: Sequence[Emitter], channels: int) -> None:
         self.stations, self.requests = stations, requests
         self.loads = [each.load() for each in stations]
-        named = [each.system for each in requests if each.system]
-        self.systems = sorted({name for name in named if named.count(name) > 1})
+        named = Counter(each.system for each in requests if each.system)
+        self.systems = sorted(name for name, count in named.items() if count > 1)
         folds = ("sum", "system") if self.systems else ("sum",)
         self.terms = [
             tuple(

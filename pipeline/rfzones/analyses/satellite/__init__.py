@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from rfzones.analyses.base import Analysis, counted, listed, worst_verdict
+from rfzones.analyses.base import Analysis, counted, worst_verdict
 from rfzones.analyses.satellite import routes, stations
 from rfzones.analyses.satellite.findings import Findings
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.engine.downlinks import REFRACTION_DEG, System
 from rfzones.engine.scheduler import Scheduler
-from rfzones.errors import InputError, raise_problems
+from rfzones.errors import InputError, listed, raise_problems
 from rfzones.geo.orbits import DAY_S, TwoLineOrbits
 from rfzones.inputs.routes import read_routes
 from rfzones.inputs.satellites import read_systems, timeline_of
@@ -100,7 +100,7 @@ class Satellite(Analysis):
             yield "A station with no frequency_mhz is tuned to the worst place in each sub-band."
 
     def criteria_of(self, protection: Any) -> list[Any]:
-        return stations.space_criteria(protection)
+        return list(protection.criteria_for("space"))
 
     def run(self, scheduler: Scheduler) -> Result:
         common, receivers = (scheduler, self.timeline, self.systems), self.study.receivers

@@ -15,6 +15,7 @@ from rfzones.geo.orbits import DAY_S
 from rfzones.outputs.result import Chart, MarginMatrix, Marker, Verdict
 
 Entry = dict[str, Any]  # an object of summary.json
+ALONE = "_without_satellites"  # the suffix of keys
 LEAST_SAMPLES = 10  # that must fall within a percentage for it to be resolved
 
 

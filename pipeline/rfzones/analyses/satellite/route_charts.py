@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rfzones.analyses.satellite.findings import LEAST_SAMPLES, Entry
+from rfzones.analyses.satellite.findings import ALONE, LEAST_SAMPLES, Entry
 from rfzones.arrays import Floats, to_db
 from rfzones.engine.downlinks import System
 from rfzones.engine.route_noise import SWEEP_AZIMUTHS_DEG, Noise, b_table
@@ -125,7 +125,7 @@ def margin_matrix(entries: Sequence[Entry]) -> MarginMatrix:
     margins_db = [
         [
             np.nan if each[f"verdict{suffix}"] == "unknown" else each[f"margin{suffix}_db"]
-            for suffix in ("", "_without_satellites")
+            for suffix in ("", ALONE)
             for each in entry["objectives"]
         ]
         for entry in entries

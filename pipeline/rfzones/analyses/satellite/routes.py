@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import counted, listed, number
+from rfzones.analyses.base import counted, number
 from rfzones.analyses.satellite.findings import (
+    ALONE,
     Entry,
     Findings,
     flat,
@@ -36,9 +37,9 @@ from rfzones.engine.route_noise import (
 from rfzones.engine.routes import Route
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.timeline import Timeline, simulate
+from rfzones.errors import listed
 from rfzones.outputs.result import Marker
 
-ALONE = "_without_satellites"
 WANTED_SAMPLES = 100  # within the smallest percentage: its level then scatters by about 0.4 dB
 MOST_DEFAULT_DRAWS = 200
 FADE_GOVERNS_DB = 10.0  # with this much room when unfaded, only a fade can take the noise over a limit

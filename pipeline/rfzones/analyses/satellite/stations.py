@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import counted, listed, number
+from rfzones.analyses.base import counted, number
 from rfzones.analyses.satellite.findings import (
     Entry,
     Findings,
@@ -21,7 +21,6 @@ from rfzones.analyses.satellite.findings import (
     worst_first,
 )
 from rfzones.criteria.metaids import MetAidProtection
-from rfzones.criteria.protection import Criterion
 from rfzones.criteria.rs1884 import Level
 from rfzones.engine.distribution import Distribution
 from rfzones.engine.downlinks import System
@@ -29,28 +28,11 @@ from rfzones.engine.metaid_downlinks import ExposedStation, tally_station
 from rfzones.engine.scheduler import Scheduler
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline import Timeline, simulate
+from rfzones.errors import listed
 from rfzones.outputs.result import Chart, Marker, Series
 
 CHARTED_STATIONS = 3
 TOGETHER = "all systems"
-
-
-def _name(scope: str, level: Level) -> str:
-    return f"{scope} {level.name} ({level.time_percent:.3g} % of time)"
-
-
-def space_criteria(protection: MetAidProtection) -> list[Criterion]:
-    single = "Annex 2, Tables 5 and 6 as printed" if protection.published else "Annex 1, eqs 3 and 4"
-    return [
-        Criterion(
-            _name(scope, level),
-            f"{level.level_dbw:.2f} dBW in {protection.bandwidth_mhz * 1000:g} kHz from satellites",
-            f"RS.1884-0, {'Annex 1, eqs 1 and 2' if scope == 'aggregate' else single}",
-            (),
-        )
-        for scope, levels in protection.levels("space").items()
-        for level in levels
-    ]
 
 
 def _levels(receiver: Receiver) -> dict[str, tuple[Level, ...]]:
@@ -84,7 +66,7 @@ def _judged_levels(
             resolved = is_resolved(timeline, members, level.time_percent, None)
             yield {
                 "system": name,
-                "criterion": _name(scope, level),
+                "criterion": level.criterion_name(scope),
                 "time_percent": level.time_percent,
                 "limit_dbw": number(level.level_dbw, 2),
                 "value_dbw": number(value_dbw, 2),

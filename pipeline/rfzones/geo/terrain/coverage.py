@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rfzones.arrays import Floats
-from rfzones.errors import InputError
+from rfzones.errors import InputError, listed
 from rfzones.geo.terrain.blocks import BLOCK, SUSPECT_ZERO_BELOW_M, Ground, Mark
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds
 from rfzones.geo.terrain.placement import Visit
@@ -90,9 +90,7 @@ def _notes(ground: Ground, counts: Counter[Mark]) -> Iterator[str]:
 
 
 def _missing_error(ground: Ground, tiles: list[Tile]) -> InputError:
-    names = ", ".join("".join(corner_names(tile)) for tile in tiles[:MAX_LISTED_TILES])
-    if len(tiles) > MAX_LISTED_TILES:
-        names += f" and {len(tiles) - MAX_LISTED_TILES:,} more"
+    names = listed(["".join(corner_names(tile)) for tile in tiles], MAX_LISTED_TILES)
     if isinstance(ground.source, Files):
         remedy = "Add terrain that covers them, make the study's area smaller"
     else:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pyproj import Transformer
 
 from rfzones.arrays import Bools, Floats, Ints
-from rfzones.geo.geodesy import EARTH_RADIUS_M, inverse
+from rfzones.geo.geodesy import EARTH_RADIUS_M, inverse, unwrapped
 
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 ALIGNMENT_TOLERANCE = 2e-3  # of a sample; text formats round their corner coordinates
@@ -21,11 +21,6 @@ POLAR_LATITUDE = 80.0
 @cache
 def _projection(crs: str) -> Transformer:
     return Transformer.from_crs("EPSG:4326", crs, always_xy=True)
-
-
-def unwrapped(lons: ArrayLike, near_lon: ArrayLike = 0.0) -> Floats:
-    """The same longitudes, within 180° of `near_lon`."""
-    return lons - 360.0 * np.floor((np.subtract(lons, near_lon) + 180) / 360)
 
 
 @dataclass(frozen=True)

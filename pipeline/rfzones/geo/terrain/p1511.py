@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from rfzones.arrays import Floats
 from rfzones.geo.coastlines import package_file
-from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, bilinear, unwrapped
+from rfzones.geo.geodesy import unwrapped
+from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, bilinear
 from rfzones.storage import remembered
 
 SAMPLES_PER_DEGREE = 12

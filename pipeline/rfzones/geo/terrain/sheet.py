@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rfzones.arrays import Floats
+from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.terrain.blocks import BLOCK, Ground
-from rfzones.geo.terrain.lattice import Box, Lattice, unwrapped
+from rfzones.geo.terrain.lattice import Box, Lattice
 from rfzones.storage import content_key
 
 SPARSE_ABOVE_BYTES = 32_000_000

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats, Ints
 from rfzones.errors import InputError
+from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.terrain.coverage import Coverage, survey
 from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask
-from rfzones.geo.terrain.lattice import Bounds, Lattice, bilinear, groups, unwrapped
+from rfzones.geo.terrain.lattice import Bounds, Lattice, bilinear, groups
 from rfzones.geo.terrain.mosaic import sample
 from rfzones.geo.terrain.opening import open_ground, state_on_disk
 from rfzones.geo.terrain.placement import lattices_of, visits

@@ -7,17 +7,9 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from rfzones.errors import InputError
+from rfzones.errors import InputError, listed
 from rfzones.inputs import limits
-from rfzones.inputs.tables.sheet import (
-    HEADER_SEARCH_ROWS,
-    Recognise,
-    Row,
-    Sheet,
-    guess_header,
-    listed,
-    under_header,
-)
+from rfzones.inputs.tables.sheet import HEADER_SEARCH_ROWS, Recognise, Row, Sheet, guess_header, under_header
 from rfzones.inputs.tables.text import decode
 
 SEPARATORS = ",;\t|"
@@ -95,5 +87,5 @@ def _checking_lengths(sheet: Sheet, rows: Iterator[Row], ends_cleanly: bool) -> 
         problem = "the file ends in the middle of this row. Copy it again, or give the row all its cells."
         sheet.problems.append((short[0], f"{sheet.place(short[0])}: {problem}"))
     elif short:
-        listing = listed(list(map(str, sorted(short))))
+        listing = listed(list(map(str, sorted(short))), most=8)
         sheet.notes.append(f"{sheet.name}: the last cells of row {listing} are missing, and taken as empty.")

@@ -11,11 +11,11 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from rfzones.errors import InputError, suggestion
+from rfzones.errors import InputError, listed, suggestion
 from rfzones.inputs import limits
 from rfzones.inputs.tables.numbers import typed_text
 from rfzones.inputs.tables.positions import WGS84
-from rfzones.inputs.tables.sheet import Row, Sheet, listed
+from rfzones.inputs.tables.sheet import Row, Sheet
 from rfzones.inputs.tables.text import decode
 
 X, Y = "geometry x", "geometry y"
@@ -102,7 +102,7 @@ def _chosen_layer(path: Path, layers: dict[str, str | None], layer: str | None, 
     fitting = [name for name, kind in layers.items() if kind and (geometry in kind or kind == "Unknown")]
     choices = fitting or list(layers)
     if len(choices) != 1:
-        raise InputError(f"{path.name} has {len(choices)} layers. Choose one with `layer`: {listed(choices)}.")
+        raise InputError(f"{path.name} has {len(choices)} layers. Choose one with `layer`: {listed(choices, most=8)}.")
     return choices[0]
 
 
@@ -176,7 +176,7 @@ def point_sheet(layer: Layer) -> Sheet:
         raise InputError(f"{layer.name} holds no points. Sites must be points, not lines or polygons.")
     sheet = Sheet(layer.name, [*header, X, Y], iter(rows), layer.files, layer.notes, row_word="feature", typed=True)
     if others:
-        sheet.notes.append(f"{layer.name}: left out, because they are not points: feature {listed(others)}.")
+        sheet.notes.append(f"{layer.name}: left out, because they are not points: feature {listed(others, most=8)}.")
     if shapely.has_z([feature.geometry for feature in layer.features]).any():
         sheet.notes.append(f"{layer.name}: the points' z is not read as a height, because it has no datum.")
     if any(cells[-1] for _, cells in rows):

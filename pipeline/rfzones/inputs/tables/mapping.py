@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rfzones.errors import InputError, raise_problems
+from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs.tables import units
-from rfzones.inputs.tables.sheet import Sheet, listed
+from rfzones.inputs.tables.sheet import Sheet
 from rfzones.inputs.tables.source import TableSource
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.vocabulary import (

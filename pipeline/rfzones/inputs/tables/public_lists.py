@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from rfzones.errors import InputError, raise_problems
+from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs import limits
-from rfzones.inputs.tables.sheet import Row, Sheet, listed
+from rfzones.inputs.tables.sheet import Row, Sheet
 from rfzones.inputs.tables.source import TableSource
 from rfzones.inputs.tables.text import read_text
 from rfzones.inputs.tables.units import squash
@@ -43,7 +43,7 @@ def read_ourairports(table: Sheet) -> Sheet:
     keys = [squash(name) for name in table.header]
     if missing := [name for name in _NAVAID_COLUMNS if squash(name) not in keys]:
         raise InputError(
-            f"{table.name} is not OurAirports' navaids.csv: it has no column {listed(missing)}. "
+            f"{table.name} is not OurAirports' navaids.csv: it has no column {listed(missing, most=8)}. "
             "Name that file, or leave out `format`."
         )
     navaids = [(number, cells, dict(zip(keys, cells, strict=True))) for number, cells in table.rows]
@@ -60,7 +60,7 @@ def read_ourairports(table: Sheet) -> Sheet:
     if without := len(navaids) - len(with_channel):
         table.notes.append(f"{table.name}: {without:,} navaids have no DME or TACAN channel and are left out.")
     if malformed:
-        table.notes.append(f"{table.name}: left out for a malformed channel: {listed(malformed)}.")
+        table.notes.append(f"{table.name}: left out for a malformed channel: {listed(malformed, most=8)}.")
     columns = {name: f"beacon {name}" for name in _BEACON_FIELDS}
     levels = ", ".join(f"{eirp_dbw} dBW for {power}" for power, eirp_dbw in BEACON_EIRP_DBW.items())
     assumed = {

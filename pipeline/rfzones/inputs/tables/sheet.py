@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
-from rfzones.errors import InputError
+from rfzones.errors import InputError, listed
 from rfzones.inputs import limits
 from rfzones.inputs.tables.numbers import is_number
 from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, squash
@@ -147,7 +147,7 @@ def _data_rows(sheet: Sheet, rows: Iterator[Row], header: list[str]) -> Iterator
         sheet.problems.append((last[0], f"{sheet.place(last[0])}: {problem}"))
     if remarks:
         text = next(filter(None, remarks[0][1]))
-        numbers = listed([str(number) for number, _ in remarks])
+        numbers = listed([str(number) for number, _ in remarks], most=8)
         sheet.notes.append(f'{sheet.name}: passed over as remarks: row {numbers} ("{text[:40]}").')
     if any(unnamed for _, unnamed, _ in sheet.shapes):
         sheet.notes.append(f"{sheet.name}: cells beyond the last named column are not read.")
@@ -165,8 +165,3 @@ def _is_remark(cells: list[str], width: int, after_gap: bool) -> bool:
         return False
     alone = len(filled) == 1 or (after_gap and not numbers and len(cells) < width)
     return alone and len(filled[0].split()) >= (2 if after_gap or len(cells) == 1 else 4)
-
-
-def listed(items: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

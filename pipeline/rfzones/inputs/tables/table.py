@@ -9,13 +9,13 @@ from typing import Any, Generic, overload
 
 from pydantic import ValidationError
 
-from rfzones.errors import InputError, raise_problems
+from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs.tables import mapping, positions
 from rfzones.inputs.tables.batch import Batch, centre_bands, joined
 from rfzones.inputs.tables.files import open_sheet
 from rfzones.inputs.tables.mapping import Column
 from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, unambiguous
-from rfzones.inputs.tables.sheet import Row, listed
+from rfzones.inputs.tables.sheet import Row
 from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.values import NoUnit, parse_cells
@@ -204,7 +204,7 @@ class _Reader(Generic[M]):
     def _nothing_kept(self, total: int) -> str:
         filters = [name for name in ("where", "bounds") if getattr(self.source, name)]
         offers = "".join(
-            f' "{condition.label}" holds {listed([shown(cell) for cell in sorted(offered)])}.'
+            f' "{condition.label}" holds {listed([shown(cell) for cell in sorted(offered)], most=8)}.'
             for condition, offered in zip(self.conditions, self.offered, strict=True)
             if offered
         )
