@@ -7,8 +7,8 @@ from collections import Counter
 from pathlib import Path
 
 import rfzones
-from rfzones.engine import ground_paths
-from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.paths import terrain as ground_paths
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.geo.terrain.blocks import Ground
 from rfzones.propagation import p452
 

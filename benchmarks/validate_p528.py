@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from rfzones.arrays import Floats
-from rfzones.engine.upper_air import reference_atmosphere
+from rfzones.engine.paths.upper_air import reference_atmosphere
 from rfzones.propagation import p528
 
 TOLERANCE_DB = 0.1
@@ -47,7 +47,7 @@ def map_errors_db(ranges: tuple[tuple[float, float], ...], paths: int) -> Floats
         fixed_m, other_m, frequency_mhz = (np.exp(random.uniform(*np.log(limits))) for limits in ranges)
         distances_km = random.uniform(0, p528.horizon_km([fixed_m, other_m]).sum() + 100, 1000)
         radio = (frequency_mhz, MAP_PERCENTS, path % 2 == 0, reference_atmosphere(frequency_mhz))
-        tabulated_db = p528.Table(fixed_m, *radio).loss_db(distances_km, other_m)
+        tabulated_db = p528.LossTable(fixed_m, *radio).loss_db(distances_km, other_m)
         errors.append(tabulated_db - p528.loss_db(distances_km, fixed_m, other_m, *radio))
     return np.concatenate(errors, axis=None)
 

@@ -10,8 +10,9 @@ import pytest
 from pydantic import BaseModel
 
 from rfzones.cli.examples import copy_example
-from rfzones.inputs import fields, model
-from rfzones.inputs.document import load_document
+from rfzones.inputs import fields
+from rfzones.inputs.study import keys as model
+from rfzones.inputs.study.document import load_document
 from rfzones.inputs.validation import validate
 
 ROOT = Path(__file__).parents[1]

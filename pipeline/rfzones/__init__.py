@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from rfzones.errors import InputError, RfzonesError
 
 if TYPE_CHECKING:
-    from rfzones.analyses import run
-    from rfzones.outputs.result import Result
+    from rfzones.api import run
+    from rfzones.api.result import Result
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "RfzonesError", "__version__", "run"]
 
-_LATE = {"run": "rfzones.analyses", "Result": "rfzones.outputs.result"}  # these take a second to import
+_LATE = {"run": "rfzones.api", "Result": "rfzones.api.result"}  # these take a second to import
 
 
 def __getattr__(name: str) -> object:

@@ -8,8 +8,8 @@ import rasterio
 import shapely
 
 import rfzones
-from rfzones.engine.cell_state import CellState
-from rfzones.engine.environment import MODELS
+from rfzones.engine.maps.cell_state import CellState
+from rfzones.engine.paths.environment import MODELS
 from rfzones.geo.geodesy import inverse
 
 HILL_STATION = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}

@@ -5,7 +5,7 @@ import pytest
 
 import rfzones
 from rfzones.analyses import impact
-from rfzones.engine.cell_state import CellState
+from rfzones.engine.maps.cell_state import CellState
 
 MOBILE = {"type": "m2030/l2-sbas-ground-reference", "height_agl_m": 10, "gain_dbi": 0}
 CENTRE = {"lat": 36.59, "lon": -84.25}

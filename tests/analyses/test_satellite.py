@@ -9,9 +9,9 @@ import yaml
 
 import rfzones
 from rfzones.analyses import prepare
-from rfzones.engine import timeline
+from rfzones.engine.timeline import steps as timeline
 from rfzones.errors import InputError
-from rfzones.inputs.tle import checksum
+from rfzones.inputs.orbits.tle import checksum
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 GEO = {"id": "geo", "geostationary_lon_deg": 0, "frequency_mhz": 1680, "bandwidth_mhz": 1.5, "eirp_dbw": 20}

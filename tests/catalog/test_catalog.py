@@ -4,7 +4,7 @@ import pytest
 
 from rfzones import catalog
 from rfzones.inputs.fields import EmitterFields
-from rfzones.inputs.receivers import protection_of
+from rfzones.inputs.sites.receivers import protection_of
 
 M2030_TABLES = {  # N_LIM, PDC, R_I, I0/N0, limit, recovery
     "l5-air-cdma": (0, 0.6527, 0.9628, 1.0551, 0.1, 1),

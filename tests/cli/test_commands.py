@@ -61,7 +61,7 @@ def study(hills, radar):
 def test_bad_input_gets_code_2_and_one_message_before_any_work(
     study, saved, command, tmp_path, monkeypatch, key, value, words
 ):
-    monkeypatch.setattr("rfzones.analyses.open_scheduler", None)
+    monkeypatch.setattr("rfzones.api.open_scheduler", None)
     *parents, last = (int(part) if part.isdigit() else part for part in key.split("."))
     holder = study
     for part in parents:

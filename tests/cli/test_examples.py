@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from rfzones import analyses
-from rfzones.analyses.dvc import stage_of
+from rfzones.cli.dvc import stage_of
 from rfzones.cli.examples import example_titles
 
 ROOT = Path(__file__).parents[2]

@@ -5,7 +5,7 @@ import pytest
 
 from rfzones import catalog
 from rfzones.criteria.loads import Coupling
-from rfzones.inputs.receivers import protection_of
+from rfzones.inputs.sites.receivers import protection_of
 from rfzones.radio.waveforms import Signal
 
 WAVEFORMS = {

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rfzones import catalog
 from rfzones.criteria import rs1884
-from rfzones.inputs.receivers import protection_of
+from rfzones.inputs.sites.receivers import protection_of
 
 TABLE_4 = {  # data loss, then lock loss
     "rdf-radiosonde": [(-139.5, -139.4), (-135.3, -135.3)],

@@ -4,16 +4,16 @@ import pytest
 from pydantic import Field
 
 from rfzones.errors import InputError
-from rfzones.inputs.fields import Model
+from rfzones.inputs.fields import Keys
 from rfzones.inputs.validation import validate
 
 
-class Layer(Model):
+class Layer(Keys):
     radius_km: float = Field(1, gt=0)
     model: Literal["p452", "free-space"] = "p452"
 
 
-class Study(Model):
+class Study(Keys):
     name: str
     grid: Layer | None = None
     layers: list[Layer] | None = None

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rfzones import Result
 from rfzones.geo.grid import Grid
-from rfzones.outputs.result import CellState, Chart, LinkDetail, Marker, Result, Series, Zone
+from rfzones.outputs.result import CellState, Chart, LinkDetail, Marker, Series, Zone
 
 
 def zone_from(margin_db, grid, name="A", outside=None):

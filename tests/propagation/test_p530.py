@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rfzones.engine.routes import fading_climate
+from rfzones.engine.timeline.hops import fading_climate
 from rfzones.propagation import p530
 
 

@@ -13,13 +13,13 @@ from rfzones import __version__
 from rfzones.arrays import Floats, Ints
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.protection import Judgement
-from rfzones.engine.coverage import Fan, require_paths
-from rfzones.engine.environment import MODELS
-from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.paths.coverage import Fan, require_paths
+from rfzones.engine.paths.environment import MODELS
+from rfzones.engine.paths.smooth_earth import RAREST_P528_PERCENT
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Emitter, Receiver
-from rfzones.engine.smooth_paths import RAREST_P528_PERCENT
-from rfzones.inputs.study import Study
-from rfzones.outputs.result import FORMAT_VERSION, Marker, Result, Verdict
+from rfzones.inputs.study.loading import Study
+from rfzones.outputs.result import FORMAT_VERSION, Marker, ResultContent, Verdict
 from rfzones.storage import cache_dir, file_sha256
 
 RECORDED_PACKAGES = (
@@ -56,6 +56,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def tally(**counts: int) -> str:
+    """Such as "2 receivers, 1 existing emitter"."""
+    return ", ".join(counted(count, noun.replace("_", " ")) for noun, count in counts.items())
+
+
 def markers_of(sites: Iterable[Emitter | Receiver], role: Any) -> list[Marker]:
     return [Marker(each.id, role, each.position.lat, each.position.lon) for each in sites]
 
@@ -81,7 +86,7 @@ class Analysis(ABC):
         """Check what is left to check, and fill in `size`."""
 
     @abstractmethod
-    def run(self, scheduler: Scheduler) -> Result:
+    def run(self, scheduler: Scheduler) -> ResultContent:
         """Do the work."""
 
     def require_terrain(self, fans: Sequence[Fan], *points: tuple[Floats, Floats]) -> None:
@@ -95,7 +100,7 @@ class Analysis(ABC):
 
     def result(
         self, verdict: Verdict, answer: str, found: dict[str, Any], metrics: dict[str, Any], **parts: Any
-    ) -> Result:
+    ) -> ResultContent:
         """The result, with everything that an audit needs added to what the analysis `found`."""
         study, terrain = self.study, self.env.terrain
         criteria = {
@@ -124,7 +129,7 @@ class Analysis(ABC):
             ],
             "versions": {"rfzones": __version__} | {name: metadata.version(name) for name in RECORDED_PACKAGES},
         }
-        return Result(summary, relief_m=terrain.relief_m, **parts)
+        return ResultContent(summary, relief_m=terrain.relief_m, **parts)
 
     def criteria_of(self, protection: Any) -> list[Any]:
         """The limits that this analysis holds a receiver to."""

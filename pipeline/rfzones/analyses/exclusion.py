@@ -10,18 +10,18 @@ import pandas as pd
 
 from rfzones.analyses.base import counted, markers_of
 from rfzones.analyses.link_details import link_detail
-from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
+from rfzones.analyses.maps import CELLS_PER_TASK, MapAnalysis, ZoneRasters, placed, zone_entry
 from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, consequence, fans_between, require_few_links
 from rfzones.arrays import Bools, Floats
-from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import Patch
-from rfzones.engine.exclusion_sweep import AZIMUTHS, Newcomer, SectorTask, sweep_sector
-from rfzones.engine.links import BOUND_DISTANCES_M, fleet_links, strongest_w
-from rfzones.engine.scheduler import Scheduler
-from rfzones.engine.sites import Fleet
+from rfzones.engine.links.budget import BOUND_DISTANCES_M, fixed_links, strongest_w
+from rfzones.engine.maps.cell_state import CellState
+from rfzones.engine.maps.cells import CellResults
+from rfzones.engine.maps.exclusion_sweep import AZIMUTHS, NewEntrant, SectorTask, sweep_sector
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.sites import EmitterSet
 from rfzones.errors import listed
-from rfzones.geo.canvas import Canvas
-from rfzones.outputs.result import Chart, LinkDetail, Result, Series, Zone
+from rfzones.geo.extent import MapExtent
+from rfzones.outputs.result import Chart, LinkDetail, ResultContent, Series, Zone
 from rfzones.outputs.text import buffer_text
 
 MAX_BUFFER_CHARTS = 6
@@ -32,16 +32,16 @@ USEFUL_BOUND_M = 1e6
 class _Map:
     """One receiver's map as it fills in. The buffer is [criterion, azimuth]."""
 
-    newcomer: Newcomer
-    drawing: Drawing
+    entrant: NewEntrant
+    drawing: ZoneRasters
     buffer_m: Floats
     cut_short: Bools
     hollow: bool = False  # some cell passes, but would not with a weaker signal
     farthest: tuple[float, int] = (-1.0, 0)  # distance and index of the farthest exceeding cell
 
-    def add(self, patch: Patch, buffer_m: Floats, cut_short: Bools) -> None:
+    def add(self, patch: CellResults, buffer_m: Floats, cut_short: Bools) -> None:
         self.buffer_m, self.cut_short = np.maximum(self.buffer_m, buffer_m), self.cut_short | cut_short
-        failing_weaker = patch.rasters["max_eirp_dbw"] < self.newcomer.candidate.eirp_dbw - 0.01
+        failing_weaker = patch.rasters["max_eirp_dbw"] < self.entrant.candidate.eirp_dbw - 0.01
         self.hollow |= bool((failing_weaker & (patch.state == CellState.PASSES)).any())
         if len(exceeding := patch.index[patch.state == CellState.EXCEEDS]):
             distance_m = np.hypot(*self.drawing.grid.centres_m(exceeding))
@@ -49,10 +49,10 @@ class _Map:
 
     @property
     def names(self) -> list[str]:
-        return [each.name for each in self.newcomer.receiver.protection.criteria()]
+        return [each.name for each in self.entrant.receiver.protection.criteria()]
 
     def zone(self) -> Zone:
-        receiver, reach_m = self.newcomer.receiver, self.buffer_m.max(axis=1)
+        receiver, reach_m = self.entrant.receiver, self.buffer_m.max(axis=1)
         # Where criteria tie for the farthest cell, the one that fails most widely governs.
         governing = max(range(len(reach_m)), key=lambda row: (reach_m[row], self.buffer_m[row].sum()))
         criterion = self.names[governing] if reach_m.any() else None
@@ -68,7 +68,7 @@ class _Map:
         rows = rows or [0]
         return pd.DataFrame(
             {
-                "receiver": self.newcomer.receiver.id,
+                "receiver": self.entrant.receiver.id,
                 "criterion": np.repeat(np.array(self.names)[rows], AZIMUTHS),
                 "azimuth_deg": np.tile(np.arange(AZIMUTHS), len(rows)),
                 "distance_km": distance_km,
@@ -83,7 +83,7 @@ class _Map:
             for name, row in zip(self.names, self.buffer_m, strict=True)
             if row.any()
         )
-        title = f"Buffer around {self.newcomer.receiver.id}" + (" (at least)" if self.drawing.truncated else "")
+        title = f"Buffer around {self.entrant.receiver.id}" + (" (at least)" if self.drawing.truncated else "")
         return Chart(f"buffer-{rank}", title, "Azimuth from the receiver", "Distance, km", series, polar=True)
 
 
@@ -91,17 +91,19 @@ class Exclusion(MapAnalysis):
     def prepare(self) -> None:
         study, layout = self.study, self.lay_out()
         assert study.candidate is not None
-        self.candidate, self.fleet = study.candidate, Fleet(study.emitters)
-        require_few_links(self, len(study.receivers) * len(self.fleet))
-        self.size = [f"{counted(len(study.receivers), 'receiver')}, {counted(len(self.fleet), 'existing emitter')}"]
+        self.candidate, self.emitter_set = study.candidate, EmitterSet(study.emitters)
+        require_few_links(self, len(study.receivers) * len(self.emitter_set))
+        self.size = [
+            f"{counted(len(study.receivers), 'receiver')}, {counted(len(self.emitter_set), 'existing emitter')}"
+        ]
         # A bound can shorten a map only when the receiver's whole budget is known to be the candidate's.
-        may_clip = layout.area is not None and len(study.receivers) > 1 and not len(self.fleet)
-        self.canvases: dict[str, Canvas] = {}
+        may_clip = layout.area is not None and len(study.receivers) > 1 and not len(self.emitter_set)
+        self.extents: dict[str, MapExtent] = {}
         self.skipped, self.unassessed = [], []
         for receiver in study.receivers:
-            bound_m = self._bound_m(Newcomer(self.candidate, receiver, {}, {})) if may_clip else None
-            if canvas := layout.around(receiver.position, bound_m and bound_m + 2 * layout.settings.resolution_m):
-                self.canvases[receiver.id] = canvas
+            bound_m = self._bound_m(NewEntrant(self.candidate, receiver, {}, {})) if may_clip else None
+            if extent := layout.around(receiver.position, bound_m and bound_m + 2 * layout.settings.resolution_m):
+                self.extents[receiver.id] = extent
                 if bound_m:
                     self.skipped.append(
                         f"{receiver.id}: no path longer than {bound_m / 1000:,.0f} km can exceed, so none is mapped."
@@ -110,27 +112,27 @@ class Exclusion(MapAnalysis):
                 self.skipped.append(f"{receiver.id}: no path from the area can exceed, so it has no map.")
             else:
                 self.unassessed.append(receiver.id)
-        points = self.accept(list(self.canvases.values()))
-        mapped = [each for each in study.receivers if each.id in self.canvases]
+        points = self.accept(list(self.extents.values()))
+        mapped = [each for each in study.receivers if each.id in self.extents]
         fans = [(receiver.position, *places) for receiver, places in zip(mapped, points, strict=True)]
-        self.require_terrain(fans + fans_between(study.receivers, self.fleet))
+        self.require_terrain(fans + fans_between(study.receivers, self.emitter_set))
 
-    def _bound_m(self, newcomer: Newcomer) -> float | None:
+    def _bound_m(self, entrant: NewEntrant) -> float | None:
         """A distance beyond which the candidate passes on any terrain, if there is one."""
-        receiver = newcomer.receiver
+        receiver = entrant.receiver
         power_w = strongest_w(self.env, self.candidate, receiver, receiver_moves=False)
-        passes = newcomer.judge(power_w, 0 * power_w).passes
+        passes = entrant.judge(power_w, 0 * power_w).passes
         return float(BOUND_DISTANCES_M[max(int(passes.argmax()), 1)]) if passes.any() else None
 
-    def run(self, scheduler: Scheduler) -> Result:
-        existing = Assessment(self, self.fleet, scheduler)
+    def run(self, scheduler: Scheduler) -> ResultContent:
+        existing = Assessment(self, self.emitter_set, scheduler)
         full = existing.with_verdict("exceeds")
-        newcomers = [
-            Newcomer(self.candidate, station.receiver, *station.split(self.candidate.system))
+        entrants = [
+            NewEntrant(self.candidate, station.receiver, *station.split(self.candidate.system))
             for station in existing.stations
-            if station.receiver.id in self.canvases and station.receiver.id not in full
+            if station.receiver.id in self.extents and station.receiver.id not in full
         ]
-        maps = self._sweep(newcomers, scheduler)
+        maps = self._sweep(entrants, scheduler)
         zones = [each.zone() for each in maps]
         self._warn(maps, zones, full)
         found, tables = self.overview(zones)
@@ -180,18 +182,18 @@ class Exclusion(MapAnalysis):
             area=self.layout.area,
         )
 
-    def _sweep(self, newcomers: list[Newcomer], scheduler: Scheduler) -> list[_Map]:
-        drawings = self.drawings([self.canvases[each.receiver.id] for each in newcomers])
+    def _sweep(self, entrants: list[NewEntrant], scheduler: Scheduler) -> list[_Map]:
+        drawings = self.drawings([self.extents[each.receiver.id] for each in entrants])
         maps, tasks, owners = [], [], []
-        for newcomer, drawing in zip(newcomers, drawings, strict=True):
-            criteria = len(newcomer.receiver.protection.criteria())
-            maps.append(_Map(newcomer, drawing, np.zeros((criteria, AZIMUTHS)), np.zeros(AZIMUTHS, bool)))
-            max_power_dbw = newcomer.max_power_dbw(self.env)
+        for entrant, drawing in zip(entrants, drawings, strict=True):
+            criteria = len(entrant.receiver.protection.criteria())
+            maps.append(_Map(entrant, drawing, np.zeros((criteria, AZIMUTHS)), np.zeros(AZIMUTHS, bool)))
+            max_power_dbw = entrant.max_power_dbw(self.env)
             for sector in drawing.grid.sectors(CELLS_PER_TASK):
-                tasks.append(SectorTask(newcomer, max_power_dbw, drawing.canvas, sector))
+                tasks.append(SectorTask(entrant, max_power_dbw, drawing.extent, sector))
                 owners.append(maps[-1])
 
-        def take(index: int, outcome: tuple[Patch, Floats, Bools] | None) -> None:
+        def take(index: int, outcome: tuple[CellResults, Floats, Bools] | None) -> None:
             if outcome is not None:
                 self.take(owners[index].drawing, outcome[0])
                 owners[index].add(*outcome)
@@ -213,15 +215,15 @@ class Exclusion(MapAnalysis):
             self.warnings += [] if self.paths_by_model[0] else [UNKNOWN_LIMIT.format(listed(unknown))]
         if self.unassessed:
             self.warnings.append(f"No cell of the area is within radius_km of {listed(self.unassessed)}: not assessed.")
-        if hollow := [each.newcomer.receiver.id for each in maps if each.hollow]:
+        if hollow := [each.entrant.receiver.id for each in maps if each.hollow]:
             self.warnings.append(
                 f"Near {listed(hollow)} some cells pass only because the pulses saturate the receiver. A weaker signal "
                 "from there, as from a side lobe, would exceed, and so would a ring farther out that a small or coarse "
                 "grid can miss. The raster max_eirp_dbw allows for this."
             )
         for each, zone in zip(maps, zones, strict=True):
-            self.warnings += each.newcomer.coupling.caveats
-            bound_m = self._bound_m(each.newcomer)
+            self.warnings += each.entrant.coupling.caveats
+            bound_m = self._bound_m(each.entrant)
             if bound_m is not None and bound_m < USEFUL_BOUND_M:
                 zone.details["proven_clear_beyond_km"] = math.ceil(bound_m / 100) / 10
         if "p452" in self.study.models and not self.env.terrain.is_flat:
@@ -257,7 +259,9 @@ class Exclusion(MapAnalysis):
         return " ".join(sentences) or "No path from the area to a receiver was mapped."
 
     def _buffer_link(self, widest: _Map) -> LinkDetail:
-        grid, receiver = widest.drawing.grid, widest.newcomer.receiver
+        grid, receiver = widest.drawing.grid, widest.entrant.receiver
         lat, lon = grid.unproject(*grid.centres_m(np.array([widest.farthest[1]])))
         there = placed(self.candidate, float(lat[0]), float(lon[0]), float(self.env.terrain.ground_m(lat, lon)[0]))
-        return link_detail(self.env, there, receiver, fleet_links(self.env, receiver, Fleet([there])), 0, "buffer-link")
+        return link_detail(
+            self.env, there, receiver, fixed_links(self.env, receiver, EmitterSet([there])), 0, "buffer-link"
+        )

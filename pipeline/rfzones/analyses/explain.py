@@ -12,14 +12,14 @@ from rfzones.analyses.base import number
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import placed
 from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
-from rfzones.engine.coverage import require_paths
-from rfzones.engine.links import fleet_links, links_at
-from rfzones.engine.sites import Fleet, Receiver
-from rfzones.engine.stations import Station, station_of, turns
+from rfzones.engine.links.aggregate import Aggregate, aggregate_of, turns
+from rfzones.engine.links.budget import fixed_links, links_at
+from rfzones.engine.paths.coverage import require_paths
+from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.study import SIGN_HINT, Site, Study, load_study
+from rfzones.inputs.study.loading import SIGN_HINT, Site, Study, load_study
 from rfzones.inputs.tables.angles import parse_angle
-from rfzones.outputs.charts import write_chart
+from rfzones.outputs.pictures.charts import write_chart
 
 
 def explain_link(
@@ -36,14 +36,16 @@ def explain_link(
     """
     study = load_study(path, terrain)
     receivers, emitters = _sites(study, at, emitter_id)
-    fleet = Fleet(emitters)
+    emitter_set = EmitterSet(emitters)
     receivers = _named(receivers, receiver_id, "receiver")
     try:
-        coverage = require_paths(study.env, study.models, [(each.position, fleet.lat, fleet.lon) for each in receivers])
+        coverage = require_paths(
+            study.env, study.models, [(each.position, emitter_set.lat, emitter_set.lon) for each in receivers]
+        )
     except InputError as error:
         raise InputError(f'--at "{at}": {SIGN_HINT}\n{error}' if at else str(error)) from None
-    trace = links_at if study.settings.analysis == "impact" else fleet_links
-    stations = [station_of(each, fleet, trace(study.env, each, fleet)) for each in receivers]
+    trace = links_at if study.settings.analysis == "impact" else fixed_links
+    stations = [aggregate_of(each, emitter_set, trace(study.env, each, emitter_set)) for each in receivers]
     if at is not None and study.candidate is not None and emitter_id is None:
         rows = [len(emitters) - 1]
     else:
@@ -51,7 +53,7 @@ def explain_link(
         rows = [row for row, each in enumerate(emitters) if emitter_id is None or each is wanted[0]]
     station = min(stations, key=lambda each: np.nan_to_num(each.judgement.margin_db))
     row = rows[int(np.argmin(np.nan_to_num(station.alone_db[rows])))]
-    found = _described(study, station, fleet, row, plot)
+    found = _described(study, station, emitter_set, row, plot)
     return found | {"warnings": [*coverage.notes, *station.coupling.caveats]}
 
 
@@ -106,8 +108,8 @@ def _named(sites: Sequence[Site], site_id: str | None, role: str) -> list[Site]:
     return chosen
 
 
-def _described(study: Study, station: Station, fleet: Fleet, row: int, plot: Path) -> dict[str, Any]:
-    emitter, receiver, judgement = fleet.emitters[row], station.receiver, station.judgement
+def _described(study: Study, station: Aggregate, emitter_set: EmitterSet, row: int, plot: Path) -> dict[str, Any]:
+    emitter, receiver, judgement = emitter_set.emitters[row], station.receiver, station.judgement
     detail = link_detail(study.env, emitter, receiver, station.links, row, plot.stem, time=0)
     if plot.suffix.lower() != ".png":
         raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
@@ -127,11 +129,11 @@ def _described(study: Study, station: Station, fleet: Fleet, row: int, plot: Pat
             f"{percent:.4g} %": number(loss_db, 6)
             for percent, loss_db in zip(percents, station.links.loss_db[0, :, row], strict=True)
         },
-        "emitters_counted": len(fleet),
+        "emitters_counted": len(emitter_set),
         **judged_entry(judgement),
         "margins_db": {name: number(margin_db, 4) for name, margin_db in judgement.margins_db.items()},
         "profile_plot": str(plot),
     }
-    for turn in turns(station, fleet, [row]):
+    for turn in turns(station, emitter_set, [row]):
         found["rotation"] = turn_entry(turn, emitter.rotation_rpm)
     return found

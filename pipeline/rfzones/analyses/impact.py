@@ -9,24 +9,24 @@ import pandas as pd
 
 from rfzones.analyses.base import counted, markers_of, number
 from rfzones.analyses.link_details import link_detail
-from rfzones.analyses.maps import CELLS_PER_TASK, Drawing, MapAnalysis, placed, zone_entry
+from rfzones.analyses.maps import CELLS_PER_TASK, MapAnalysis, ZoneRasters, placed, zone_entry
 from rfzones.analyses.sites import UNKNOWN_LIMIT, WORST_LINKS_SHOWN, consequence, criterion_of, link_columns
-from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import Patch
-from rfzones.engine.impact_sweep import (
+from rfzones.engine.links.aggregate import aggregate_of
+from rfzones.engine.links.budget import BOUND_DISTANCES_M, links_at, strongest_w
+from rfzones.engine.maps.cell_state import CellState
+from rfzones.engine.maps.cells import CellResults
+from rfzones.engine.maps.impact_sweep import (
     NEGLIGIBLE_SHARE,
-    Survey,
+    ImpactScenario,
     limit_share,
     sweep_part,
 )
-from rfzones.engine.links import BOUND_DISTANCES_M, links_at, strongest_w
-from rfzones.engine.scheduler import Scheduler
-from rfzones.engine.sites import Fleet
-from rfzones.engine.stations import station_of
-from rfzones.geo.canvas import Canvas
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.sites import EmitterSet
+from rfzones.geo.extent import MapExtent
 from rfzones.geo.geodesy import inverse
 from rfzones.geo.grid import Sector, Tile
-from rfzones.outputs.result import Marker, Result, Zone
+from rfzones.outputs.result import Marker, ResultContent, Zone
 
 ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
 EVERYWHERE_UP_TO = 50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
@@ -44,23 +44,23 @@ class Impact(MapAnalysis):
             range(len(study.emitters)),
             key=lambda row: (study.emitters[row].system or "", study.emitters[row].id),
         )
-        self.fleet = Fleet([study.emitters[row] for row in self.order])
-        self.canvases = layout.shared(self.fleet)
-        self.size = [counted(len(self.fleet), "emitter")]
-        points = self.accept(self.canvases)
-        self.paths = len(self.fleet) * sum(each.grid.size for each in self.canvases)
-        costly = "p452" in study.models and self.paths > EVERYWHERE_UP_TO and len(self.fleet) > 1
+        self.emitter_set = EmitterSet([study.emitters[row] for row in self.order])
+        self.extents = layout.shared(self.emitter_set)
+        self.size = [counted(len(self.emitter_set), "emitter")]
+        points = self.accept(self.extents)
+        self.paths = len(self.emitter_set) * sum(each.grid.size for each in self.extents)
+        costly = "p452" in study.models and self.paths > EVERYWHERE_UP_TO and len(self.emitter_set) > 1
         self.squared = layout.settings.reach == "radius" or (
             layout.settings.reach == "auto" and costly and bool(layout.radius_m)
         )
         lat, lon = (np.concatenate(each) for each in zip(*points, strict=True))
         # Paths within a square stay on the map; others may leave it, and are checked more thinly.
-        every = max(len(lat) * len(self.fleet) // PATHS_CHECKED, 1)
+        every = max(len(lat) * len(self.emitter_set) // PATHS_CHECKED, 1)
         ends = (lat[::every], lon[::every]) if "p452" in study.models and not self.squared else (lat[:0], lon[:0])
-        self.require_terrain([(each.position, *ends) for each in self.fleet.emitters], (lat, lon))
+        self.require_terrain([(each.position, *ends) for each in self.emitter_set.emitters], (lat, lon))
 
-    def _survey(self, scheduler: Scheduler) -> Survey:
-        fleet, count = self.fleet, len(self.fleet)
+    def _scenario(self, scheduler: Scheduler) -> ImpactScenario:
+        emitter_set, count = self.emitter_set, len(self.emitter_set)
         reach_m, squared, bounds_w = np.full(count, np.inf), np.zeros(count, bool), None
         if (self.paths > ALL_PATHS_UP_TO and count > 1) or self.squared:
             bound = partial(
@@ -69,26 +69,28 @@ class Impact(MapAnalysis):
                 receiver=self.receiver,
                 receiver_moves=True,
             )
-            bounds_w = np.stack(scheduler.map("Bounds", bound, fleet.emitters), axis=1)
-            coupling, room = fleet.coupling(self.receiver.protection), self.receiver.protection.room({})
+            bounds_w = np.stack(scheduler.map("Bounds", bound, emitter_set.emitters), axis=1)
+            coupling, room = emitter_set.coupling(self.receiver.protection), self.receiver.protection.room({})
             by_distance_w = bounds_w.transpose(0, 2, 1)
             negligible = limit_share(coupling.load(by_distance_w, 0 * by_distance_w), room) <= NEGLIGIBLE_SHARE / count
             reach_m = np.where(negligible.any(axis=0), BOUND_DISTANCES_M[negligible.argmax(axis=0)], np.inf)
         if self.squared and self.layout.radius_m:
             squared = reach_m > self.layout.radius_m
             reach_m = np.where(squared, self.layout.radius_m, reach_m)
-        return Survey(self.env, self.receiver, fleet, np.array(self.order) + 1, reach_m, squared, bounds_w)
+        return ImpactScenario(
+            self.env, self.receiver, emitter_set, np.array(self.order) + 1, reach_m, squared, bounds_w
+        )
 
-    def run(self, scheduler: Scheduler) -> Result:
-        survey, drawings = self._survey(scheduler), self.drawings(self.canvases)
-        tasks = [(canvas, part) for canvas in self.canvases for part in _parts(canvas)]
-        owners = {id(each.canvas): each for each in drawings}
+    def run(self, scheduler: Scheduler) -> ResultContent:
+        scenario, drawings = self._scenario(scheduler), self.drawings(self.extents)
+        tasks = [(extent, part) for extent in self.extents for part in _parts(extent)]
+        owners = {id(each.extent): each for each in drawings}
         worst: list[tuple[float, float, int, int]] = []
         farthest_m: dict[int, float] = {}
-        dominated = np.zeros(len(self.fleet) + 1, int)
+        dominated = np.zeros(len(self.emitter_set) + 1, int)
         covered = 0
 
-        def take(index: int, patch: Patch | None) -> None:
+        def take(index: int, patch: CellResults | None) -> None:
             nonlocal covered, dominated
             if patch is None:
                 return
@@ -102,9 +104,9 @@ class Impact(MapAnalysis):
             reach_m = np.hypot(*drawing.grid.centres_m(patch.index[exceeding])).max(initial=-math.inf)
             farthest_m[id(drawing)] = max(farthest_m.get(id(drawing), 0.0), reach_m + drawing.grid.resolution_m / 2)
 
-        scheduler.each("Tiles", partial(sweep_part, survey), tasks, take)
+        scheduler.each("Tiles", partial(sweep_part, scenario), tasks, take)
         zones = [self._zone(each, rank, farthest_m.get(id(each), 0.0)) for rank, each in enumerate(drawings, 1)]
-        skipped = self._warn(survey, zones, covered)
+        skipped = self._warn(scenario, zones, covered)
         found, tables = self.overview(zones)
         _, _, cell, which = min(worst)
         entry, parts = self._worst(drawings[which], cell)
@@ -134,24 +136,24 @@ class Impact(MapAnalysis):
             area=self.layout.area,
         )
 
-    def _zone(self, drawing: Drawing, rank: int, farthest_m: float) -> Zone:
+    def _zone(self, drawing: ZoneRasters, rank: int, farthest_m: float) -> Zone:
         """Only a map centred on its emitter has a buffer."""
-        grid, name = drawing.grid, "impact" if len(self.canvases) == 1 else f"impact-{rank}"
+        grid, name = drawing.grid, "impact" if len(self.extents) == 1 else f"impact-{rank}"
         if grid.projection == "aeqd" and (farthest_m or not drawing.area_km2(CellState.UNKNOWN)):
             return drawing.zone(name, math.ceil(farthest_m) / 1000, (grid.lat, grid.lon), None)
         return drawing.zone(name, None, None, None)
 
-    def _warn(self, survey: Survey, zones: list[Zone], covered: int) -> list[str]:
+    def _warn(self, scenario: ImpactScenario, zones: list[Zone], covered: int) -> list[str]:
         """Returns what was skipped."""
-        self.warnings += survey.coupling.caveats
+        self.warnings += scenario.coupling.caveats
         if any(zone.truncated for zone in zones):
             self.warnings.append(
                 "The zone is truncated: it reaches the edge of the grid or may lie "
                 "beyond it. Widen the grid to see it all."
             )
         skipped, unknown = [], any(zone.details["unknown_km2"] for zone in zones)
-        left_out = covered * len(self.fleet) - int(self.paths_by_model.sum())
-        if left_out and survey.squared.any():
+        left_out = covered * len(self.emitter_set) - int(self.paths_by_model.sum())
+        if left_out and scenario.squared.any():
             skipped.append(f"{counted(left_out, 'path')} longer than radius_km were bounded instead of computed.")
             self.warnings.append(
                 "Each emitter is followed only over its own square, to "
@@ -162,25 +164,25 @@ class Impact(MapAnalysis):
             )
         elif left_out:
             skipped.append(
-                f"{counted(left_out, 'path')} of {covered * len(self.fleet):,} were "
+                f"{counted(left_out, 'path')} of {covered * len(self.emitter_set):,} were "
                 "bounded instead of computed: in any cell "
                 f"they add at most {NEGLIGIBLE_SHARE:.1%} of a limit together, and a "
                 "cell that this could tip is shown as exceeding."
             )
-        if unknown and not (survey.squared.any() or self.paths_by_model[0]):
+        if unknown and not (scenario.squared.any() or self.paths_by_model[0]):
             self.warnings.append(UNKNOWN_LIMIT.format("this receiver"))
         return skipped
 
-    def _worst(self, drawing: Drawing, cell: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    def _worst(self, drawing: ZoneRasters, cell: int) -> tuple[dict[str, Any], dict[str, Any]]:
         """The worst cell's entry in the summary, and its marker, links and table of links."""
         lat, lon = (float(part[0]) for part in drawing.grid.unproject(*drawing.grid.centres_m(np.array([cell]))))
         value = {name: number(raster.ravel()[cell], 6) for name, raster in drawing.rasters.items()}
         there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
-        fleet = self.fleet
+        emitter_set = self.emitter_set
         if self.squared:
-            near = inverse(lat, lon, fleet.lat, fleet.lon)[0] <= 1.5 * (self.layout.radius_m or 0)
-            fleet = Fleet([each for each, kept in zip(fleet.emitters, near, strict=True) if kept])
-        station = station_of(there, fleet, links_at(self.env, there, fleet))
+            near = inverse(lat, lon, emitter_set.lat, emitter_set.lon)[0] <= 1.5 * (self.layout.radius_m or 0)
+            emitter_set = EmitterSet([each for each, kept in zip(emitter_set.emitters, near, strict=True) if kept])
+        station = aggregate_of(there, emitter_set, links_at(self.env, there, emitter_set))
         rank = np.argsort(np.nan_to_num(station.alone_db), kind="stable")
         dominant = value["dominant_emitter"]
         entry: dict[str, Any] = {
@@ -193,7 +195,7 @@ class Impact(MapAnalysis):
             "dominant_emitter": dominant and self.study.emitters[int(dominant) - 1].id,
         }
         columns = link_columns(station.links, station.coupling.rejection_db)
-        ids = {"emitter": [each.id for each in fleet.emitters], "receiver": "worst point"}
+        ids = {"emitter": [each.id for each in emitter_set.emitters], "receiver": "worst point"}
         verdicts: dict[int, Any] = {CellState.PASSES: "pass", CellState.EXCEEDS: "exceeds"}
         return entry, {
             "marker": Marker(
@@ -208,7 +210,7 @@ class Impact(MapAnalysis):
             .iloc[rank]
             .reset_index(drop=True),
             "links": [
-                link_detail(self.env, fleet.emitters[index], there, station.links, index, f"link-{place}")
+                link_detail(self.env, emitter_set.emitters[index], there, station.links, index, f"link-{place}")
                 for place, index in enumerate(rank[:WORST_LINKS_SHOWN].tolist(), 1)
                 if station.links.paths.model[index] and station.links.distance_m[index] >= 1
             ],
@@ -243,15 +245,15 @@ class Impact(MapAnalysis):
         return answer + (f" Over {unknown_km2:,.1f} km² the verdict is unknown." if unknown_km2 else "")
 
 
-def _parts(canvas: Canvas) -> list[Tile] | list[Sector]:
+def _parts(extent: MapExtent) -> list[Tile] | list[Sector]:
     """Sectors where the paths radiate from the middle, and otherwise tiles: four or more, to share out."""
-    grid = canvas.grid
+    grid = extent.grid
     if grid.projection == "aeqd":
         return grid.sectors(CELLS_PER_TASK)
     return grid.tiles(min(TILE_SIDE, max(math.ceil(math.sqrt(grid.size / 4)), 16)))
 
 
-def _worst_cell(patch: Patch) -> tuple[float, float, int]:
+def _worst_cell(patch: CellResults) -> tuple[float, float, int]:
     """The least margin, where unknown counts as zero, and among equals the most power; then the cell."""
     margin_db = np.nan_to_num(patch.rasters["margin_db"])
     weakness_db = np.where(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rfzones.arrays import SPEED_OF_LIGHT_M_S
-from rfzones.engine.environment import MODELS, Environment
-from rfzones.engine.links import Links
+from rfzones.engine.links.budget import Links
+from rfzones.engine.paths.environment import MODELS, Environment
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.geo.geodesy import forward, inverse
 from rfzones.outputs.result import Chart, LinkDetail, Series

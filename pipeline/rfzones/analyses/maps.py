@@ -11,14 +11,14 @@ import shapely
 
 from rfzones.analyses.base import Analysis, counted, number
 from rfzones.arrays import Floats
-from rfzones.engine.cell_state import CellState
-from rfzones.engine.cells import Patch
-from rfzones.engine.environment import MODELS
-from rfzones.engine.spool import Spool
-from rfzones.geo.canvas import Canvas
-from rfzones.inputs.canvases import Layout, regions_of
-from rfzones.inputs.study import Site
-from rfzones.outputs.polygons import area_km2, assessed_geometry, merged_geometry
+from rfzones.engine.maps.cell_state import CellState
+from rfzones.engine.maps.cells import CellResults
+from rfzones.engine.paths.environment import MODELS
+from rfzones.engine.running.spool import Spool
+from rfzones.geo.extent import MapExtent
+from rfzones.inputs.extents import Layout, regions_of
+from rfzones.inputs.study.loading import Site
+from rfzones.outputs.gis.polygons import area_km2, assessed_geometry, merged_geometry
 from rfzones.outputs.result import Zone
 
 CELLS_PER_TASK = 40_000
@@ -32,18 +32,18 @@ def placed(site: Site, lat: float, lon: float, ground_m: float) -> Site:
     return replace(site, position=replace(site.position, lat=lat, lon=lon, ground_m=ground_m))
 
 
-class Drawing:
+class ZoneRasters:
     """One map as it fills in. Patches may come in any order."""
 
-    def __init__(self, canvas: Canvas, spool: Spool) -> None:
-        self.canvas, self.grid, self._spool = canvas, canvas.grid, spool
+    def __init__(self, extent: MapExtent, spool: Spool) -> None:
+        self.extent, self.grid, self._spool = extent, extent.grid, spool
         self.state = spool.array(self.grid.shape, np.uint8)
         self.rasters: dict[str, Floats] = {}
         self.truncated = False
         self._areas_km2: dict[CellState, list[float]] = {CellState.EXCEEDS: [], CellState.UNKNOWN: []}
         self._held_cells = 0
 
-    def add(self, patch: Patch) -> None:
+    def add(self, patch: CellResults) -> None:
         self.state.ravel()[patch.index] = patch.state
         for name, values in patch.rasters.items():
             if name not in self.rasters:
@@ -99,26 +99,26 @@ class MapAnalysis(Analysis):
         self.own_profiles = 0
         return self.layout
 
-    def accept(self, canvases: Sequence[Canvas]) -> list[tuple[Floats, Floats]]:
+    def accept(self, extents: Sequence[MapExtent]) -> list[tuple[Floats, Floats]]:
         """Check the maps' size. Returns points spread over each, as latitudes and longitudes."""
-        self.layout.require_room(list(canvases))
-        cells = sum(each.grid.size for each in canvases)
+        self.layout.require_room(list(extents))
+        cells = sum(each.grid.size for each in extents)
         self.size.append(
-            f"{counted(len(canvases), 'map')}, {counted(cells, 'cell')} of {self.layout.settings.resolution_m:g} m"
+            f"{counted(len(extents), 'map')}, {counted(cells, 'cell')} of {self.layout.settings.resolution_m:g} m"
         )
-        spacings_m = [max(max(each.grid.shape) * each.grid.resolution_m / OUTLINE_SAMPLES, 1000) for each in canvases]
+        spacings_m = [max(max(each.grid.shape) * each.grid.resolution_m / OUTLINE_SAMPLES, 1000) for each in extents]
         return [
-            each.grid.unproject(*each.sample_m(spacing_m)) for each, spacing_m in zip(canvases, spacings_m, strict=True)
+            each.grid.unproject(*each.sample_m(spacing_m)) for each, spacing_m in zip(extents, spacings_m, strict=True)
         ]
 
-    def drawings(self, canvases: Sequence[Canvas]) -> list[Drawing]:
+    def drawings(self, extents: Sequence[MapExtent]) -> list[ZoneRasters]:
         spool = Spool(
-            sum(each.grid.size for each in canvases) * (1 + 4 * MOST_RASTERS),
-            len(canvases) * (1 + MOST_RASTERS),
+            sum(each.grid.size for each in extents) * (1 + 4 * MOST_RASTERS),
+            len(extents) * (1 + MOST_RASTERS),
         )
-        return [Drawing(each, spool) for each in canvases]
+        return [ZoneRasters(each, spool) for each in extents]
 
-    def take(self, drawing: Drawing, patch: Patch) -> None:
+    def take(self, drawing: ZoneRasters, patch: CellResults) -> None:
         drawing.add(patch)
         self.paths_by_model += patch.models
         self.own_profiles += patch.own_profiles

@@ -13,13 +13,13 @@ from rfzones.arrays import Floats, from_db
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.protection import Judgement, Protection
 from rfzones.criteria.rnss import RnssProtection
-from rfzones.engine.environment import Ends
-from rfzones.engine.links import Links, moving_links
-from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.links.budget import Links, moving_links
+from rfzones.engine.paths.environment import Ends
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.errors import raise_problems
-from rfzones.inputs import ranges
-from rfzones.inputs.study import Site
-from rfzones.outputs.result import Chart, Result, Series
+from rfzones.inputs.study import ranges
+from rfzones.inputs.study.loading import Site
+from rfzones.outputs.result import Chart, ResultContent, Series
 from rfzones.outputs.text import buffer_text
 from rfzones.radio.spectra import RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB
 
@@ -123,7 +123,7 @@ class Separation(Analysis):
             "criterion": "no limit" if unknown else criterion,
         }
 
-    def run(self, scheduler: Scheduler) -> Result:
+    def run(self, scheduler: Scheduler) -> ResultContent:
         distance_m = np.geomspace(1, 1000 * self.study.settings.separation.max_distance_km, DISTANCES)
         links = self._links(distance_m, self.receiver.protection.tuned_mhz + np.array(self.offsets_mhz))
         rows = [

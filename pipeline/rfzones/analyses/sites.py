@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import Analysis, counted, markers_of, number, verdict_of, worst_verdict
+from rfzones.analyses.base import Analysis, counted, markers_of, number, tally, verdict_of, worst_verdict
 from rfzones.analyses.link_details import link_detail
 from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import DEGRADATION, UNCOVERED, RnssProtection
-from rfzones.engine.coverage import Fan
-from rfzones.engine.environment import MODELS, Environment
-from rfzones.engine.links import Links
-from rfzones.engine.scheduler import Scheduler
-from rfzones.engine.sites import Fleet, Receiver
-from rfzones.engine.stations import Station, Turn, assess, turns
+from rfzones.engine.links.aggregate import Aggregate, Turn, assess, turns
+from rfzones.engine.links.budget import Links
+from rfzones.engine.paths.coverage import Fan
+from rfzones.engine.paths.environment import MODELS, Environment
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.errors import InputError, listed
-from rfzones.outputs.result import LinkDetail, Marker, Result
+from rfzones.outputs.result import LinkDetail, Marker, ResultContent
 
 WORST_LINKS_SHOWN = 3
 MAX_LINKS = 20_000_000
@@ -81,8 +81,8 @@ def turn_entry(turn: Turn, rpm: float | None) -> dict[str, Any]:
     }
 
 
-def fans_between(receivers: Sequence[Receiver], fleet: Fleet) -> list[Fan]:
-    return [(each.position, fleet.lat, fleet.lon) for each in receivers]
+def fans_between(receivers: Sequence[Receiver], emitter_set: EmitterSet) -> list[Fan]:
+    return [(each.position, emitter_set.lat, emitter_set.lon) for each in receivers]
 
 
 def require_few_links(analysis: Analysis, links: int) -> None:
@@ -93,17 +93,17 @@ def require_few_links(analysis: Analysis, links: int) -> None:
         )
 
 
-def _assess_and_turn(env: Environment, fleet: Fleet, receiver: Receiver) -> tuple[Station, list[Turn]]:
-    station = assess(env, fleet, receiver)
-    return station, turns(station, fleet, range(len(fleet)))
+def _assess_and_turn(env: Environment, emitter_set: EmitterSet, receiver: Receiver) -> tuple[Aggregate, list[Turn]]:
+    station = assess(env, emitter_set, receiver)
+    return station, turns(station, emitter_set, range(len(emitter_set)))
 
 
 class Assessment:
     """Fixed receivers against fixed emitters, and the parts of a result that tell of it."""
 
-    def __init__(self, analysis: Analysis, fleet: Fleet, scheduler: Scheduler) -> None:
-        self.env, self.fleet = analysis.env, fleet
-        found = scheduler.map("Links", partial(_assess_and_turn, self.env, fleet), analysis.study.receivers)
+    def __init__(self, analysis: Analysis, emitter_set: EmitterSet, scheduler: Scheduler) -> None:
+        self.env, self.emitter_set = analysis.env, emitter_set
+        found = scheduler.map("Links", partial(_assess_and_turn, self.env, emitter_set), analysis.study.receivers)
         self.stations = [station for station, _ in found]
         self.entries, self.rotation = [], []
         for station, turned in found:
@@ -111,8 +111,8 @@ class Assessment:
             entry = {"id": receiver.id, "type": receiver.type, **judged_entry(station.judgement)}
             if "pdc" in entry and isinstance(receiver.protection, RnssProtection):
                 entry["allowed_i0_n0"] = number(receiver.protection.allowed_continuous_ratio(station.load()), 4)
-            if len(fleet):
-                entry["dominant_emitter"] = fleet.emitters[int(np.argmin(np.nan_to_num(station.alone_db)))].id
+            if len(emitter_set):
+                entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(station.alone_db)))].id
             if turned:
                 entry["rotation_exceedance_percent"] = number(max(turn.share_percent for turn in turned))
             if entry["verdict"] == "pass" and entry.get("rotation_exceedance_percent"):
@@ -122,7 +122,7 @@ class Assessment:
                 )
             self.entries.append(entry)
             for turn in turned:
-                emitter = fleet.emitters[turn.emitter]
+                emitter = emitter_set.emitters[turn.emitter]
                 self.rotation.append(
                     {"emitter": emitter.id, "receiver": receiver.id, **turn_entry(turn, emitter.rotation_rpm)}
                 )
@@ -141,14 +141,14 @@ class Assessment:
         }
         return tables | ({"rotation": pd.DataFrame(self.rotation)} if self.rotation else {})
 
-    def _links(self, station: Station) -> pd.DataFrame:
-        fleet = self.fleet
+    def _links(self, station: Aggregate) -> pd.DataFrame:
+        emitter_set = self.emitter_set
         return pd.DataFrame(
             {
-                "emitter": [each.id for each in fleet.emitters],
+                "emitter": [each.id for each in emitter_set.emitters],
                 "receiver": station.receiver.id,
-                "frequency_mhz": fleet.frequency_mhz,
-                "eirp_dbw": fleet.eirp_dbw,
+                "frequency_mhz": emitter_set.frequency_mhz,
+                "eirp_dbw": emitter_set.eirp_dbw,
                 "time_percent": station.receiver.protection.time_percents(self.env.time_percent)[0],
                 **link_columns(station.links, station.coupling.rejection_db),
                 "margin_alone_db": station.alone_db,
@@ -167,7 +167,7 @@ class Assessment:
         return [
             link_detail(
                 self.env,
-                self.fleet.emitters[column],
+                self.emitter_set.emitters[column],
                 self.stations[row].receiver,
                 self.stations[row].links,
                 column,
@@ -179,15 +179,13 @@ class Assessment:
 
 class Sites(Analysis):
     def prepare(self) -> None:
-        receivers, self.fleet = self.study.receivers, Fleet(self.study.emitters)
-        require_few_links(self, links := len(receivers) * len(self.fleet))
-        self.size = [
-            f"{counted(len(receivers), 'receiver')}, {counted(len(self.fleet), 'emitter')}, {counted(links, 'link')}"
-        ]
-        self.require_terrain(fans_between(receivers, self.fleet))
+        receivers, self.emitter_set = self.study.receivers, EmitterSet(self.study.emitters)
+        require_few_links(self, links := len(receivers) * len(self.emitter_set))
+        self.size = [tally(receiver=len(receivers), emitter=len(self.emitter_set), link=links)]
+        self.require_terrain(fans_between(receivers, self.emitter_set))
 
-    def run(self, scheduler: Scheduler) -> Result:
-        found = Assessment(self, self.fleet, scheduler)
+    def run(self, scheduler: Scheduler) -> ResultContent:
+        found = Assessment(self, self.emitter_set, scheduler)
         exceeding, unknown = found.with_verdict("exceeds"), found.with_verdict("unknown")
         count = len(found.entries)
         if exceeding:

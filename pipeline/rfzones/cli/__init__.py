@@ -62,11 +62,11 @@ def run(
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
-    from rfzones import analyses
+    from rfzones import api
     from rfzones.cli import console
 
     with console.showing_progress():
-        result = analyses.run(
+        result = api.run(
             study,
             out or Path("outputs") / study.stem,
             terrain=terrain,
@@ -75,7 +75,7 @@ def run(
             cache=not no_cache,
         )
     if track is not None and result.folder is not None:
-        from rfzones.outputs.overview import write_tracked
+        from rfzones.outputs.folder.overview import write_tracked
 
         write_tracked(result.folder, track)
     console.print_result(result)
@@ -99,7 +99,7 @@ def check(
         analysis = analyses.prepare(study, terrain)
     console.print_check(analysis)
     if dvc:
-        from rfzones.analyses.dvc import write_stage
+        from rfzones.cli.dvc import write_stage
 
         print(f"Wrote the stage {write_stage(analysis.study, Path('dvc.yaml'))} to dvc.yaml.")
 
@@ -133,8 +133,8 @@ def loss(cases: Annotated[Path, typer.Argument(metavar="CASES.csv", show_default
     """Print a table of paths with loss_db added."""
     import csv
 
-    from rfzones.analyses.loss import with_losses
     from rfzones.cli import console
+    from rfzones.cli.loss import with_losses
 
     with console.showing_progress():
         rows = with_losses(cases)
@@ -173,7 +173,7 @@ def gather(
     out: Annotated[Path, typer.Option(metavar="DIR")] = Path("outputs/overview"),
 ) -> None:
     """Collect several results in one table and one metrics file."""
-    from rfzones.outputs.overview import write_overview
+    from rfzones.outputs.folder.overview import write_overview
 
     write_overview(folders, out)
     print(f"Wrote {out}.")
@@ -185,7 +185,7 @@ def cache(
     clear_terrain: Annotated[bool, typer.Option("--clear-terrain", help="Remove the downloaded terrain.")] = False,
 ) -> None:
     """Show the cache's place and size, or clear it."""
-    from rfzones.engine import cache as paths
+    from rfzones.engine.running import cache as paths
     from rfzones.storage import cache_dir
 
     paths.clear(*("paths", "tables") * clear, *("terrain",) * clear_terrain)
@@ -202,7 +202,7 @@ def cache(
 def schema() -> None:
     """Print the JSON Schema of a study file, for editors."""
     from rfzones.cli import console
-    from rfzones.inputs.schema import study_schema
+    from rfzones.inputs.study.schema import study_schema
 
     console.print_json(study_schema())
 

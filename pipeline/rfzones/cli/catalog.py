@@ -28,7 +28,7 @@ def _print_entry(entry: catalog.Entry) -> None:
 
 def _print_criteria(entry: catalog.Entry) -> None:
     from rfzones.criteria.metaids import MetAidProtection
-    from rfzones.inputs.receivers import protection_of
+    from rfzones.inputs.sites.receivers import protection_of
 
     protection = protection_of(entry, entry.values)
     print("\nCriteria")

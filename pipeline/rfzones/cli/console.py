@@ -14,7 +14,7 @@ from rfzones.progress import Reporter, reporting
 
 if TYPE_CHECKING:
     from rfzones.analyses.base import Analysis
-    from rfzones.outputs.result import Result
+    from rfzones.api.result import Result
 
 MOST_LINES = 12
 

@@ -10,7 +10,7 @@ from rfzones.criteria import rs1884
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
 from rfzones.criteria.rs1884 import Level, Source
-from rfzones.radio.spectra import Filter, Table, passed_share, two_sided
+from rfzones.radio.spectra import Attenuations, Filter, passed_share, two_sided
 from rfzones.radio.waveforms import Signal, Waveform
 
 
@@ -26,7 +26,7 @@ class MetAidProtection(Protection):
     published: tuple[tuple[Level, ...], tuple[Level, ...]] | None = None
     mean_power: bool = False
     safety_margin_db: float = 0.0
-    selectivity: Table | None = None
+    selectivity: Attenuations | None = None
 
     @property
     def tuned_mhz(self) -> float:

@@ -107,8 +107,8 @@ class Protection(ABC):
         only = np.eye(times)[:, :, None]  # one time percentage in each trial
 
         def passes(power_dbw: Floats) -> Bools:
-            newcomer = combine(system_load, coupling.load(only * from_db(power_dbw)), same_system=True)
-            return np.broadcast_to(self.judge(combine(load, newcomer)).passes, power_dbw.shape)
+            entrant = combine(system_load, coupling.load(only * from_db(power_dbw)), same_system=True)
+            return np.broadcast_to(self.judge(combine(load, entrant)).passes, power_dbw.shape)
 
         low_dbw, high_dbw = (np.full((times, coupling.rejection_db.size), end) for end in POWER_SEARCH_DBW)
         any_passes = passes(low_dbw)

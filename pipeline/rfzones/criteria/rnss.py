@@ -19,7 +19,7 @@ from rfzones.criteria.loads import (
     combine,
 )
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
-from rfzones.radio.spectra import Emission, Filter, Table, passed_share, two_sided
+from rfzones.radio.spectra import Attenuations, Emission, Filter, passed_share, two_sided
 from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, gaussian_alpha_per_s2
 
 SURVIVAL = Term("survival", "peak")
@@ -52,7 +52,7 @@ class RnssProtection(Protection):
     curve: m1903.Curve = "step"
     safety_margin_db: float = 0.0
     saturation_bandwidth_mhz: float | None = None
-    selectivity: Table | None = None
+    selectivity: Attenuations | None = None
     weak_pulses: bool = True
     chirp_skirts: bool = False
     max_noise_dbw_hz: float | None = None

@@ -80,7 +80,7 @@ def members(index: Ints) -> list[Ints]:
     return np.split(np.argsort(index, kind="stable"), np.cumsum(np.bincount(index))[:-1]) if len(index) else []
 
 
-class Fleet:
+class EmitterSet:
     """Many emitters as columns, so that one receiver's links to them all are computed together."""
 
     def __init__(self, emitters: Sequence[Emitter]) -> None:

@@ -10,9 +10,9 @@ from pydantic import Field
 
 from rfzones.arrays import Floats, Ints
 from rfzones.errors import InputError, raise_problems, suggestion
-from rfzones.inputs import ranges
-from rfzones.inputs.fields import Frequency, Latitude, Model
-from rfzones.inputs.model import N0, DeltaN, Pressure, Temperature, TimePercent
+from rfzones.inputs.fields import Frequency, Keys, Latitude
+from rfzones.inputs.study import ranges
+from rfzones.inputs.study.keys import N0, DeltaN, Pressure, Temperature, TimePercent
 from rfzones.inputs.tables import Records, read_records
 from rfzones.inputs.validation import validate
 from rfzones.propagation import p452, p528
@@ -25,7 +25,7 @@ Height = Annotated[float, Field(ge=0, le=100_000)]
 Length = Annotated[float, Field(ge=0)]
 
 
-class Case(Model):
+class Case(Keys):
     """One row. P.452 needs a profile or, for flat inland ground, a distance."""
 
     model: Literal["p452", "p528", "free-space", "radio-horizon"]

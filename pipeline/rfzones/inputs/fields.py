@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 
-class Model(BaseModel):
+class Keys(BaseModel):
     """Refuses unknown keys and numbers that are not finite."""
 
     model_config = ConfigDict(
@@ -30,7 +30,7 @@ Share = Annotated[float, Field(gt=0, lt=100)]
 OffsetTable = Annotated[list[tuple[float, float]], Field(min_length=2)]
 
 
-class SiteFields(Model):
+class SiteFields(Keys):
     """What emitters and receivers have in common."""
 
     id: str | None = None
@@ -61,7 +61,7 @@ class SiteFields(Model):
     polarization_loss_db: Loss | None = None
 
 
-class SignalFields(Model):
+class SignalFields(Keys):
     """One carrier or pulse train. Under `signals`, what is left out is taken from the emitter."""
 
     frequency_mhz: Frequency | None = None

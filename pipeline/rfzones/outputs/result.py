@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from rfzones.arrays import Floats, Ints
-from rfzones.engine.cell_state import CellState as CellState
+from rfzones.engine.maps.cell_state import CellState as CellState
 from rfzones.geo.grid import Grid
 
 if TYPE_CHECKING:
-    import geopandas as gpd
     import pandas as pd
     from shapely.geometry.base import BaseGeometry
 
@@ -106,11 +104,8 @@ class LinkDetail:
 
 
 @dataclass(repr=False)
-class Result:
-    """The outcome of a study.
-
-    `summary` is the content of summary.json, `tables` holds each CSV file by name, and `zones` the maps.
-    """
+class ResultContent:
+    """All that a study found. `api.result.Result` adds the ways to write and show it."""
 
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -120,27 +115,3 @@ class Result:
     links: list[LinkDetail] = field(default_factory=list)
     area: BaseGeometry | None = None  # the study's area, in longitude and latitude
     relief_m: Callable[[Floats, Floats], Floats] | None = None  # ground at (lat, lon): NaN at sea or unknown
-    folder: Path | None = None  # where it was written, if it was
-
-    @cached_property
-    def geodataframes(self) -> dict[str, gpd.GeoDataFrame]:
-        """The layers of zones.gpkg by name, in longitude and latitude."""
-        from rfzones.outputs.layers import vector_layers
-
-        return {layer.name: layer.geodataframe() for layer in vector_layers(self)}
-
-    def write(self, folder: str | Path) -> None:
-        """Write the result folder, as `rfzones run --out` does."""
-        from rfzones.outputs.folder import write_result
-
-        write_result(self, Path(folder))
-
-    def __repr__(self) -> str:
-        name, analysis, verdict = (self.summary.get(key) for key in ("name", "analysis", "verdict"))
-        contents = f"zones: {len(self.zones)}; tables: {list(self.tables)}"
-        return f"<Result {name!r} ({analysis}): {verdict}; {contents}>"
-
-    def _repr_html_(self) -> str:
-        from rfzones.outputs.report import notebook_html
-
-        return notebook_html(self)

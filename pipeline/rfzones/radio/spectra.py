@@ -9,7 +9,7 @@ import numpy as np
 
 from rfzones.arrays import NEPERS_PER_DB, Floats, from_db
 
-Table = tuple[tuple[float, float], ...]  # rows of (offset in MHz, attenuation in dB), by rising offset
+Attenuations = tuple[tuple[float, float], ...]  # rows of (offset in MHz, attenuation in dB), by rising offset
 
 # Typical figures [assumed], in the shapes of SM.1541 and SM.329.
 SKIRT_START_DB = 26.0
@@ -23,7 +23,7 @@ _OPAQUE_DB = 400.0
 _EDGE_MHZ = 1e-9
 
 
-def two_sided(table: Table) -> Table:
+def two_sided(table: Attenuations) -> Attenuations:
     """A table as given if it has negative offsets, or else mirrored, with no attenuation inside its first row."""
     if table[0][0] < 0:
         return table
@@ -37,11 +37,11 @@ class Emission:
     """A power spectrum: a density of 1 / bandwidth, less `table`, which is linear between its rows."""
 
     bandwidth_mhz: float
-    table: Table
+    table: Attenuations
 
     @classmethod
     @lru_cache(maxsize=4096)
-    def masked(cls, bandwidth_mhz: float, mask: Table) -> Self:
+    def masked(cls, bandwidth_mhz: float, mask: Attenuations) -> Self:
         """The user's mask. One narrower than the bandwidth still holds all the power, so its density is higher."""
         table = two_sided(mask)
         return cls(min(bandwidth_mhz, _integral_mhz(*np.array(table).T)), table)
@@ -72,7 +72,7 @@ class Filter:
 
     centre_mhz: float
     bandwidth_mhz: float
-    table: Table
+    table: Attenuations
 
     @classmethod
     @lru_cache(maxsize=4096)

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from rfzones.errors import InputError
-from rfzones.radio.spectra import Emission, Filter, Table
+from rfzones.radio.spectra import Attenuations, Emission, Filter
 
 DME_PULSE_WIDTH_S = 3.5e-6
 DME_ALPHA_PER_S2 = 4.5e11  # power envelope exp(−αt²) [second-hand: Report M.2220]
@@ -30,7 +30,7 @@ class Signal:
     gaussian: bool = False
     chirp_mhz: float = 0.0
     rise_time_s: float = DEFAULT_RISE_TIME_S
-    mask: Table | None = None
+    mask: Attenuations | None = None
 
     @property
     def duty_cycle(self) -> float:

@@ -301,7 +301,7 @@ def test_limits(refusal, monkeypatch):
 def test_a_csv_file_needs_no_heavy_library(tmp_path):
     (tmp_path / "s.csv").write_text(CLEAN, encoding="utf-8")
     script = (
-        "import sys, pathlib, rfzones.inputs.document\n"
+        "import sys, pathlib, rfzones.inputs.study.document\n"
         "from rfzones.inputs import fields, tables\n"
         "tables.read_sites('s.csv', fields.EmitterFields, pathlib.Path(), str)\n"
         "print({'pandas', 'geopandas', 'pyogrio', 'openpyxl', 'shapely'} & set(sys.modules))"

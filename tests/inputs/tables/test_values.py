@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rfzones.inputs.fields import ReceiverFields, RequestFields
-from rfzones.inputs.tables.numbers import BadValue, Style
+from rfzones.inputs.tables.numbers import BadValue, NumberStyle
 from rfzones.inputs.tables.units import unit_of_field
 from rfzones.inputs.tables.values import parse_cells, parse_value
 from rfzones.inputs.tables.vocabulary import vocabulary_of
@@ -29,5 +29,5 @@ def test_the_quick_path_agrees_with_the_plain_one_and_nothing_crashes(name, cell
     meaning = vocabulary_of(RequestFields).lookup(name)
     expected = None
     with suppress(BadValue):
-        expected = parse_value(cell, meaning, Style())
-    assert parse_cells([cell], meaning, Style())[0] == [expected]
+        expected = parse_value(cell, meaning, NumberStyle())
+    assert parse_cells([cell], meaning, NumberStyle())[0] == [expected]

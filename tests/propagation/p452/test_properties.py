@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rfzones.engine.atmosphere import gas_db_km
+from rfzones.engine.paths.atmosphere import gas_db_km
 from rfzones.propagation import p452
 from rfzones.propagation.p452.records import COASTAL, GEOMETRY, INLAND, SEA
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from rfzones.engine.atmosphere import gas_db_km
+from rfzones.engine.paths.atmosphere import gas_db_km
 from rfzones.propagation import p452
 
 SPHERE = Geod(a=6_371_000, b=6_371_000)

@@ -12,10 +12,10 @@ from rfzones.analyses.base import Analysis, counted, markers_of, number, worst_v
 from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, fans_between, require_few_links
 from rfzones.arrays import Ints
 from rfzones.criteria.rnss import UNCOVERED
-from rfzones.engine.scheduler import Scheduler
-from rfzones.engine.sites import Fleet
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.sites import EmitterSet
 from rfzones.errors import RfzonesError, listed
-from rfzones.outputs.result import MarginMatrix, Marker, Result
+from rfzones.outputs.result import MarginMatrix, Marker, ResultContent
 
 
 class Assignment(Analysis):
@@ -29,7 +29,7 @@ class Assignment(Analysis):
             allowed = dict.fromkeys(request.channels_mhz or place)
             asked = [] if request.channels_mhz or request.frequency_mhz not in allowed else [request.frequency_mhz]
             self.preferences.append(np.array([place[mhz] for mhz in dict.fromkeys([*asked, *allowed])]))
-        everyone = Fleet(study.emitters + self.requests)
+        everyone = EmitterSet(study.emitters + self.requests)
         require_few_links(self, len(study.receivers) * len(everyone))
         counts = (
             (len(self.requests), "request"),
@@ -40,9 +40,9 @@ class Assignment(Analysis):
         self.size = [", ".join(counted(*each) for each in counts)]
         self.require_terrain(fans_between(study.receivers, everyone))
 
-    def run(self, scheduler: Scheduler) -> Result:
+    def run(self, scheduler: Scheduler) -> ResultContent:
         study = self.study
-        before = Assessment(self, Fleet(study.emitters), scheduler)
+        before = Assessment(self, EmitterSet(study.emitters), scheduler)
         budgets = Budgets(before.stations, self.requests, len(self.channels_mhz))
         self.trials = Trials(self, budgets, self.channels_mhz, scheduler)
         self.allowed = np.zeros_like(budgets.options)
@@ -50,7 +50,7 @@ class Assignment(Analysis):
             self.allowed[request, channels] = True
         self.taken = np.zeros_like(self.allowed)  # by an existing emitter within the reuse distance
         for request, near in enumerate(too_near(self.requests, study.emitters, self.settings.reuse_distance_km)):
-            self.taken[request] = np.isin(self.channels_mhz, before.fleet.frequency_mhz[near])
+            self.taken[request] = np.isin(self.channels_mhz, before.emitter_set.frequency_mhz[near])
         budgets.options = self.allowed & ~self.taken & (self.trials.margin_db >= 0)
 
         ledger, plan = self._plan(budgets)
@@ -59,7 +59,7 @@ class Assignment(Analysis):
             for request, channel in zip(self.requests, ledger.channel, strict=True)
             if channel >= 0
         ]
-        after = self._verified(Fleet(study.emitters + granted), scheduler) if granted else before
+        after = self._verified(EmitterSet(study.emitters + granted), scheduler) if granted else before
         if full := before.with_verdict("exceeds"):
             self.warnings.append(
                 f"The existing emitters alone exceed the limit at {listed(full)}, so no request can be granted."
@@ -106,9 +106,9 @@ class Assignment(Analysis):
                 )
         return ledger, plan | {"granted": ledger.granted, "refused": len(self.requests) - ledger.granted}
 
-    def _verified(self, fleet: Fleet, scheduler: Scheduler) -> Assessment:
+    def _verified(self, emitter_set: EmitterSet, scheduler: Scheduler) -> Assessment:
         """The plan assessed from scratch, as a `sites` study would."""
-        after = Assessment(self, fleet, scheduler)
+        after = Assessment(self, emitter_set, scheduler)
         if failing := after.with_verdict("exceeds") + after.with_verdict("unknown"):
             raise RfzonesError(
                 f"The plan fails its final check at {listed(failing)}. That is a fault in rfzones: please report it."

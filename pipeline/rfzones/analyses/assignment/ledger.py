@@ -9,9 +9,9 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.criteria.loads import Load, Term
 from rfzones.criteria.protection import Protection
+from rfzones.engine.links.aggregate import Aggregate
+from rfzones.engine.running.spool import Spool
 from rfzones.engine.sites import Emitter, distinct, members
-from rfzones.engine.spool import Spool
-from rfzones.engine.stations import Station
 from rfzones.geo.geodesy import earth_centred_m, inverse
 
 RELEASE_EVERY_REQUESTS = 200
@@ -34,7 +34,7 @@ class Budgets:
     channel and passes there alone. Terms that never add, such as survival, are settled by that.
     """
 
-    def __init__(self, stations: Sequence[Station], requests: Sequence[Emitter], channels: int) -> None:
+    def __init__(self, stations: Sequence[Aggregate], requests: Sequence[Emitter], channels: int) -> None:
         self.stations, self.requests = stations, requests
         self.loads = [each.load() for each in stations]
         named = Counter(each.system for each in requests if each.system)

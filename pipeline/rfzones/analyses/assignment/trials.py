@@ -8,9 +8,9 @@ from rfzones.analyses.assignment.ledger import Budgets
 from rfzones.analyses.base import Analysis
 from rfzones.arrays import Floats
 from rfzones.criteria.rnss import UNCOVERED
-from rfzones.engine.channels import Outcome, Trial, channel_coupling, request_kinds, try_channels
-from rfzones.engine.scheduler import Scheduler
-from rfzones.engine.sites import Fleet
+from rfzones.engine.links.channels import Outcome, Trial, channel_coupling, request_kinds, try_channels
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.sites import EmitterSet
 
 PAIRS_PER_TASK = 50_000  # requests × channels
 UNKNOWN_RANK_DB = -1e-9  # an unknown verdict ranks below every pass, and above every exceedance that matters
@@ -29,8 +29,10 @@ class Trials:
         step = max(PAIRS_PER_TASK // len(channels_mhz), 1)
         for first in range(0, len(budgets.requests), step):
             rows = slice(first, first + step)
-            fleet = Fleet(budgets.requests[rows])
-            couple = partial(channel_coupling, [waveform for waveform, _ in request_kinds(fleet)[0]], channels_mhz)
+            emitter_set = EmitterSet(budgets.requests[rows])
+            couple = partial(
+                channel_coupling, [waveform for waveform, _ in request_kinds(emitter_set)[0]], channels_mhz
+            )
             couplings = scheduler.map("Spectra", couple, [group.protection for group in budgets.groups])
             by_receiver = {
                 int(index): each
@@ -50,7 +52,7 @@ class Trials:
             ]
             scheduler.each(
                 "Channels",
-                partial(try_channels, analysis.env, fleet, channels_mhz),
+                partial(try_channels, analysis.env, emitter_set, channels_mhz),
                 tasks,
                 partial(self._take, rows),
             )

@@ -10,13 +10,13 @@ from rfzones.analyses.base import Analysis, counted, worst_verdict
 from rfzones.analyses.satellite import routes, stations
 from rfzones.analyses.satellite.findings import Findings
 from rfzones.criteria.metaids import MetAidProtection
-from rfzones.engine.downlinks import REFRACTION_DEG, System
-from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.timeline.downlinks import REFRACTION_DEG, SatelliteSystem
 from rfzones.errors import InputError, listed, raise_problems
 from rfzones.geo.orbits import DAY_S, TwoLineOrbits
-from rfzones.inputs.routes import read_routes
-from rfzones.inputs.satellites import read_systems, timeline_of
-from rfzones.outputs.result import Result
+from rfzones.inputs.satellite.relays import read_routes
+from rfzones.inputs.satellite.systems import read_systems, timeline_of
+from rfzones.outputs.result import ResultContent
 
 ROUTE_ASSUMPTIONS = (
     "Hops are clear paths in free space. They fade independently, by P.530-17 for the average worst month, "
@@ -102,7 +102,7 @@ class Satellite(Analysis):
     def criteria_of(self, protection: Any) -> list[Any]:
         return list(protection.criteria_for("space"))
 
-    def run(self, scheduler: Scheduler) -> Result:
+    def run(self, scheduler: Scheduler) -> ResultContent:
         common, receivers = (scheduler, self.timeline, self.systems), self.study.receivers
         relays = routes.assess_routes(*common, self.routes, self.draws) if self.routes else Findings()
         sondes = stations.assess_stations(*common, receivers) if receivers else Findings()
@@ -125,7 +125,7 @@ class Satellite(Analysis):
         return result
 
 
-def _beam_assumption(system: System) -> str:
+def _beam_assumption(system: SatelliteSystem) -> str:
     if (beams := system.beams) is None:
         return f"{system.id} has no beams: its EIRP is the same in every direction."
     spread = "fills the beams nearest the victim first" if system.traffic.local else "fills all beams alike"

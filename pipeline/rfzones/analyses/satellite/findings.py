@@ -9,8 +9,8 @@ import pandas as pd
 
 from rfzones.analyses.base import number, worst_verdict
 from rfzones.criteria.protection import MAX_MARGIN_DB
-from rfzones.engine.downlinks import System
-from rfzones.engine.timeline import Timeline
+from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.steps import Timeline
 from rfzones.geo.orbits import DAY_S
 from rfzones.outputs.result import Chart, MarginMatrix, Marker, Verdict
 
@@ -30,7 +30,7 @@ class Findings:
     charts: list[Chart | MarginMatrix] = field(default_factory=list)
 
 
-def is_resolved(timeline: Timeline, systems: Sequence[System], time_percent: float, draws: int | None) -> bool:
+def is_resolved(timeline: Timeline, systems: Sequence[SatelliteSystem], time_percent: float, draws: int | None) -> bool:
     """Whether the run can show that a percentage is met. `draws` is None where nothing is drawn at random.
 
     Moving satellites need a day as well, for the earth to turn under their orbits.

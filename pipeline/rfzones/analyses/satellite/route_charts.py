@@ -7,9 +7,9 @@ import numpy as np
 
 from rfzones.analyses.satellite.findings import ALONE, LEAST_SAMPLES, Entry
 from rfzones.arrays import Floats, to_db
-from rfzones.engine.downlinks import System
-from rfzones.engine.route_noise import SWEEP_AZIMUTHS_DEG, Noise, b_table
-from rfzones.engine.routes import Route
+from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.hops import Route
+from rfzones.engine.timeline.route_noise import SWEEP_AZIMUTHS_DEG, Noise, b_table
 from rfzones.outputs.result import Chart, MarginMatrix, Series
 from rfzones.propagation import p530
 from rfzones.radio.carriers import GRID_KHZ, binned_shares, grid_khz
@@ -19,7 +19,7 @@ SPECTRUM_SPAN_DB = 70.0
 SWEPT_STATIONS = 6
 
 
-def route_charts(route: Route, systems: Sequence[System], noise: Noise, swept_pw: Floats) -> list[Chart]:
+def route_charts(route: Route, systems: Sequence[SatelliteSystem], noise: Noise, swept_pw: Floats) -> list[Chart]:
     charts = [_noise(route, noise), _fades(route, noise), _spectra(route, systems), _b_factor(route, systems)]
     return [*charts, _sweep(route, swept_pw)] if swept_pw.any() else charts
 
@@ -66,7 +66,7 @@ def _fades(route: Route, noise: Noise) -> Chart:
     )
 
 
-def _spectra(route: Route, systems: Sequence[System]) -> Chart:
+def _spectra(route: Route, systems: Sequence[SatelliteSystem]) -> Chart:
     signal = route.signal
     half = math.ceil(signal.reach_khz / GRID_KHZ)
     offset_mhz = grid_khz(half) / 1000
@@ -88,7 +88,7 @@ def _spectra(route: Route, systems: Sequence[System]) -> Chart:
     )
 
 
-def _b_factor(route: Route, systems: Sequence[System]) -> Chart:
+def _b_factor(route: Route, systems: Sequence[SatelliteSystem]) -> Chart:
     selectivity = route.hops[0].selectivity
     offset_khz = np.arange(0, 500 * selectivity.bandwidth_mhz, GRID_KHZ)
     return Chart(

@@ -25,8 +25,10 @@ from rfzones.analyses.satellite.findings import (
 from rfzones.analyses.satellite.route_charts import margin_matrix, route_charts
 from rfzones.arrays import Floats, from_db, to_db
 from rfzones.criteria.m1472 import REFERENCE_CIRCUIT_KM, Objective, objectives
-from rfzones.engine.downlinks import System
-from rfzones.engine.route_noise import (
+from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.hops import Route
+from rfzones.engine.timeline.route_noise import (
     SWEEP_AZIMUTHS_DEG,
     SWEEP_QUANTUM_PW,
     ExposedRoute,
@@ -34,9 +36,7 @@ from rfzones.engine.route_noise import (
     sweep_route,
     tally_route,
 )
-from rfzones.engine.routes import Route
-from rfzones.engine.scheduler import Scheduler
-from rfzones.engine.timeline import Timeline, simulate
+from rfzones.engine.timeline.steps import Timeline, simulate
 from rfzones.errors import listed
 from rfzones.outputs.result import Marker
 
@@ -64,7 +64,7 @@ def default_draws(timeline: Timeline, route: Route) -> int:
 
 
 def short_run_warnings(
-    timeline: Timeline, systems: Sequence[System], routes: Sequence[Route], draws: Sequence[int]
+    timeline: Timeline, systems: Sequence[SatelliteSystem], routes: Sequence[Route], draws: Sequence[int]
 ) -> list[str]:
     short = [
         (_rarest_percent(route), count, route.id)
@@ -252,7 +252,7 @@ def _warnings(timeline: Timeline, exposed: Sequence[ExposedRoute], entries: list
 def assess_routes(
     scheduler: Scheduler,
     timeline: Timeline,
-    systems: Sequence[System],
+    systems: Sequence[SatelliteSystem],
     routes: Sequence[Route],
     draws: Sequence[int],
 ) -> Findings:

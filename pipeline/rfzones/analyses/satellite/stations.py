@@ -22,12 +22,12 @@ from rfzones.analyses.satellite.findings import (
 )
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.rs1884 import Level
-from rfzones.engine.distribution import Distribution
-from rfzones.engine.downlinks import System
-from rfzones.engine.metaid_downlinks import ExposedStation, tally_station
-from rfzones.engine.scheduler import Scheduler
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Receiver
-from rfzones.engine.timeline import Timeline, simulate
+from rfzones.engine.timeline.distribution import Distribution
+from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.metaid_downlinks import ExposedStation, tally_station
+from rfzones.engine.timeline.steps import Timeline, simulate
 from rfzones.errors import listed
 from rfzones.outputs.result import Chart, Marker, Series
 
@@ -39,12 +39,14 @@ def _levels(receiver: Receiver) -> dict[str, tuple[Level, ...]]:
     return cast(MetAidProtection, receiver.protection).levels("space")
 
 
-def _sources(systems: Sequence[System]) -> list[tuple[str, str, Sequence[System]]]:
+def _sources(systems: Sequence[SatelliteSystem]) -> list[tuple[str, str, Sequence[SatelliteSystem]]]:
     """What each of a station's distributions is of: its name, its scope and its systems."""
     return [*((each.id, "single-entry", [each]) for each in systems), (TOGETHER, "aggregate", systems)]
 
 
-def short_run_warnings(timeline: Timeline, systems: Sequence[System], receivers: Sequence[Receiver]) -> list[str]:
+def short_run_warnings(
+    timeline: Timeline, systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]
+) -> list[str]:
     unresolved = [
         (level.time_percent, receiver.id)
         for receiver in receivers
@@ -57,7 +59,7 @@ def short_run_warnings(timeline: Timeline, systems: Sequence[System], receivers:
 
 
 def _judged_levels(
-    timeline: Timeline, systems: Sequence[System], receiver: Receiver, found: Sequence[Distribution]
+    timeline: Timeline, systems: Sequence[SatelliteSystem], receiver: Receiver, found: Sequence[Distribution]
 ) -> Iterator[Entry]:
     for (name, scope, members), distribution in zip(_sources(systems), found, strict=True):
         for level in _levels(receiver)[scope]:
@@ -76,7 +78,9 @@ def _judged_levels(
             }
 
 
-def _distribution_table(receiver: Receiver, systems: Sequence[System], found: Sequence[Distribution]) -> pd.DataFrame:
+def _distribution_table(
+    receiver: Receiver, systems: Sequence[SatelliteSystem], found: Sequence[Distribution]
+) -> pd.DataFrame:
     percents = found[0].percents()
     return pd.concat(
         pd.DataFrame(
@@ -91,7 +95,7 @@ def _distribution_table(receiver: Receiver, systems: Sequence[System], found: Se
     )
 
 
-def _chart(rank: int, receiver: Receiver, systems: Sequence[System], found: Sequence[Distribution]) -> Chart:
+def _chart(rank: int, receiver: Receiver, systems: Sequence[SatelliteSystem], found: Sequence[Distribution]) -> Chart:
     percents = found[0].percents()
     curves = [
         Series(name, percents, distribution.levels_db(percents), "dashed" if name == TOGETHER else "line")
@@ -129,7 +133,7 @@ def _answer(entries: list[Entry]) -> str:
 
 
 def assess_stations(
-    scheduler: Scheduler, timeline: Timeline, systems: Sequence[System], receivers: Sequence[Receiver]
+    scheduler: Scheduler, timeline: Timeline, systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]
 ) -> Findings:
     exposed = [ExposedStation.of(receiver, systems) for receiver in receivers]
     found = simulate(scheduler, "Stations", timeline, partial(tally_station, timeline), exposed)

@@ -19,7 +19,7 @@ _DATUMS = {"wgs84": 4326, "84": 4326, "nad83": 4269, "83": 4269, "nad27": 4267, 
 
 
 @dataclass(frozen=True)
-class System:
+class CoordinateSystem:
     crs: CRS
     transformer: Transformer
     exact_datum: bool
@@ -42,7 +42,7 @@ class System:
 
 
 @cache
-def system_named(name: str) -> System:
+def system_named(name: str) -> CoordinateSystem:
     """An EPSG code, a common datum's name, WKT or a PROJ string."""
     code = _DATUMS.get(squash(name)) or (int(name) if re.fullmatch(r"\d{4,6}", name) else None)
     remedy = "It names no coordinate system on the Earth's surface. Give a code such as EPSG:32632."
@@ -52,7 +52,7 @@ def system_named(name: str) -> System:
         crs = CRS.from_user_input(code or name).to_2d()
         if not (crs.is_geographic or crs.is_projected):
             raise BadValue(remedy)
-        return System(crs, Transformer.from_crs(crs, 4326, always_xy=True), _has_datum_shift(crs))
+        return CoordinateSystem(crs, Transformer.from_crs(crs, 4326, always_xy=True), _has_datum_shift(crs))
     except ProjError:
         raise BadValue(remedy) from None
 

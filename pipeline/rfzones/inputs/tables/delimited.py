@@ -9,14 +9,14 @@ from pathlib import Path
 
 from rfzones.errors import InputError, listed
 from rfzones.inputs import limits
-from rfzones.inputs.tables.sheet import HEADER_SEARCH_ROWS, Recognise, Row, Sheet, guess_header, under_header
 from rfzones.inputs.tables.text import decode
+from rfzones.inputs.tables.worksheet import HEADER_SEARCH_ROWS, Recognise, Row, Worksheet, guess_header, under_header
 
 SEPARATORS = ",;\t|"
 SAMPLE_CHARACTERS = 200_000
 
 
-def read_delimited(path: Path, recognise: Recognise, encoding: str | None, header_row: int | None) -> Sheet:
+def read_delimited(path: Path, recognise: Recognise, encoding: str | None, header_row: int | None) -> Worksheet:
     text, notes = decode(path, encoding)
     limits.require_table_size(path.name, text.count("\n"))
     if declared := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
@@ -69,7 +69,7 @@ def _rows(name: str, text: str, separator: str) -> Iterator[list[str]]:
         ) from None
 
 
-def _checking_lengths(sheet: Sheet, rows: Iterator[Row], ends_cleanly: bool) -> Iterator[Row]:
+def _checking_lengths(sheet: Worksheet, rows: Iterator[Row], ends_cleanly: bool) -> Iterator[Row]:
     """A row longer or shorter than the others may have its cells under the wrong names."""
     yield from rows
     named = max(index for index, name in enumerate(sheet.header, start=1) if name)

@@ -15,8 +15,8 @@ from rfzones.errors import InputError, listed, suggestion
 from rfzones.inputs import limits
 from rfzones.inputs.tables.numbers import typed_text
 from rfzones.inputs.tables.positions import WGS84
-from rfzones.inputs.tables.sheet import Row, Sheet
 from rfzones.inputs.tables.text import decode
+from rfzones.inputs.tables.worksheet import Row, Worksheet
 
 X, Y = "geometry x", "geometry y"
 
@@ -31,7 +31,7 @@ class Feature:
 
 
 @dataclass(frozen=True)
-class Layer:
+class FeatureLayer:
     name: str
     features: list[Feature]
     crs: str | None
@@ -39,7 +39,7 @@ class Layer:
     notes: list[str] = field(default_factory=list)
 
 
-def read_gdal(path: Path, kind: str, layer: str | None, encoding: str | None, geometry: str) -> Layer:
+def read_gdal(path: Path, kind: str, layer: str | None, encoding: str | None, geometry: str) -> FeatureLayer:
     """A GeoPackage or a Shapefile."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
@@ -64,7 +64,7 @@ def read_gdal(path: Path, kind: str, layer: str | None, encoding: str | None, ge
         for index, one in enumerate(geometries)
     ]
     crs = None if meta["crs"] is None or "Undefined" in meta["crs"] else meta["crs"]
-    return Layer(path.name, features, crs, files)
+    return FeatureLayer(path.name, features, crs, files)
 
 
 def _dataset(path: Path, kind: str) -> tuple[str, list[Path]]:
@@ -116,7 +116,7 @@ def cell_text(value: Any) -> str:
     return json.dumps(value) if isinstance(value, list | dict) else str(value).strip()
 
 
-def read_geojson(path: Path, encoding: str | None) -> Layer:
+def read_geojson(path: Path, encoding: str | None) -> FeatureLayer:
     text, notes = decode(path, encoding)
     try:
         data = json.loads(text, object_pairs_hook=lambda pairs: _object(path, pairs))
@@ -133,7 +133,7 @@ def read_geojson(path: Path, encoding: str | None) -> Layer:
         crs = str(data["crs"]["properties"]["name"]) if data.get("crs") else WGS84
     except (KeyError, TypeError):
         raise InputError(f'{path.name}: its "crs" has no name. Export it again in WGS 84.') from None
-    return Layer(path.name, features, WGS84 if crs.endswith("CRS84") else crs, [path], notes)
+    return FeatureLayer(path.name, features, WGS84 if crs.endswith("CRS84") else crs, [path], notes)
 
 
 def _object(path: Path, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -156,7 +156,7 @@ def _feature(place: str, entry: Any) -> Feature:
         raise InputError(f"{place} is not a valid GeoJSON feature. Check its type and coordinates.") from None
 
 
-def point_sheet(layer: Layer) -> Sheet:
+def point_sheet(layer: FeatureLayer) -> Worksheet:
     """One row for each point. A layer with no geometry at all is a plain table."""
     header = list(dict.fromkeys(key for feature in layer.features for key in feature.properties))
     limits.require_table_size(layer.name, 0, len(header))
@@ -174,7 +174,7 @@ def point_sheet(layer: Layer) -> Sheet:
             rows.append((number, [*(feature.properties.get(key, "") for key in header), *position]))
     if not rows:
         raise InputError(f"{layer.name} holds no points. Sites must be points, not lines or polygons.")
-    sheet = Sheet(layer.name, [*header, X, Y], iter(rows), layer.files, layer.notes, row_word="feature", typed=True)
+    sheet = Worksheet(layer.name, [*header, X, Y], iter(rows), layer.files, layer.notes, row_word="feature", typed=True)
     if others:
         sheet.notes.append(f"{layer.name}: left out, because they are not points: feature {listed(others, most=8)}.")
     if shapely.has_z([feature.geometry for feature in layer.features]).any():

@@ -8,12 +8,12 @@ from rfzones.errors import InputError
 from rfzones.inputs import limits
 from rfzones.inputs.tables.delimited import read_delimited
 from rfzones.inputs.tables.public_lists import read_igra, read_ourairports
-from rfzones.inputs.tables.sheet import Recognise, Sheet
 from rfzones.inputs.tables.source import TableSource
 from rfzones.inputs.tables.units import UNITS, words
+from rfzones.inputs.tables.worksheet import Recognise, Worksheet
 
 if TYPE_CHECKING:
-    from rfzones.inputs.tables.features import Layer
+    from rfzones.inputs.tables.features import FeatureLayer
 
 VECTOR_FORMATS = ("gpkg", "geojson", "shp", "kml", "kmz")
 
@@ -28,7 +28,7 @@ def format_of(path: Path) -> str:
     return _EXTENSIONS.get(extension, extension)
 
 
-def open_table(path: Path, encoding: str | None) -> Sheet:
+def open_table(path: Path, encoding: str | None) -> Worksheet:
     """A plain table, whose header is known only by the units in its names."""
     return open_sheet(path, TableSource(file=path.name, encoding=encoding), _ends_in_unit)
 
@@ -38,7 +38,7 @@ def _ends_in_unit(name: str) -> bool:
     return 1 < len(parts) < 6 and parts[-1] in UNITS and not re.search(r"[,;\t|]", name)
 
 
-def open_sheet(path: Path, source: TableSource, recognise: Recognise) -> Sheet:
+def open_sheet(path: Path, source: TableSource, recognise: Recognise) -> Worksheet:
     limits.require_file(path)
     kind = source.format or format_of(path)
     if kind == "igra":
@@ -56,7 +56,7 @@ def open_sheet(path: Path, source: TableSource, recognise: Recognise) -> Sheet:
     return read_ourairports(sheet) if kind == "ourairports" else sheet
 
 
-def open_layer(path: Path, kind: str, layer: str | None, encoding: str | None, geometry: str) -> "Layer":
+def open_layer(path: Path, kind: str, layer: str | None, encoding: str | None, geometry: str) -> "FeatureLayer":
     """A vector file's features. Of several layers, the only one with this `geometry` is read."""
     from rfzones.inputs.tables.features import read_gdal, read_geojson
     from rfzones.inputs.tables.kml import read_kml

@@ -11,14 +11,14 @@ import shapely
 
 from rfzones.errors import InputError, suggestion
 from rfzones.inputs import limits
-from rfzones.inputs.tables.features import Feature, Layer
+from rfzones.inputs.tables.features import Feature, FeatureLayer
 from rfzones.inputs.tables.positions import WGS84
 from rfzones.inputs.tables.text import decode_bytes
 
 _HEIGHT_OF_MODE = {"relativeToGround": "height_agl_m", "absolute": "height_amsl_m"}
 
 
-def read_kml(path: Path, folder: str | None, encoding: str | None) -> Layer:
+def read_kml(path: Path, folder: str | None, encoding: str | None) -> FeatureLayer:
     text, notes = _decoded(path, encoding)
     root = _root(path, text)
     if folder is not None:
@@ -31,7 +31,7 @@ def read_kml(path: Path, folder: str | None, encoding: str | None) -> Layer:
     features = [_feature(f"{path.name}, feature {n}", one) for n, one in enumerate(placemarks, start=1)]
     if root.find(".//NetworkLink") is not None:
         notes.append(f"{path.name}: network links are not followed.")
-    return Layer(path.name, features, WGS84, [path], notes)
+    return FeatureLayer(path.name, features, WGS84, [path], notes)
 
 
 def _decoded(path: Path, encoding: str | None) -> tuple[str, list[str]]:

@@ -7,7 +7,6 @@ from typing import Any
 
 from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs.tables import units
-from rfzones.inputs.tables.sheet import Sheet
 from rfzones.inputs.tables.source import TableSource
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.vocabulary import (
@@ -19,6 +18,7 @@ from rfzones.inputs.tables.vocabulary import (
     Meaning,
     Vocabulary,
 )
+from rfzones.inputs.tables.worksheet import Worksheet
 from rfzones.inputs.validation import Place, shown
 
 POWERS = ("eirp_dbw", "power_dbw")
@@ -53,7 +53,9 @@ def mapped_names(source: TableSource) -> set[str]:
     return {squash(str(name)) for name in (*names, *source.where, *source.ignore)}
 
 
-def plan_columns(sheet: Sheet, source: TableSource, vocabulary: Vocabulary, defaults: set[str], place: Place) -> Plan:
+def plan_columns(
+    sheet: Worksheet, source: TableSource, vocabulary: Vocabulary, defaults: set[str], place: Place
+) -> Plan:
     mapped, switched_off = _mapped_columns(sheet, source, vocabulary, place)
     mapped += _format_columns(sheet, vocabulary, _fields(mapped) | switched_off, defaults)
     taken = {index for column in mapped for index in column.indices}
@@ -81,7 +83,7 @@ def plan_columns(sheet: Sheet, source: TableSource, vocabulary: Vocabulary, defa
     return Plan(columns, doubts)
 
 
-def column_problem(sheet: Sheet, label: str, problem: str) -> str:
+def column_problem(sheet: Worksheet, label: str, problem: str) -> str:
     return f'{sheet.name}: column "{label}" {problem}, map it under `columns`, or list it under `ignore`.'
 
 
@@ -99,13 +101,13 @@ def _is_settled(doubt: Doubt, read: set[str], defaults: set[str]) -> bool:
     return any(other in given for field in doubt.fields for other in alternatives(field))
 
 
-def _matches(sheet: Sheet, name: Any) -> list[int]:
+def _matches(sheet: Worksheet, name: Any) -> list[int]:
     exact = [index for index, other in enumerate(sheet.header) if other == str(name)]
     wanted = squash(str(name))
     return exact or [index for index, other in enumerate(sheet.header) if other and squash(other) == wanted]
 
 
-def _index(sheet: Sheet, name: Any, place: str) -> int:
+def _index(sheet: Worksheet, name: Any, place: str) -> int:
     matches = _matches(sheet, name)
     if len(matches) > 1:
         raise InputError(f"{place}: {sheet.name} has {len(matches)} columns named {shown(name)}. Rename one.")
@@ -116,7 +118,7 @@ def _index(sheet: Sheet, name: Any, place: str) -> int:
 
 
 def _mapped_columns(
-    sheet: Sheet, source: TableSource, vocabulary: Vocabulary, place: Place
+    sheet: Worksheet, source: TableSource, vocabulary: Vocabulary, place: Place
 ) -> tuple[list[Column], set[str]]:
     """The columns under `columns`, and the fields that it maps to nothing."""
     columns, switched_off, problems = [], set(), []
@@ -137,7 +139,7 @@ def _mapped_columns(
     return columns, switched_off
 
 
-def _mapped_column(sheet: Sheet, meaning: Meaning, names: list[Any], vocabulary: Vocabulary, at: str) -> Column:
+def _mapped_column(sheet: Worksheet, meaning: Meaning, names: list[Any], vocabulary: Vocabulary, at: str) -> Column:
     indices = tuple(_index(sheet, name, at) for name in names)
     label = " + ".join(sheet.header[index] for index in indices)
     if len(indices) > 1 and meaning.shape not in ("angle", "text") and not meaning.needs_unit:
@@ -158,7 +160,7 @@ def _mapped_column(sheet: Sheet, meaning: Meaning, names: list[Any], vocabulary:
 
 
 def _as_the_header_says(
-    sheet: Sheet, label: str, meaning: Meaning, unit: units.Unit | None, own: Meaning | None
+    sheet: Worksheet, label: str, meaning: Meaning, unit: units.Unit | None, own: Meaning | None
 ) -> Meaning:
     """`frequency_mhz: Frequency (GHz)` says where our field comes from; the header's unit still holds."""
     if own and own.twist and not meaning.twist:
@@ -169,7 +171,7 @@ def _as_the_header_says(
     return replace(meaning, rank=0)
 
 
-def _format_columns(sheet: Sheet, vocabulary: Vocabulary, mapped: set[str], defaults: set[str]) -> list[Column]:
+def _format_columns(sheet: Worksheet, vocabulary: Vocabulary, mapped: set[str], defaults: set[str]) -> list[Column]:
     """The columns that the file's format fixes, unless the study has its own."""
     columns = []
     for field, name in sheet.columns.items():
@@ -220,7 +222,7 @@ def _with_joined_angles(columns: list[Column]) -> list[Column]:
     return columns
 
 
-def _with_one_position(columns: list[Column], sheet: Sheet, source: TableSource) -> list[Column]:
+def _with_one_position(columns: list[Column], sheet: Worksheet, source: TableSource) -> list[Column]:
     """Either lat and lon, or x and y."""
     fields = _fields(columns)
     projected = {"x", "y"} <= fields
@@ -251,7 +253,7 @@ class Condition:
     keeps: Callable[[str], bool]
 
 
-def conditions(sheet: Sheet, source: TableSource, columns: list[Column], place: Place) -> list[Condition]:
+def conditions(sheet: Worksheet, source: TableSource, columns: list[Column], place: Place) -> list[Condition]:
     """A key of `where` is one of the file's columns, or else one of our fields."""
     ours = {column.meaning.field: column.indices[0] for column in columns}
     found = []

@@ -43,7 +43,7 @@ class Typed(str):
 
 
 @dataclass(frozen=True)
-class Style:
+class NumberStyle:
     """How to take the mark in 1.500 and in 1,500. None refuses."""
 
     point: Reading = "decimal"
@@ -57,7 +57,7 @@ def plain_text(text: str) -> str:
     return text.strip()
 
 
-def parse_number(text: str, style: Style) -> float:
+def parse_number(text: str, style: NumberStyle) -> float:
     text = re.sub(r"^'|(?<=^[-+]) ", "", plain_text(text))
     if two_ways := _TWO_WAYS.fullmatch(text):
         return _two_way_number(text, two_ways[1], style)
@@ -71,7 +71,7 @@ def parse_number(text: str, style: Style) -> float:
     raise BadValue("It must be one number.")
 
 
-def _two_way_number(text: str, mark: str, style: Style) -> float:
+def _two_way_number(text: str, mark: str, style: NumberStyle) -> float:
     decimal, thousands = float(text.replace(",", ".")), float(text.replace(mark, ""))
     reading = style.point if mark == "." else style.comma
     if reading is None:
@@ -126,8 +126,8 @@ class DecimalMarks:
             if _THOUSANDS[mark].search(text):
                 thousands.add(mark)
 
-    def style(self, column: int) -> Style:
-        return Style(self._reading(column, "."), self._reading(column, ","))
+    def style(self, column: int) -> NumberStyle:
+        return NumberStyle(self._reading(column, "."), self._reading(column, ","))
 
     def _reading(self, column: int, mark: str) -> Reading:
         if self.declared:

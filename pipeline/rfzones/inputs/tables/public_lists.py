@@ -7,10 +7,10 @@ from pathlib import Path
 
 from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs import limits
-from rfzones.inputs.tables.sheet import Row, Sheet
 from rfzones.inputs.tables.source import TableSource
 from rfzones.inputs.tables.text import read_text
 from rfzones.inputs.tables.units import squash
+from rfzones.inputs.tables.worksheet import Row, Worksheet
 
 MAST_HEIGHT_M = 10  # [assumed]: neither list gives one
 BEACON_EIRP_DBW = {"LOW": 30, "MEDIUM": 37, "HIGH": 40}  # [assumed]; any other class counts as HIGH
@@ -38,7 +38,7 @@ def _mast_note(name: str) -> str:
     return f"{name} gives no antenna heights: {MAST_HEIGHT_M} m above the ground is assumed."
 
 
-def read_ourairports(table: Sheet) -> Sheet:
+def read_ourairports(table: Worksheet) -> Worksheet:
     """The navaids that have a DME or TACAN channel, as emitters."""
     keys = [squash(name) for name in table.header]
     if missing := [name for name in _NAVAID_COLUMNS if squash(name) not in keys]:
@@ -84,7 +84,7 @@ def _beacon(navaid: dict[str, str], unique: bool) -> list[str]:
     ]
 
 
-def read_igra(path: Path, source: TableSource) -> Sheet:
+def read_igra(path: Path, source: TableSource) -> Worksheet:
     """The fixed radiosonde stations. One silent since before the list's last two years counts as closed."""
     stations = _igra_stations(path, source.encoding)
     newest = max((int(station["last_year"]) for _, station in stations), default=0)
@@ -105,7 +105,7 @@ def read_igra(path: Path, source: TableSource) -> Sheet:
             dropped["closed stations are left out; `where: {status: [open, closed]}` keeps them"] += 1
         else:
             rows.append((number, [*station.values(), status, str(MAST_HEIGHT_M)]))
-    return Sheet(
+    return Worksheet(
         path.name,
         [*_IGRA_SPANS, "status", "height_agl_m"],
         iter(rows),

@@ -8,7 +8,7 @@ from rfzones.inputs.tables.files import open_table
 from rfzones.inputs.tables.numbers import (
     BadValue,
     DecimalMarks,
-    Style,
+    NumberStyle,
     is_number,
     parse_number,
     plain_text,
@@ -28,7 +28,7 @@ class Records:
     """The header in snake case: "Distance (km)" is distance_km."""
     rows: list[list[str]]
     row_numbers: list[int]
-    styles: list[Style]
+    styles: list[NumberStyle]
 
     def place(self, row_index: int) -> str:
         return f"{self.name}, row {self.row_numbers[row_index]}"

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import Field
 
-from rfzones.inputs.fields import Latitude, Longitude, Model, SiteFields
+from rfzones.inputs.fields import Keys, Latitude, Longitude, SiteFields
 
 M = TypeVar("M", bound=SiteFields)
 
 
-class TableSource(Model):
+class TableSource(Keys):
     """A file of sites and how to map it onto our fields."""
 
     file: str

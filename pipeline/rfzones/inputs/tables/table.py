@@ -15,11 +15,11 @@ from rfzones.inputs.tables.batch import Batch, centre_bands, joined
 from rfzones.inputs.tables.files import open_sheet
 from rfzones.inputs.tables.mapping import Column
 from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, unambiguous
-from rfzones.inputs.tables.sheet import Row
 from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.values import NoUnit, parse_cells
 from rfzones.inputs.tables.vocabulary import vocabulary_of
+from rfzones.inputs.tables.worksheet import Row
 from rfzones.inputs.tables.written import Written, agree
 from rfzones.inputs.validation import Place, describe, shown
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from rfzones.inputs.tables import units
 from rfzones.inputs.tables.angles import parse_angle
-from rfzones.inputs.tables.numbers import BadValue, Style, parse_number, plain_text, split_unit
+from rfzones.inputs.tables.numbers import BadValue, NumberStyle, parse_number, plain_text, split_unit
 from rfzones.inputs.tables.vocabulary import Meaning, spelt_with_units
 
 _NOT_GIVEN = {"", "-", "--", "n/a", "na", "n.a.", "null", "none"}
@@ -24,7 +24,7 @@ class NoUnit(BadValue):
     """Neither the name nor the value states a unit."""
 
 
-def parse_value(value: Any, meaning: Meaning, style: Style) -> Any:
+def parse_value(value: Any, meaning: Meaning, style: NumberStyle) -> Any:
     """The value in the field's own unit, or None if it is not given."""
     if value is None or (isinstance(value, str) and _is_not_given(value, meaning)):
         return None
@@ -45,7 +45,7 @@ def parse_value(value: Any, meaning: Meaning, style: Style) -> Any:
     return _text(str(value), meaning)
 
 
-def parse_cells(cells: Sequence[str], meaning: Meaning, style: Style) -> tuple[list[Any], dict[str, BadValue]]:
+def parse_cells(cells: Sequence[str], meaning: Meaning, style: NumberStyle) -> tuple[list[Any], dict[str, BadValue]]:
     """A column's values, with None for each bad cell, and what is wrong with those cells."""
     if meaning.field == "id" and "=" not in (joined := "".join(cells)) and joined.isprintable():
         return [" ".join(cell.split()) or None for cell in cells], {}
@@ -60,7 +60,7 @@ def parse_cells(cells: Sequence[str], meaning: Meaning, style: Style) -> tuple[l
     return list(map(values.get, cells)), bad
 
 
-def _bare_numbers(cells: set[str], meaning: Meaning, style: Style) -> dict[str, Any]:
+def _bare_numbers(cells: set[str], meaning: Meaning, style: NumberStyle) -> dict[str, Any]:
     """The quick way through a column of plain numbers. Empty if the column holds anything else."""
     text = "\n".join(cells)
     mark, reading = (",", style.comma) if "," in text else (".", style.point)
@@ -88,7 +88,7 @@ def _angle(value: str | float, meaning: Meaning) -> float:
     return degrees
 
 
-def _quantity(value: Any, meaning: Meaning, style: Style) -> float:
+def _quantity(value: Any, meaning: Meaning, style: NumberStyle) -> float:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise BadValue("It must be a number.")
     if meaning.field == "bandwidth_mhz" and (bandwidth_mhz := _designator_mhz(str(value), meaning)):
@@ -99,7 +99,7 @@ def _quantity(value: Any, meaning: Meaning, style: Style) -> float:
         unit = units.written_unit(written, wanted) if wanted and written else unit
         number = parse_number(digits, style)
     else:
-        number = parse_number(repr(value), Style())
+        number = parse_number(repr(value), NumberStyle())
     if wanted is None:
         return number
     if unit is None:
@@ -127,7 +127,7 @@ def _designator_mhz(text: str, meaning: Meaning) -> float | None:
     return None
 
 
-def _items(value: Any, style: Style) -> list[Any]:
+def _items(value: Any, style: NumberStyle) -> list[Any]:
     if not isinstance(value, str):
         return value if isinstance(value, list) else [value]
     text = plain_text(value).strip("[]() ")

@@ -17,7 +17,7 @@ from openpyxl.utils import range_boundaries
 from rfzones.errors import InputError, suggestion
 from rfzones.inputs import limits
 from rfzones.inputs.tables.numbers import typed_text
-from rfzones.inputs.tables.sheet import HEADER_SEARCH_ROWS, Recognise, Sheet, guess_header, under_header
+from rfzones.inputs.tables.worksheet import HEADER_SEARCH_ROWS, Recognise, Worksheet, guess_header, under_header
 
 _DAMAGE = (
     BadZipFile,
@@ -32,7 +32,7 @@ _DAMAGE = (
 )
 
 
-def read_workbook(path: Path, recognise: Recognise, sheet_name: str | None, header_row: int | None) -> Sheet:
+def read_workbook(path: Path, recognise: Recognise, sheet_name: str | None, header_row: int | None) -> Worksheet:
     limits.require_archive(path)
     with _reading(path):
         book = _open(path, saved_values=True)

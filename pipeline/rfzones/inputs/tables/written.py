@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from rfzones.errors import raise_problems
 from rfzones.inputs.tables.batch import Batch, centre_bands
-from rfzones.inputs.tables.numbers import BadValue, Style
+from rfzones.inputs.tables.numbers import BadValue, NumberStyle
 from rfzones.inputs.tables.positions import Frame, apply_geoid, geoid_named, locate
 from rfzones.inputs.tables.source import M, SiteRow
 from rfzones.inputs.tables.values import NoUnit, parse_value
@@ -70,7 +70,7 @@ class Written:
 
     def _parsed(self, key: str, raw: Any, meaning: Meaning) -> Any:
         if meaning.shape != "models" or not isinstance(raw, list):
-            return parse_value(raw, meaning, Style())
+            return parse_value(raw, meaning, NumberStyle())
         items = [Written(item, meaning.kind, partial(self.place, key, n)) for n, item in enumerate(raw)]
         self.problems += [problem for item in items for problem in item.problems]
         return [item.values for item in items]

@@ -11,7 +11,7 @@ from rfzones.propagation.p528.model import (
     TIME_RANGE_PERCENT,
     loss_db,
 )
-from rfzones.propagation.p528.table import Table
+from rfzones.propagation.p528.table import LossTable
 
 __all__ = [
     "FREQUENCY_RANGE_MHZ",
@@ -19,7 +19,7 @@ __all__ = [
     "MAX_DISTANCE_KM",
     "TIME_RANGE_PERCENT",
     "Atmosphere",
-    "Table",
+    "LossTable",
     "horizon_km",
     "loss_db",
 ]

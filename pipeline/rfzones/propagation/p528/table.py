@@ -180,7 +180,7 @@ def _fill_least(
         _lower_to_least(root_heights, root_edges, excess_db, fixed_m, distances_km[i], low_m, high_m, out_db[i])
 
 
-class Table:
+class LossTable:
     """Loss from one height to any other. Curves are computed when first needed; threads may share a table."""
 
     def __init__(

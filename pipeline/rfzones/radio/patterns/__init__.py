@@ -2,7 +2,7 @@
 
 from rfzones.radio.patterns.base import Pattern, off_axis_deg
 from rfzones.radio.patterns.dishes import F699, F1245
-from rfzones.radio.patterns.f1336 import Omnidirectional, Sector
+from rfzones.radio.patterns.f1336 import Omnidirectional, SectorPattern
 from rfzones.radio.patterns.m1851 import Radar
 from rfzones.radio.patterns.named import PATTERN_NAMES, named_pattern, pattern_name
 from rfzones.radio.patterns.tabulated import Cuts, ElevationGain, Isotropic, OffAxisGain
@@ -18,7 +18,7 @@ __all__ = [
     "Omnidirectional",
     "Pattern",
     "Radar",
-    "Sector",
+    "SectorPattern",
     "named_pattern",
     "off_axis_deg",
     "pattern_name",

@@ -39,7 +39,7 @@ class Omnidirectional(Pattern):
 
 
 @dataclass(frozen=True)
-class Sector(Pattern):
+class SectorPattern(Pattern):
     """Recommends 3.1.1, for 400 MHz to 6 GHz."""
 
     beamwidth_deg: float

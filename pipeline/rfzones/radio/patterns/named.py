@@ -8,7 +8,7 @@ from rfzones.arrays import SPEED_OF_LIGHT_M_S
 from rfzones.errors import InputError, suggestion
 from rfzones.radio.patterns.base import Pattern
 from rfzones.radio.patterns.dishes import F699, F1245
-from rfzones.radio.patterns.f1336 import Omnidirectional, Sector
+from rfzones.radio.patterns.f1336 import Omnidirectional, SectorPattern
 from rfzones.radio.patterns.m1851 import TAPERS, Radar
 from rfzones.radio.patterns.tabulated import ElevationGain, Isotropic
 
@@ -165,7 +165,7 @@ def _sector(given: _Figures) -> Pattern:
             f'antenna "f1336-sector" ends at 6000 MHz, not {given.frequency_mhz:g} MHz. '
             "Give the antenna's MSI file or a table of gains."
         )
-    return Sector(*_beam(given, given.beamwidth_deg, given.elevation_beamwidth_deg, SECTOR_DEG2))
+    return SectorPattern(*_beam(given, given.beamwidth_deg, given.elevation_beamwidth_deg, SECTOR_DEG2))
 
 
 def _radar(given: _Figures) -> Pattern:

@@ -1,0 +1,36 @@
+"""The public functions."""
+
+from pathlib import Path
+
+from rfzones.analyses import prepare
+from rfzones.api.result import Result
+from rfzones.engine.running.scheduler import open_scheduler
+from rfzones.inputs.study.loading import StudySource
+from rfzones.outputs.folder.destination import check_destination
+
+
+def run(
+    study: StudySource,
+    out: str | Path | None = None,
+    *,
+    terrain: str | Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cache: bool = True,
+) -> Result:
+    """Run a study: the path of its file, or a mapping with the same keys.
+
+    Files are written only if `out` names a folder. `terrain` replaces the study's. The work is shared among
+    `workers` threads (by default one a core), or sent to the Dask cluster whose address is `scheduler`.
+    `cache=False` computes every path loss anew. Bad input raises `InputError`.
+    """
+    if out is not None:
+        check_destination(Path(out))
+    analysis = prepare(study, terrain, cache)
+    with open_scheduler(workers, scheduler) as tasks:
+        result = Result(**vars(analysis.run(tasks)))
+    if analysis.env.cache is not None:
+        analysis.env.cache.trim()
+    if out is not None:
+        result.write(out)
+    return result

@@ -1,0 +1,1 @@
+"""Link budgets, and what fixed receivers get from fixed emitters."""

@@ -1,0 +1,1 @@
+"""The cells of a map, swept part by part."""

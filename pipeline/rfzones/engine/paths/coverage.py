@@ -1,0 +1,56 @@
+"""The check, before long work, that the terrain covers a study's paths."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rfzones.arrays import Floats
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.footprint import points_under
+from rfzones.engine.sites import Position
+from rfzones.errors import InputError
+from rfzones.geo.geodesy import forward, inverse
+from rfzones.geo.terrain import Coverage
+from rfzones.propagation import p452
+
+SPACING_M = 1000.0
+MOST_POINTS = 1_000_000  # a larger study is checked more thinly; the sweep itself finds what that misses
+
+Fan = tuple[Position, Floats, Floats]  # a site, and the latitudes and longitudes that its paths run to
+
+
+def require_paths(
+    env: Environment, models: Sequence[str], fans: Sequence[Fan], *points: tuple[Floats, Floats]
+) -> Coverage:
+    """Have the terrain at these points, at the ends of these paths, and under those that P.452 follows."""
+    sites = np.array([(site.lat, site.lon) for site, _, _ in fans]).reshape(-1, 2).T
+    places = [
+        tuple(sites),
+        *points,
+        *{id(lat): (lat, lon) for _, lat, lon in fans}.values(),
+    ]  # fans share ends
+    if "p452" in models:
+        places += _under_paths(env, [fan for fan in fans if len(fan[1])])
+    return env.terrain.require(*(np.concatenate(part) for part in zip(*places, strict=True)))
+
+
+def _under_paths(env: Environment, fans: Sequence[Fan]) -> list[tuple[Floats, Floats]]:
+    rays = [(site, *inverse(site.lat, site.lon, lat, lon)) for site, lat, lon in fans]
+    for site, distance_m, _ in rays:
+        if distance_m.max() > 1000 * p452.MAX_DISTANCE_KM and not site.is_airborne():
+            raise InputError(
+                f"A path from lat {site.lat:g}, lon {site.lon:g} is {distance_m.max() / 1000:,.0f} km long, beyond "
+                "the 10,000 km of P.452. Check that no latitude and longitude are swapped, or leave the far "
+                "sites out with `bounds` or `where`."
+            )
+    spec, spacing_m = env.terrain.spec, SPACING_M
+    if spec.source in ("builtin", "flat"):
+        return []
+    if "copernicus" not in (spec.source, spec.fill):  # whose every tile must be fetched now
+        points = sum(min(each.sum(), 6 * each.max() ** 2 / spacing_m) for _, each, _ in rays) / spacing_m
+        spacing_m *= max(points / MOST_POINTS, 1) ** 0.5
+    places = []
+    for site, distance_m, azimuth_deg in rays:
+        along_m, heading_deg = points_under(distance_m, azimuth_deg, spacing_m)
+        places.append(forward(site.lat, site.lon, heading_deg, along_m)[:2])
+    return places

@@ -1,0 +1,116 @@
+"""The terrain and climate under a set of paths, laid out for the P.452 sweep."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rfzones.arrays import Bools, Floats, Ints, runs
+from rfzones.engine.paths.atmosphere import estimated_refractivity
+from rfzones.engine.paths.environment import Ends, Environment
+from rfzones.engine.sites import Position
+from rfzones.geo.geodesy import forward
+from rfzones.geo.terrain import Sheet
+from rfzones.propagation.p452.sweep import ROW, TerrainWindow
+
+# Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
+NODE_SPACING_RANGE_KM = (2.0, 20.0)
+SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
+_NO_CLUTTER = np.zeros(1, np.float32)
+
+
+def points_under(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats]:
+    """Distances and azimuths of points on the paths, so that one lies within `spacing_m` of any other."""
+    wedges = np.floor(np.radians(azimuth_deg) * max(distance_m.max(), spacing_m) / spacing_m).astype(int)
+    wedges -= wedges.min()
+    reach_m, heading_deg = np.zeros(wedges.max() + 1), np.full(wedges.max() + 1, np.nan)
+    np.maximum.at(reach_m, wedges, distance_m)
+    longest = distance_m == reach_m[wedges]
+    heading_deg[wedges[longest]] = azimuth_deg[longest]
+    reach_m, heading_deg = reach_m[~np.isnan(heading_deg)], heading_deg[~np.isnan(heading_deg)]
+    counts = np.ceil(reach_m / spacing_m).astype(int) + 1
+    steps = runs(0, counts)
+    return np.minimum(steps * spacing_m, np.repeat(reach_m, counts)), np.repeat(heading_deg, counts)
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """The lattice nodes round some paths. Nodes lie at whole multiples of the spacing from the site, so a path
+    gets the same profile whichever others it is computed with."""
+
+    sheet: Sheet
+    nodes: Floats
+    needed: Bools
+    west_node: int
+    south_node: int
+    spacing_km: float
+
+    @classmethod
+    def of(cls, env: Environment, site: Position, ends: Ends) -> "Footprint":
+        sheet = env.terrain.sheet(site.lat, site.lon)
+        spacing_km = float(np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM))
+        along_m, azimuth_deg = points_under(ends.distance_m, ends.azimuth_deg, 1000 * spacing_km / 3)
+        along_nodes, bearing = along_m / 1000 / spacing_km, np.radians(azimuth_deg)
+        east, north = (np.rint(along_nodes * part(bearing)).astype(int) for part in (np.sin, np.cos))
+        west_node, south_node = int(east.min()) - 1, int(north.min()) - 1
+        nearest = np.zeros((north.max() - south_node + 2, east.max() - west_node + 2), bool)
+        nearest[north - south_node, east - west_node] = True
+        # Any point of a path is less than a spacing from such a node, so the eight round it hold its corners.
+        rows = nearest | np.roll(nearest, 1, 0) | np.roll(nearest, -1, 0)
+        needed = rows | np.roll(rows, 1, 1) | np.roll(rows, -1, 1)
+
+        north, east = np.nonzero(needed)
+        north, east = north + south_node, east + west_node
+        azimuth_deg, distance_m = (
+            np.degrees(np.arctan2(east, north)),
+            np.hypot(east, north) * 1000 * spacing_km,
+        )
+        lat, lon, _ = forward(site.lat, site.lon, azimuth_deg, distance_m)
+        delta_n = (env.delta_n or estimated_refractivity("delta_n")).at(lat, lon)
+        n0 = (env.n0 or estimated_refractivity("n0")).at(lat, lon)
+        nodes = np.zeros((*needed.shape, 5))
+        nodes[needed] = np.column_stack([*sheet.pixels(lat, lon), lat, delta_n, n0])
+        return cls(sheet, nodes, needed, west_node, south_node, spacing_km)
+
+    @cached_property
+    def squares(self) -> Floats:
+        """For each square of the lattice, the first column and row of terrain under it, and the last."""
+        needed = self.needed
+        north, east = np.nonzero(needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:])
+        corners = np.array([self.nodes[north + j, east + i, : ROW + 1] for j in (0, 1) for i in (0, 1)])
+        return np.hstack([np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1])
+
+    @cached_property
+    def box(self) -> tuple[int, int, int, int]:
+        """The same for the whole footprint."""
+        (first_column, first_row), (last_column, last_row) = (
+            self.squares[:, :2].min(axis=0),
+            self.squares[:, 2:].max(axis=0),
+        )
+        return int(first_column), int(first_row), int(last_column), int(last_row)
+
+    @property
+    def samples(self) -> int:
+        return (self.box[2] - self.box[0] + 1) * (self.box[3] - self.box[1] + 1)
+
+    def window(self) -> tuple[TerrainWindow, bool, str]:
+        """The scene, whether it has clutter, and a key to its terrain."""
+        surface = self.sheet.window(*self.box, self.squares)
+        nodes = self.nodes - (surface.column0, surface.row0, 0, 0, 0)
+        clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m
+        corner_km = self.west_node * self.spacing_km, self.south_node * self.spacing_km
+        window = TerrainWindow(
+            surface.zone.shape[1],
+            surface.height_m.ravel(),
+            clutter_m.ravel(),
+            surface.zone.ravel(),
+            nodes,
+            *corner_km,
+            self.spacing_km,
+        )
+        return window, surface.clutter_m is not None, surface.key
+
+
+def halves(ends: Ends) -> list[Ints]:
+    """The ends in two groups by azimuth."""
+    return np.array_split(np.argsort(ends.azimuth_deg, kind="stable"), 2)

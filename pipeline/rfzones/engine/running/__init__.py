@@ -1,0 +1,1 @@
+"""How work is run: the scheduler, the cache of losses and temporary arrays."""

@@ -1,0 +1,1 @@
+"""Satellite downlinks, simulated over time."""

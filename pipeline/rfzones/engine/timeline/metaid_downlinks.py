@@ -1,0 +1,60 @@
+"""Interference from satellites at a station that RS.1884 protects, over time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self, cast
+
+import numpy as np
+
+from rfzones.arrays import Floats, from_db
+from rfzones.criteria.metaids import MetAidProtection
+from rfzones.engine.sites import Receiver
+from rfzones.engine.timeline.distribution import Distribution
+from rfzones.engine.timeline.downlinks import SatelliteSystem, sightings
+from rfzones.engine.timeline.steps import Timeline
+from rfzones.radio.spectra import passed_share
+from rfzones.radio.spot_beams import LoadedBeams
+
+
+@lru_cache(maxsize=64)
+def _in_band_shares(system: SatelliteSystem, protection: MetAidProtection) -> list[Floats]:
+    """Each carrier's share in the reference bandwidth. If untuned, it lies worst for each sub-band."""
+    found = []
+    for carriers_mhz in system.carriers_mhz:
+        middle_mhz = np.clip(carriers_mhz[[0, -1]], *protection.band_mhz).mean()
+        nearest_mhz = carriers_mhz[np.argsort(np.abs(carriers_mhz - middle_mhz), kind="stable")[:2]]
+        references = dict.fromkeys(
+            protection.reference_filter(float(each)) for each in (nearest_mhz[0], nearest_mhz.mean())
+        )
+        shares = [
+            np.array([passed_share(system.emission, each, reference) for each in carriers_mhz.tolist()])
+            for reference in references
+        ]
+        found.append(max(shares, key=np.sum))
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class ExposedStation:
+    receiver: Receiver
+    sources: tuple[tuple[SatelliteSystem, LoadedBeams], ...]
+
+    @classmethod
+    def of(cls, receiver: Receiver, systems: Sequence[SatelliteSystem]) -> Self:
+        protection, loss_db = cast(MetAidProtection, receiver.protection), receiver.polarization_loss_db
+        return cls(
+            receiver,
+            tuple((each, each.loaded(_in_band_shares(each, protection), loss_db)) for each in systems),
+        )
+
+
+def tally_station(timeline: Timeline, station: ExposedStation, block: int) -> tuple[Distribution, ...]:
+    """Watts in the reference bandwidth from each system, and last from all of them together."""
+    time_s, receiver = timeline.times_s(block), station.receiver
+    power_w = np.zeros((len(station.sources), len(time_s)))
+    for of_system, (system, beams) in zip(power_w, station.sources, strict=True):
+        for _, seen in sightings(system, [receiver.position], time_s):
+            gain = from_db(receiver.antenna.gain_dbi(seen.azimuth_deg, seen.elevation_deg))
+            of_system += np.bincount(seen.step, seen.harm(beams) * gain, len(time_s))
+    return tuple(map(Distribution.of, [*power_w, power_w.sum(axis=0)]))

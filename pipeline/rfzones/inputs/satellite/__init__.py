@@ -1,0 +1,1 @@
+"""The systems and relay routes of a `satellite` study."""

@@ -1,0 +1,191 @@
+"""A study's satellite systems and its time axis, checked."""
+
+import math
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from rfzones.arrays import Floats
+from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.steps import Timeline
+from rfzones.errors import InputError, raise_problems
+from rfzones.geo.orbits import ElementSet, Geostationary, Orbits, TwoLineOrbits, Walker, look_angles
+from rfzones.inputs.orbits.tle import read_elements
+from rfzones.inputs.study.environment import existing
+from rfzones.inputs.study.loading import Study
+from rfzones.inputs.study.satellite_keys import SystemSettings
+from rfzones.radio.carriers import psk_emission
+from rfzones.radio.spectra import Emission
+from rfzones.radio.spot_beams import SpotBeams, Traffic
+
+MAX_STEPS = 100_000_000
+MAX_CARRIERS = 50_000
+STALE_ELEMENTS = timedelta(days=60)
+_ROUNDING_MHZ = 1e-9
+
+
+def timeline_of(study: Study) -> Timeline:
+    settings = study.settings.simulation
+    steps = round(settings.duration_days * 86_400 / settings.step_s)
+    if not 1 <= steps <= MAX_STEPS:
+        raise InputError(
+            f"{study.document.place('simulation')}: {settings.duration_days:g} days "
+            f"at {settings.step_s:g} s make "
+            f"{steps:,} steps. Change duration_days or step_s to give 1 to {MAX_STEPS:,}."
+        )
+    return Timeline(steps, settings.step_s, settings.seed)
+
+
+def read_systems(study: Study, timeline: Timeline) -> tuple[list[SatelliteSystem], list[str]]:
+    """The systems, and warnings about them. Their files are added to the study's."""
+    listed, document = study.settings.satellites or [], study.document
+    elements: dict[int, tuple[ElementSet, ...]] = {}
+    for index, each in enumerate(listed):
+        if each.tle is not None:
+            study.files.append(Path(existing(document, each.tle, "satellites", str(index), "tle")))
+            elements[index] = read_elements(study.files[-1])
+    tracked, warnings = _tracked(study, elements, timeline) if elements else ({}, [])
+    systems, problems = [], []
+    for index, each in enumerate(listed):
+        place = f"{document.place('satellites', index)} ({each.id})"
+        if each.id in (other.id for other in listed[:index]):
+            problems.append(f'{place}: duplicate id "{each.id}". Rename one.')
+        try:
+            systems.append(_system(each, tracked.get(index) or _described(each)))
+        except InputError as error:
+            problems.append(f"{place}: {error}")
+    raise_problems(problems)
+    return systems, warnings
+
+
+def _tracked(
+    study: Study, elements: dict[int, tuple[ElementSet, ...]], timeline: Timeline
+) -> tuple[dict[int, Orbits], list[str]]:
+    epochs = {each.place: each.epoch for sets in elements.values() for each in sets}
+    start: datetime = study.settings.simulation.start or max(epochs.values())
+    start = start if start.tzinfo else start.replace(tzinfo=UTC)
+    if not 1957 <= start.year <= 2100:
+        raise InputError(
+            f"{study.document.place('simulation', 'start')}: start is in {start.year}. "
+            "Give a date near the elements' epoch."
+        )
+    study.resolved["simulation"]["start"] = start.isoformat()
+    end = start + timedelta(seconds=timeline.duration_s)
+    orbits: dict[int, Orbits] = {index: TwoLineOrbits(sets, start) for index, sets in elements.items()}
+    for each in orbits.values():  # so that a satellite that comes down stops the run before it starts
+        each.states(np.arange(len(each)), np.linspace(0, timeline.duration_s, 50))
+    age, place = max((max(end - epoch, epoch - start), place) for place, epoch in epochs.items())
+    stale = (
+        f"{place}: the run reaches {age.days:,} days from the epoch of these elements. "
+        "The orbit's shape may still "
+        "serve for statistics, but not the satellite's place in it."
+    )
+    return orbits, [stale] if age > STALE_ELEMENTS else []
+
+
+def _described(settings: SystemSettings) -> Orbits:
+    if (walker := settings.walker) is None:
+        return Geostationary(settings.geostationary_lon_deg or 0.0)
+    return Walker(
+        walker.planes,
+        walker.satellites // walker.planes,
+        1000 * walker.altitude_km,
+        walker.inclination_deg,
+        walker.plane_spacing_deg or 360 / walker.planes,
+        walker.phasing_deg,
+        walker.first_node_lon_deg,
+    )
+
+
+def _system(settings: SystemSettings, orbits: Orbits) -> SatelliteSystem:
+    rate_kbd, carriers_mhz = settings.symbol_rate_kbd, _carriers_mhz(settings)
+    if rate_kbd and not 1 <= round(1000 * settings.bandwidth_mhz / rate_kbd, 9) <= 100:
+        raise InputError(
+            f"symbol_rate_kbd is {rate_kbd:g}, which does not suit "
+            f"a carrier {1000 * settings.bandwidth_mhz:g} kHz "
+            "wide. Give thousands of symbols a second, and the bandwidth of one carrier in MHz."
+        )
+    beams, aim = _beams(settings, orbits)
+    if len(carriers_mhz) > (count := beams.count if beams else 1):
+        raise InputError(
+            f"frequency_plan_mhz has {len(carriers_mhz)} sub-bands, but a satellite has only {count} "
+            f"beam{'s' * (count > 1)}, and a beam uses one sub-band. "
+            "Raise beams.count, or join the sub-bands."
+        )
+    channels = settings.max_channels
+    capacity = math.ceil(channels / settings.slots_per_carrier) if channels else math.inf
+    return SatelliteSystem(
+        settings.id,
+        orbits,
+        settings.eirp_dbw,
+        psk_emission(rate_kbd) if rate_kbd else Emission.typical(settings.bandwidth_mhz),
+        carriers_mhz,
+        Traffic(settings.load_percent / 100, capacity, settings.traffic == "local"),
+        beams,
+        aim,
+        settings.polarization_loss_db,
+    )
+
+
+def _beams(settings: SystemSettings, orbits: Orbits) -> tuple[SpotBeams | None, tuple[float, float] | None]:
+    if (given := settings.beams) is None:
+        return None, None
+    beams = SpotBeams(given.count, given.beamwidth_deg, given.spacing_deg or given.beamwidth_deg, given.side_lobe_db)
+    if beams.outermost_deg > 90:
+        raise InputError(
+            f"the outermost of {beams.count} beams, {beams.spacing_deg:g}° apart, "
+            f"points {beams.outermost_deg:.0f}° "
+            "from the centre, away from the earth. Lower beams.count or spacing_deg."
+        )
+    if given.lat is None or given.lon is None:
+        return beams, None
+    if not orbits.moves:
+        position_m, _ = orbits.states(np.arange(1), np.zeros(1))
+        if look_angles(given.lat, given.lon, 0.0, position_m)[1].item() < 0:
+            raise InputError(
+                f"the beams point at lat {given.lat:g}, lon {given.lon:g}, which the satellite cannot see. "
+                "Check the signs, and that the two are not swapped."
+            )
+    return beams, (given.lat, given.lon)
+
+
+def _carriers_mhz(settings: SystemSettings) -> tuple[Floats, ...]:
+    """Each sub-band holds as many carriers as fit, side by side about its middle."""
+    width_mhz, plan = settings.bandwidth_mhz, settings.frequency_plan_mhz
+    if settings.frequency_mhz is not None:
+        plan = [(settings.frequency_mhz - width_mhz / 2, settings.frequency_mhz + width_mhz / 2)]
+    elif settings.band_mhz is None:
+        raise InputError("frequency_plan_mhz needs band_mhz, the allocation that it must lie in. Add it.")
+    plan = plan or []
+    _check_plan(plan, settings.band_mhz, "the carrier" if settings.frequency_mhz else "the sub-band")
+    counts = [math.floor((high - low + _ROUNDING_MHZ) / width_mhz) for low, high in plan]
+    if min(counts) < 1 or sum(counts) > MAX_CARRIERS:
+        raise InputError(
+            f"with bandwidth_mhz {width_mhz:g}, the sub-bands hold "
+            f"{', '.join(map(str, counts))} carriers. Each needs "
+            f"one, and all may have {MAX_CARRIERS:,}. Give the bandwidth of one carrier, in MHz."
+        )
+    return tuple(
+        (low + high) / 2 + (np.arange(count) - (count - 1) / 2) * width_mhz
+        for (low, high), count in zip(plan, counts, strict=True)
+    )
+
+
+def _check_plan(plan: list[tuple[float, float]], band_mhz: tuple[float, float] | None, noun: str) -> None:
+    def span(edges_mhz: tuple[float, float]) -> str:
+        return f"{edges_mhz[0]:.10g}–{edges_mhz[1]:.10g} MHz"
+
+    lowest_mhz, highest_mhz = band_mhz or (0, math.inf)
+    for name, edges in [("band_mhz", (lowest_mhz, highest_mhz)), *((noun, each) for each in plan)]:
+        if edges[0] >= edges[1]:
+            raise InputError(f"{name} {span(edges)} is empty. Write [lower edge, upper edge].")
+        if edges[0] < lowest_mhz - _ROUNDING_MHZ or edges[1] > highest_mhz + _ROUNDING_MHZ:
+            raise InputError(
+                f"{name} {span(edges)} lies outside the band {span((lowest_mhz, highest_mhz))}. "
+                "Move it, or correct band_mhz."
+            )
+    for first, second in pairwise(sorted(plan)):
+        if second[0] < first[1]:
+            raise InputError(f"the sub-bands {span(first)} and {span(second)} overlap. List each once, apart.")

@@ -1,0 +1,1 @@
+"""Emitters and receivers, built from their fields and catalogue types."""

@@ -1,0 +1,154 @@
+"""The grids of a study's maps, from its `grid` key, and the limits on their size."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import psutil
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from rfzones.arrays import Floats
+from rfzones.engine.sites import EmitterSet, Position, members
+from rfzones.errors import InputError
+from rfzones.geo.extent import MapExtent, centre_of, projected
+from rfzones.geo.geodesy import earth_centred_m, inverse
+from rfzones.geo.grid import Grid
+from rfzones.inputs.study.areas import Region, read_regions
+from rfzones.inputs.study.environment import existing
+from rfzones.inputs.study.keys import GridSettings, RegionSource
+from rfzones.inputs.study.loading import Study
+
+MAX_CELLS = 2_000_000_000
+MAX_CELLS_IN_ONE_MAP = 400_000_000
+BYTES_PER_CELL = 24  # in memory while one map's outlines and pictures are made
+MAX_AREA_RADIUS_KM = 9000.0
+SPARSE_MAP_CELLS = 4_000_000
+
+
+def regions_of(study: Study, source: RegionSource, *keys: str) -> list[Region]:
+    path = Path(existing(study.document, source.file, *keys))
+    study.files += sorted(path.parent.glob(f"{path.stem}.*")) if path.suffix.lower() == ".shp" else [path]
+    return read_regions(path, source.name_column, source.layer)
+
+
+def _is_empty(extent: MapExtent) -> bool:
+    return extent.grid.size < 10_000 and not len(extent.covered(np.arange(extent.grid.size)))
+
+
+class Layout:
+    """Lays grids over the study's area. `area` is in longitude and latitude, if the study has one."""
+
+    def __init__(self, study: Study) -> None:
+        assert study.settings.grid is not None
+        self.settings: GridSettings = study.settings.grid
+        self._place = study.document.place("grid")
+        self.radius_m = self.settings.radius_km and self.settings.radius_km * 1000
+        self.area: BaseGeometry | None = None
+        if self.settings.area is not None:
+            self.area = shapely.union_all(
+                [each.geometry for each in regions_of(study, self.settings.area, "grid", "area")]
+            )
+        elif self.settings.bounds is not None:
+            west, south, east, north = self.settings.bounds
+            spans = [(west, east)] if west < east else [(west, 180.0), (-180.0, east)]
+            self.area = shapely.union_all([shapely.box(low, south, high, north) for low, high in spans if low < high])
+
+    def around(self, site: Position, reach_m: float | None) -> MapExtent | None:
+        """A site's own map, which within an area need go no farther than `reach_m`. None if nothing is left."""
+        resolution_m = self.settings.resolution_m
+        if self.area is None:
+            assert self.radius_m
+            return MapExtent(Grid.around(site.lat, site.lon, self.radius_m, resolution_m))
+        frame = Grid.around(site.lat, site.lon, 0, resolution_m)
+        outline = self._outline(frame)
+        for half_m in filter(None, (self.radius_m, reach_m)):
+            outline = outline & shapely.box(-half_m, -half_m, half_m, half_m)
+        extent = MapExtent.over(frame, outline) if outline.area > 0 else None
+        return None if extent and _is_empty(extent) and not outline.equals(self._outline(frame)) else extent
+
+    def shared(self, emitter_set: EmitterSet) -> list[MapExtent]:
+        """The maps for many emitters: one, unless they stand in groups with much empty ground between."""
+        if self.area is not None:
+            lon, lat = shapely.get_coordinates(shapely.segmentize(self.area, 1)).T
+            frame = self._frame(lat, lon)
+            outline = self._outline(frame)
+            if self.radius_m:
+                outline &= self._squares(frame, emitter_set.lat, emitter_set.lon)
+            if outline.area == 0:
+                raise InputError(f"{self._place}: no emitter is within radius_km of the area. Widen it, or remove it.")
+            return [MapExtent.over(frame, outline)]
+        assert self.radius_m
+        groups = self._groups(emitter_set)
+        apart = [self._for_sites(emitter_set.lat[group], emitter_set.lon[group]) for group in groups]
+        if (
+            len(groups) > 1
+            and self._radius_km(self._frame(emitter_set.lat, emitter_set.lon), emitter_set.lat, emitter_set.lon)
+            < MAX_AREA_RADIUS_KM
+        ):
+            together = self._for_sites(emitter_set.lat, emitter_set.lon)
+            if together.grid.size <= max(SPARSE_MAP_CELLS, 4 * sum(each.grid.size for each in apart)):
+                return [together]
+        return apart
+
+    def require_room(self, extents: list[MapExtent]) -> None:
+        """Refuse maps too large to hold, or too coarse to have a cell."""
+        largest, total = (
+            max((each.grid.size for each in extents), default=0),
+            sum(each.grid.size for each in extents),
+        )
+        most = min(MAX_CELLS_IN_ONE_MAP, psutil.virtual_memory().available // BYTES_PER_CELL)
+        excess = max(largest / most, total / MAX_CELLS)
+        resolution_m = self.settings.resolution_m
+        if excess > 1:
+            raise InputError(
+                f"{self._place}: resolution_m {resolution_m:g} makes {total:,} cells, too many for the memory "
+                f"(at most {most:,} in one map, and {MAX_CELLS:,} in all). Raise resolution_m to "
+                f"{resolution_m * excess**0.5 * 1.05:.3g} or more, or make the grid smaller."
+            )
+        if any(map(_is_empty, extents)):
+            raise InputError(f"{self._place}: at resolution_m {resolution_m:g} no cell lies in the area. Lower it.")
+
+    def _frame(self, lat: Floats, lon: Floats) -> Grid:
+        return replace(Grid.around(*centre_of(lat, lon), 0, self.settings.resolution_m), projection="laea")
+
+    @staticmethod
+    def _radius_km(frame: Grid, lat: Floats, lon: Floats) -> float:
+        return float(inverse(frame.lat, frame.lon, lat, lon)[0].max() / 1000)
+
+    def _outline(self, frame: Grid) -> BaseGeometry:
+        assert self.area is not None
+        lon, lat = shapely.get_coordinates(shapely.segmentize(self.area, 1)).T
+        if self._radius_km(frame, lat, lon) > 2 * MAX_AREA_RADIUS_KM:
+            raise InputError(
+                f"{self._place}: the area reaches round the Earth. Check its order: [west, south, east, north]."
+            )
+        outline = projected(self.area, frame)
+        # A cell that a boundary cuts belongs to the area; `bounds` stay as given, since terrain often ends there.
+        return outline.buffer(0.71 * frame.resolution_m, quad_segs=2) if self.settings.area else outline
+
+    def _squares(self, frame: Grid, lat: Floats, lon: Floats) -> BaseGeometry:
+        x_m, y_m = frame.project(lat, lon)
+        half_m = self.radius_m or 0.0
+        return shapely.union_all(shapely.box(x_m - half_m, y_m - half_m, x_m + half_m, y_m + half_m))
+
+    def _for_sites(self, lat: Floats, lon: Floats) -> MapExtent:
+        if np.ptp(lat) == np.ptp(lon) == 0:
+            return MapExtent(
+                Grid.around(float(lat[0]), float(lon[0]), self.radius_m or 0.0, self.settings.resolution_m)
+            )
+        frame = self._frame(lat, lon)
+        return MapExtent.over(frame, self._squares(frame, lat, lon))
+
+    def _groups(self, emitter_set: EmitterSet) -> list[np.ndarray]:
+        """Emitters whose squares may touch, found on a coarse lattice of cubes."""
+        cubes = np.floor(earth_centred_m(emitter_set.lat, emitter_set.lon).T / (3 * (self.radius_m or 0.0)))
+        cubes, index = np.unique(cubes, axis=0, return_inverse=True)
+        if len(cubes) == 1:
+            return [np.arange(len(emitter_set))]
+        from scipy.sparse.csgraph import connected_components
+        from scipy.spatial import KDTree
+
+        tree = KDTree(cubes)
+        labels = connected_components(tree.sparse_distance_matrix(tree, 1.8), directed=False)[1]
+        return members(labels[index.ravel()])

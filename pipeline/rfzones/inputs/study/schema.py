@@ -1,0 +1,47 @@
+"""The study file as a JSON Schema, so that an editor can complete and check it."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+from rfzones import catalog
+from rfzones.inputs.fields import EmitterFields, ReceiverFields, RequestFields
+from rfzones.inputs.study.keys import ClutterSettings, RegionSource, StudyFile, TerrainSettings
+from rfzones.inputs.tables import TableSource
+
+TEXT = {"type": "string"}
+
+
+def study_schema() -> dict[str, Any]:
+    """A site may use other units and synonyms than its fields' own, so its keys are offered, not enforced."""
+    schema = StudyFile.model_json_schema()
+    definitions = schema["$defs"]
+
+    def define(model: type[BaseModel]) -> dict[str, str]:
+        described = model.model_json_schema()
+        definitions.update(described.pop("$defs", {}))
+        definitions[model.__name__] = described
+        return {"$ref": f"#/$defs/{model.__name__}"}
+
+    table = define(TableSource)
+    for model, many, one in (
+        (ReceiverFields, "receivers", "receiver"),
+        (EmitterFields, "emitters", "candidate"),
+        (RequestFields, "requests", None),
+    ):
+        site = define(model)
+        described = definitions[model.__name__]
+        del described["additionalProperties"]
+        types = [each.id for each in catalog.entries().values() if each.is_receiver == (model is ReceiverFields)]
+        described["properties"]["type"]["examples"] = types
+        for field in described["properties"].values():
+            field["anyOf"].append(TEXT)  # such as "30 dBm" or 37°32′35″N
+        described["properties"]["id"]["anyOf"].append({"type": "number"})
+        schema["properties"][many] = {
+            "anyOf": [TEXT, table, {"type": "array", "items": {"anyOf": [site, table, TEXT]}}]
+        }
+        if one:
+            schema["properties"][one] = site
+    for shorthand in (TerrainSettings, ClutterSettings, RegionSource):
+        definitions[shorthand.__name__] = {"anyOf": [TEXT, definitions[shorthand.__name__]]}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "rfzones study"}

@@ -1,0 +1,167 @@
+"""Any table as a header and a stream of rows of text, without its titles, footnotes and empty rows."""
+
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+
+from rfzones.errors import InputError, listed
+from rfzones.inputs import limits
+from rfzones.inputs.tables.numbers import is_number
+from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, squash
+
+Row = tuple[int, list[str]]
+"""A row's number as a spreadsheet shows it, and its cells."""
+Recognise = Callable[[str], bool]
+"""Whether a cell is the name of a column that the caller can use."""
+
+HEADER_SEARCH_ROWS = 100
+
+_REMARK = re.compile(r"[#*†‡©¹²³%]|//|--|\(\w+\)|\[\d\]|\d\) |(notes?|sources?|nb|legend)\b.*[: ]", re.I)
+_NUMBERED_OR_ERROR = re.compile(r"#(\d+|#+|N/A|\S+[!?])")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|count:?", re.I)
+
+
+@dataclass
+class Worksheet:
+    """`notes`, `problems` and `shapes` are complete once `rows` has been read to its end."""
+
+    name: str
+    header: list[str]
+    rows: Iterator[Row]
+    files: list[Path]
+    notes: list[str] = field(default_factory=list)
+    problems: list[tuple[int, str]] = field(default_factory=list)
+    shapes: dict[tuple[int, bool, bool], "array[int]"] = field(default_factory=lambda: defaultdict(partial(array, "L")))
+    """Row numbers by their length, and whether they hold text past the last name, and past the header."""
+    row_word: str = "row"
+    semicolons: bool = False
+    typed: bool = False
+    """Its numbers are stored as numbers."""
+    crs: str | None = None
+    """The CRS that the file declares."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """Fields whose column the format itself fixes."""
+    assumed: dict[str, str] = field(default_factory=dict)
+    """Those of `columns` that the study's own values replace, each with the note to give if none does."""
+    closed: bool = False
+    """No other column is read unless the study maps it."""
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {self.row_word} {number}"
+
+
+@dataclass(frozen=True, order=True)
+class HeaderGuess:
+    """Ordered from the least likely header to the most."""
+
+    known_names: int
+    above_numbers: bool
+    as_wide_as_next: bool
+    names: int
+    earliness: int
+
+
+def guess_header(rows: Sequence[list[str]], recognise: Recognise) -> HeaderGuess | None:
+    """The likeliest header among a table's first rows; its index is minus `earliness`."""
+    filled = [(index, cells) for index, cells in enumerate(rows) if any(cells)]
+    guesses = []
+    for position, (index, cells) in enumerate(filled):
+        names = [cell for cell in cells if cell]
+        if sum(map(is_number, names)) * 4 > len(names) or _is_unit_row(cells):
+            continue
+        after = (row for _, row in filled[position + 1 :] if not _is_unit_row(row) and row[0][:1] != "#")
+        below = next(after, [])
+        known = sum(map(recognise, set(names)))
+        above_numbers = any(map(is_number, below))
+        guesses.append(HeaderGuess(known, above_numbers, len(below) == len(cells) > 1, len(names), -index))
+        if known > 2 and above_numbers:
+            break
+    return max(guesses, default=None)
+
+
+def under_header(path: Path, rows: Iterator[list[str]], recognise: Recognise, header_row: int | None) -> Worksheet:
+    """The table that starts at the header, wherever among the first rows that is."""
+    first = list(islice(rows, (header_row or 0) + HEADER_SEARCH_ROWS))
+    limits.require_table_size(path.name, 0, max(map(_filled_width, first), default=0))
+    index = header_row - 1 if header_row else _header_index(path.name, first, recognise)
+    if index >= len(first) or not any(first[index]):
+        raise InputError(f"{path.name}: row {header_row} is empty. Correct `header_row`.")
+    header, start = first[index], index + 1
+    if start < len(first) and _is_unit_row(first[start]):
+        units = chain(first[start], [""] * len(header))
+        header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=False)]
+        start += 1
+    sheet = Worksheet(path.name, [" ".join(name.split()) for name in header], iter(()), [path])
+    sheet.rows = _data_rows(sheet, enumerate(chain(first[start:], rows), start + 1), first[index])
+    return sheet
+
+
+def _filled_width(cells: list[str]) -> int:
+    return next((len(cells) - back for back, cell in enumerate(reversed(cells)) if cell), 0)
+
+
+def _header_index(name: str, first: list[list[str]], recognise: Recognise) -> int:
+    if not any(map(any, first)):
+        raise InputError(f"{name} is empty. A table needs a header and at least one row.")
+    guess = guess_header(first, recognise)
+    if guess is not None:
+        above = first[: -guess.earliness]
+        if guess.known_names or not any(sum(map(is_number, cells)) >= max(2, guess.names) for cells in above):
+            return -guess.earliness
+    raise InputError(f"{name} has no header. Add a row that names each column above the numbers.")
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    written = [squash(cell) for cell in cells if cell.strip("-–")]
+    return bool(written) and all(unit in UNITS or unit in (MILLI_OR_MEGA, "dms") for unit in written)
+
+
+def _data_rows(sheet: Worksheet, rows: Iterator[Row], header: list[str]) -> Iterator[Row]:
+    """Rows are cut or padded to the header's width."""
+    width, named = len(header), _filled_width(header)
+    remarks: list[Row] = []
+    last: Row = (0, [""])
+    after_gap = False
+    for number, cells in rows:
+        if number > limits.MAX_ROWS:
+            limits.require_table_size(sheet.name, number)
+        if len(cells) != width or cells.count("") * 2 >= width or cells[0][:1] == "#":
+            if not any(cells):
+                after_gap = True
+                continue
+            if _is_remark(cells, named, after_gap):
+                remarks.append((number, cells))
+                continue
+        after_gap = False
+        if cells != header:
+            sheet.shapes[len(cells), any(cells[named:]), any(cells[width:])].append(number)
+            last = number, cells if len(cells) == width else (cells + [""] * width)[:width]
+            yield last
+    if _TOTAL.fullmatch(last[1][0]) and all(is_number(cell) for cell in last[1][1:] if cell):
+        problem = "it may be a row of totals. Delete it, or rename it if it is not."
+        sheet.problems.append((last[0], f"{sheet.place(last[0])}: {problem}"))
+    if remarks:
+        text = next(filter(None, remarks[0][1]))
+        numbers = listed([str(number) for number, _ in remarks], most=8)
+        sheet.notes.append(f'{sheet.name}: passed over as remarks: row {numbers} ("{text[:40]}").')
+    if any(unnamed for _, unnamed, _ in sheet.shapes):
+        sheet.notes.append(f"{sheet.name}: cells beyond the last named column are not read.")
+
+
+def _is_remark(cells: list[str], width: int, after_gap: bool) -> bool:
+    """A footnote, comment or total. A site that merely lacks its values is not one, and is reported."""
+    filled = [cell for cell in cells if cell]
+    numbers = sum(bool(re.match(r"[-+−NSEW ]*\d", cell)) for cell in filled[1:])
+    if _TOTAL.fullmatch(filled[0]):
+        return len(filled) <= max(2, width / 2)
+    if _REMARK.match(filled[0]) and not _NUMBERED_OR_ERROR.fullmatch(filled[0]):
+        return not numbers or (numbers == 1 and len(cells) < width)
+    if is_number(filled[0]) or width == 1:
+        return False
+    alone = len(filled) == 1 or (after_gap and not numbers and len(cells) < width)
+    return alone and len(filled[0].split()) >= (2 if after_gap or len(cells) == 1 else 4)

@@ -1,0 +1,1 @@
+"""The result folder: its files, its tables, and how it takes its place."""

@@ -1,0 +1,94 @@
+"""Which files a result has, and the order that keeps two cores busy writing them."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rfzones.outputs import wording
+from rfzones.outputs.folder.tables import write_tables
+from rfzones.outputs.gis.rasters import write_raster
+from rfzones.outputs.gis.vectors import write_vectors
+from rfzones.outputs.pictures.view import MapView, view_of
+from rfzones.outputs.report.page import SHOWN_LINKS, Pictures, write_report
+from rfzones.outputs.report.web_map import map_data, packed_zones
+from rfzones.outputs.result import FORMAT_VERSION, ResultContent
+from rfzones.outputs.text import file_names, strict
+
+
+def write_files(result: ResultContent, folder: Path) -> None:
+    """Fill an empty folder. summary.json comes last, so a folder without it is plainly unfinished."""
+    paths = _raster_paths(result)
+    has_map = bool(result.zones or result.markers)
+    # Compression releases the GIL, so it runs beside the drawing, which does not.
+    with _background() as background:
+        packing = background.submit(packed_zones, result.zones)
+        rasters = [
+            partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
+            for zone in result.zones
+            for name, values in zone.rasters.items()
+        ]
+        queued = {background.submit(write): write for write in rasters}
+        write_tables(result.tables, folder)
+        if has_map:
+            write_vectors(result, folder)
+        scene = view_of(result) if has_map else None
+        pictures = _write_pictures(result, scene, folder)
+        interactive = map_data(result, scene, packing.result()) if scene else None
+        credits = wording.credits(result.summary, scene.credits if scene else [])
+        write_report(result, pictures, interactive, credits, folder / "report.html")
+        for future, write in reversed(queued.items()):  # this thread takes over what is still waiting
+            (write if future.cancel() else future.result)()
+    for entry in result.summary.get("zones", ()):
+        entry["rasters"] = paths.get(entry["id"], {})
+    _write_json(result.summary.get("metrics", {}), folder / "metrics.json")
+    files = [path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()]
+    listing = {"generator": "rfzones", "files": sorted([*files, "summary.json"])}
+    _write_json({"version": FORMAT_VERSION} | result.summary | listing, folder / "summary.json")
+
+
+@contextmanager
+def _background() -> Iterator[ThreadPoolExecutor]:
+    """One more thread, which after an error ends its task and drops the rest."""
+    executor = ThreadPoolExecutor(1)
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _write_pictures(result: ResultContent, scene: MapView | None, folder: Path) -> Pictures:
+    from rfzones.outputs.pictures.charts import write_chart  # Matplotlib loads while the rasters are written
+    from rfzones.outputs.pictures.map_picture import write_map
+
+    links = result.links[:SHOWN_LINKS]
+    charts = [*result.charts, *(link.profile for link in links if link.profile)]
+    paths = [folder / "plots" / f"{name}.png" for name in file_names(chart.name for chart in charts)]
+    for chart, path in zip(charts, paths, strict=True):
+        write_chart(chart, path)
+    if scene:
+        write_map(result, scene, folder / "map.png")
+    elif paths:
+        shutil.copyfile(paths[0], folder / "map.png")
+    profiles = iter(paths[len(result.charts) :])
+    return Pictures(
+        map=folder / "map.png" if scene else None,
+        charts=paths[: len(result.charts)],
+        profiles=[next(profiles) if link.profile else None for link in links],
+    )
+
+
+def _raster_paths(result: ResultContent) -> dict[str, dict[str, str]]:
+    folders = file_names(zone.id for zone in result.zones)
+    return {
+        zone.id: {name: f"rasters/{folder}/{name}.tif" for name in zone.rasters}
+        for zone, folder in zip(result.zones, folders, strict=True)
+    }
+
+
+def _write_json(content: dict[str, Any], path: Path) -> None:
+    path.write_bytes((json.dumps(strict(content), indent=2, allow_nan=False) + "\n").encode())

@@ -1,0 +1,1 @@
+"""Rasters and vector layers for GIS programs."""

@@ -1,0 +1,75 @@
+"""Zones at fewer cells than they have. The worst cell always survives, so no exceedance is hidden."""
+
+import math
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints
+from rfzones.geo.grid import Grid
+from rfzones.outputs import palette
+from rfzones.outputs.gis.rasters import strips
+from rfzones.outputs.pictures.view import cell_position, edge_m, place, smooth
+from rfzones.outputs.result import Zone
+
+MARGIN_SPAN_DB = 1000  # wider than any margin
+
+
+def worst_cells(zone: Zone, step: int, names: list[str]) -> tuple[Ints, dict[str, Floats]]:
+    """The shade, and the named rasters' values, of the worst cell in each block of `step` × `step`."""
+    shade_strips = []
+    value_strips: dict[str, list[Floats]] = {name: [] for name in names}
+    for rows in strips(zone.state.shape, step):
+        state = zone.state[rows]
+        margin_db = zone.rasters["margin_db"][rows] if "margin_db" in zone.rasters else np.zeros(state.shape)
+        shades = palette.shades_of(state, margin_db)
+        worst = _worst_in_blocks(shades, margin_db, step) if step > 1 else (slice(None), slice(None))
+        shade_strips.append(shades[worst])
+        for name, kept in value_strips.items():
+            kept.append(zone.rasters[name][rows][worst])
+    return np.concatenate(shade_strips), {name: np.concatenate(kept) for name, kept in value_strips.items()}
+
+
+def _worst_in_blocks(shades: Ints, margin_db: Floats, step: int) -> tuple[Ints, Ints]:
+    badness = shades * np.float32(2 * MARGIN_SPAN_DB) - np.fmax(
+        np.fmin(margin_db, MARGIN_SPAN_DB - 1), 1 - MARGIN_SPAN_DB
+    )
+    badness = np.pad(badness, [(0, -size % step) for size in badness.shape], constant_values=-np.inf)
+    height, width = (size // step for size in badness.shape)
+    blocks = badness.reshape(height, step, width, step).swapaxes(1, 2).reshape(height, width, -1)
+    down, across = np.divmod(blocks.argmax(axis=2), step)
+    return np.arange(height)[:, None] * step + down, np.arange(width) * step + across
+
+
+def shades_in_view(zones: list[Zone], view: Grid) -> Ints:
+    """The worst shade of any zone in each pixel."""
+    picture = np.full(view.shape, palette.NOT_ASSESSED, dtype=np.uint8)
+    for zone in zones:
+        step = max(1, int(view.resolution_m / zone.grid.resolution_m))
+        shades, _ = worst_cells(zone, step, [])
+        _fill_pixels(picture, view, zone.grid, shades, step)
+        _mark_cells(picture, view, zone.grid, shades, step)
+    return picture
+
+
+def _fill_pixels(picture: Ints, view: Grid, grid: Grid, shades: Ints, step: int) -> None:
+    """Each pixel takes the block under its centre."""
+    columns, rows = (
+        np.arange(max(math.floor(at.min()), 0), min(math.ceil(at.max()) + 1, size))
+        for at, size in zip(cell_position(view, *grid.unproject(*edge_m(grid))), view.shape[::-1], strict=True)
+    )
+    column, row = smooth(lambda c, r: cell_position(grid, *place(view, c, r)), columns + 0.5, rows + 0.5)
+    inside = (column >= 0) & (column < grid.width) & (row >= 0) & (row < grid.height)
+    block = row.astype(np.int32) // step * shades.shape[1] + column.astype(np.int32) // step
+    window = picture[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    np.maximum(window, shades.take(block, mode="clip") * inside, out=window)
+
+
+def _mark_cells(picture: Ints, view: Grid, grid: Grid, shades: Ints, step: int) -> None:
+    """Each block that does not pass marks the pixel it falls in, since pixels' centres can miss it."""
+    columns, rows = ((np.arange(size) + 0.5) * step for size in shades.shape[::-1])
+    for strip in strips(shades.shape):
+        marked = shades[strip] >= palette.UNKNOWN
+        if marked.any():
+            column, row = smooth(lambda c, r: cell_position(view, *place(grid, c, r)), columns, rows[strip])
+            pixels = np.ravel_multi_index((row[marked].astype(int), column[marked].astype(int)), view.shape, "clip")
+            np.maximum.at(picture.ravel(), pixels, shades[strip][marked])

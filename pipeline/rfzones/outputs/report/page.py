@@ -1,0 +1,170 @@
+"""report.html: one file that works offline and prints well."""
+
+import base64
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from rfzones.outputs import palette, wording
+from rfzones.outputs.report.report_tables import page_table, report_tables
+from rfzones.outputs.report.web_map import leaflet_source
+from rfzones.outputs.result import ResultContent
+from rfzones.outputs.templating import TEMPLATES, render, write_rendered
+from rfzones.outputs.text import buffer_text, exact, heading, shown, strict, words_and_unit
+
+SHOWN_CHARTS, SHOWN_LINKS = 12, 6
+RECORD_ROWS = 500
+STUDY_CHARACTERS = 20_000
+LISTED_SITES = 20  # of a list in the resolved study
+UNCHECKED_MARKS = ("assumed", "second-hand")
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """The PNG files of a result: one for each chart, and one for each link that has a profile."""
+
+    map: Path | None
+    charts: list[Path]
+    profiles: list[Path | None]
+
+
+def write_report(
+    result: ResultContent, pictures: Pictures, map_data: Mapping[str, Any] | None, credits: list[str], path: Path
+) -> None:
+    summary = result.summary
+    main, details = report_tables(result)
+    record = [
+        page_table(key, title, pd.DataFrame(rows, dtype=object), "summary.json", RECORD_ROWS)
+        for key, title, rows in (
+            ("criteria", "", summary.get("criteria", [])),
+            *(("figures", f"Figures of {kind}", rows) for kind, rows in _figures_by_type(summary).items()),
+            (
+                "models",
+                "Propagation models",
+                [{"model": m, "paths": n} for m, n in summary.get("models", {}).items()],
+            ),
+            ("inputs", "Input files", summary.get("inputs", [])),
+        )
+    ]
+    leaflet_script, leaflet_style = leaflet_source() if map_data else ("", "")
+    write_rendered(
+        "report.html",
+        path,
+        **_opening(summary),
+        main=main,
+        details=details,
+        criteria=record[0],
+        record=[table for table in record[1:] if table.blocks],
+        charts=list(zip(result.charts[:SHOWN_CHARTS], map(_data_url, pictures.charts), strict=False)),
+        charts_left_out=len(result.charts[SHOWN_CHARTS:]),
+        links=list(zip(result.links[:SHOWN_LINKS], map(_data_url, pictures.profiles), strict=False)),
+        map_picture=_data_url(pictures.map),
+        map_data=map_data,
+        has_zones=bool(result.zones),
+        sites=sorted({(marker.role, marker.verdict or "") for marker in result.markers}),
+        study=_study_text(summary.get("study")),
+        credits=credits,
+        palette=palette,
+        wording=wording,
+        leaflet_script=leaflet_script,
+        leaflet_style=leaflet_style,
+        source=lambda name: (TEMPLATES / name).read_text(encoding="utf-8"),
+    )
+
+
+def notebook_html(result: ResultContent) -> str:
+    """The answer, its caveats and the main tables, with no script."""
+    return render("notebook.html", **_opening(result.summary), main=report_tables(result)[0], result=result)
+
+
+def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
+    verdict = summary.get("verdict") or "unknown"
+    exceeds = {
+        "exclusion": "Exclusion zone",
+        "separation": "Separation needed",
+        "assignment": "Not all granted",
+    }
+    labels = {
+        "pass": "Passes",
+        "unknown": "Unknown",
+        "exceeds": exceeds.get(summary.get("analysis", "")) or wording.exceedance(summary).capitalize(),
+    }
+    notes = [f"{zone['id']}: {zone['note']}" for zone in summary.get("zones", ()) if zone.get("note")]
+    return {
+        "summary": summary,
+        "analysis": wording.ANALYSES.get(summary.get("analysis", ""), "Study"),
+        "verdict": verdict,
+        "verdict_label": labels[verdict],
+        "explains_m2030": wording.needs_analysis(summary) and "M.2030" not in summary.get("answer", ""),
+        "headlines": _headlines(summary),
+        "caveats": [
+            (title, items)
+            for title, items in (
+                ("Warnings", [*summary.get("warnings", ()), *notes]),
+                ("Assumptions", summary.get("assumptions", ())),
+                ("Figures not read in a Recommendation", _unchecked_figures(summary)),
+                ("Paths not computed", summary.get("skipped", ())),
+            )
+            if items
+        ],
+    }
+
+
+def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The two or three numbers that a reader looks for first."""
+    zones, lines = summary.get("zones", ()), []
+    truncated = any(zone.get("truncated") for zone in zones)
+    # A zone with a note has no buffer that is wide enough, so the others' figures would mislead.
+    if zones and not any(zone.get("note") and zone.get("buffer_km") is None for zone in zones):
+        if buffers_km := [zone["buffer_km"] for zone in zones if zone.get("buffer_km")]:
+            lines.append(("Widest buffer" if len(zones) > 1 else "Buffer", buffer_text(max(buffers_km), truncated)))
+        if area_km2 := summary.get("merged_area_km2", zones[0].get("area_km2") if len(zones) == 1 else None):
+            lines.append(("Area in exceedance", f"{'at least ' if truncated else ''}{shown(area_km2)} km²"))
+    judged = [*summary.get("receivers", ()), *summary.get("routes", ()), summary.get("worst") or {}]
+    margins_db = [margin for entry in judged if (margin := strict(entry.get("margin_db"))) is not None]
+    if margins_db and summary.get("analysis") != "exclusion" and summary.get("verdict") != "unknown":
+        lines.append(("Least margin", f"{shown(min(margins_db), 'margin_db')} dB"))
+    if assignments := summary.get("assignments"):
+        granted = sum(entry.get("frequency_mhz") is not None for entry in assignments)
+        lines.append(("Requests granted", f"{granted:,} of {len(assignments):,}"))
+    return lines
+
+
+def _figures_by_type(summary: Mapping[str, Any]) -> dict[str, list[dict[str, str]]]:
+    groups: dict[str, list[dict[str, str]]] = {}
+    for figure in summary.get("figures", ()):
+        row = {"figure": heading(figure["name"]), "value": exact(figure["value"])}
+        groups.setdefault(figure["type"], []).append(row | {key: figure[key] for key in ("mark", "source")})
+    return groups
+
+
+def _unchecked_figures(summary: Mapping[str, Any]) -> list[str]:
+    """A line for each type and mark."""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for figure in summary.get("figures", ()):
+        if figure["mark"] in UNCHECKED_MARKS:
+            words, unit = words_and_unit(figure["name"])
+            value = f"{words} {exact(figure['value'])} {unit}".strip().replace(" °", "°")
+            groups.setdefault((figure["type"], figure["mark"]), []).append(value)
+    return [f"{kind}, {mark}: {'; '.join(values)}." for (kind, mark), values in groups.items()]
+
+
+def _study_text(study: Mapping[str, Any] | None) -> str:
+    if not study:
+        return ""
+    abridged = {
+        key: [*value[:LISTED_SITES], f"and {len(value) - LISTED_SITES:,} more in summary.json"]
+        if isinstance(value, list) and len(value) > LISTED_SITES and isinstance(value[0], dict)
+        else value
+        for key, value in study.items()
+    }
+    text = yaml.safe_dump(strict(abridged), sort_keys=False, allow_unicode=True, default_flow_style=None, width=72)
+    return text if len(text) <= STUDY_CHARACTERS else text[:STUDY_CHARACTERS] + "\n# The rest is in summary.json."
+
+
+def _data_url(path: Path | None) -> str | None:
+    return None if path is None else "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()

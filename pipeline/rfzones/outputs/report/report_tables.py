@@ -1,0 +1,145 @@
+"""Tables cut to what a page can hold, with their values in words."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rfzones.outputs import wording
+from rfzones.outputs.folder.tables import csv_names, worst_rows
+from rfzones.outputs.result import ResultContent
+from rfzones.outputs.text import buffer_text, heading, is_number, shortened, shown
+
+MAIN_ROWS, DETAIL_ROWS = 100, 12
+PAGE_COLUMNS = 9
+CELL_LENGTH, UNBROKEN_LENGTH = 400, 14
+# What answers the question, in order: a table's name, the summary's key for the same thing, and its title.
+MAIN = (
+    ("zones", "zones", "Zones"),
+    ("plan", "assignments", "Assignments"),
+    ("separation", "separations", "Separation distances"),
+    ("routes", "routes", "Routes"),
+    ("objectives", "objectives", "Noise objectives"),
+    ("receivers", "receivers", "Receivers"),
+    ("levels", "levels", "Interference levels"),
+    ("regions", "regions", "Regions"),
+    ("budgets", "budgets", "Remaining budgets"),
+)
+DETAILS = {
+    "links": "Links",
+    "buffers": "Required distance by azimuth",
+    "rotation": "Rotating antennas",
+    "channels": "Requests on each channel",
+    "emitters": "Emitters",
+}
+VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
+KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station")
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    kind: str  # its class in the page: number, word, a verdict, or nothing
+
+
+@dataclass(frozen=True)
+class ColumnBlock:
+    """As many columns as fit across a page."""
+
+    headings: list[Cell]
+    rows: list[list[Cell]]
+
+
+@dataclass(frozen=True)
+class ReportTable:
+    name: str
+    title: str
+    note: str
+    blocks: list[ColumnBlock]
+
+
+def report_tables(result: ResultContent) -> tuple[list[ReportTable], list[ReportTable]]:
+    """The tables that answer the question, and those that support it."""
+    summary, files = result.summary, csv_names(result.tables)
+    main = [
+        page_table(key, title, _frame([summary[key]]), "summary.json")
+        for key, title in (("worst", "Worst place"), ("plan", "Plan"))
+        if summary.get(key)
+    ]
+    for name, key, title in MAIN:
+        if name == "receivers" and summary.get("analysis") == "exclusion":
+            title = "Receivers, without the candidate"
+        if name in result.tables:
+            main.append(page_table(name, title, result.tables[name], files[name]))
+        elif summary.get(key):
+            main.append(page_table(name, title, _frame(summary[key]), "summary.json"))
+    others = [name for name in result.tables if name not in {name for name, _, _ in MAIN}]
+    others.sort(key=lambda name: [*DETAILS, name].index(name))
+    details = [
+        page_table(name, DETAILS.get(name, heading(name)), result.tables[name], files[name], DETAIL_ROWS)
+        for name in others
+    ]
+    return [table for table in main if table.blocks], [table for table in details if table.blocks]
+
+
+def _frame(entries: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """The summary's entries as rows; one with `objectives` has a row for each."""
+    rows = [
+        {key: value for key, value in entry.items() if key not in ("rasters", "objectives")} | objective
+        for entry in entries
+        for objective in entry.get("objectives") or [{}]
+    ]
+    return pd.DataFrame(rows, dtype=object)
+
+
+def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: int = MAIN_ROWS) -> ReportTable:
+    table, kept = worst_rows(table, limit)
+    note = f"These are {kept}; {source} has them all." if kept else ""
+    table = table.dropna(axis="columns", how="all")
+    records = table.astype(object).where(table.notna(), None).to_dict("records")
+    names = list(table.columns)
+    if "truncated" in names and {"buffer_km", "distance_km", "area_km2"} & set(names):
+        names.remove("truncated")  # the figures say "at least" instead
+    columns = {column: [_cell(record, column, name) for record in records] for column in names}
+    return ReportTable(name, title, note, _blocks(columns) if records else [])
+
+
+def _cell(record: Mapping[Any, Any], column: str, table_name: str) -> Cell:
+    value, truncated = record[column], bool(record.get("truncated"))
+    if column.startswith("verdict") and value in wording.VERDICTS:
+        return Cell(VERDICT_WORDS.get(table_name, wording.VERDICTS)[value], value)
+    if not is_number(value):
+        text = shortened(shown(value, column), CELL_LENGTH)
+        return Cell(text, "none" if value is None else "word" if len(text) <= UNBROKEN_LENGTH else "")
+    if column == "buffer_km" or (column == "distance_km" and "truncated" in record):
+        return Cell(buffer_text(value, truncated).removesuffix(" km"), "number")
+    return Cell(("at least " if truncated and column == "area_km2" else "") + shown(value, column), "number")
+
+
+def _blocks(columns: dict[str, list[Cell]]) -> list[ColumnBlock]:
+    """A wide table with few rows is turned on its side; one with many is split, repeating its ids."""
+    names = list(columns)
+    if len(names) <= PAGE_COLUMNS:
+        return [_block(columns)]
+    if len(columns[names[0]]) <= 4:
+        first, *rows = (
+            [Cell(heading(name), "label"), *(Cell(c.text, f"{c.kind} turned") for c in cells)]
+            for name, cells in columns.items()
+        )
+        return [ColumnBlock(first, rows)]
+    keys = [name for name in names[:2] if name in KEY_COLUMNS] or names[:1]
+    rest = [name for name in names if name not in keys]
+    count = math.ceil(len(rest) / (PAGE_COLUMNS - len(keys)))
+    size = math.ceil(len(rest) / count)
+    return [_block({n: columns[n] for n in keys + rest[i * size : (i + 1) * size]}) for i in range(count)]
+
+
+def _block(columns: dict[str, list[Cell]]) -> ColumnBlock:
+    headings, aligned = [], []
+    for name, cells in columns.items():
+        kind = "number" if any(cell.kind == "number" for cell in cells) else ""
+        headings.append(Cell(heading(name), kind))
+        aligned.append([Cell(cell.text, kind) if cell.kind == "none" else cell for cell in cells])
+    return ColumnBlock(headings, [list(row) for row in zip(*aligned, strict=True)])

@@ -1,0 +1,165 @@
+"""The data of the report's interactive map.
+
+Each zone travels on its own grid, packed; the page projects it, so a click reads the cell that was computed.
+"""
+
+import base64
+import math
+import re
+import zlib
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import shapely
+
+from rfzones.arrays import Floats, Ints
+from rfzones.geo.geodesy import unwrapped
+from rfzones.geo.grid import Grid
+from rfzones.outputs import palette, wording
+from rfzones.outputs.gis.rasters import QUANTITIES
+from rfzones.outputs.pictures.thinning import worst_cells
+from rfzones.outputs.pictures.view import LEVEL, Line, MapView, box_deg, buffer_line, edge_m
+from rfzones.outputs.result import Marker, ResultContent, Zone
+from rfzones.outputs.text import buffer_text, printable, shortened, shown
+
+MAX_VALUES = 6_500_000  # in all the zones' rasters together
+MAX_PACKED_BYTES = 9_000_000
+MAX_MARKERS = 15_000
+MAX_LINE_POINTS = 30_000  # of each kind of line
+MAX_NAMED_EMITTERS = 20_000
+MERCATOR_LIMIT_DEG = 84
+NO_VALUE = -(2**21)
+
+
+def leaflet_source() -> tuple[str, str]:
+    """Leaflet's script and style sheet, less their references to other files."""
+    data = files("xstatic.pkg.leaflet") / "data"
+    script, style = ((data / name).read_text(encoding="utf-8") for name in ("leaflet.js", "leaflet.css"))
+    return re.sub(r"//# sourceMappingURL=.*", "", script), re.sub(r"url\([^)]*\)", "none", style)
+
+
+def packed_zones(zones: list[Zone]) -> list[dict[str, Any]]:
+    """The zones' cells, thinned to the worst of each block until they fit the report."""
+    values = sum(zone.grid.size * max(len(zone.rasters), 1) for zone in zones)
+    step = max(1, math.ceil(math.sqrt(values / MAX_VALUES)))
+    while True:
+        packed = [_packed_zone(zone, step) for zone in zones]
+        size = sum(len(text) for zone in packed for text in (zone["shades"], *zone["values"].values()))
+        if size <= MAX_PACKED_BYTES or step >= max(max(zone.grid.shape) for zone in zones):
+            return packed
+        step = math.ceil(step * math.sqrt(size / MAX_PACKED_BYTES))
+
+
+def map_data(result: ResultContent, scene: MapView, zones: list[dict[str, Any]]) -> dict[str, Any]:
+    view = scene.view
+    box = box_deg(view)
+    is_polar = max(-box[1], box[3]) > MERCATOR_LIMIT_DEG and abs(view.lat) > 60
+    buffered = [zone for zone in result.zones if zone.centre and zone.buffer_km]
+    markers = sorted(result.markers, key=_importance)[-MAX_MARKERS:]
+    emitters = result.tables.get("emitters")
+    return {
+        "pole": math.copysign(1, view.lat) if is_polar else 0,
+        "centreLon": view.lon,
+        "zones": [packed | {"extent": _corners(z.grid, view)} for packed, z in zip(zones, result.zones, strict=True)],
+        "ground": None if scene.ground is None else {"grid": _grid(scene.ground_grid), "cells": _pack(scene.ground)},
+        "drawsCoast": not scene.coasts,
+        "coasts": _paths(scene.coasts, view),
+        "borders": _paths(scene.borders, view),
+        "area": _paths(scene.area, view),
+        "buffers": [
+            {"label": f"{printable(z.id)}: buffer {buffer_text(z.buffer_km or 0, z.truncated)}", "path": path}
+            for z in buffered
+            for path in _paths([buffer_line(z, min(240, max(24, MAX_LINE_POINTS // len(buffered))))], view)
+        ],
+        "markers": [_marker(marker, view) for marker in markers],
+        "markersLeftOut": len(result.markers) - len(markers),
+        "emitters": []
+        if emitters is None or "id" not in emitters
+        else [printable(i) for i in emitters["id"][:MAX_NAMED_EMITTERS]],
+        "quantities": [[name, q.label, q.unit, q.decimals] for name, q in QUANTITIES.items()],
+        "exceedance": wording.exceedance(result.summary),
+        "colours": {
+            "shades": [palette.rgb(shade.colour) for shade in palette.SHADES],
+            **{name.lower(): palette.rgb(getattr(palette, name)) for name in ("STRIPE", "DOT", "LAND", "SEA", "COAST")},
+            "ink": palette.INK,
+            "border": palette.BORDER,
+            "verdicts": palette.VERDICTS,
+        },
+        "unknown": palette.UNKNOWN,
+        "level": LEVEL,
+        "noValue": NO_VALUE,
+    }
+
+
+def _grid(grid: Grid, step: int = 1) -> dict[str, Any]:
+    west_m, _, _, north_m = grid.bounds_m
+    return {
+        "lat": grid.lat, "lon": grid.lon, "projection": grid.projection, "west": west_m, "north": north_m,
+        "cell": grid.resolution_m, "width": grid.width, "height": grid.height, "step": step,
+    }  # fmt: skip
+
+
+def _pack(cells: Ints) -> str:
+    return base64.b64encode(zlib.compress(cells.tobytes(), 1)).decode()
+
+
+def _packed_zone(zone: Zone, step: int) -> dict[str, Any]:
+    shades, values = worst_cells(zone, step, [name for name in QUANTITIES if name in zone.rasters])
+    return {
+        "id": printable(zone.id),
+        "grid": _grid(zone.grid, step),
+        "shades": _pack(shades),
+        "values": {name: _pack_values(name, cells) for name, cells in values.items()},
+    }
+
+
+def _pack_values(name: str, values: Floats) -> str:
+    """Whole steps, as differences from the cell before (sign in the lowest bit), in three byte planes."""
+    steps = values.ravel() * np.float32(10 ** QUANTITIES[name].decimals)
+    steps = np.floor(steps) if name in ("margin_db", "max_eirp_dbw") else np.rint(steps)  # never toward safety
+    whole = np.fmax(np.clip(steps, NO_VALUE + 1, -NO_VALUE - 1), NO_VALUE).astype("<i4")
+    change = np.diff(whole, prepend=np.int32(0))
+    return _pack(((change << 1) ^ (change >> 31)).view(np.uint8).reshape(-1, 4)[:, :3].T)
+
+
+def _points(lat: Floats, lon: Floats, view: Grid) -> Floats:
+    """Longitudes run on past 180°, so that the map is one piece."""
+    lon = np.unwrap(lon, period=360)
+    return np.column_stack([lat, lon + unwrapped(lon.mean(), view.lon) - lon.mean()])
+
+
+def _corners(grid: Grid, view: Grid) -> list[list[float]]:
+    return np.round(_points(*grid.unproject(*edge_m(grid, 2)), view), 5).tolist()
+
+
+def _paths(lines: list[Line], view: Grid) -> list[list[list[float]]]:
+    paths = np.array([shapely.linestrings(_points(*line, view)) for line in lines if len(line[0]) > 1], dtype=object)
+    tolerance_deg = 0.2 * view.resolution_m / 111_000
+    while shapely.get_num_coordinates(paths).sum() > MAX_LINE_POINTS:
+        paths = shapely.simplify(paths[shapely.length(paths) > 4 * tolerance_deg], tolerance_deg, False)
+        tolerance_deg *= 2
+    return [np.round(shapely.get_coordinates(path), 5).tolist() for path in paths]
+
+
+def _importance(marker: Marker) -> tuple[bool, bool, bool]:
+    """Later markers are drawn on top, and the first are left out if there are too many."""
+    return (
+        marker.role in ("receiver", "worst", "route"),
+        marker.verdict == "exceeds",
+        marker.verdict == "unknown",
+    )
+
+
+def _marker(marker: Marker, view: Grid) -> list[Any]:
+    margin = "" if marker.margin_db is None else f", margin {shown(marker.margin_db, 'margin_db')} dB"
+    lat, lon = np.array(marker.line or [(marker.lat, marker.lon)]).T
+    path = np.round(_points(lat, lon, view), 6).tolist()
+    return [
+        shortened(marker.id, 80),
+        marker.role,
+        marker.verdict,
+        wording.site_label(marker.role, marker.verdict) + margin,
+        path,
+        palette.shade_of(marker.verdict, marker.margin_db),
+    ]
