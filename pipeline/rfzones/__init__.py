@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from rfzones.errors import InputError, RfzonesError
+from rfzones.version import __version__
 
 if TYPE_CHECKING:
     from rfzones.api import run
     from rfzones.api.result import Result
 
-__version__ = "0.1.0"
 __all__ = ["InputError", "Result", "RfzonesError", "__version__", "run"]
 
 _LATE = {"run": "rfzones.api", "Result": "rfzones.api.result"}  # these take a second to import

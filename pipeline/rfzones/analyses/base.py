@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from rfzones import __version__
 from rfzones.arrays import Floats, Ints
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.protection import Judgement
@@ -21,6 +20,7 @@ from rfzones.engine.sites import Emitter, Receiver
 from rfzones.inputs.study.loading import Study
 from rfzones.outputs.result import FORMAT_VERSION, Marker, ResultContent, Verdict
 from rfzones.storage import cache_dir, file_sha256
+from rfzones.version import __version__
 
 RECORDED_PACKAGES = (
     "numpy",

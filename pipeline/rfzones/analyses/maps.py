@@ -16,7 +16,7 @@ from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.paths.environment import MODELS
 from rfzones.engine.running.spool import Spool
 from rfzones.geo.extent import MapExtent
-from rfzones.inputs.extents import Layout, regions_of
+from rfzones.inputs.study.grids import Layout, regions_of
 from rfzones.inputs.study.loading import Site
 from rfzones.outputs.gis.polygons import area_km2, assessed_geometry, merged_geometry
 from rfzones.outputs.result import Zone

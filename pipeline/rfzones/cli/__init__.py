@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from rfzones import __version__
 from rfzones.errors import InputError, RfzonesError
+from rfzones.version import __version__
 
 EXIT_FAILURE, EXIT_BAD_INPUT, EXIT_EXCEEDANCE = 1, 2, 3
 
