@@ -190,3 +190,16 @@ def test_as_a_fill_it_is_fetched_only_for_gaps(mirror, tmp_path, write_square):
 def test_bad_settings(mirror, keys, message):
     with pytest.raises(InputError, match=message):
         fresh(**keys)
+
+
+def test_the_surroundings_use_only_the_tiles_of_the_map_and_never_download(mirror):
+    mirror.add(KANSAS.replace("W099", "W098"), 38, -98, 120, 120)
+    terrain = fresh()
+    terrain.require([38.5, 38.5], [-98.5, -97.5])
+    mirror.asked.clear()
+    around = terrain.surroundings((-98.6, 38.4, -98.4, 38.6))
+    beyond = [38.5, 39.5], [-97.5, -98.5]
+    assert around.ground_m(*SITE) == expected_m(*SITE)
+    assert around.ground_m(*beyond) == pytest.approx(fresh("builtin").ground_m(*beyond))
+    assert around.summit_allowance_m(*SITE) == 0 and around.summit_allowance_m(*beyond).all()
+    assert not terrain.covers(*SITE) and mirror.asked == []

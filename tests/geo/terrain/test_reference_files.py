@@ -132,3 +132,20 @@ def test_zones_agree_with_the_communications_research_centres_map(reference_data
     print(f"{source} {box}: same zone {same:.1%}, same sea or land {same_sea:.1%}")
     assert same > 0.97 and same_sea > 0.99
     assert np.mean(ours[theirs == COASTAL] == COASTAL) > 0.8
+
+
+def test_the_summit_allowance_covers_the_bay_area(reference_data, terrain):
+    from scipy.ndimage import maximum_filter
+
+    folder = reference_data / "terrain/bay-area"
+    tiles = [[srtm((folder / f"N{n}W{w}.hgt").read_bytes())[:-1, :-1] for w in (123, 122, 121)] for n in (38, 37, 36)]
+    tops_m = np.block(tiles).reshape(600, 6, 600, 6).max(axis=(1, 3))  # of squares 556 m by 441 m
+    north, east = np.ogrid[-9:10, -12:13]
+    highest_m = maximum_filter(tops_m, footprint=np.hypot(north * 556, east * 441) <= 5000)
+    middles = (np.arange(600) * 6 + 2.5) / 1200
+    lats, lons = (each[highest_m > 0] for each in np.meshgrid(39 - middles, middles - 123, indexing="ij"))
+    needed_m = highest_m[highest_m > 0] - terrain("builtin").ground_m(lats, lons)
+    allowance_m = terrain("copernicus").summit_allowance_m(lats, lons)
+    share = np.mean(allowance_m >= needed_m)
+    print(f"{share:.2%} covered; median {np.median(allowance_m):.0f} m for {np.median(needed_m):.0f} m needed")
+    assert share >= 0.99

@@ -73,6 +73,11 @@ class Ground:
         return [self.source, self.fill] if self.fill else [self.source]
 
     @property
+    def lattice(self) -> Lattice | None:
+        """The lattice of every sheet; None if each site takes that of the rasters there."""
+        return None
+
+    @property
     def description(self) -> str:
         return ", with gaps filled from ".join(source.description for source in self.sources)
 
@@ -85,10 +90,7 @@ class Ground:
         patch = Patch(lattice, square.grown(1))  # the rim lets a neighbour's heights reach their file's edge
         shore = shore_at(*patch.positions)
         marks = np.zeros(patch.box.shape, np.uint8)
-        if isinstance(self.source, WorldSource):
-            height_m, water = self.source.height_m(*patch.positions), ~np.isnan(shore.level_m())
-        else:
-            height_m, water = self._from_rasters(self.source, patch, shore, marks)
+        height_m, water = self._heights(patch, shore, marks)
         inner = square.within(patch.box)
         zone = self._zones(patch, shore, height_m, water)[inner].copy()
         clutter_m = None
@@ -106,10 +108,11 @@ class Ground:
             self.climate.overrule(zone, patch)
         return zone
 
-    def _from_rasters(
-        self, source: RasterSource, patch: Patch, shore: Shore, marks: NDArray[np.uint8]
-    ) -> tuple[Floats, Bools]:
-        height_m, blank_coast = _measured(source, patch, shore, marks)
+    def _heights(self, patch: Patch, shore: Shore, marks: NDArray[np.uint8]) -> tuple[Floats, Bools]:
+        """The heights of a patch and where its water is. What was done to get them is added to `marks`."""
+        if isinstance(self.source, WorldSource):
+            return self.source.surface(*patch.positions, shore.level_m())
+        height_m, blank_coast = _measured(self.source, patch, shore, marks)
         gaps = np.isnan(height_m)
         if not gaps.any():
             return shore.flooded(height_m)

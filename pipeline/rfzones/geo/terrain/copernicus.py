@@ -1,7 +1,6 @@
 """The Copernicus DEM, downloaded tile by tile into the cache."""
 
 import http.client
-import math
 import os
 import threading
 import time
@@ -17,7 +16,7 @@ from rfzones.geo.terrain.landmask import land_mask
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds, Lattice, degree_lattice
 from rfzones.geo.terrain.raster import Raster, Reading, opened, read_header
 from rfzones.geo.terrain.sources import RasterSource, copernicus_credit, turned
-from rfzones.geo.terrain.tiles import Tile, corner_names, tiles_of
+from rfzones.geo.terrain.tiles import Tile, corner_names, tiles_in, tiles_of
 from rfzones.progress import reporter
 from rfzones.storage import atomic_file, cache_dir, content_key
 
@@ -65,11 +64,12 @@ def mirror_address(product: str, mirror: str | None) -> str:
 
 
 class Copernicus(RasterSource):
-    """GLO-90 or GLO-30. Only `fetch` uses the network."""
+    """GLO-90 or GLO-30. Only `fetch` uses the network. Given `only`, it has those tiles and no others."""
 
     surface_model = True
 
-    def __init__(self, product: str, mirror: str | None) -> None:
+    def __init__(self, product: str, mirror: str | None, only: tuple[Tile, ...] | None = None) -> None:
+        self._only = only
         self._product, self._mirror = product, mirror_address(product, mirror)
         self._folder = tile_folder(product)
         self._rows_per_degree = ROWS_PER_DEGREE[product]
@@ -87,12 +87,10 @@ class Copernicus(RasterSource):
 
     def near(self, bounds: Bounds) -> list[Raster]:
         bounds = bounds.grown(max(BAND_WIDENING) / self._rows_per_degree)
-        return [
-            turned(header, (west + 180) // 360)
-            for south in range(math.floor(bounds.south), math.floor(bounds.north) + 1)
-            for west in range(math.floor(bounds.west), math.floor(bounds.east) + 1)
-            if (header := self._header((south, (west + 180) % 360 - 180)))
-        ]
+        return [turned(header, turns) for tile, turns in tiles_in(bounds) if (header := self._header(tile))]
+
+    def downloaded(self, bounds: Bounds) -> list[Tile]:
+        return [tile for tile, _ in tiles_in(bounds) if self._header(tile)]
 
     def _path(self, tile: Tile) -> Path:
         return self._folder / f"{tile_stem(self._product, tile)}.tif"
@@ -102,6 +100,11 @@ class Copernicus(RasterSource):
         return self._path(tile).with_suffix(f".absent-{content_key(self._mirror)[:8]}")
 
     def _header(self, tile: Tile) -> Raster | None:
+        if self._only is not None:
+            if tile not in self._only:
+                return None
+            if not self._path(tile).is_file():
+                raise RfzonesError(f"{self._path(tile)} has gone from the cache. Run the study again.")
         header = self._headers.get(tile)
         if header is None and (path := self._path(tile)).is_file():
             header = self._headers[tile] = read_header(str(path), path, Reading("terrain"))

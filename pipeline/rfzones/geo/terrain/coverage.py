@@ -9,7 +9,7 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.errors import InputError, listed
-from rfzones.geo.terrain.blocks import BLOCK, SUSPECT_ZERO_BELOW_M, Ground, Mark
+from rfzones.geo.terrain.blocks import SUSPECT_ZERO_BELOW_M, Ground, Mark
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds
 from rfzones.geo.terrain.placement import Visit
 from rfzones.geo.terrain.sources import Builtin, Files, RasterSource, WorldSource
@@ -64,7 +64,7 @@ def _marks(ground: Ground, visit: Visit) -> Counter[Mark]:
     part = visit.square.overlap(visit.extent)
     if marks is None or part is None:
         return Counter()
-    at_points = marks[np.floor(visit.rows).astype(int) % BLOCK, np.floor(visit.columns).astype(int) % BLOCK]
+    at_points = visit.marks(ground)
     counts = Counter({mark: int(np.count_nonzero(at_points & mark.value)) for mark in Mark})
     counts[Mark.VOID_FILLED] = int(np.count_nonzero(marks[part.within(visit.square)] & Mark.VOID_FILLED.value))
     return counts

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.coastlines import LAKE_LEVEL, basemap_file, outlines
 from rfzones.geo.terrain import p1511
 from rfzones.storage import remembered
@@ -39,8 +39,20 @@ class LandMask:
 
     def codes(self, columns: Ints, rows: Ints) -> NDArray[np.uint8]:
         """The code of each cell. Columns wrap round the world."""
+        return self.run_codes[self._runs(columns, rows)]
+
+    def all_water(self, first_columns: Ints, last_columns: Ints, rows: Ints) -> Bools:
+        """Which stretches of rows are sea, or large lake, from end to end. Columns wrap round the world."""
+        first, last = self._runs(first_columns, rows), self._runs(last_columns, rows)
+        whole = first == last
+        if (cut := first_columns // COLUMNS != last_columns // COLUMNS).any():
+            ends = (self._runs(np.array(column), rows[cut]) for column in (COLUMNS - 1, 0))
+            whole[cut] = (first[cut] == next(ends)) & (last[cut] == next(ends))
+        return whole & ~np.isnan(self.level_m[self.run_codes[first]] + self.level_m[self.run_codes[last]])
+
+    def _runs(self, columns: Ints, rows: Ints) -> Ints:
         cells = np.clip(rows, 0, ROWS - 1) * COLUMNS + columns % COLUMNS
-        return self.run_codes[np.searchsorted(self.run_starts, cells.astype(np.int32), side="right") - 1]
+        return np.searchsorted(self.run_starts, cells.astype(np.int32), side="right") - 1
 
     def water_level_m(self, lats: Floats, lons: Floats) -> Floats:
         """The height of the sea or large lake at each point; NaN elsewhere."""

@@ -55,6 +55,16 @@ class Box:
     columns: int
     rows: int
 
+    @classmethod
+    def round(cls, columns: Ints, rows: Ints) -> "Box":
+        """The least rectangle that holds these samples."""
+        return cls(int(columns.min()), int(rows.min()), int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1)
+
+    def holds(self, columns: Ints, rows: Ints) -> Bools:
+        """Which samples lie in the rectangle."""
+        across = (columns >= self.column0) & (columns < self.column0 + self.columns)
+        return across & (rows >= self.row0) & (rows < self.row0 + self.rows)
+
     @property
     def shape(self) -> tuple[int, int]:
         return self.rows, self.columns

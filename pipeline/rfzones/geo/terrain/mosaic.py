@@ -41,13 +41,12 @@ class Layer:
     def values_at(self, columns: Ints, rows: Ints) -> tuple[Floats, Bools]:
         """The values of samples, and whether each lies in a raster's extent."""
         values, covered = np.full(columns.size, np.nan, np.float32), np.zeros(columns.size, bool)
-        span = Box(int(columns.min()), int(rows.min()), int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1)
+        span = Box.round(columns, rows)
         for raster, place in self.tiles:
             if not place.overlap(span):
                 continue
             column, row = columns - place.column0, rows - place.row0
-            inside = (column >= 0) & (column < place.columns) & (row >= 0) & (row < place.rows)
-            inside &= np.isnan(values)
+            inside = place.holds(columns, rows) & np.isnan(values)
             values[inside] = raster.values_at(column[inside], row[inside])
             covered |= inside
         return values, covered

@@ -9,6 +9,7 @@ from rfzones.geo.terrain.overlays import Clutter, RadioClimate
 from rfzones.geo.terrain.raster import Reading, stamp_of
 from rfzones.geo.terrain.sources import Builtin, Files, Flat, RasterSource, Source
 from rfzones.geo.terrain.spec import TerrainSpec
+from rfzones.geo.terrain.surroundings import Surroundings
 
 
 def open_ground(spec: TerrainSpec) -> Ground:
@@ -22,14 +23,14 @@ def open_ground(spec: TerrainSpec) -> Ground:
         clutter = Clutter(Path(spec.clutter), spec.clutter_classes, spec.crs)
     if spec.radio_climate not in ("auto", "inland"):
         climate = RadioClimate(Path(spec.radio_climate), spec.crs)
-    return Ground(source, fill, climate, spec.radio_climate == "inland", clutter)
+    return (Surroundings if spec.coarse else Ground)(source, fill, climate, spec.radio_climate == "inland", clutter)
 
 
 def _open_source(name: str, spec: TerrainSpec, height_unit: str | None) -> Source:
     if name == "copernicus":
         from rfzones.geo.terrain.copernicus import Copernicus
 
-        return Copernicus(spec.product, spec.mirror)
+        return Copernicus(spec.product, spec.mirror, spec.tiles if spec.coarse else None)
     if name in ("builtin", "flat"):
         return Builtin() if name == "builtin" else Flat()
     return Files(Path(name), Reading("terrain", height_unit, spec.crs))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rfzones.arrays import Floats
+from rfzones.arrays import Floats, Ints
 from rfzones.geo.coastlines import package_file
 from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, bilinear
@@ -31,5 +31,27 @@ def _heights_m() -> NDArray[Any]:
 def height_m(lats: Floats, lons: Floats) -> Floats:
     """Height above mean sea level, interpolated bilinearly. Lakes have the height of their surface."""
     table = _heights_m()
-    columns = (unwrapped(lons) - FIRST_LON) * SAMPLES_PER_DEGREE
-    return bilinear(lambda column, row: table[row, column], columns, (FIRST_LAT - lats) * SAMPLES_PER_DEGREE)
+    columns, rows = _pixels(lats, lons)
+    if rows.ndim == columns.ndim == 2 and rows.shape[1] == columns.shape[0] == 1:  # a north-up lattice: much quicker
+        left, top = np.floor(columns[0]).astype(np.int64), np.floor(rows[:, 0]).astype(np.int64)
+        right_share, lower_share = columns - left, rows - top[:, None]
+        band = table[top.min() : top.max() + 2]
+        across = band[:, left] * (1 - right_share) + band[:, left + 1] * right_share
+        return across[top - top.min()] * (1 - lower_share) + across[top - top.min() + 1] * lower_share
+    return bilinear(lambda column, row: table[row, column], columns, rows)
+
+
+def neighbourhoods_m(lats: Floats, lons: Floats, side: int) -> tuple[NDArray[np.int16], Ints]:
+    """The distinct squares of `side` by `side` samples round some points, one in each row; and each point's row."""
+    table = _heights_m()
+    left, top = (np.floor(each).astype(np.int64) for each in _pixels(lats, lons))
+    cells, index = np.unique(top * table.shape[1] + left, return_inverse=True)
+    top, left = np.divmod(cells, table.shape[1])
+    steps = np.arange(side) - (side // 2 - 1)
+    rows = np.clip(top[:, None, None] + steps[:, None], 0, table.shape[0] - 1)
+    columns = (left[:, None, None] + steps) % (360 * SAMPLES_PER_DEGREE)
+    return table[rows, columns].reshape(cells.size, side**2), index
+
+
+def _pixels(lats: Floats, lons: Floats) -> tuple[Floats, Floats]:
+    return (unwrapped(lons) - FIRST_LON) * SAMPLES_PER_DEGREE, (FIRST_LAT - lats) * SAMPLES_PER_DEGREE

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rfzones.arrays import Floats, Ints
 from rfzones.geo.terrain.blocks import BLOCK, Ground
@@ -18,6 +19,9 @@ STRIP_BLOCKS = 8
 
 def lattices_of(ground: Ground, step_m: float | None, lats: Floats, lons: Floats) -> Iterator[tuple[Lattice, Ints]]:
     """The lattices of these points' sheets, each with the indices of its points."""
+    if ground.lattice:
+        yield from _clear_of_poles(ground.lattice, np.arange(lats.size), lats)
+        return
     spacing_m = min((step_m or DEFAULT_STEP_M) / 2, COARSEST_THINNED_M)
     # Heights that need no files have no lattice of their own, so they take the clutter's.
     sources = (ground.clutter,) if isinstance(ground.source, WorldSource) else (ground.source, ground.fill)
@@ -60,6 +64,13 @@ class Visit:
         last = int(np.floor(self.columns.max())) + 1, int(np.floor(self.rows.max())) + 1
         height_m = Sheet(ground, self.lattice, 0.0).window(column0, row0, *last).height_m
         return bilinear(lambda column, row: height_m[row - row0, column - column0], self.columns, self.rows)
+
+    def marks(self, ground: Ground) -> NDArray[np.uint8]:
+        """The marks of the sample before each point."""
+        marks = ground.block(self.lattice, self.square).marks
+        if marks is None:
+            return np.zeros(self.points.size, np.uint8)
+        return marks[np.floor(self.rows).astype(int) % BLOCK, np.floor(self.columns).astype(int) % BLOCK]
 
 
 def visits(lattice: Lattice, points: Ints, lats: Floats, lons: Floats) -> Iterator[Visit]:

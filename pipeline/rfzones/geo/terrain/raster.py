@@ -14,7 +14,7 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.errors import InputError
 from rfzones.geo.terrain.lattice import Bounds, Box, Lattice, groups
 from rfzones.geo.terrain.memory import SizedCache
@@ -94,22 +94,45 @@ class Raster:
             values[group] = chunk[rows[group] - row0, columns[group] - column0]
         return values
 
-    def _chunk(self, square: Box) -> Floats:
-        return _chunks.get((self.name, self.stamp, self.to_metres, square), lambda: self._load(square))
+    def nearest(self, lats: Floats, lons: Floats) -> tuple[Ints, Ints, Bools]:
+        """The column and row of the sample nearest each point, and whether the raster has such a sample."""
+        columns, rows = (
+            np.rint(np.nan_to_num(np.clip(index, -1, 2**31), nan=-1)).astype(np.int64)
+            for index in self.lattice.pixels(lats, lons)
+        )
+        inside = self.size.holds(columns, rows)
+        if self.parts and inside.any():
+            span = Box.round(columns[inside], rows[inside])
+            in_part = np.zeros_like(inside)
+            for part in filter(span.overlap, self.parts):
+                in_part |= part.holds(columns, rows)
+            inside &= in_part
+        return columns, rows, inside
 
-    def _load(self, square: Box) -> Floats:
+    def decimated(self, box: Box, every: int) -> Floats:
+        """About every n-th value in a rectangle, evenly spread over it. GDAL takes them from overviews if it can."""
+        return self._load(box, (math.ceil(box.rows / every), math.ceil(box.columns / every)))
+
+    def _chunk(self, square: Box) -> Floats:
         box = square.overlap(self.size)
         assert box is not None
+        return _chunks.get((self.name, self.stamp, self.to_metres, square), lambda: self._load(box, box.shape))
+
+    def _load(self, box: Box, shape: tuple[int, int]) -> Floats:
         window = (box.row0, box.row0 + box.rows), (box.column0, box.column0 + box.columns)
         with opened(self.name, self.files[0]) as dataset:
-            stored = dataset.read(1, window=window)
-            void = np.zeros(box.shape, bool) if dataset.nodata is None else stored == dataset.nodata
+            stored = dataset.read(1, window=window, out_shape=shape)
+            void = np.zeros(shape, bool) if dataset.nodata is None else stored == dataset.nodata
             if not {flag.name for flag in dataset.mask_flag_enums[0]} <= {"all_valid", "nodata"}:
-                void |= dataset.read_masks(1, window=window) == 0
+                void |= dataset.read_masks(1, window=window, out_shape=shape) == 0
         if self.parts:
-            outside = np.ones(box.shape, bool)
+            outside = np.ones(shape, bool)
+            rows, columns = ((np.arange(n) + 0.5) * whole / n for n, whole in zip(shape, box.shape, strict=True))
             for part in filter(None, map(box.overlap, self.parts)):
-                outside[part.within(box)] = False
+                down, across = part.within(box)
+                top, bottom = np.searchsorted(rows, (down.start, down.stop))
+                left, right = np.searchsorted(columns, (across.start, across.stop))
+                outside[top:bottom, left:right] = False
             void |= outside
         with np.errstate(over="ignore"):
             values = stored.astype(np.float32)

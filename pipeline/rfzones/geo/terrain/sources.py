@@ -3,17 +3,19 @@
 import math
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.terrain import p1511
 from rfzones.geo.terrain.folders import find_rasters
 from rfzones.geo.terrain.landmask import CELLS_PER_DEGREE, land_mask
 from rfzones.geo.terrain.lattice import Bounds, Lattice, degree_lattice
 from rfzones.geo.terrain.raster import Raster, Reading
+from rfzones.geo.terrain.tiles import Tile
 
 # Holds both the middles of the land mask's cells and the samples of P.1511.
 WORLD_LATTICE = degree_lattice(2 * CELLS_PER_DEGREE, 2 * CELLS_PER_DEGREE)
@@ -39,24 +41,28 @@ class WorldSource(ABC):
     surface_model = False
 
     @abstractmethod
+    def surface(self, lats: Floats, lons: Floats, level_m: Floats) -> tuple[Floats, Bools]:
+        """`height_m`, and where the water is, given the mask's water level at each point."""
+
     def height_m(self, lats: Floats, lons: Floats) -> Floats:
         """The height of the ground, or of the water, at each point."""
+        return self.surface(lats, lons, land_mask().water_level_m(lats, lons))[0]
 
 
 class Flat(WorldSource):
     description = "flat ground at sea level"
 
-    def height_m(self, lats: Floats, lons: Floats) -> Floats:
-        return np.zeros(np.broadcast_shapes(lats.shape, lons.shape), np.float32)
+    def surface(self, lats: Floats, lons: Floats, level_m: Floats) -> tuple[Floats, Bools]:
+        return np.zeros(level_m.shape, np.float32), ~np.isnan(level_m)
 
 
 class Builtin(WorldSource):
     description = "the built-in heights of ITU-R P.1511-2, 9 km apart"
     credits = ("Heights: Recommendation ITU-R P.1511-2, as distributed with ITU-Rpy.",)
 
-    def height_m(self, lats: Floats, lons: Floats) -> Floats:
-        level_m = land_mask().water_level_m(lats, lons)
-        return np.where(np.isnan(level_m), p1511.height_m(lats, lons), level_m).astype(np.float32)
+    def surface(self, lats: Floats, lons: Floats, level_m: Floats) -> tuple[Floats, Bools]:
+        water = ~np.isnan(level_m)
+        return np.where(water, level_m, p1511.height_m(lats, lons).astype(np.float32)), water
 
 
 class RasterSource(ABC):
@@ -79,6 +85,10 @@ class RasterSource(ABC):
 
     def fetch(self, lats: Floats, lons: Floats, margin_m: float) -> None:  # noqa: B027
         """Bring the rasters round these points to hand."""
+
+    def downloaded(self, bounds: Bounds) -> list[Tile]:
+        """The tiles that touch a box and have been fetched."""
+        return []
 
 
 class Files(RasterSource):
@@ -111,21 +121,31 @@ class Files(RasterSource):
         choice = np.full(lats.size, -1)
         lattices: dict[Lattice, int] = {}
         for margin_deg in 0.0, NEARBY_DEG:
-            undecided = np.flatnonzero(choice < 0)
-            if not undecided.size:
-                break
-            rasters = self.near(Bounds.of(lats[undecided], lons[undecided]).grown(margin_deg))
-            undecided = undecided[np.argsort(lats[undecided])]
-            sorted_lats = lats[undecided]
-            for raster in rasters:
-                bounds = raster.bounds.grown(margin_deg)
-                first = np.searchsorted(sorted_lats, bounds.south)
-                band = undecided[first : np.searchsorted(sorted_lats, bounds.north, side="right")]
-                inside = band[(lons[band] >= bounds.west) & (lons[band] <= bounds.east) & (choice[band] < 0)]
-                if inside.size:
+            for raster, inside in self._round(lats, lons, np.flatnonzero(choice < 0), margin_deg):
+                if (inside := inside[choice[inside] < 0]).size:
                     lattice = self._families.get(raster.lattice.family(), raster.lattice)
                     choice[inside] = lattices.setdefault(lattice, len(lattices))
         return list(lattices), choice
+
+    def covers(self, lats: Floats, lons: Floats) -> Bools:
+        """Which points lie in the extent of a raster."""
+        covered = np.zeros(lats.size, bool)
+        for raster, inside in self._round(lats, lons, np.arange(lats.size), 0.0):
+            inside = inside[~covered[inside]]
+            covered[inside] = raster.nearest(lats[inside], lons[inside])[2]
+        return covered
+
+    def _round(self, lats: Floats, lons: Floats, points: Ints, margin_deg: float) -> Iterator[tuple[Raster, Ints]]:
+        """The rasters near the chosen points, finest first, each with those of the points that are near it."""
+        if not points.size:
+            return
+        points = points[np.argsort(lats[points])]
+        sorted_lats = lats[points]
+        for raster in self.near(Bounds.of(sorted_lats, lons[points]).grown(margin_deg)):
+            bounds = raster.bounds.grown(margin_deg)
+            first = np.searchsorted(sorted_lats, bounds.south)
+            band = points[first : np.searchsorted(sorted_lats, bounds.north, side="right")]
+            yield raster, band[(lons[band] >= bounds.west) & (lons[band] <= bounds.east)]
 
 
 def turned(raster: Raster, turns: int) -> Raster:

@@ -32,3 +32,7 @@ class TerrainSpec:
     """The height in metres of each class in `clutter`; None if that raster holds heights."""
     step_m: float | None = None
     """The profile step. Sources far finer than this are thinned."""
+    coarse: bool = False
+    """Whether this is the terrain's surroundings: a coarse lattice, with no gaps."""
+    tiles: tuple[tuple[int, int], ...] = ()
+    """The south and west edges of the Copernicus tiles that the surroundings use."""

@@ -2,14 +2,17 @@
 
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.errors import InputError
 from rfzones.geo.geodesy import unwrapped
+from rfzones.geo.terrain import summits
+from rfzones.geo.terrain.blocks import Mark
 from rfzones.geo.terrain.coverage import Coverage, survey
 from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask
 from rfzones.geo.terrain.lattice import Bounds, Lattice, bilinear, groups
@@ -34,6 +37,8 @@ class Terrain:
         self._state = state_on_disk(spec, ground)
         self.spec = spec
         self.resolution_m = min(source.resolution_m for source in ground.sources)
+        if ground.lattice:
+            self.resolution_m = ground.lattice.spacing_m
         self.is_flat = isinstance(ground.source, Flat)
         self.description = ground.description
         self.credits = [*dict.fromkeys(line for each in ground.sources for line in each.credits), MASK_CREDIT]
@@ -53,7 +58,7 @@ class Terrain:
 
     def ground_m(self, lats: ArrayLike, lons: ArrayLike) -> Floats:
         """The height at each point, bilinear on its own sheet; NaN where land terrain is missing."""
-        shape = np.broadcast_shapes(np.shape(lats), np.shape(lons), (1,))
+        shape = _shape(lats, lons)
         lats, lons = _points(lats, lons)
         source, height_m = self._ground.source, np.zeros(lats.size)
         if self.is_flat:
@@ -81,19 +86,67 @@ class Terrain:
         """Fetch and read the terrain under these points, and refuse if any is land that has none."""
         lats, lons = _points(lats, lons)
         ground = self._ground
-        if isinstance(ground.source, WorldSource) and not (ground.clutter or ground.climate):
+        if self.spec.coarse or (isinstance(ground.source, WorldSource) and not (ground.clutter or ground.climate)):
             return survey(ground, (), lats, lons)
         self._fetch(lats, lons, FETCH_MARGIN_M)
         sheets = lattices_of(ground, self.spec.step_m, lats, lons)
         return survey(ground, (visit for sheet in sheets for visit in visits(*sheet, lats, lons)), lats, lons)
 
+    def surroundings(self, bounds: Bounds | tuple[float, float, float, float]) -> "Terrain":
+        """Terrain for screening long paths, on a lattice of 463 m, with no gaps, no clutter and no downloads.
+
+        It has the heights of the study's files, and of the Copernicus tiles that touch `bounds` (west, south, east,
+        north) and have been fetched. Elsewhere it has the built-in heights, or flat ground if that is the `fill`.
+        """
+        if self.spec.coarse or isinstance(self._ground.source, WorldSource):
+            return self
+        box = bounds if isinstance(bounds, Bounds) else Bounds(*bounds)
+        if box.east < box.west:
+            box = replace(box, east=box.east + 360)
+        tiles = {
+            tile for each in self._ground.sources if isinstance(each, RasterSource) for tile in each.downloaded(box)
+        }
+        return self._coarse(tuple(sorted(tiles)))
+
+    def _coarse(self, tiles: tuple[tuple[int, int], ...]) -> "Terrain":
+        return open_terrain(replace(self.spec, coarse=True, tiles=tiles, clutter=None, clutter_classes=None))
+
+    def covers(self, lats: ArrayLike, lons: ArrayLike) -> Bools:
+        """Which points lie in the extent of the study's own files, where heights need no download."""
+        covered = np.zeros(_shape(lats, lons), bool)
+        for source in self._ground.sources:
+            if isinstance(source, Files):
+                covered |= source.covers(*_points(lats, lons)).reshape(covered.shape)
+        return covered
+
+    def summit_allowance_m(self, lats: ArrayLike, lons: ArrayLike) -> Floats:
+        """How far above the surroundings' height at each point the ground within 5 km may stand [assumed].
+
+        It is zero where they have the study's own heights. Only the surroundings know which Copernicus tiles they
+        use, so ask them, not the study's terrain, to have zero on those too.
+        """
+        shape, (lats, lons) = _shape(lats, lons), _points(lats, lons)
+        if any(isinstance(source, WorldSource) for source in self._ground.sources):
+            return np.zeros(shape)
+        coarse = (self if self.spec.coarse else self._coarse(()))._ground
+        built_in = np.ones(lats.size, bool)
+        near = np.arange(lats.size) if self.spec.tiles else np.flatnonzero(self.covers(lats, lons))
+        for lattice, points in lattices_of(coarse, None, lats[near], lons[near]):
+            for visit in visits(lattice, near[points], lats, lons):
+                built_in[visit.points] = visit.marks(coarse) & Mark.FROM_FILL.value
+        return (summits.allowance_m(lats, lons) * built_in).reshape(shape)
+
     def _fetch(self, lats: Floats, lons: Floats, margin_m: float) -> None:
         source, fill = self._ground.source, self._ground.fill
-        if isinstance(source, RasterSource):
+        if isinstance(source, RasterSource) and not self.spec.coarse:
             source.fetch(lats, lons, margin_m)
             if isinstance(fill, RasterSource) and not isinstance(fill, Files):
                 gaps = np.isnan(_relief_m(source, lats, lons))
                 fill.fetch(lats[gaps], lons[gaps], margin_m)
+
+
+def _shape(lats: ArrayLike, lons: ArrayLike) -> tuple[int, ...]:
+    return np.broadcast_shapes(np.shape(lats), np.shape(lons), (1,))
 
 
 def _points(lats: ArrayLike, lons: ArrayLike) -> tuple[Floats, Floats]:

@@ -52,7 +52,7 @@ class Shore:
 
     def level_m(self) -> Floats:
         """The height of the sea or large lake; NaN elsewhere."""
-        return land_mask().level_m[self.code]
+        return land_mask().level_m.take(self.code)
 
     def impossible(self, height_m: Floats) -> Bools:
         """Where a value is too low for land and too far from water to be its bed."""
@@ -91,7 +91,7 @@ class Shore:
 def shore_at(lats: Floats, lons: Floats) -> Shore:
     """The mask at points that lie close together, with continuous longitudes."""
     columns, rows = cells_of(lats, lons)
-    box = Box(int(columns.min()), int(rows.min()), int(np.ptp(columns)) + 1, int(np.ptp(rows)) + 1)
+    box = Box.round(columns, rows)
     code, seaward, below_m = (np.empty(box.shape, kind) for kind in (np.uint8, np.uint8, np.float32))
     for square in box.squares(TILE_CELLS):
         tile, part = _tile(square.column0 % COLUMNS, square.row0), square.overlap(box)
