@@ -3,6 +3,8 @@
 import hashlib
 import io
 import os
+import re
+import shutil
 import threading
 import uuid
 import zipfile
@@ -31,12 +33,37 @@ def atomic_file(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial")
     try:
         yield partial
+        copy_permissions(path, partial)
         partial.replace(path)
     except OSError as error:
         error.filename = str(path)  # a full disk names no file, and the temporary name would mean nothing
         raise
     finally:
         partial.unlink(missing_ok=True)
+
+
+def final_name(name: str) -> str:
+    """The name that a temporary file of `atomic_file` was to take; any other name as it is."""
+    match = re.fullmatch(r"\.(.+)\.[0-9a-f]{32}\.partial", name)
+    return match[1] if match else name
+
+
+def copy_permissions(earlier: Path, later: Path) -> None:
+    """Give a file or folder the owner, group, access lists and mode of the one it replaces, as far as is allowed."""
+    if earlier.is_symlink() or not earlier.exists() or earlier.is_dir() != later.is_dir():
+        return
+    if hasattr(os, "chown"):
+        for owner, group in ((-1, earlier.stat().st_gid), (earlier.stat().st_uid, -1)):
+            with suppress(OSError):
+                os.chown(later, owner, group)
+    if hasattr(os, "setxattr"):
+        for name in ("system.posix_acl_access", "system.posix_acl_default"):
+            with suppress(OSError):
+                os.removexattr(later, name)  # one inherited from the folder above
+            with suppress(OSError):
+                os.setxattr(later, name, os.getxattr(earlier, name))
+    with suppress(OSError):
+        shutil.copymode(earlier, later)
 
 
 def file_sha256(path: Path) -> str:
@@ -74,6 +101,13 @@ def load_arrays(path: Path) -> dict[str, Any] | None:
         return stored if stored.pop("_names").tolist() == [path.name, *stored] else None
     except Exception:  # damage surfaces as nearly any error, and all have one remedy: compute again
         return None
+
+
+def holds_arrays(path: Path) -> bool:
+    """Whether a file starts as those of `save_arrays` do, even if it is cut short."""
+    with path.open("rb") as file:
+        head = file.read(40)
+    return not head or head[30:] == b"_names.npy"  # the name of a ZIP archive's first member
 
 
 def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:

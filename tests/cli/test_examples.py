@@ -1,7 +1,9 @@
 """The examples, from a wheel installed outside the checkout, and their DVC stages."""
 
+import filecmp
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +16,8 @@ from rfzones.cli.dvc import stage_of
 from rfzones.cli.examples import example_titles
 
 ROOT = Path(__file__).parents[2]
+RELEASE = Path(__file__).parent / "release"
+RELEASED = json.loads((RELEASE / "fields.json").read_text(encoding="utf-8"))  # what each example gave then
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
@@ -35,13 +39,38 @@ def installed(tmp_path_factory):
     return run
 
 
-@pytest.mark.parametrize("name", example_titles())
-def test_each_example_runs_from_an_installed_wheel(installed, name, tmp_path):
-    installed("-m", "rfzones", "example", name, "mine", cwd=tmp_path)
-    installed("-m", "rfzones", "run", f"mine/{name}.yaml", cwd=tmp_path)
-    summary = json.loads((tmp_path / "outputs" / name / "summary.json").read_text(encoding="utf-8"))
+def is_as_released(name):
+    """Whether an example and its tables are still those of the first release."""
+    text = (RELEASE / "configs" / f"{name}.yaml").read_text(encoding="utf-8")
+    files = [f"configs/{name}.yaml", *re.findall(r"data/[\w.-]*\w", text)]
+    return name in example_titles() and all(
+        (ROOT / each).is_file() and filecmp.cmp(ROOT / each, RELEASE / each, shallow=False) for each in files
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [(name, False) for name in example_titles()] + [(name, True) for name in RELEASED if not is_as_released(name)],
+)
+def test_each_example_runs_from_an_installed_wheel_as_do_those_of_the_first_release(
+    installed, name, released, tmp_path
+):
+    if not released:
+        installed("-m", "rfzones", "example", name, "mine", cwd=tmp_path)
+    installed(
+        "-m", "rfzones", "run", (RELEASE / "configs" if released else Path("mine")) / f"{name}.yaml", cwd=tmp_path
+    )
+    folder = tmp_path / "outputs" / name
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     assert {"report.html", "map.png"} <= set(summary["files"]) and summary["metrics"]
     assert all(zone["area_km2"] > 0 and not zone["truncated"] for zone in summary["zones"])
+    if name in RELEASED and (released or is_as_released(name)):
+        then = RELEASED[name]
+        assert summary["verdict"] == then["verdict"]
+        assert set(then["summary"]) <= set(summary) and set(then["metrics"]) <= set(summary["metrics"])
+        for table, columns in then["tables"].items():
+            header = (folder / f"{table}.csv").read_text(encoding="utf-8").partition("\n")[0]
+            assert set(columns) <= set(header.split(",")), table
 
 
 def test_an_edited_example_is_not_overwritten(command, tmp_path):

@@ -5,6 +5,7 @@ from pathlib import Path
 from rfzones.analyses import prepare
 from rfzones.api.result import Result
 from rfzones.engine.running.scheduler import open_scheduler
+from rfzones.inputs.study.dependencies import dependencies_of
 from rfzones.inputs.study.loading import StudySource
 from rfzones.outputs.folder.destination import check_destination
 
@@ -28,7 +29,7 @@ def run(
         check_destination(Path(out))
     analysis = prepare(study, terrain, cache)
     with open_scheduler(workers, scheduler) as tasks:
-        result = Result(**vars(analysis.run(tasks)))
+        result = Result(**vars(analysis.run(tasks)), dependencies=tuple(dependencies_of(analysis.study)))
     if analysis.env.cache is not None:
         analysis.env.cache.trim()
     if out is not None:

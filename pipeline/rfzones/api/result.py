@@ -22,6 +22,7 @@ class Result(ResultContent):
     """
 
     folder: Path | None = None  # where it was written, if it was
+    dependencies: tuple[Path, ...] = ()  # the files and folders that it was made from
 
     @cached_property
     def geodataframes(self) -> dict[str, gpd.GeoDataFrame]:

@@ -64,20 +64,19 @@ def run(
         raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
     from rfzones import api
     from rfzones.cli import console
+    from rfzones.outputs.folder.overview import check_tracked, write_tracked
 
+    out = out or Path("outputs") / study.stem
+    earlier_metrics = check_tracked(out, track) if track is not None else set()
     with console.showing_progress():
-        result = api.run(
-            study,
-            out or Path("outputs") / study.stem,
-            terrain=terrain,
-            workers=workers,
-            scheduler=scheduler,
-            cache=not no_cache,
-        )
-    if track is not None and result.folder is not None:
-        from rfzones.outputs.folder.overview import write_tracked
+        result = api.run(study, out, terrain=terrain, workers=workers, scheduler=scheduler, cache=not no_cache)
+    if track is not None:
+        write_tracked(out, track, earlier_metrics)
+    if "DVC_STAGE" in os.environ:
+        from rfzones.cli.dvc import unlisted_warning
 
-        write_tracked(result.folder, track)
+        if warning := unlisted_warning(result.dependencies):
+            print(warning, file=sys.stderr)
     console.print_result(result)
     if fail_on_exceedance and result.summary["verdict"] != "pass":
         raise typer.Exit(EXIT_EXCEEDANCE)
@@ -120,11 +119,12 @@ def explain(
     """Show one link's budget, verdict and profile."""
     from rfzones.analyses.explain import explain_link
     from rfzones.cli import console
+    from rfzones.outputs.folder.ownership import is_own_picture, require_replaceable
 
+    plot = plot or Path("outputs") / f"{study.stem}-profile.png"
+    require_replaceable(plot, is_own_picture(plot), "--plot")
     with console.showing_progress():
-        found = explain_link(
-            study, at, emitter, receiver, terrain, plot or Path("outputs") / f"{study.stem}-profile.png"
-        )
+        found = explain_link(study, at, emitter, receiver, terrain, plot)
     (console.print_json if as_json else console.print_explanation)(found)
 
 
@@ -185,17 +185,16 @@ def cache(
     clear_terrain: Annotated[bool, typer.Option("--clear-terrain", help="Remove the downloaded terrain.")] = False,
 ) -> None:
     """Show the cache's place and size, or clear it."""
-    from rfzones.engine.running import cache as paths
+    from rfzones.engine.running import cache_files
+    from rfzones.engine.running.cache import limit_bytes
     from rfzones.storage import cache_dir
 
-    paths.clear(*("paths", "tables") * clear, *("terrain",) * clear_terrain)
+    for part in ("paths", "tables") * clear + ("terrain",) * clear_terrain:
+        cache_files.clear(part)
     print(cache_dir())
-    print(
-        f"  path losses {paths.size_bytes(cache_dir() / 'paths') / 1e6:10,.1f} "
-        f"MB of {paths.limit_bytes() / 1e6:,.0f} MB"
-    )
+    print(f"  path losses {cache_files.size_bytes('paths') / 1e6:10,.1f} MB of {limit_bytes() / 1e6:,.0f} MB")
     for part in ("tables", "terrain"):
-        print(f"  {part:11} {paths.size_bytes(cache_dir() / part) / 1e6:10,.1f} MB")
+        print(f"  {part:11} {cache_files.size_bytes(part) / 1e6:10,.1f} MB")
 
 
 @app.command()

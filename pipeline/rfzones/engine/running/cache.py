@@ -1,14 +1,13 @@
 """Path losses kept on disk by content, so that a rerun or an interrupted run computes only what is new."""
 
 import os
-import shutil
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
+from rfzones.engine.running.cache_files import own_files
 from rfzones.errors import InputError
 from rfzones.storage import cache_dir, content_key, load_arrays, save_arrays, source_key
 
@@ -24,26 +23,6 @@ def limit_bytes() -> int:
         return int(max(float(text), 0) * 1e6)
     except (ValueError, OverflowError):
         raise InputError(f'RFZONES_CACHE_LIMIT_MB is "{text}". Set it to a number of megabytes.') from None
-
-
-def _entries(folder: Path) -> list[tuple[float, int, Path]]:
-    """Time of last use, size and path of each file, newest first. Other runs may be removing them."""
-    found = []
-    for path in folder.rglob("*"):
-        with suppress(OSError):
-            if path.is_file():
-                found.append((path.stat().st_mtime, path.stat().st_size, path))
-    return sorted(found, reverse=True)
-
-
-def size_bytes(folder: Path) -> int:
-    return sum(size for _, size, _ in _entries(folder))
-
-
-def clear(*parts: str) -> None:
-    """Remove these folders of the cache."""
-    for part in parts:
-        shutil.rmtree(cache_dir() / part, ignore_errors=True)
 
 
 @dataclass(frozen=True)
@@ -71,8 +50,8 @@ class PathCache:
 
     def trim(self) -> None:
         """Bring the cache within its limit."""
-        entries = _entries(cache_dir() / "paths")
-        for total, (_, _, path) in zip(accumulate(size for _, size, _ in entries), entries, strict=True):
+        entries = sorted(own_files("paths"), key=lambda entry: -entry[1].st_mtime)
+        for total, (path, _) in zip(accumulate(status.st_size for _, status in entries), entries, strict=True):
             if total > self.limit_bytes:
                 with suppress(OSError):
                     path.unlink()

@@ -1,5 +1,6 @@
 """The grids of a study's maps, from its `grid` key, and the limits on their size."""
 
+import glob
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,7 +29,7 @@ SPARSE_MAP_CELLS = 4_000_000
 
 def regions_of(study: Study, source: RegionSource, *keys: str) -> list[Region]:
     path = Path(existing(study.document, source.file, *keys))
-    study.files += sorted(path.parent.glob(f"{path.stem}.*")) if path.suffix.lower() == ".shp" else [path]
+    study.files += sorted(path.parent.glob(f"{glob.escape(path.stem)}.*")) if path.suffix.lower() == ".shp" else [path]
     return read_regions(path, source.name_column, source.layer)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rfzones.errors import InputError, RfzonesError
 from rfzones.outputs.result import ResultContent
-from rfzones.storage import content_key
+from rfzones.storage import content_key, copy_permissions
 
 # What GIS programs and file managers leave beside files that were merely looked at.
 SIDECAR = re.compile(r"(\.aux\.xml|-shm|-wal)$")
@@ -23,7 +23,7 @@ def check_destination(folder: Path) -> None:
     """Raise InputError unless a result can be written here without harm to anything but an earlier result."""
     try:
         target = folder.resolve()
-        _check_replaceable(folder, target)
+        check_replaceable(folder)
         probe = _beside(next(path for path in (target, *target.parents) if path.parent.exists()), "partial")
         probe.mkdir()
         probe.rmdir()
@@ -45,8 +45,11 @@ def write_result(result: ResultContent, folder: Path) -> None:
     try:
         _clear_leftovers(target)
         staging.mkdir(parents=True)
+        copy_permissions(target, staging)  # first, so that the files are as private, and inherit as they would there
         write_files(result, staging)
-        _check_replaceable(folder, target)  # a file may have been added meanwhile
+        for path in sorted(staging.rglob("*"), reverse=True):
+            copy_permissions(target / path.relative_to(staging), path)
+        check_replaceable(folder)  # a file may have been added meanwhile
         _swap(staging, target)
     except OSError as error:
         is_full = staging.exists() and shutil.disk_usage(staging).free < FULL_BELOW_BYTES  # GDAL does not say so
@@ -65,12 +68,14 @@ def _reason(error: Exception) -> str:
     return getattr(error, "strerror", None) or str(error)
 
 
-def _check_replaceable(folder: Path, target: Path) -> None:
+def check_replaceable(folder: Path) -> None:
+    """Raise InputError unless the folder is absent, empty or an earlier result."""
+    target = folder.resolve()
     if not target.exists():
         return
     if not target.is_dir():
         raise InputError(f"{folder} is a file, not a folder.\nName a new or empty folder with --out.")
-    ours = _result_files(target)
+    ours = result_files(target)
     if foreign := _foreign_files(target, ours or set()):
         names = ", ".join(foreign[:LISTED_FILES]) + (" and more" if len(foreign) > LISTED_FILES else "")
         what = "is not an rfzones result: it holds" if ours is None else "holds files that rfzones did not write:"
@@ -87,7 +92,7 @@ def _check_replaceable(folder: Path, target: Path) -> None:
         raise InputError(f"{folder} is read-only.\nMake it writable, or choose another folder with --out.")
 
 
-def _result_files(folder: Path) -> set[str] | None:
+def result_files(folder: Path) -> set[str] | None:
     """The files that an earlier run listed as its own, or None if the folder is not a result."""
     try:
         summary = json.loads((folder / "summary.json").read_bytes())

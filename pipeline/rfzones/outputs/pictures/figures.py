@@ -13,7 +13,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
+from rfzones.outputs.folder.ownership import PICTURE_AUTHOR
 from rfzones.outputs.palette import INK
 
 # For the scripts that Matplotlib's own font lacks; those that are installed are used.
@@ -58,4 +60,6 @@ def png_figure(
     drawing = Image.fromarray(np.asarray(canvas.buffer_rgba()))
     picture = backdrop or Image.new("RGB", drawing.size, "white")
     picture.paste(drawing, mask=drawing)
-    picture.save(path, "PNG", compress_level=2, dpi=(dpi, dpi))
+    notes = PngInfo()
+    notes.add_text("Software", PICTURE_AUTHOR)
+    picture.save(path, "PNG", compress_level=2, dpi=(dpi, dpi), pnginfo=notes)
