@@ -1,13 +1,22 @@
 """Downloads, from a server on loopback whose tiles follow the data set's readme."""
 
 import errno
+import pickle
+import ssl
 import threading
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address
 from pathlib import Path
 
+import certifi
 import numpy as np
 import pytest
 from affine import Affine
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from rfzones.errors import InputError, RfzonesError
 from rfzones.geo.terrain import Terrain, TerrainSpec, copernicus
@@ -130,11 +139,75 @@ def test_failures_are_retried_and_never_cached(mirror, fault):
     assert fresh().ground_m(*SITE) == expected_m(*SITE)
 
 
-def test_a_refusal_is_neither_retried_nor_taken_for_sea(mirror):
+@pytest.mark.parametrize("fill", [None, "builtin"])
+@pytest.mark.parametrize("place", [SITE, (37.2, -122.9), (-25.5, -130.5), (28.5, -177.5)])
+def test_a_refused_tile_with_any_land_is_neither_retried_nor_taken_for_sea(mirror, place, fill):
+    """Kansas, and water in the tiles of San Francisco, Pitcairn and Midway."""
     mirror.faults = [403]
-    with pytest.raises(RfzonesError, match="403"):
-        fresh().require(30.5, -40.5)
+    with pytest.raises(RfzonesError, match=r"403.*holds land"):
+        fresh(fill=fill).require(*place)
+    assert len(mirror.asked) == 1 and cached() == []
+
+
+def test_s3_may_refuse_a_tile_of_open_sea_that_it_lacks(mirror):
+    mirror.faults = [403]
+    assert fresh().ground_m(30.5, -40.5) == fresh().ground_m(30.5, -40.5) == 0
     assert len(mirror.asked) == 1
+    mirror.faults = [401]
+    with pytest.raises(RfzonesError, match="401"):
+        fresh().require(31.5, -40.5)
+
+
+def test_certifis_authorities_are_trusted_and_no_others(mirror, tmp_path, monkeypatch):
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=mirror")
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, datetime(2020, 1, 1), datetime(2120, 1, 1))
+    loopback = x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))])
+    certificate = builder.add_extension(loopback, critical=False).sign(key, hashes.SHA256())
+    (tmp_path / "cert.pem").write_bytes(certificate.public_bytes(Encoding.PEM))
+    (tmp_path / "key.pem").write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "cert.pem", tmp_path / "key.pem")
+    mirror.socket = context.wrap_socket(mirror.socket, server_side=True)
+    address = mirror.address.replace("http", "https")
+    with pytest.raises(RfzonesError, match=r"(?s)not trusted.*SSL_CERT_FILE"):
+        fresh(mirror=address).require(*SITE)
+    monkeypatch.setattr(certifi, "where", lambda: str(tmp_path / "cert.pem"))
+    assert fresh(mirror=address).ground_m(*SITE) == expected_m(*SITE)
+
+
+def test_the_credit_disclaims_liability(mirror):
+    assert fresh().credits[0].endswith("do not incur any liability for any use of the Copernicus WorldDEM-90.")
+
+
+def on_a_worker(terrain, monkeypatch, cache):
+    """The terrain as a process with a cache of its own receives it."""
+    sent = pickle.dumps(terrain)
+    monkeypatch.setattr(copernicus, "cache_dir", lambda: cache)
+    return pickle.loads(sent)
+
+
+def test_a_worker_with_its_own_cache_fetches_what_the_client_has_or_fails(mirror, tmp_path, monkeypatch, at):
+    client = fresh(fill="builtin")
+    client.require([38.5, 40.5], [-98.5, 44.5])  # the mirror lacks the second tile
+    fingerprint = client.fingerprint()
+    worker = on_a_worker(client, monkeypatch, tmp_path / "second")
+    assert at(worker, *SITE)[0] == expected_m(*SITE)
+    assert at(worker, 40.5, 44.5)[0] == pytest.approx(fresh("builtin").ground_m(40.5, 44.5)[0])
+    assert worker.fingerprint() == fingerprint and worker.files() == []
+
+    mirror.add(KANSAS, 38, -99, 120, 120)
+    assert on_a_worker(client, monkeypatch, tmp_path / "third").fingerprint() != fingerprint
+    mirror.tiles.clear()
+    with pytest.raises(RfzonesError, match=f"{KANSAS}.tif, which is neither"):
+        at(on_a_worker(client, monkeypatch, tmp_path / "fourth"), *SITE)
+
+
+def test_the_fill_never_stands_in_for_a_tile_that_was_not_asked_for(mirror, at):
+    terrain = fresh(fill="builtin")
+    before = terrain.fingerprint()
+    assert np.isnan(at(terrain, *SITE)[0])
+    terrain.require(*SITE)
+    assert at(terrain, *SITE)[0] == expected_m(*SITE) and terrain.fingerprint() != before
 
 
 def test_a_tile_of_another_place_is_refused(mirror):

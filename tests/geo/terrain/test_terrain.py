@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+import rasterio.shutil
 
 from rfzones.errors import InputError
 from rfzones.geo.terrain import p1511
@@ -103,3 +104,23 @@ def test_the_cache_drops_what_was_used_least_recently():
     for key in "abacab":
         cache.get(key, lambda key=key: made.append(key) or np.zeros(1))
     assert made == list("abcb")
+
+
+def test_files_and_fingerprint_follow_all_that_is_read(tmp_path, write_square, terrain, kansas):
+    rasterio.shutil.copy(kansas, tmp_path / "all.vrt", driver="VRT")
+    fill = write_square(tmp_path / "fill/a.asc", np.full((10, 10), 610), driver="AAIGrid")
+    (tmp_path / "fill/notes.md").write_text("Not read")
+    trees, zones = (write_square(tmp_path / name, np.full((10, 10), 4)) for name in ("trees.tif", "zones.tif"))
+
+    def opened(**keys):
+        return terrain(tmp_path / "all.vrt", fill=fill.parent, clutter=trees, radio_climate=zones, **keys)
+
+    assert set(opened().files()) == {tmp_path / "all.vrt", kansas, fill, fill.with_suffix(".prj"), trees, zones}
+    seen = [opened().fingerprint()]
+    kansas.touch()
+    assert opened().fingerprint() == seen[0]
+    for path, size in (kansas, 100), (trees, 10), (zones, 10):
+        write_square(path, np.full((size, size), 3))
+        seen.append(opened().fingerprint())
+    seen += opened(height_unit="ft").fingerprint(), terrain("builtin").fingerprint(), terrain("flat").fingerprint()
+    assert len(set(seen)) == 7

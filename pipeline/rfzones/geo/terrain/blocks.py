@@ -116,17 +116,19 @@ class Ground:
         gaps = np.isnan(height_m)
         if not gaps.any():
             return shore.flooded(height_m)
+        unknown = gaps & self.source.unasked(*patch.positions)  # the fill must not stand in for these
         if isinstance(self.fill, RasterSource):
             second_marks = np.zeros_like(marks)
             second_m, second_blank_coast = _measured(self.fill, patch, shore, second_marks)
             height_m[gaps], marks[gaps] = second_m[gaps], second_marks[gaps]
+            height_m[unknown] = np.nan
             blank_coast |= second_blank_coast
         taken_for_sea = np.isnan(height_m) & blank_coast & (shore.code != OCEAN)
         height_m[taken_for_sea] = 0
         marks[taken_for_sea] |= Mark.TAKEN_FOR_SEA.value
         height_m, water = shore.flooded(height_m)
         if isinstance(self.fill, WorldSource):
-            height_m = np.where(np.isnan(height_m), self.fill.height_m(*patch.positions), height_m)
+            height_m = np.where(np.isnan(height_m) & ~unknown, self.fill.height_m(*patch.positions), height_m)
         marks[gaps & ~water & ~np.isnan(height_m)] |= Mark.FROM_FILL.value
         return height_m, water
 

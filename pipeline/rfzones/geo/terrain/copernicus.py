@@ -1,21 +1,20 @@
 """The Copernicus DEM, downloaded tile by tile into the cache."""
 
-import http.client
 import os
 import threading
 import time
-import urllib.error
-import urllib.request
 from pathlib import Path
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.errors import InputError, RfzonesError, suggestion
-from rfzones.geo.terrain.landmask import land_mask
+from rfzones.geo.terrain.download import Forbidden, Interrupted, get, undownloadable
+from rfzones.geo.terrain.landmask import is_open_sea, land_mask
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds, Lattice, degree_lattice
 from rfzones.geo.terrain.raster import Raster, Reading, opened, read_header
 from rfzones.geo.terrain.sources import RasterSource, copernicus_credit, turned
+from rfzones.geo.terrain.spec import TerrainSpec
 from rfzones.geo.terrain.tiles import Tile, corner_names, tiles_in, tiles_of
 from rfzones.progress import reporter
 from rfzones.storage import atomic_file, cache_dir, content_key
@@ -30,13 +29,6 @@ BAND_LATITUDES = (0, 50, 60, 70, 80, 85)
 BAND_WIDENING = (1, 1.5, 2, 3, 5, 10)
 
 RETRY_WAITS_S = (0.5, 1.0, 2.0)
-RETRIED_STATUSES = (408, 429, 500, 502, 503, 504)
-TIMEOUT_S = 30.0
-LARGEST_TILE_BYTES = 256 * 2**20  # a GLO-30 tile is under 60 MB
-
-
-class _Interrupted(Exception):
-    """A download failed in a way that another try may mend."""
 
 
 def tile_folder(product: str) -> Path:
@@ -64,17 +56,19 @@ def mirror_address(product: str, mirror: str | None) -> str:
 
 
 class Copernicus(RasterSource):
-    """GLO-90 or GLO-30. Only `fetch` uses the network. Given `only`, it has those tiles and no others."""
+    """GLO-90 or GLO-30. Only `fetch` uses the network, and a process that lacks one of the spec's `tiles`."""
 
     surface_model = True
 
-    def __init__(self, product: str, mirror: str | None, only: tuple[Tile, ...] | None = None) -> None:
-        self._only = only
-        self._product, self._mirror = product, mirror_address(product, mirror)
+    def __init__(self, spec: TerrainSpec) -> None:
+        product = spec.product
+        self._product, self.mirror = product, mirror_address(product, spec.mirror)
+        self._pinned = dict.fromkeys(spec.tiles, True) | dict.fromkeys(spec.absent_tiles, False)
+        self._only_pinned = spec.coarse
         self._folder = tile_folder(product)
         self._rows_per_degree = ROWS_PER_DEGREE[product]
         self._headers: dict[Tile, Raster] = {}
-        self._settled: set[Tile] = set()
+        self._settled: dict[Tile, bool] = {}
         self._fetching = threading.Lock()
         self.resolution_m = METRES_PER_DEGREE / self._rows_per_degree
         self.description = f"Copernicus DEM {product.upper()}"
@@ -92,23 +86,46 @@ class Copernicus(RasterSource):
     def downloaded(self, bounds: Bounds) -> list[Tile]:
         return [tile for tile, _ in tiles_in(bounds) if self._header(tile)]
 
+    def asked(self) -> dict[Tile, bool]:
+        return self._pinned or dict(self._settled)
+
+    def unasked(self, lats: Floats, lons: Floats) -> Bools:
+        unasked = super().unasked(lats, lons)
+        for tile, turns in tiles_in(Bounds.of(lats, lons)):
+            if not (tile in self._pinned or tile in self._settled or self._header(tile)):
+                unasked |= (np.floor(lats) == tile[0]) & (np.floor(lons) == tile[1] + 360 * turns)
+        return unasked
+
+    def files(self) -> list[Path]:
+        return [self._path(tile) for tile, exists in sorted(self.asked().items()) if exists and self._header(tile)]
+
     def _path(self, tile: Tile) -> Path:
         return self._folder / f"{tile_stem(self._product, tile)}.tif"
 
     def _absence(self, tile: Tile) -> Path:
         """An empty file which records that this mirror has no such tile."""
-        return self._path(tile).with_suffix(f".absent-{content_key(self._mirror)[:8]}")
+        return self._path(tile).with_suffix(f".absent-{content_key(self.mirror)[:8]}")
 
     def _header(self, tile: Tile) -> Raster | None:
-        if self._only is not None:
-            if tile not in self._only:
-                return None
-            if not self._path(tile).is_file():
-                raise RfzonesError(f"{self._path(tile)} has gone from the cache. Run the study again.")
-        header = self._headers.get(tile)
-        if header is None and (path := self._path(tile)).is_file():
-            header = self._headers[tile] = read_header(str(path), path, Reading("terrain"))
+        if not self._pinned.get(tile, not self._only_pinned):
+            return None
+        if (header := self._headers.get(tile)) is None:
+            if tile in self._pinned or self._settled.get(tile):
+                self._restore(tile)
+            if (path := self._path(tile)).is_file():
+                header = self._headers[tile] = read_header(str(path), path, Reading("terrain"))
         return header
+
+    def _restore(self, tile: Tile) -> None:
+        """Have a tile that the study began with: this may be another machine, or the cache may have been emptied."""
+        with self._fetching:
+            if not self._is_whole(tile):
+                self._download_all([tile])
+            if not self._path(tile).is_file():
+                raise RfzonesError(
+                    f"The study uses {self._path(tile).name}, which is neither in {self._folder} nor at "
+                    f"{self.mirror}.\nGive every Dask worker the client's cache folder (RFZONES_CACHE), or its mirror."
+                )
 
     def _is_whole(self, tile: Tile) -> bool:
         """Whether the cache has a tile that can be read to its last sample."""
@@ -127,7 +144,7 @@ class Copernicus(RasterSource):
         across = np.minimum(up / np.cos(np.radians(lats)), 0.5)
         tiles = {tile for y in (-up, up) for x in (-across, across) for tile in tiles_of(lats + y, lons + x)}
         with self._fetching:
-            if not (tiles := tiles - self._settled):
+            if not (tiles := tiles - self._settled.keys() - self._pinned.keys()):
                 return
             wanted = sorted(tile for tile in tiles if not self._is_whole(tile))
             if any(self._absence(tile).exists() for tile in wanted):  # believed at sea; on land, asked again
@@ -139,7 +156,7 @@ class Copernicus(RasterSource):
                     self._download_all(wanted)
             finally:
                 self.version += 1
-            self._settled |= tiles
+            self._settled |= {tile: self._path(tile).is_file() for tile in tiles}
 
     def _download_all(self, tiles: list[Tile]) -> None:
         with reporter().task(f"Downloading {self.description}", len(tiles)) as advance:
@@ -155,13 +172,22 @@ class Copernicus(RasterSource):
 
     def _download(self, tile: Tile) -> None:
         stem = tile_stem(self._product, tile)
-        url = f"{self._mirror}/{stem}/{stem}.tif"
+        url = f"{self.mirror}/{stem}/{stem}.tif"
         for wait_s in (*RETRY_WAITS_S, None):
             try:
-                return self._store(tile, _get(url))
-            except _Interrupted as failure:
+                return self._store(tile, get(url))
+            except Forbidden as refusal:
+                # S3 answers so for an absent file too, unless the bucket may be listed.
+                if is_open_sea(Bounds(tile[1], tile[0], tile[1] + 1, tile[0] + 1)):
+                    return self._store(tile, None)
+                raise RfzonesError(
+                    f"Terrain could not be downloaded from {url}: {refusal}, and that tile holds land.\n"
+                    "Check `mirror` and your access to it. If it is an S3 bucket that lacks the tile, add the tile, or "
+                    "let the bucket be listed so that it answers 404."
+                ) from None
+            except Interrupted as failure:
                 if wait_s is None:
-                    raise _undownloadable(url, str(failure)) from None
+                    raise undownloadable(url, str(failure)) from None
                 time.sleep(wait_s)
 
     def _store(self, tile: Tile, content: bytes | None) -> None:
@@ -174,45 +200,15 @@ class Copernicus(RasterSource):
             _verify(partial, tile, content)
 
 
-def _get(url: str) -> bytes | None:
-    """The content at an address, or None if the server has no such file."""
-    try:
-        with urllib.request.urlopen(url, timeout=TIMEOUT_S) as response:
-            content = response.read(LARGEST_TILE_BYTES + 1)
-            if len(content) > LARGEST_TILE_BYTES:
-                raise _undownloadable(url, "the answer is far larger than any tile")
-            if response.length:
-                raise _Interrupted("the download was cut short")
-            return content
-    except urllib.error.HTTPError as error:
-        error.close()
-        if error.code == http.HTTPStatus.NOT_FOUND:
-            return None
-        reason = f"the server answered {error.code} {error.reason}"
-        raise (_Interrupted(reason) if error.code in RETRIED_STATUSES else _undownloadable(url, reason)) from None
-    except (ValueError, http.client.InvalidURL) as error:
-        raise InputError(f"terrain: {url} is not a valid address ({error}). Correct the mirror.") from None
-    except (OSError, http.client.HTTPException) as error:
-        raise _Interrupted(str(getattr(error, "reason", error))) from None
-
-
 def _verify(path: Path, tile: Tile, content: bytes) -> None:
     """Check that a download is a whole GeoTIFF of the right place, before it enters the cache."""
     if not content.startswith((b"II", b"MM")):  # so that no other GDAL driver ever sees a server's answer
-        raise _Interrupted("the answer is not a GeoTIFF")
+        raise Interrupted("the answer is not a GeoTIFF")
     try:
         bounds = read_header(str(path), path, Reading("terrain")).bounds
         with opened(str(path), str(path)) as dataset:
             dataset.read(1)
     except InputError:
-        raise _Interrupted("the file received is truncated or damaged") from None
+        raise Interrupted("the file received is truncated or damaged") from None
     if not np.allclose((bounds.south, bounds.west, bounds.north - 1, bounds.east - 1), tile * 2, atol=0.1):
-        raise _Interrupted("the file received covers another place")
-
-
-def _undownloadable(url: str, reason: str) -> RfzonesError:
-    return RfzonesError(
-        f"Terrain could not be downloaded from {url}: {reason}.\n"
-        "Check the network and run again; finished tiles are kept. Without a network, set `mirror` under "
-        "`terrain` to a server you can reach, or give a folder of tiles as the terrain."
-    )
+        raise Interrupted("the file received covers another place")

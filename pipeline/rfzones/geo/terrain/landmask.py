@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.coastlines import LAKE_LEVEL, basemap_file, outlines
+from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.terrain import p1511
+from rfzones.geo.terrain.lattice import Bounds
 from rfzones.storage import remembered
 
 CELLS_PER_DEGREE = 48
@@ -65,6 +67,17 @@ def cells_of(lats: Floats, lons: Floats) -> tuple[Ints, Ints]:
     columns = np.floor((lons + 180) * CELLS_PER_DEGREE + nudge).astype(np.int64)
     rows = np.floor((lats + 90) * CELLS_PER_DEGREE + nudge).astype(np.int64)
     return columns, np.clip(rows, 0, ROWS - 1)
+
+
+def is_open_sea(bounds: Bounds) -> bool:
+    """Whether a box holds no land, by the mask and by the shorelines, which have islets that the mask lacks."""
+    (west, east), (south, north) = cells_of(
+        np.array([bounds.south, bounds.north]), np.array([bounds.west, bounds.east])
+    )
+    if (land_mask().codes(np.arange(west, east)[None, :], np.arange(south, north)[:, None]) != OCEAN).any():
+        return False
+    lons, lats = outlines("gshhs").lon_lat.T
+    return not bounds.holds(lats, unwrapped(lons)).any()
 
 
 def land_mask() -> LandMask:

@@ -30,7 +30,7 @@ def _open_source(name: str, spec: TerrainSpec, height_unit: str | None) -> Sourc
     if name == "copernicus":
         from rfzones.geo.terrain.copernicus import Copernicus
 
-        return Copernicus(spec.product, spec.mirror, spec.tiles if spec.coarse else None)
+        return Copernicus(spec)
     if name in ("builtin", "flat"):
         return Builtin() if name == "builtin" else Flat()
     return Files(Path(name), Reading("terrain", height_unit, spec.crs))

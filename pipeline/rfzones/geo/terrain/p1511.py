@@ -18,7 +18,8 @@ FIRST_LAT, FIRST_LON = 90.125, -180.125
 
 
 @cache
-def _heights_m() -> NDArray[Any]:
+def table_m() -> NDArray[Any]:
+    """The heights, in rows from the north."""
     path = package_file("itur", "data/1511/v2_topo.npz")
 
     def unpack() -> dict[str, Any]:
@@ -30,7 +31,7 @@ def _heights_m() -> NDArray[Any]:
 
 def height_m(lats: Floats, lons: Floats) -> Floats:
     """Height above mean sea level, interpolated bilinearly. Lakes have the height of their surface."""
-    table = _heights_m()
+    table = table_m()
     columns, rows = _pixels(lats, lons)
     if rows.ndim == columns.ndim == 2 and rows.shape[1] == columns.shape[0] == 1:  # a north-up lattice: much quicker
         left, top = np.floor(columns[0]).astype(np.int64), np.floor(rows[:, 0]).astype(np.int64)
@@ -43,7 +44,7 @@ def height_m(lats: Floats, lons: Floats) -> Floats:
 
 def neighbourhoods_m(lats: Floats, lons: Floats, side: int) -> tuple[NDArray[np.int16], Ints]:
     """The distinct squares of `side` by `side` samples round some points, one in each row; and each point's row."""
-    table = _heights_m()
+    table = table_m()
     left, top = (np.floor(each).astype(np.int64) for each in _pixels(lats, lons))
     cells, index = np.unique(top * table.shape[1] + left, return_inverse=True)
     top, left = np.divmod(cells, table.shape[1])

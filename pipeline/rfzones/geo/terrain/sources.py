@@ -24,11 +24,13 @@ COPERNICUS_NAME = re.compile(r"Copernicus_DSM_(?:COG_)?(\d\d)_", re.IGNORECASE)
 
 
 def copernicus_credit(product: str) -> str:
-    """The notice that the licence of `glo-30` or `glo-90` asks for on work derived from it."""
+    """The notices that Article 6(b) and (c) of a product's licence ask for on work derived from it."""
+    name = f"Copernicus WorldDEM-{product.removeprefix('glo-')}"
     return (
-        f"Produced using Copernicus WorldDEM-{product.removeprefix('glo-')} © DLR e.V. 2010-2014 and "
+        f"Produced using {name} © DLR e.V. 2010-2014 and "
         "© Airbus Defence and Space GmbH 2014-2018 provided under COPERNICUS by the European Union and ESA; "
-        "all rights reserved."
+        "all rights reserved. The organisations in charge of the Copernicus programme by law or by delegation "
+        f"do not incur any liability for any use of the {name}."
     )
 
 
@@ -72,6 +74,8 @@ class RasterSource(ABC):
     credits: tuple[str, ...]
     resolution_m: float
     surface_model: bool
+    mirror: str | None = None
+    """Where it downloads from."""
     version = 0
     """Rises when rasters are added."""
 
@@ -89,6 +93,18 @@ class RasterSource(ABC):
     def downloaded(self, bounds: Bounds) -> list[Tile]:
         """The tiles that touch a box and have been fetched."""
         return []
+
+    def asked(self) -> dict[Tile, bool]:
+        """The tiles that have been asked for, and whether each exists."""
+        return {}
+
+    def unasked(self, lats: Floats, lons: Floats) -> Bools:
+        """Which points lie where the source may have heights that have not been fetched."""
+        return np.zeros(np.broadcast_shapes(lats.shape, lons.shape), bool)
+
+    @abstractmethod
+    def files(self) -> list[Path]:
+        """The files on disk that it reads."""
 
 
 class Files(RasterSource):
@@ -126,6 +142,9 @@ class Files(RasterSource):
                     lattice = self._families.get(raster.lattice.family(), raster.lattice)
                     choice[inside] = lattices.setdefault(lattice, len(lattices))
         return list(lattices), choice
+
+    def files(self) -> list[Path]:
+        return [Path(file) for file in dict.fromkeys(file for raster in self.rasters for file in raster.files)]
 
     def covers(self, lats: Floats, lons: Floats) -> Bools:
         """Which points lie in the extent of a raster."""

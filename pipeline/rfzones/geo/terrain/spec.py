@@ -35,4 +35,6 @@ class TerrainSpec:
     coarse: bool = False
     """Whether this is the terrain's surroundings: a coarse lattice, with no gaps."""
     tiles: tuple[tuple[int, int], ...] = ()
-    """The south and west edges of the Copernicus tiles that the surroundings use."""
+    """The south and west edges of Copernicus tiles that must be at hand. The surroundings use no others."""
+    absent_tiles: tuple[tuple[int, int], ...] = ()
+    """Those that the mirror is known not to have."""

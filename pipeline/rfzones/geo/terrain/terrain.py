@@ -4,6 +4,7 @@ import threading
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.terrain import summits
 from rfzones.geo.terrain.blocks import Mark
 from rfzones.geo.terrain.coverage import Coverage, survey
+from rfzones.geo.terrain.fingerprints import built_in_key, files_key
 from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask
 from rfzones.geo.terrain.lattice import Bounds, Lattice, bilinear, groups
 from rfzones.geo.terrain.mosaic import sample
@@ -23,6 +25,7 @@ from rfzones.geo.terrain.sheet import Sheet
 from rfzones.geo.terrain.sources import Files, Flat, RasterSource, Source, WorldSource
 from rfzones.geo.terrain.spec import TerrainSpec
 from rfzones.geo.terrain.water import shore_at
+from rfzones.storage import content_key
 
 FETCH_MARGIN_M = 2000.0  # a path may clip the corner of a tile between the points required
 MAX_OPEN_TERRAINS = 8
@@ -44,7 +47,37 @@ class Terrain:
         self.credits = [*dict.fromkeys(line for each in ground.sources for line in each.credits), MASK_CREDIT]
 
     def __reduce__(self) -> tuple[object, tuple[TerrainSpec]]:
-        return open_terrain, (self.spec,)
+        return open_terrain, (self._pinned_spec(),)
+
+    def _pinned_spec(self) -> TerrainSpec:
+        """The spec with the mirror and the Copernicus tiles asked for so far, so that another process has the same."""
+        spec = replace(self.spec, mirror=next((each.mirror for each in self._rasters if each.mirror), self.spec.mirror))
+        if spec.coarse:
+            return spec
+        asked = sorted(item for source in self._rasters for item in source.asked().items())
+        tiles, absent = (tuple(tile for tile, exists in asked if exists == wanted) for wanted in (True, False))
+        return replace(spec, tiles=tiles, absent_tiles=absent)
+
+    @property
+    def _rasters(self) -> list[RasterSource]:
+        ground = self._ground
+        return [each for each in (*ground.sources, ground.clutter, ground.climate) if isinstance(each, RasterSource)]
+
+    def files(self) -> list[Path]:
+        """Every file of the user's that may be read: rasters, a VRT's tiles and side files. Downloads are not."""
+        return sorted({file for source in self._rasters if isinstance(source, Files) for file in source.files()})
+
+    def fingerprint(self) -> str:
+        """A hash that differs between two processes if they would see other heights, zones or clutter.
+
+        It covers the Copernicus tiles that the study has asked for so far, whatever else is in the cache, so take it
+        after `require`, when the terrain is pickled. The copy in another process fetches those it lacks, or raises.
+        """
+        spec, ground = self._pinned_spec(), self._ground
+        parts = ground.source, ground.fill, ground.clutter, ground.climate
+        content = [files_key(each.files()) if isinstance(each, RasterSource) else type(each) for each in parts]
+        settings = replace(spec, source="", fill=None, mirror=None, radio_climate="", clutter=None)
+        return content_key(settings, ground.all_inland, content, built_in_key())
 
     def is_current(self) -> bool:
         """Whether its files are as they were when it was opened."""
@@ -103,13 +136,11 @@ class Terrain:
         box = bounds if isinstance(bounds, Bounds) else Bounds(*bounds)
         if box.east < box.west:
             box = replace(box, east=box.east + 360)
-        tiles = {
-            tile for each in self._ground.sources if isinstance(each, RasterSource) for tile in each.downloaded(box)
-        }
-        return self._coarse(tuple(sorted(tiles)))
+        return self._coarse(tuple(sorted({tile for source in self._rasters for tile in source.downloaded(box)})))
 
     def _coarse(self, tiles: tuple[tuple[int, int], ...]) -> "Terrain":
-        return open_terrain(replace(self.spec, coarse=True, tiles=tiles, clutter=None, clutter_classes=None))
+        bare = replace(self.spec, clutter=None, clutter_classes=None)
+        return open_terrain(replace(bare, coarse=True, tiles=tiles, absent_tiles=()))
 
     def covers(self, lats: ArrayLike, lons: ArrayLike) -> Bools:
         """Which points lie in the extent of the study's own files, where heights need no download."""
