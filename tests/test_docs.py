@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from rfzones.cli.examples import copy_example
 from rfzones.inputs import fields
+from rfzones.inputs.sites.families import receiver_fields
 from rfzones.inputs.study import keys as model
 from rfzones.inputs.study.document import load_document
 from rfzones.inputs.validation import validate
@@ -85,6 +86,7 @@ def test_every_key_is_documented():
         for each in vars(module).values()
         if isinstance(each, type) and issubclass(each, BaseModel)
     ]
+    models.append(receiver_fields())
     assert [
         name for each in models for name in each.model_fields if not re.search(rf"[`.{{ ]{name}[`:,}}]", manual)
     ] == []

@@ -9,7 +9,6 @@ import shapely
 
 import rfzones
 from rfzones.engine.maps.cell_state import CellState
-from rfzones.engine.paths.environment import MODELS
 from rfzones.geo.geodesy import inverse
 
 HILL_STATION = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
@@ -209,7 +208,7 @@ def test_a_candidate_below_the_ground_is_unknown(hills, radar):
     assert (zone.state[ground_m > 630] == CellState.UNKNOWN).all() and (
         zone.state[ground_m < 570] != CellState.UNKNOWN
     ).all()
-    assert result.summary["models"][MODELS[0]] > 100 and any(
+    assert result.summary["models"]["none"] > 100 and any(
         "below the ground" in each for each in result.summary["warnings"]
     )
 

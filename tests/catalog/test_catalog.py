@@ -4,7 +4,7 @@ import pytest
 
 from rfzones import catalog
 from rfzones.inputs.fields import EmitterFields
-from rfzones.inputs.sites.receivers import protection_of
+from rfzones.inputs.sites.families import FAMILIES
 
 M2030_TABLES = {  # N_LIM, PDC, R_I, I0/N0, limit, recovery
     "l5-air-cdma": (0, 0.6527, 0.9628, 1.0551, 0.1, 1),
@@ -63,4 +63,5 @@ def test_m1903_table_2(name):
 def test_every_figure_has_a_mark_and_a_source_and_every_type_is_usable():
     for entry in catalog.entries().values():
         assert all(each.mark in ("text", "second-hand", "assumed") and each.source for each in entry.figures.values())
-        assert protection_of(entry, entry.values).criteria() if entry.is_receiver else EmitterFields(**entry.values)
+        family = FAMILIES.get(entry.family)
+        assert family.protection(entry.values).criteria() if family else EmitterFields(**entry.values)

@@ -5,7 +5,7 @@ import pytest
 
 from rfzones import catalog
 from rfzones.criteria.loads import Coupling
-from rfzones.inputs.sites.receivers import protection_of
+from rfzones.inputs.sites.families import FAMILIES
 from rfzones.radio.waveforms import Signal
 
 WAVEFORMS = {
@@ -24,7 +24,7 @@ receivers = pytest.mark.parametrize(
 
 def coupled(type_id, waveform):
     entry = catalog.lookup(type_id)
-    protection = protection_of(entry, entry.values)
+    protection = FAMILIES[entry.family].protection(entry.values)
     return protection, protection.couple(waveform, protection.tuned_mhz)
 
 

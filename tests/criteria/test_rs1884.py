@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rfzones import catalog
 from rfzones.criteria import rs1884
-from rfzones.inputs.sites.receivers import protection_of
+from rfzones.inputs.sites.families import FAMILIES
 
 TABLE_4 = {  # data loss, then lock loss
     "rdf-radiosonde": [(-139.5, -139.4), (-135.3, -135.3)],
@@ -29,7 +29,7 @@ PRINTED_DB = 0.1  # one unit of the tables' last digit: they round some values a
 
 def pairs(system, scope, field="level_dbw", **overrides):
     entry = catalog.lookup(f"rs1884/{system}")
-    protection = protection_of(entry, entry.values | overrides)
+    protection = FAMILIES[entry.family].protection(entry.values | overrides)
     space, terrestrial = (
         [getattr(level, field) for level in protection.levels(source)[scope]] for source in ("space", "terrestrial")
     )

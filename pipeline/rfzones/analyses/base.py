@@ -2,6 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -9,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from rfzones.analyses.sentences.models import model_assumptions, model_warnings
 from rfzones.arrays import Floats, Ints
-from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.paths.coverage import Fan, require_paths
-from rfzones.engine.paths.environment import MODELS
-from rfzones.engine.paths.smooth_earth import RAREST_P528_PERCENT
+from rfzones.engine.paths.models import model_names, paths_by_model
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.inputs.study.loading import Study
@@ -70,15 +70,15 @@ class Analysis(ABC):
 
     def __init__(self, study: Study) -> None:
         self.study, self.env = study, study.env
-        self.warnings = [*study.warnings, *self._model_warnings()]
+        self.warnings = [*study.warnings, *model_warnings(study)]
         self.assumptions = [
             *study.settings.assumptions,
-            *self._model_assumptions(),
+            *model_assumptions(study),
             *study.builder.assumptions,
         ]
         self.size: list[str] = []  # what `check` prints of the work ahead
         self.terrain_files: list[Path] = []
-        self.paths_by_model = np.zeros(len(MODELS), int)
+        self.paths_by_model: Counter[str] = Counter()
         self.prepare()
 
     @abstractmethod
@@ -96,7 +96,7 @@ class Analysis(ABC):
         self.terrain_files = list(coverage.files)
 
     def count_paths(self, models: Ints) -> None:
-        self.paths_by_model += np.bincount(models, minlength=len(MODELS))
+        self.paths_by_model += paths_by_model(models)
 
     def result(
         self, verdict: Verdict, answer: str, found: dict[str, Any], metrics: dict[str, Any], **parts: Any
@@ -119,7 +119,7 @@ class Analysis(ABC):
             "assumptions": list(dict.fromkeys(self.assumptions)),
             "figures": study.builder.figures(),
             "criteria": [dict(zip(("name", "limit", "clause"), each, strict=True)) for each in criteria],
-            "models": {name: int(count) for name, count in zip(MODELS, self.paths_by_model, strict=True) if count},
+            "models": {name: self.paths_by_model[name] for name in model_names() if self.paths_by_model[name]},
             "metrics": {name: value for name, value in metrics.items() if value is not None},
             "credits": list(terrain.credits),
             "study": self._portable(study.resolved),
@@ -156,57 +156,3 @@ class Analysis(ABC):
             and len(parts) - parts.count("..") < len(path.parts) - 1
         )
         return "/".join(parts) if near else path.name
-
-    def _model_warnings(self) -> list[str]:
-        study, env, found = self.study, self.env, []
-        if "p452" in study.models and (env.delta_n is None or env.n0 is None):
-            names = " and ".join(name for name, value in (("ΔN", env.delta_n), ("N0", env.n0)) if value is None)
-            found.append(
-                f"{names} came from an estimate based on P.453, not from P.452's own maps. Set propagation.delta_n "
-                "and n0, or name ITU's files under propagation.refractivity_maps."
-            )
-        percents = [min(each.protection.time_percents(env.time_percent)) for each in study.all_receivers]
-        if "p528" in study.models and min(percents) < RAREST_P528_PERCENT:
-            found.append(
-                "P.528 stops at 1 % of time. Below that the loss is an estimate: within the radio horizon the lesser "
-                "of its 1 % loss and free space less 6 dB, and beyond it the 1 % loss."
-            )
-        if "radio-horizon" in study.models:
-            found.append("The radio-horizon model counts nothing from beyond the horizon: no ducting and no scatter.")
-        return found
-
-    def _model_assumptions(self) -> list[str]:
-        study, env = self.study, self.env
-        names = {
-            "p452": "P.452-18",
-            "p528": "P.528-5",
-            "free-space": "free space",
-            "radio-horizon": "free space to the radio horizon",
-        }
-        found = []
-        if study.models:
-            found.append(
-                "Propagation: "
-                f"{' and '.join(names[each] for each in study.models)}. Terrain: {env.terrain.description}."
-            )
-        if {"p452", "p528"} & set(study.models):
-            by_level = {isinstance(each.protection, MetAidProtection) for each in study.all_receivers}
-            if False in by_level:
-                found.append(
-                    f"Losses are those not exceeded for {env.time_percent:g} % of time, on every path at once."
-                )
-            if True in by_level:
-                found.append(
-                    "Each RS.1884 level is tested at its own percentage of time, with annual percentages standing "
-                    "in for those of a flight. Tables and rasters quote losses and powers for 20 %."
-                )
-            found.append(f"Polarisation is {'vertical' if env.vertical else 'horizontal'}.")
-        if "p452" in study.models:
-            clutter = "with clutter" if env.terrain.spec.clutter else "with no clutter added"
-            found.append(
-                f"Profiles have a point every {env.step_m:g} m, {clutter}; the air is at {env.pressure_hpa:g} hPa "
-                f"and {env.temperature_c:g} °C."
-            )
-        if "p528" in study.models:
-            found.append("P.528 knows no terrain: heights are taken above a smooth earth at sea level.")
-        return found

@@ -212,7 +212,7 @@ class Exclusion(MapAnalysis):
                 "so its buffer is a lower bound. Widen the grid."
             )
         if unknown := [zone.id for zone in zones if zone.details["unknown_km2"]]:
-            self.warnings += [] if self.paths_by_model[0] else [UNKNOWN_LIMIT.format(listed(unknown))]
+            self.warnings += [] if self.paths_by_model["none"] else [UNKNOWN_LIMIT.format(listed(unknown))]
         if self.unassessed:
             self.warnings.append(f"No cell of the area is within radius_km of {listed(self.unassessed)}: not assessed.")
         if hollow := [each.entrant.receiver.id for each in maps if each.hollow]:
@@ -226,7 +226,7 @@ class Exclusion(MapAnalysis):
             bound_m = self._bound_m(each.entrant)
             if bound_m is not None and bound_m < USEFUL_BOUND_M:
                 zone.details["proven_clear_beyond_km"] = math.ceil(bound_m / 100) / 10
-        if "p452" in self.study.models and not self.env.terrain.is_flat:
+        if self.study.needs_terrain and not self.env.terrain.is_flat:
             self.assumptions.append(
                 "Ground outside the grid is not assessed: a summit beyond it may still see the receiver."
             )

@@ -49,14 +49,14 @@ class Impact(MapAnalysis):
         self.size = [counted(len(self.emitter_set), "emitter")]
         points = self.accept(self.extents)
         self.paths = len(self.emitter_set) * sum(each.grid.size for each in self.extents)
-        costly = "p452" in study.models and self.paths > EVERYWHERE_UP_TO and len(self.emitter_set) > 1
+        costly = study.needs_terrain and self.paths > EVERYWHERE_UP_TO and len(self.emitter_set) > 1
         self.squared = layout.settings.reach == "radius" or (
             layout.settings.reach == "auto" and costly and bool(layout.radius_m)
         )
         lat, lon = (np.concatenate(each) for each in zip(*points, strict=True))
         # Paths within a square stay on the map; others may leave it, and are checked more thinly.
         every = max(len(lat) * len(self.emitter_set) // PATHS_CHECKED, 1)
-        ends = (lat[::every], lon[::every]) if "p452" in study.models and not self.squared else (lat[:0], lon[:0])
+        ends = (lat[::every], lon[::every]) if study.needs_terrain and not self.squared else (lat[:0], lon[:0])
         self.require_terrain([(each.position, *ends) for each in self.emitter_set.emitters], (lat, lon))
 
     def _scenario(self, scheduler: Scheduler) -> ImpactScenario:
@@ -152,7 +152,7 @@ class Impact(MapAnalysis):
                 "beyond it. Widen the grid to see it all."
             )
         skipped, unknown = [], any(zone.details["unknown_km2"] for zone in zones)
-        left_out = covered * len(self.emitter_set) - int(self.paths_by_model.sum())
+        left_out = covered * len(self.emitter_set) - self.paths_by_model.total()
         if left_out and scenario.squared.any():
             skipped.append(f"{counted(left_out, 'path')} longer than radius_km were bounded instead of computed.")
             self.warnings.append(
@@ -169,7 +169,7 @@ class Impact(MapAnalysis):
                 f"they add at most {NEGLIGIBLE_SHARE:.1%} of a limit together, and a "
                 "cell that this could tip is shown as exceeding."
             )
-        if unknown and not (scenario.squared.any() or self.paths_by_model[0]):
+        if unknown and not (scenario.squared.any() or self.paths_by_model["none"]):
             self.warnings.append(UNKNOWN_LIMIT.format("this receiver"))
         return skipped
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from rfzones.arrays import SPEED_OF_LIGHT_M_S
 from rfzones.engine.links.budget import Links
-from rfzones.engine.paths.environment import MODELS, Environment
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.models import MODELS, model_names
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.geo.geodesy import forward, inverse
 from rfzones.outputs.result import Chart, LinkDetail, Series
@@ -22,7 +23,7 @@ def link_detail(
         coupling = protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
         load = coupling.load(links.power_w[:, index])
         time = max(load, key=lambda term: float(load[term])).time_index if load else 0
-    model = MODELS[links.paths.model[index]]
+    model = model_names()[links.paths.model[index]]
     terms = (
         ("Peak EIRP in the main beam, dBW", emitter.eirp_dbw),
         (
@@ -34,7 +35,7 @@ def link_detail(
         ("Polarisation loss, dB", -(emitter.polarization_loss_db + receiver.polarization_loss_db)),
     )
     title = f"{emitter.id} to {receiver.id}, {links.distance_m[index] / 1000:.2f} km"
-    if model in ("p452", "p528"):
+    if model in MODELS and MODELS[model].varies_with_time:
         title += f", {protection.time_percents(env.time_percent)[time]:.3g} % of time"
     rows = tuple((label, float(value) + 0.0) for label, value in terms)
     return LinkDetail(

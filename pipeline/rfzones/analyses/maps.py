@@ -13,7 +13,7 @@ from rfzones.analyses.base import Analysis, counted, number
 from rfzones.arrays import Floats
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
-from rfzones.engine.paths.environment import MODELS
+from rfzones.engine.paths.models import MODELS
 from rfzones.engine.running.spool import Spool
 from rfzones.geo.extent import MapExtent
 from rfzones.inputs.study.grids import Layout, regions_of
@@ -125,12 +125,15 @@ class MapAnalysis(Analysis):
 
     def overview(self, zones: list[Zone]) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
         """The summary's keys and the tables for all the zones together."""
-        if self.paths_by_model[0]:
+        if self.paths_by_model["none"]:
             self.warnings.append(
                 "In some cells the antenna would be below the ground, or the path is beyond the model's range. "
                 "They are shown as unknown."
             )
-        if self.paths_by_model[MODELS.index("p452")] and not self.env.exact:
+        if (
+            any(self.paths_by_model[name] for name, model in MODELS.items() if model.needs_terrain)
+            and not self.env.exact
+        ):
             self.assumptions.append(
                 "Cells share terrain profiles, except near the limit, so a few verdicts in 100,000 may differ from "
                 "point-to-point links. Set grid.exact: true for a map to be filed."

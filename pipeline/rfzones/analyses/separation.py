@@ -10,18 +10,15 @@ from rfzones.analyses.base import Analysis, counted, number, worst_verdict
 from rfzones.analyses.maps import placed
 from rfzones.analyses.sites import UNKNOWN_LIMIT, criterion_of
 from rfzones.arrays import Floats, from_db
-from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.protection import Judgement, Protection
-from rfzones.criteria.rnss import RnssProtection
 from rfzones.engine.links.budget import Links, moving_links
-from rfzones.engine.paths.environment import Ends
+from rfzones.engine.paths.ends import Ends
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.errors import raise_problems
 from rfzones.inputs.study import ranges
 from rfzones.inputs.study.loading import Site
 from rfzones.outputs.result import Chart, ResultContent, Series
 from rfzones.outputs.text import buffer_text
-from rfzones.radio.spectra import RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB
 
 DEFAULT_PLACE = (45.0, 0.0)  # [assumed] a mid-latitude climate
 DISTANCES = 1500  # from 1 m to the farthest, in equal ratios
@@ -38,14 +35,12 @@ class Separation(Analysis):
     def prepare(self) -> None:
         study, settings = self.study, self.study.settings.separation
         assert study.candidate is not None and study.receiver is not None
-        if settings.lat is None and "p452" in study.models:
+        if settings.lat is None and study.needs_terrain:
             self.assumptions.append(
                 "The path is smooth and inland, at 45° N 0° E. Set separation.lat and lon for another."
             )
         lat, lon = DEFAULT_PLACE if settings.lat is None or settings.lon is None else (settings.lat, settings.lon)
-        protection: Protection = study.receiver.protection
-        if isinstance(protection, MetAidProtection):  # an offset needs a channel to be measured from
-            protection = replace(protection, frequency_mhz=protection.tuned_mhz)
+        protection = study.receiver.protection.on_one_channel()  # an offset is measured from it
         self.receiver = replace(placed(study.receiver, lat, lon, 0.0), protection=protection)
         self.candidate = study.candidate
         self.offsets_mhz = sorted(set(settings.offsets_mhz or self._default_offsets_mhz(protection)))
@@ -69,11 +64,7 @@ class Separation(Analysis):
     def _default_offsets_mhz(self, protection: Protection) -> list[float]:
         """Round steps from co-channel to where the rejection has levelled off, and the candidate's own offset."""
         emitted_mhz = max(each.bandwidth_mhz + 2 * abs(each.offset_mhz) for each in self.candidate.waveform)
-        if isinstance(protection, RnssProtection):
-            span_mhz = protection.rf_bandwidth_mhz / 2 + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ + 2 * emitted_mhz
-        else:
-            assert isinstance(protection, MetAidProtection)
-            span_mhz = 3 * (protection.bandwidth_mhz + emitted_mhz)
+        span_mhz = protection.offset_span_mhz(emitted_mhz)
         decade_mhz = 10 ** math.floor(math.log10(span_mhz / DEFAULT_OFFSETS))
         step_mhz = next(decade_mhz * each for each in (1, 2, 5, 10) if decade_mhz * each * DEFAULT_OFFSETS >= span_mhz)
         offsets_mhz = [

@@ -10,11 +10,12 @@ import pandas as pd
 from rfzones.analyses.base import Analysis, counted, markers_of, number, tally, verdict_of, worst_verdict
 from rfzones.analyses.link_details import link_detail
 from rfzones.criteria.protection import Judgement
-from rfzones.criteria.rnss import DEGRADATION, UNCOVERED, RnssProtection
+from rfzones.criteria.rnss import DEGRADATION, UNCOVERED
 from rfzones.engine.links.aggregate import Aggregate, Turn, assess, turns
 from rfzones.engine.links.budget import Links
 from rfzones.engine.paths.coverage import Fan
-from rfzones.engine.paths.environment import MODELS, Environment
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.models import model_names
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.errors import InputError, listed
@@ -56,7 +57,7 @@ def link_columns(links: Links, rejection_db: np.ndarray) -> dict[str, Any]:
     """The budget of each link, at the receiver's first time percentage."""
     return {
         "distance_km": np.round(links.distance_m / 1000, 9),
-        "model": np.array(MODELS)[links.paths.model],
+        "model": np.array(model_names())[links.paths.model],
         "loss_db": links.loss_db[0, 0],
         "emitter_gain_dbi": links.emitter_gain_dbi,
         "receiver_gain_dbi": links.receiver_gain_dbi,
@@ -109,8 +110,7 @@ class Assessment:
         for station, turned in found:
             receiver = station.receiver
             entry = {"id": receiver.id, "type": receiver.type, **judged_entry(station.judgement)}
-            if "pdc" in entry and isinstance(receiver.protection, RnssProtection):
-                entry["allowed_i0_n0"] = number(receiver.protection.allowed_continuous_ratio(station.load()), 4)
+            entry |= {name: number(value, 4) for name, value in receiver.protection.details(station.load()).items()}
             if len(emitter_set):
                 entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(station.alone_db)))].id
             if turned:

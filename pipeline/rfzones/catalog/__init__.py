@@ -11,7 +11,6 @@ from rfzones.errors import InputError, suggestion
 
 # text: read in the Recommendation. second-hand: read in someone's account of it. assumed: a typical value.
 Mark = Literal["text", "second-hand", "assumed"]
-RECEIVER_FAMILIES = ("m2030", "m1903", "rs1884")
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,6 @@ class Entry:
     @property
     def family(self) -> str:
         return self.id.partition("/")[0]
-
-    @property
-    def is_receiver(self) -> bool:
-        return self.family in RECEIVER_FAMILIES
 
     @property
     def values(self) -> dict[str, Any]:

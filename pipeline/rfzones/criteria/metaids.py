@@ -1,7 +1,8 @@
 """A receiver of the meteorological aids service, protected by RS.1884's levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
@@ -46,6 +47,26 @@ class MetAidProtection(Protection):
 
     def time_percents(self, default_percent: float) -> tuple[float, ...]:
         return self._percents
+
+    def time_assumption(self, default_percent: float) -> str:
+        return (
+            "Each RS.1884 level is tested at its own percentage of time, with annual percentages standing "
+            "in for those of a flight. Tables and rasters quote losses and powers for 20 %."
+        )
+
+    def on_one_channel(self) -> Protection:
+        return replace(self, frequency_mhz=self.tuned_mhz)
+
+    def offset_span_mhz(self, emitted_mhz: float) -> float:
+        return 3 * (self.bandwidth_mhz + emitted_mhz)
+
+    def listing(self) -> list[str]:
+        return [f"From RS.1884-0, Annex 1, eqs 1-4, in dBW per {self.bandwidth_mhz * 1000:g} kHz:"] + [
+            f"{source:13}{scope:14}{level.name:11}{level.level_dbw:8.2f} for {level.time_percent:.3g} % of time"
+            for source in get_args(Source)
+            for scope, levels in self.levels(source).items()
+            for level in levels
+        ]
 
     @cached_property
     def _percents(self) -> tuple[float, ...]:

@@ -83,6 +83,26 @@ class Protection(ABC):
         """The percentages of time at which it needs the path loss. Results quote the loss at the first."""
         return (default_percent,)
 
+    def time_assumption(self, default_percent: float) -> str:
+        """`time_percents` in words."""
+        return f"Losses are those not exceeded for {default_percent:g} % of time, on every path at once."
+
+    def on_one_channel(self) -> "Protection":
+        """Itself, or for a receiver that may be anywhere in a band, one tuned to `tuned_mhz`."""
+        return self
+
+    def offset_span_mhz(self, emitted_mhz: float) -> float:
+        """The offset by which its rejection of an emission this wide has levelled off."""
+        return 5 * emitted_mhz
+
+    def details(self, load: Load) -> dict[str, float | None]:
+        """More figures for a fixed receiver's entry in the summary."""
+        return {}
+
+    def listing(self) -> list[str]:
+        """Its limits, as the catalogue prints them."""
+        return [f"{each.name}: {each.limit} ({each.clause})" for each in self.criteria()]
+
     def couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool = False) -> Coupling:
         """How an emitter's power becomes terms."""
         return _cached_coupling(self, waveform, frequency_mhz, baseline)

@@ -19,7 +19,15 @@ from rfzones.criteria.loads import (
     combine,
 )
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
-from rfzones.radio.spectra import Attenuations, Emission, Filter, passed_share, two_sided
+from rfzones.radio.spectra import (
+    RNSS_FILTER_DB_PER_MHZ,
+    RNSS_FILTER_FLOOR_DB,
+    Attenuations,
+    Emission,
+    Filter,
+    passed_share,
+    two_sided,
+)
 from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, gaussian_alpha_per_s2
 
 SURVIVAL = Term("survival", "peak")
@@ -60,6 +68,12 @@ class RnssProtection(Protection):
     @property
     def tuned_mhz(self) -> float:
         return self.centres_mhz[0]
+
+    def offset_span_mhz(self, emitted_mhz: float) -> float:
+        return self.rf_bandwidth_mhz / 2 + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ + 2 * emitted_mhz
+
+    def details(self, load: Load) -> dict[str, float | None]:
+        return {"allowed_i0_n0": self.allowed_continuous_ratio(load)} if BLANKING in load else {}
 
     def criteria(self) -> list[Criterion]:
         found = []

@@ -1,25 +1,24 @@
 """The table of single paths that `rfzones loss` reads, and their profiles."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from rfzones.arrays import Floats, Ints
+from rfzones.engine.paths.model import Profile, PropagationModel, SinglePath
+from rfzones.engine.paths.models import MODELS
 from rfzones.errors import InputError, raise_problems, suggestion
-from rfzones.inputs.fields import Frequency, Keys, Latitude
+from rfzones.geo.terrain import COASTAL, INLAND, SEA
+from rfzones.inputs.fields import Frequency, Keys, Latitude, name_in
 from rfzones.inputs.study import ranges
 from rfzones.inputs.study.keys import N0, DeltaN, Pressure, Temperature, TimePercent
 from rfzones.inputs.tables import Records, read_records
 from rfzones.inputs.validation import validate
-from rfzones.propagation import p452, p528
-from rfzones.propagation.p452.records import COASTAL, INLAND, SEA
 
 ZONES = {"inland": INLAND, "coastal": COASTAL, "sea": SEA, "a2": INLAND, "a1": COASTAL, "b": SEA}
-FLAT_PROFILE_POINTS = 2001
+LONGEST_PROFILE_KM = 10_000.0
 _WORDS = ("model", "polarization", "profile")
 Height = Annotated[float, Field(ge=0, le=100_000)]
 Length = Annotated[float, Field(ge=0)]
@@ -28,7 +27,7 @@ Length = Annotated[float, Field(ge=0)]
 class Case(Keys):
     """One row. P.452 needs a profile or, for flat inland ground, a distance."""
 
-    model: Literal["p452", "p528", "free-space", "radio-horizon"]
+    model: Annotated[str, *name_in(MODELS)]
     frequency_mhz: Frequency
     time_percent: TimePercent = 1.0
     tx_height_m: Height | None = None
@@ -47,21 +46,8 @@ class Case(Keys):
     temperature_c: Temperature = 15.0
 
 
-@dataclass(frozen=True)
-class Profile:
-    distance_km: Floats
-    height_m: Floats
-    clutter_m: Floats
-    zone: Ints
-
-    @classmethod
-    def flat(cls, distance_km: float) -> "Profile":
-        zeros = np.zeros(FLAT_PROFILE_POINTS)
-        return cls(np.linspace(0, max(distance_km, 1e-3), len(zeros)), zeros, zeros, np.full(len(zeros), INLAND))
-
-
-def read_cases(path: Path) -> tuple[Records, list[tuple[Case, Profile | None]]]:
-    """The table as it stands, and each row's case with its profile if it is for P.452."""
+def read_cases(path: Path) -> tuple[Records, list[tuple[PropagationModel, SinglePath]]]:
+    """The table as it stands, and each row's model and path."""
     records = read_records(path)
     if not records.rows:
         raise InputError(f"{path.name} has no rows. Add one for each path.")
@@ -78,7 +64,9 @@ def read_cases(path: Path) -> tuple[Records, list[tuple[Case, Profile | None]]]:
             case = _case(records, row)
             if problem := _problem(case):
                 raise InputError(f"{records.place(row)}: {problem}")
-            cases.append((case, _profile_of(case, path.parent, profiles, records.place(row))))
+            profile = _profile_of(case, path.parent, profiles, records.place(row))
+            figures = case.model_dump(exclude={"model", "profile"}, exclude_none=True)
+            cases.append((MODELS[case.model], SinglePath(profile=profile, **figures)))
         except InputError as error:
             problems.append(str(error))
     raise_problems(list(dict.fromkeys(problems)))
@@ -91,34 +79,30 @@ def _case(records: Records, row: int) -> Case:
         if key in Case.model_fields and (text := text.strip()):
             values[key] = records.number(row, key) if key not in _WORDS else text if key == "profile" else text.lower()
     if "model" in values:
-        values["model"] = re.sub(r"^p\W?(452|528)(-\d+)?$", r"p\1", re.sub(r"[ _]+", "-", str(values["model"])))
+        values["model"] = re.sub(r"^p\W?(\d+)(-\d+)?$", r"p\1", re.sub(r"[ _]+", "-", str(values["model"])))
     return validate(Case, values, lambda *keys: records.place(row))
 
 
 def _problem(case: Case) -> str | None:
-    needs = ["tx_height_m", "rx_height_m"] if case.model != "free-space" else []
-    needs += ["latitude", "delta_n", "n0"] if case.model == "p452" else []
-    needs += [] if case.model == "p452" and case.profile else ["distance_km"]
+    model = MODELS[case.model]
+    needs = [*model.needs, *([] if model.needs_terrain and case.profile else ["distance_km"])]
     if missing := [name for name in needs if getattr(case, name) is None]:
         return f"{case.model} needs {', '.join(missing)}. Fill {'it' if len(missing) == 1 else 'them'} in."
-    low_m, high_m = p528.HEIGHT_RANGE_M
-    for name in ("tx_height_m", "rx_height_m") if case.model == "p528" else ():
-        if not low_m <= getattr(case, name) <= high_m:
-            return f"{name} is {getattr(case, name):g}, outside the {low_m:g} to {high_m:g} of P.528. Correct it."
-    if case.model == "p528" and case.time_percent < p528.TIME_RANGE_PERCENT[0]:
-        return f"time_percent is {case.time_percent:g}, outside the 1 to 99 of P.528. Correct it."
-    if case.model == "p452" and (case.distance_km or 0) > p452.MAX_DISTANCE_KM:
-        return f"distance_km is {case.distance_km:g}, beyond the 10,000 of P.452. Correct it."
-    return ranges.frequency_problem(case.frequency_mhz, [case.model]) or ranges.time_problem(
-        case.time_percent, [case.model]
-    )
+    limits = dict.fromkeys(("tx_height_m", "rx_height_m"), model.height_range_m)
+    if model.estimated_below_percent:  # a single path gets no estimate
+        limits["time_percent"] = (model.estimated_below_percent, model.time_range_percent[1])
+    for name, (low, high) in limits.items():
+        if (value := getattr(case, name)) is not None and not low <= value <= high:
+            return f"{name} is {value:g}, outside the {low:g} to {high:g} of {model.short_title}. Correct it."
+    if (case.distance_km or 0) > model.max_distance_km:
+        reach = f"{model.max_distance_km:,.0f} of {model.short_title}"
+        return f"distance_km is {case.distance_km:g}, beyond the {reach}. Correct it."
+    return ranges.frequency_problem(case.frequency_mhz, [model]) or ranges.time_problem(case.time_percent, [model])
 
 
 def _profile_of(case: Case, folder: Path, read: dict[Path, Profile], place: str) -> Profile | None:
-    if case.model != "p452":
+    if not MODELS[case.model].needs_terrain or case.profile is None:
         return None
-    if case.profile is None:
-        return Profile.flat(case.distance_km or 0.0)
     path = folder / case.profile.replace("\\", "/")
     if not path.is_file():
         raise InputError(f'{place}: profile "{case.profile}" does not exist. Give its path relative to this table.')
@@ -164,7 +148,7 @@ def read_profile(path: Path) -> Profile:
             "A profile starts at 0",
         ),
         (
-            distance_km > p452.MAX_DISTANCE_KM,
+            distance_km > LONGEST_PROFILE_KM,
             distance_km,
             "distance_km",
             "P.452 ends at 10,000 km: are these metres",

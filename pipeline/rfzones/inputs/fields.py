@@ -1,8 +1,10 @@
 """The fields of a site, the same in a study file and in a table, in the units the engine uses."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic_core import PydanticKnownError
 
 
 class Keys(BaseModel):
@@ -15,6 +17,17 @@ class Keys(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+
+def name_in(table: Mapping[str, object], *others: str) -> tuple[Any, Any]:
+    """Annotations for a field that names an entry of a table, as the table stands when a study is read."""
+
+    def check(name: Any) -> Any:
+        if name not in (names := [*others, *table]):
+            raise PydanticKnownError("literal_error", {"expected": ", ".join(map(repr, names))})
+        return name
+
+    return BeforeValidator(check), Field(json_schema_extra=lambda schema: schema.update(enum=[*others, *table]))
 
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
@@ -108,53 +121,12 @@ class RequestFields(EmitterFields):
     """The study's channels that this request may have, best first."""
 
 
-class ReceiverFields(SiteFields):
-    """A protected receiver."""
+class CommonReceiverFields(SiteFields):
+    """What every family of receivers has."""
 
     frequency_mhz: Frequency | None = None
     bandwidth_mhz: Bandwidth | None = None
     selectivity: OffsetTable | None = None
     """Rows of [offset from the centre in MHz, attenuation in dB]."""
     noise_temperature_k: Positive | None = None
-    saturation_dbw: Level | None = None
-    survival_dbw: Level | None = None
-    recovery_us: Annotated[float, Field(ge=0)] | None = None
-    allowed_degradation_db: Annotated[float, Field(gt=0, le=100)] | None = None
     safety_margin_db: Loss | None = None
-    max_noise_dbw_hz: Level | None = None
-    """The highest N0,eff, under which the continuous interference still allowed is reported."""
-    n_lim: Annotated[float, Field(ge=0)] | None = None
-    """M.2030's N_LIM: 0 for a blanker, 1 for a one-bit limiter."""
-    baseline: Literal["table", "site"] | None = None
-    """`site` replaces the table's baseline by the emitters marked `baseline`."""
-    baseline_pdc: Annotated[float, Field(ge=0, lt=1)] | None = None
-    baseline_r: Annotated[float, Field(ge=0)] | None = None
-    baseline_i0_n0: Annotated[float, Field(ge=0)] | None = None
-    weak_pulses: bool | None = None
-    """False leaves out pulses below saturation, as M.2030's eq. 7a does."""
-    chirp_skirts: bool | None = None
-    """True counts the part of a chirp outside the passband too, through the filter."""
-    mode: Literal["both", "tracking", "acquisition"] | None = None
-    narrowband_dbw: Level | None = None
-    """Threshold for continuous narrow-band power, in both modes."""
-    wideband_dbw_mhz: Level | None = None
-    """Threshold for continuous wide-band density, in both modes."""
-    tracking_narrowband_dbw: Level | None = None
-    tracking_wideband_dbw_mhz: Level | None = None
-    acquisition_narrowband_dbw: Level | None = None
-    acquisition_wideband_dbw_mhz: Level | None = None
-    criteria: Literal["equations", "published"] | None = None
-    """`published` takes RS.1884's Tables 5 and 6 as printed."""
-    long_term_dbw: Level | None = None
-    data_loss_dbw: Level | None = None
-    data_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
-    lock_loss_dbw: Level | None = None
-    lock_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
-    space_power_percent: Share | None = None
-    space_time_percent: Share | None = None
-    sources: Annotated[int, Field(ge=1)] | None = None
-    """RS.1884's n: the number of systems of each class."""
-    enhanced_share: Annotated[float, Field(gt=0, le=1)] | None = None
-    """RS.1884's y: the share of them enhanced at once."""
-    pulse_power: Literal["peak", "mean"] | None = None
-    """How a pulsed emitter counts against RS.1884's levels."""

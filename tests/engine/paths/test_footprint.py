@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import rasterio
 
-from rfzones.engine.paths import terrain as ground_paths
-from rfzones.engine.paths.environment import Ends
+from rfzones.engine.paths import terrestrial
+from rfzones.engine.paths.ends import Ends
+from rfzones.engine.paths.model import PathQuery
 from rfzones.engine.paths.trace import trace
 from rfzones.geo.geodesy import forward, inverse
 from rfzones.inputs.study.loading import load_study
@@ -13,8 +14,8 @@ from rfzones.inputs.study.loading import load_study
 
 @pytest.mark.parametrize(("lat", "within_m"), [(0.5, 0.05), (45.5, 0.25), (70.5, 0.6)])
 def test_profile_points_lie_on_the_geodesic(open_space, receiver, radar, tmp_path, monkeypatch, lat, within_m):
-    rays, new_ray = [], ground_paths.new_ray
-    monkeypatch.setattr(ground_paths, "new_ray", lambda *given: rays.append(new_ray(*given)) or rays[-1])
+    rays, new_ray = [], terrestrial.new_ray
+    monkeypatch.setattr(terrestrial, "new_ray", lambda *given: rays.append(new_ray(*given)) or rays[-1])
     site, read = {"lat": lat, "lon": 28.5}, []
     for axis, height_m in enumerate(np.mgrid[:1200, :1200] + 100):
         transform = rasterio.Affine(1 / 1200, 0, 28, 0, -1 / 1200, lat + 0.5)
@@ -28,7 +29,12 @@ def test_profile_points_lie_on_the_geodesic(open_space, receiver, radar, tmp_pat
             open_space("sites", terrain=str(tmp_path / f"{axis}.tif"), propagation=air, **sites), use_cache=False
         )
         at = study.receivers[0].position
-        trace(study.env, at, Ends.of(at, np.array([15_000.0]), 57.0, np.nan), 1227.6, (10.0,), False)
+        trace(
+            study.env,
+            at,
+            Ends.of(at, np.array([15_000.0]), 57.0, np.nan),
+            PathQuery(np.array([[1227.6]]), (10.0,), False),
+        )
         read.append(rays[-1].height_m[0, :500] - 100 + 0.5)
     true_lat, true_lon, _ = forward(lat, 28.5, 57, 30 * np.arange(500))
     error_m = inverse(true_lat, true_lon, lat + 0.5 - read[0] / 1200, 28 + read[1] / 1200)[0].max()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rfzones
-from rfzones.engine.paths import terrain as ground_paths
+from rfzones.engine.paths import terrestrial
 
 
 @pytest.fixture
@@ -17,8 +17,8 @@ def study(hills, radar, tmp_path, monkeypatch):
 @pytest.fixture
 def swept(monkeypatch):
     """Run a study; return its loss raster and how many paths were computed."""
-    counts, sweep = [], ground_paths.sweep
-    monkeypatch.setattr(ground_paths, "sweep", lambda *given: counts.append(len(given[-1])) or sweep(*given))
+    counts, sweep = [], terrestrial.sweep
+    monkeypatch.setattr(terrestrial, "sweep", lambda *given: counts.append(len(given[-1])) or sweep(*given))
 
     def run(study, **options):
         counts.clear()

@@ -3,7 +3,7 @@
 import pytest
 
 from rfzones.geo.geodesy import inverse
-from rfzones.inputs.fields import ReceiverFields
+from rfzones.inputs.sites.families import receiver_fields
 
 NAVAIDS = """\
 id,ident,type,latitude_deg,longitude_deg,iso_country,dme_channel,dme_latitude_deg,dme_longitude_deg,power
@@ -64,7 +64,7 @@ def test_ourairports(published):
 
 
 def test_igra(published):
-    stations = published("sites/igra2-station-list.txt", format="igra", model=ReceiverFields)
+    stations = published("sites/igra2-station-list.txt", format="igra", model=receiver_fields())
     assert (stations["USM00072493"].lat, stations["USM00072493"].lon) == (37.7444, -122.2236)
     assert "ACM00078861" not in stations
     every = published("sites/igra2-station-list.txt", format="igra", where={"status": ["open", "closed"]})
@@ -73,7 +73,7 @@ def test_igra(published):
 
 def test_waas_stations(published, refusal, reference_data):
     name = "sites/waas-stations.csv"
-    stations = published(name, model=ReceiverFields, defaults={"height_agl_m": 16})
+    stations = published(name, model=receiver_fields(), defaults={"height_agl_m": 16})
     oakland = stations["ZOA1"]
     assert (len(stations), oakland.lat, oakland.lon, oakland.height_amsl_m) == (
         38,
@@ -113,7 +113,7 @@ def test_fcc_list_with_angles_in_eight_columns(published, refusal, reference_dat
     name = "registers/fcc_CBRS_3550_3700_GrandfatheredFSS.csv"
     assert "duplicate id" in refusal(name=reference_data / name)
     columns = {"id": None, "lower_frequency_mhz": "Lower Frequency", "upper_frequency_mhz": "Upper Frequency"}
-    stations = list(published(name, columns=columns, model=ReceiverFields).values())
+    stations = list(published(name, columns=columns, model=receiver_fields()).values())
     first = stations[0]
     assert (len(stations), first.frequency_mhz, first.bandwidth_mhz) == (108, 3912.5, 575)
     assert (first.lat, first.lon) == pytest.approx((39 + 34 / 60 + 7 / 3600, -(79 + 34 / 60 + 45 / 3600)))

@@ -6,7 +6,8 @@ import sys
 import pytest
 
 from rfzones.inputs import limits
-from rfzones.inputs.fields import ReceiverFields, RequestFields, SiteFields
+from rfzones.inputs.fields import RequestFields, SiteFields
+from rfzones.inputs.sites.families import receiver_fields
 from rfzones.inputs.tables import table
 
 CLEAN = "id,lat,lon,height_agl_m,eirp_dbw\n007,47.45,8.56,10.5,-3\nZürich,-33.95,-151.18,30,20\n"
@@ -280,7 +281,7 @@ def test_a_derived_model_gets_units_from_its_field_names(sites):
 
 
 def test_densities_and_receiver_fields(sites):
-    site = sites(one("Wideband (dBm/Hz),mode", "-170,Tracking"), model=ReceiverFields)[0]
+    site = sites(one("Wideband (dBm/Hz),mode", "-170,Tracking"), model=receiver_fields())[0]
     assert (site["wideband_dbw_mhz"], site["mode"]) == (-140, "tracking")
 
 

@@ -3,7 +3,8 @@ from contextlib import suppress
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rfzones.inputs.fields import ReceiverFields, RequestFields
+from rfzones.inputs.fields import RequestFields
+from rfzones.inputs.sites.families import receiver_fields
 from rfzones.inputs.tables.numbers import BadValue, NumberStyle
 from rfzones.inputs.tables.units import unit_of_field
 from rfzones.inputs.tables.values import parse_cells, parse_value
@@ -13,7 +14,7 @@ NAMES = ["lat", "eirp_dbw", "eirp_w", "pri_us", "bandwidth_mhz", "channels_mhz",
 
 
 def test_each_field_name_means_itself_in_any_case_and_spacing():
-    for model in (RequestFields, ReceiverFields):
+    for model in (RequestFields, receiver_fields()):
         for name in model.model_fields:
             for spelling in (name, name.upper(), name.replace("_", " ").title()):
                 meaning = vocabulary_of(model).lookup(spelling)

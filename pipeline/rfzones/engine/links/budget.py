@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats, Ints, from_db
 from rfzones.criteria.loads import Load
-from rfzones.engine.paths.environment import Ends, Environment, Paths
-from rfzones.engine.paths.trace import least_loss_db, possible_models, trace
+from rfzones.engine.paths.ends import Ends, Paths
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.model import PathQuery
+from rfzones.engine.paths.models import need_terrain, possible_models
+from rfzones.engine.paths.trace import least_loss_db, trace
 from rfzones.engine.sites import Emitter, EmitterSet, Receiver
 from rfzones.geo.geodesy import WGS84, forward, inverse
 from rfzones.radio.antennas import Antenna
@@ -95,7 +98,7 @@ def fixed_links(
     )
     ends = Ends(distance_m, azimuth_deg % 360, emitter_set.agl_m, emitter_set.ground_m, emitter_set.airborne)
     frequencies_mhz = emitter_set.frequency_mhz[None] if channels_mhz is None else channels_mhz[:, None]
-    paths = trace(env, at, ends, frequencies_mhz, receiver.protection.time_percents(env.time_percent), False)
+    paths = trace(env, at, ends, PathQuery(frequencies_mhz, receiver.protection.time_percents(env.time_percent), False))
     looks = (back_deg % 360, paths.end_elevation_deg), (ends.azimuth_deg, paths.site_elevation_deg)
     return Links.of(emitter_set, receiver, distance_m, paths, *looks)
 
@@ -107,7 +110,12 @@ def links_at(env: Environment, receiver: Receiver, emitter_set: EmitterSet) -> L
     parts = []
     for index, emitter in enumerate(emitter_set.emitters):
         end = Ends.of(at, distance_m[index : index + 1], azimuth_deg[index], at.ground_m)
-        parts.append((np.array([index]), trace(env, emitter.position, end, emitter.frequency_mhz, percents, True)))
+        parts.append(
+            (
+                np.array([index]),
+                trace(env, emitter.position, end, PathQuery(np.array([[emitter.frequency_mhz]]), percents, True)),
+            )
+        )
     paths = Paths.gather((1, len(percents), len(emitter_set)), parts)
     back_deg = inverse(at.lat, at.lon, emitter_set.lat, emitter_set.lon)[1]
     looks = (azimuth_deg, paths.site_elevation_deg), (back_deg, paths.end_elevation_deg)
@@ -127,7 +135,7 @@ def moving_links(
     fixed, moving = (emitter, receiver) if receiver_moves else (receiver, emitter)
     at, percents = fixed.position, receiver.protection.time_percents(env.time_percent)
     frequencies_mhz = emitter.frequency_mhz if frequencies_mhz is None else frequencies_mhz
-    paths = trace(env, at, ends, frequencies_mhz, percents, receiver_moves, cell_m)
+    paths = trace(env, at, ends, PathQuery(np.array(frequencies_mhz, float, ndmin=2), percents, receiver_moves, cell_m))
     back_deg: Floats = np.zeros(1)
     if moving.antenna.uses_azimuth:
         back_deg = forward(at.lat, at.lon, ends.azimuth_deg, ends.distance_m)[2]
@@ -168,7 +176,7 @@ def strongest_w(
     )
     # Without terrain, neither end sees the other above the angle that the greater of their heights subtends.
     highest_deg = np.full(len(BOUND_DISTANCES_M), 90.0)
-    if "p452" not in possible_models(env, fixed.position, moving.position):
+    if not need_terrain(possible_models(env, fixed.position, moving.position)):
         rise_m = max(fixed.position.amsl_m, moving.position.height_m + env.ground_range_m[1]) - env.ground_range_m[0]
         highest_deg = np.degrees(np.arctan2(rise_m, BOUND_DISTANCES_M))
     gain_db = _gain_up_to_dbi(emitter.antenna, highest_deg) + _gain_up_to_dbi(receiver.antenna, highest_deg)

@@ -1,5 +1,6 @@
 """Cells of a map as the far ends of paths, and what is found in them."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,8 +9,9 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.maps.cell_state import CellState
-from rfzones.engine.paths.environment import Ends, Environment
-from rfzones.engine.paths.trace import possible_models
+from rfzones.engine.paths.ends import Ends
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.models import possible_models
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import earth_centred_m, inverse_by_chord
 from rfzones.geo.grid import Grid
@@ -62,7 +64,9 @@ class Cells:
             distance_m, azimuth_deg = inverse_by_chord(
                 site.lat, site.lon, np.array([part[chosen] for part in self.points_m])
             )
-        in_profile = self.mobile.above_ground and possible_models(self.env, site, self.mobile) == ["p452"]
+        in_profile = self.mobile.above_ground and all(
+            each.needs_terrain for each in possible_models(self.env, site, self.mobile)
+        )
         return Ends.of(self.mobile, distance_m, azimuth_deg, np.nan if in_profile else self.ground_m[chosen])
 
 
@@ -74,7 +78,7 @@ class CellResults:
     state: Ints
     rasters: dict[str, Floats]
     open_edge: Bools  # at the map's edge, where the zone may go on beyond it
-    models: Ints  # the number of paths by each of MODELS
+    models: Counter[str]  # the number of paths by each
     own_profiles: int = 0  # cells computed again on a profile of their own
     extras: dict[str, np.ndarray] = field(default_factory=dict)
 

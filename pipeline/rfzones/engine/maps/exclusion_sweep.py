@@ -10,7 +10,9 @@ from rfzones.criteria.protection import Judgement
 from rfzones.engine.links.budget import moving_links
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, leaves_open, states
-from rfzones.engine.paths.environment import MODELS, Ends, Environment
+from rfzones.engine.paths.ends import Ends
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.models import MODELS, paths_by_model
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.grid import Sector
@@ -121,7 +123,7 @@ def _evaluate(
     extras = {
         "power_w": power_w,
         "failing": np.array([np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, index.shape) for name in names]),
-        "borrowed": links.paths.model == MODELS.index("p452"),
+        "borrowed": np.array([False, *(each.needs_terrain for each in MODELS.values())])[links.paths.model],
     }
     rasters = as_rasters(rasters, len(index))
     return CellResults(
@@ -129,7 +131,7 @@ def _evaluate(
         states(judgement),
         rasters,
         open_edge,
-        np.bincount(links.paths.model, minlength=len(MODELS)),
+        paths_by_model(links.paths.model),
         0,
         extras,
     )

@@ -1,5 +1,6 @@
 """One part of an impact map: the receiver in each cell, against every emitter."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
@@ -12,8 +13,8 @@ from rfzones.criteria.protection import load_shape
 from rfzones.engine.links.budget import BOUND_DISTANCES_M, Links, moving_links, total_load
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, leaves_open, states
-from rfzones.engine.paths.environment import MODELS, Environment
-from rfzones.engine.paths.trace import possible_models
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.models import need_terrain, paths_by_model, possible_models
 from rfzones.engine.running.spool import Spool
 from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.geo.extent import MapExtent
@@ -61,7 +62,7 @@ class ImpactScenario:
     def shares_rays(self) -> bool:
         sites = (each.position for each in self.emitter_set.emitters)
         return not self.env.exact and any(
-            "p452" in possible_models(self.env, at, self.receiver.position) for at in sites
+            need_terrain(possible_models(self.env, at, self.receiver.position)) for at in sites
         )
 
     @cached_property
@@ -128,7 +129,7 @@ class _Part:
         self.at_edge = extent.at_edge(index)
         self.times = len(scenario.receiver.protection.time_percents(self.env.time_percent))
         self.ceiling = self.new_sum()  # a bound on the load past the cells at the edge
-        self.models = np.zeros(len(MODELS), int)
+        self.models: Counter[str] = Counter()
         self.loss_db = np.full(self.count, np.nan) if len(scenario.emitter_set) == 1 else None
         self.own_profiles = 0
         self.near = np.isinf(scenario.reach_m)
@@ -170,7 +171,7 @@ class _Part:
             if not len(places := every[chosen := self._reached(number)]):
                 continue
             links = self._links(number, chosen, self.cells.grid.resolution_m)
-            self.models += np.bincount(links.paths.model, minlength=len(MODELS))
+            self.models += paths_by_model(links.paths.model)
             if len(rim := np.flatnonzero(self.at_edge[chosen])):
                 beyond_w = links.most_beyond_w(scenario.emitter_set.emitters[number], scenario.receiver, rim)
                 self.ceiling.add(

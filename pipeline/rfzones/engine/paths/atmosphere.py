@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats
 from rfzones.propagation.p452 import MAX_DELTA_N, VAPOUR_DENSITIES_G_M3
+from rfzones.propagation.p452 import MAX_N0 as MAX_N0
 from rfzones.storage import remembered
 
 MAP_SHAPE = (121, 241)  # ITU's DN50 and N050: 90° N to 90° S by 0° to 360° E

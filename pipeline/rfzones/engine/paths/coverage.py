@@ -7,11 +7,11 @@ import numpy as np
 from rfzones.arrays import Floats
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.footprint import points_under
+from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.sites import Position
 from rfzones.errors import InputError
 from rfzones.geo.geodesy import forward, inverse
 from rfzones.geo.terrain import Coverage
-from rfzones.propagation import p452
 
 SPACING_M = 1000.0
 MOST_POINTS = 1_000_000  # a larger study is checked more thinly; the sweep itself finds what that misses
@@ -20,28 +20,28 @@ Fan = tuple[Position, Floats, Floats]  # a site, and the latitudes and longitude
 
 
 def require_paths(
-    env: Environment, models: Sequence[str], fans: Sequence[Fan], *points: tuple[Floats, Floats]
+    env: Environment, models: Sequence[PropagationModel], fans: Sequence[Fan], *points: tuple[Floats, Floats]
 ) -> Coverage:
-    """Have the terrain at these points, at the ends of these paths, and under those that P.452 follows."""
+    """Have the terrain at these points, at the ends of these paths, and under those that follow it."""
     sites = np.array([(site.lat, site.lon) for site, _, _ in fans]).reshape(-1, 2).T
     places = [
         tuple(sites),
         *points,
         *{id(lat): (lat, lon) for _, lat, lon in fans}.values(),
     ]  # fans share ends
-    if "p452" in models:
-        places += _under_paths(env, [fan for fan in fans if len(fan[1])])
+    for model in (each for each in models if each.needs_terrain):
+        places += _under_paths(env, model, [fan for fan in fans if len(fan[1])])
     return env.terrain.require(*(np.concatenate(part) for part in zip(*places, strict=True)))
 
 
-def _under_paths(env: Environment, fans: Sequence[Fan]) -> list[tuple[Floats, Floats]]:
+def _under_paths(env: Environment, model: PropagationModel, fans: Sequence[Fan]) -> list[tuple[Floats, Floats]]:
     rays = [(site, *inverse(site.lat, site.lon, lat, lon)) for site, lat, lon in fans]
     for site, distance_m, _ in rays:
-        if distance_m.max() > 1000 * p452.MAX_DISTANCE_KM and not site.is_airborne():
+        if distance_m.max() > 1000 * model.max_distance_km and not site.is_airborne():
             raise InputError(
                 f"A path from lat {site.lat:g}, lon {site.lon:g} is {distance_m.max() / 1000:,.0f} km long, beyond "
-                "the 10,000 km of P.452. Check that no latitude and longitude are swapped, or leave the far "
-                "sites out with `bounds` or `where`."
+                f"the {model.max_distance_km:,.0f} km of {model.short_title}. Check that no latitude and longitude are "
+                "swapped, or leave the far sites out with `bounds` or `where`."
             )
     spec, spacing_m = env.terrain.spec, SPACING_M
     if spec.source in ("builtin", "flat"):

@@ -7,7 +7,8 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, runs
 from rfzones.engine.paths.atmosphere import estimated_refractivity
-from rfzones.engine.paths.environment import Ends, Environment
+from rfzones.engine.paths.ends import Ends
+from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import forward
 from rfzones.geo.terrain import Sheet
@@ -94,7 +95,7 @@ class Footprint:
         return (self.box[2] - self.box[0] + 1) * (self.box[3] - self.box[1] + 1)
 
     def window(self) -> tuple[TerrainWindow, bool, str]:
-        """The scene, whether it has clutter, and a key to its terrain."""
+        """The window, whether it has clutter, and a key to its terrain."""
         surface = self.sheet.window(*self.box, self.squares)
         nodes = self.nodes - (surface.column0, surface.row0, 0, 0, 0)
         clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m

@@ -34,7 +34,7 @@ class PathCache:
     def fetch(self, key: tuple[object, ...], compute: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
         """The arrays for `key`, which must hold everything they depend on but the code."""
         global _written_bytes
-        path = cache_dir() / "paths" / f"{content_key(source_key('propagation/p452', 'engine'), *key)}.npz"
+        path = cache_dir() / "paths" / f"{content_key(source_key('propagation', 'engine/paths'), *key)}.npz"
         arrays: Mapping[str, Any] | None = load_arrays(path)
         if arrays is not None:
             with suppress(OSError):

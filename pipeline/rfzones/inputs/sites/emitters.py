@@ -4,6 +4,7 @@ from rfzones import catalog
 from rfzones.engine.sites import Emitter
 from rfzones.errors import InputError
 from rfzones.inputs.fields import EmitterFields
+from rfzones.inputs.sites.families import FAMILIES
 from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, offset_table, position_of
 from rfzones.inputs.tables import SiteRow
 from rfzones.radio.waveforms import DEFAULT_RISE_TIME_S, Signal, dme_reply_mhz
@@ -25,7 +26,7 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         given["signals"] = [given_values(signal) for signal in given["signals"]]
     type_id = given.get("type") or ("beacon/dme" if "dme_channel" in given and "pulse_width_us" not in given else None)
     entry = catalog.lookup(type_id) if type_id else None
-    if entry and entry.is_receiver:
+    if entry and entry.family in FAMILIES:
         raise InputError(f'type "{entry.id}" is a receiver. Give an emitter\'s type, or none.')
     values = builder.merge(entry, given, _DISPLACES)
     signals = values.get("signals") or [{}]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rfzones.engine.paths.atmosphere import MAP_SHAPE, RefractivityMap
+from rfzones.engine.paths.atmosphere import MAP_SHAPE, MAX_DELTA_N, MAX_N0, RefractivityMap
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.running.cache import PathCache, limit_bytes
 from rfzones.errors import InputError
@@ -14,7 +14,6 @@ from rfzones.geo.terrain.sample import jacksboro_file
 from rfzones.inputs.study.document import Document
 from rfzones.inputs.study.keys import StudyFile
 from rfzones.inputs.tables import read_text
-from rfzones.propagation.p452 import MAX_DELTA_N, MAX_N0
 
 TERRAIN_WORDS = ("builtin", "flat", "copernicus", "jacksboro")
 STEP_RANGE_M = (30.0, 250.0)  # the default step is half the terrain's spacing, within these

@@ -4,12 +4,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude, Positive
+from rfzones.engine.paths.atmosphere import MAX_DELTA_N, MAX_N0
+from rfzones.engine.paths.models import AUTO, MODELS
+from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude, Positive, name_in
+from rfzones.inputs.study.kinds import ANALYSES
 from rfzones.inputs.study.satellite_keys import SimulationSettings, SystemSettings
-from rfzones.propagation.p452 import MAX_DELTA_N, MAX_N0
-
-AnalysisName = Literal["sites", "exclusion", "impact", "separation", "assignment", "satellite"]
-
 
 DeltaN = Annotated[float, Field(gt=0, le=MAX_DELTA_N)]
 N0 = Annotated[float, Field(ge=150, le=MAX_N0)]
@@ -53,7 +52,7 @@ class ClutterSettings(Shorthand):
 
 
 class PropagationSettings(Keys):
-    model: Literal["auto", "p452", "p528", "free-space", "radio-horizon"] = "auto"
+    model: Annotated[str, *name_in(MODELS, AUTO)] = AUTO
     """`auto` takes P.528 where either end is airborne, and P.452 otherwise."""
     time_percent: TimePercent = 1.0
     """The loss is not exceeded for this share of time. RS.1884's levels bring their own."""
@@ -133,7 +132,7 @@ class StudyFile(Keys):
 
     version: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)] = 1
     name: str | None = None
-    analysis: AnalysisName
+    analysis: Annotated[str, *name_in(ANALYSES)]
     assumptions: list[str] = Field(default_factory=list)
     """The author's own assumptions, which the report repeats."""
     terrain: TerrainSettings = Field(default_factory=TerrainSettings)
@@ -158,16 +157,4 @@ class StudyFile(Keys):
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
 
 
-# For each analysis, the keys it needs and the others it reads.
-KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "sites": (("receivers", "emitters"), ("terrain", "propagation")),
-    "exclusion": (("receivers", "candidate", "grid"), ("terrain", "propagation", "emitters", "regions")),
-    "impact": (("emitters", "receiver", "grid"), ("terrain", "propagation", "regions")),
-    "separation": (("candidate", "receiver"), ("propagation", "separation")),
-    "assignment": (
-        ("receivers", "requests", "channels_mhz"),
-        ("terrain", "propagation", "emitters", "assignment"),
-    ),
-    "satellite": (("satellites",), ("terrain", "simulation", "routes", "relay", "receivers")),
-}
 COMMON_KEYS = ("version", "name", "analysis", "assumptions")

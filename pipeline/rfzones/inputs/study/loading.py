@@ -8,17 +8,21 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rfzones.engine.paths.environment import MODELS, Environment
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.model import PropagationModel
+from rfzones.engine.paths.models import models_for, need_terrain
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.errors import InputError, raise_problems
-from rfzones.inputs.fields import EmitterFields, ReceiverFields, RequestFields, SiteFields
+from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.emitters import build_emitter
+from rfzones.inputs.sites.families import receiver_fields
 from rfzones.inputs.sites.receivers import build_receiver
 from rfzones.inputs.sites.site_types import Builder
 from rfzones.inputs.study import ranges
 from rfzones.inputs.study.document import Document, document_from, load_document
 from rfzones.inputs.study.environment import TERRAIN_WORDS, environment_of
-from rfzones.inputs.study.keys import COMMON_KEYS, KEYS, StudyFile, TerrainSettings
+from rfzones.inputs.study.keys import COMMON_KEYS, StudyFile, TerrainSettings
+from rfzones.inputs.study.kinds import ANALYSES
 from rfzones.inputs.tables import SiteRow, SiteTable, read_site, read_sites
 from rfzones.inputs.validation import validate
 
@@ -27,13 +31,7 @@ StudySource = str | Path | Mapping[str, Any]
 SIGN_HINT = "Check the signs (south and west are negative), and that latitude and longitude are not swapped."
 ROWS_AT_ONCE = 20_000
 MAX_RESOLVED_SITES = 500  # a longer table is recorded by its hash alone
-_FIELDS: dict[str, type[SiteFields]] = {
-    "receivers": ReceiverFields,
-    "emitters": EmitterFields,
-    "requests": RequestFields,
-    "receiver": ReceiverFields,
-    "candidate": EmitterFields,
-}
+_SITE_KEYS = ("receivers", "emitters", "requests", "receiver", "candidate")
 _MOVING = ("receiver", "candidate")
 
 
@@ -53,11 +51,15 @@ class Study:
     requests: list[Emitter] = field(default_factory=list)
     receiver: Receiver | None = None
     candidate: Emitter | None = None
-    models: tuple[str, ...] = ()  # those its paths may use
+    models: list[PropagationModel] = field(default_factory=list)  # those its paths may use
 
     @property
     def name(self) -> str:
         return self.settings.name or self.document.path.stem
+
+    @property
+    def needs_terrain(self) -> bool:
+        return need_terrain(self.models)
 
     @property
     def all_receivers(self) -> list[Receiver]:
@@ -72,7 +74,7 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
     """Read and check a study file, or a mapping with the same keys. `terrain` replaces the study's."""
     document = document_from(source, "study") if isinstance(source, Mapping) else load_document(Path(source))
     settings = validate(StudyFile, document.data, document.place)
-    needs, reads = KEYS[settings.analysis]
+    needs, reads = ANALYSES[settings.analysis].needs, ANALYSES[settings.analysis].reads
     raise_problems(
         [
             f"{document.place('analysis')}: the {settings.analysis} analysis needs `{key}`. Add it."
@@ -95,7 +97,7 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
     study = Study(document, settings, env, Builder(), own_file + files, warnings, resolved)
     for note in document.notes:
         study.builder.assume(note)
-    _add_sites(study, {key: _read(study, key) for key in _FIELDS if getattr(settings, key)})
+    _add_sites(study, {key: _read(study, key) for key in _SITE_KEYS if getattr(settings, key)})
     return study
 
 
@@ -118,7 +120,7 @@ def _as_used(settings: StudyFile, terrain: str | Path | None) -> StudyFile:
 def _read(study: Study, key: str) -> Sequence[SiteRow[Any]]:
     where = (
         study.document.data[key],
-        _FIELDS[key],
+        receiver_fields() if key.startswith("receiver") else RequestFields if key == "requests" else EmitterFields,
         study.document.path.parent,
         partial(study.document.place, key),
     )
@@ -192,7 +194,7 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     raise_problems(problems)
 
 
-def _models(study: Study) -> tuple[str, ...]:
+def _models(study: Study) -> list[PropagationModel]:
     def airborne(sites: list[Emitter] | list[Receiver]) -> set[bool]:
         return {
             bool(site.position.is_airborne(ground_m))
@@ -201,7 +203,7 @@ def _models(study: Study) -> tuple[str, ...]:
         }
 
     either = [first or second for first in airborne(study.all_emitters) for second in airborne(study.all_receivers)]
-    return tuple(sorted({MODELS[model] for model in study.env.models(either)}))
+    return models_for(study.env, either)
 
 
 def _site_problems(study: Study) -> list[tuple[Emitter | Receiver, str | None]]:

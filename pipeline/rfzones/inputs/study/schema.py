@@ -5,7 +5,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from rfzones import catalog
-from rfzones.inputs.fields import EmitterFields, ReceiverFields, RequestFields
+from rfzones.inputs.fields import EmitterFields, RequestFields
+from rfzones.inputs.sites.families import FAMILIES, receiver_fields
 from rfzones.inputs.study.keys import ClutterSettings, RegionSource, StudyFile, TerrainSettings
 from rfzones.inputs.tables import TableSource
 
@@ -25,14 +26,14 @@ def study_schema() -> dict[str, Any]:
 
     table = define(TableSource)
     for model, many, one in (
-        (ReceiverFields, "receivers", "receiver"),
+        (receiver_fields(), "receivers", "receiver"),
         (EmitterFields, "emitters", "candidate"),
         (RequestFields, "requests", None),
     ):
         site = define(model)
         described = definitions[model.__name__]
         del described["additionalProperties"]
-        types = [each.id for each in catalog.entries().values() if each.is_receiver == (model is ReceiverFields)]
+        types = [each.id for each in catalog.entries().values() if (each.family in FAMILIES) == (many == "receivers")]
         described["properties"]["type"]["examples"] = types
         for field in described["properties"].values():
             field["anyOf"].append(TEXT)  # such as "30 dBm" or 37°32′35″N

@@ -9,12 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rfzones.arrays import NEPERS_PER_DB, Floats, Ints
+from rfzones.arrays import Floats, Ints
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
 from rfzones.propagation.p452.losses import band_constants, evaluate
 from rfzones.propagation.p452.ray import GROUND, SURFACE, new_ray
 from rfzones.propagation.p452.records import EARTH_RADIUS_KM, GEOMETRY, TERMS, Record
 from rfzones.propagation.p452.sweep import describe_profile
+from rfzones.propagation.troposcatter import total_db
 
 FREQUENCY_RANGE_MHZ = (100.0, 50_000.0)
 TIME_RANGE_PERCENT = (0.001, 50.0)
@@ -68,13 +69,6 @@ def losses_db(
     out = np.full((len(TERMS) if detailed else 2, len(bands), len(percents), len(paths)), np.nan)
     evaluate(paths, bands, percents, vertical, near_transmits, out)
     return out
-
-
-def total_db(modified_db: Floats, scatter_db: Floats, gains_dbi: ArrayLike) -> Floats:
-    """The basic transmission loss (eqs 45b and 64). `gains_dbi` is both antennas' gain along the path."""
-    scatter_db = scatter_db + 0.051 * np.exp(np.multiply(0.055, gains_dbi))
-    per_db = 2 * NEPERS_PER_DB
-    return np.minimum(modified_db, scatter_db) - np.log1p(np.exp(-per_db * np.abs(modified_db - scatter_db))) / per_db
 
 
 def least_loss_db(distance_km: ArrayLike, frequency_mhz: float, time_percent: float) -> Floats:

@@ -1,13 +1,16 @@
 """P.452 over terrain, from one site to many ends."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
 from rfzones.engine.paths.atmosphere import gas_db_km
-from rfzones.engine.paths.environment import MODELS, Ends, Environment, Paths
+from rfzones.engine.paths.ends import Ends, Paths, take
+from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.footprint import Footprint, halves
+from rfzones.engine.paths.model import PathQuery, Profile, PropagationModel, SinglePath
 from rfzones.engine.sites import Position, members
 from rfzones.errors import InputError
 from rfzones.geo.geodesy import forward
@@ -17,28 +20,76 @@ from rfzones.propagation.p452.ray import new_ray
 from rfzones.propagation.p452.records import GEOMETRY, Record
 from rfzones.propagation.p452.sweep import FEWEST_STEPS, Targets, TerrainWindow, sweep
 
-MAX_SCENE_SAMPLES = 16_000_000
+MAX_WINDOW_SAMPLES = 16_000_000
 OWN_POINTS = 8  # the ground just before an antenna matters most, so a path never borrows it from a ray
+RAY_SPACING_CELLS = 0.45
 
 
-def over_terrain(
-    env: Environment,
-    site: Position,
-    ends: Ends,
-    frequencies_mhz: Floats,
-    time_percents: tuple[float, ...],
-    site_transmits: bool,
-    ray_spacing_m: float | None,
-) -> Paths:
-    """Ends within `ray_spacing_m` of each other, across the path, share a ray. With None, none do."""
-    shape = (len(frequencies_mhz), len(time_percents), len(ends))
-    footprint = Footprint.of(env, site, ends)
-    if footprint.samples > MAX_SCENE_SAMPLES and np.ptp(ends.azimuth_deg) > 2:
-        rest = (time_percents, site_transmits, ray_spacing_m)
+class Terrestrial(PropagationModel):
+    name, title = "p452", "P.452-18"
+    needs_terrain, varies_with_time, for_aircraft = True, True, False
+    needs = (*PropagationModel.needs, "latitude", "delta_n", "n0")
+    frequency_range_mhz, time_range_percent = p452.FREQUENCY_RANGE_MHZ, p452.TIME_RANGE_PERCENT
+    max_distance_km = p452.MAX_DISTANCE_KM
+
+    def paths(self, env: Environment, site: Position, ends: Ends, query: PathQuery) -> Paths:
+        footprint = Footprint.of(env, site, ends)
+        if footprint.samples <= MAX_WINDOW_SAMPLES or np.ptp(ends.azimuth_deg) <= 2:
+            return _over_footprint(env, site, ends, query, footprint)
         parts = [
-            (half, over_terrain(env, site, ends[half], take(frequencies_mhz, half), *rest)) for half in halves(ends)
+            (half, self.paths(env, site, ends[half], replace(query, frequencies_mhz=take(query.frequencies_mhz, half))))
+            for half in halves(ends)
         ]
-        return Paths.gather(shape, parts)
+        return Paths.gather((len(query.frequencies_mhz), len(query.time_percents), len(ends)), parts)
+
+    def least_loss_db(
+        self,
+        env: Environment,
+        site: Position,
+        mobile: Position,
+        frequency_mhz: float,
+        time_percents: tuple[float, ...],
+        distance_m: Floats,
+    ) -> Floats:
+        return np.array([p452.least_loss_db(distance_m / 1000, frequency_mhz, percent) for percent in time_percents])
+
+    def single_loss_db(self, path: SinglePath) -> float:
+        profile = path.profile or Profile.flat(path.distance_km)
+        ground = profile.distance_km, profile.height_m, profile.clutter_m, profile.zone
+        heights_m = path.tx_height_m, path.rx_height_m
+        geometry = p452.profile_geometry(*ground, heights_m, path.latitude, path.delta_n, path.n0)
+        for field, coast_km in (("near_coast_km", path.tx_coast_km), ("far_coast_km", path.rx_coast_km)):
+            if coast_km is not None:
+                geometry[field] = coast_km
+        gas = gas_db_km(path.frequency_mhz, path.pressure_hpa, path.temperature_c)
+        vertical = path.polarization == "vertical"
+        modified_db, scatter_db = p452.losses_db(geometry, path.frequency_mhz, gas[None], path.time_percent, vertical)
+        return p452.total_db(modified_db, scatter_db, path.tx_gain_dbi + path.rx_gain_dbi).item()
+
+    def warnings(self, env: Environment, rarest_percent: float) -> list[str]:
+        if not (names := " and ".join(name for name, value in (("ΔN", env.delta_n), ("N0", env.n0)) if value is None)):
+            return []
+        return [
+            f"{names} came from an estimate based on P.453, not from P.452's own maps. Set propagation.delta_n "
+            "and n0, or name ITU's files under propagation.refractivity_maps."
+        ]
+
+    def assumptions(self, env: Environment) -> list[str]:
+        clutter = "with clutter" if env.terrain.spec.clutter else "with no clutter added"
+        return [
+            f"Profiles have a point every {env.step_m:g} m, {clutter}; the air is at {env.pressure_hpa:g} hPa "
+            f"and {env.temperature_c:g} °C."
+        ]
+
+
+def _ray_spacing_m(env: Environment, cell_m: float | None) -> float | None:
+    """Ends this near each other, across the path, share a ray. With None, none do."""
+    return None if cell_m is None or env.exact else min(max(RAY_SPACING_CELLS * cell_m, env.step_m), 4 * env.step_m)
+
+
+def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQuery, footprint: Footprint) -> Paths:
+    frequencies_mhz, time_percents, site_transmits = query.frequencies_mhz, query.time_percents, query.site_transmits
+    shape, ray_spacing_m = (len(frequencies_mhz), len(time_percents), len(ends)), _ray_spacing_m(env, query.cell_m)
     window, cluttered, terrain_key = footprint.window()
 
     def compute() -> dict[str, Floats]:
@@ -55,12 +106,7 @@ def over_terrain(
     arrays = compute() if env.cache is None else env.cache.fetch(key, compute)
     direct_db, scatter_db = arrays["losses_db"].astype(float)
     site_deg, end_deg = arrays["elevations_deg"].astype(float)
-    return Paths(direct_db, scatter_db, site_deg, end_deg, np.full(len(ends), MODELS.index("p452"), np.uint8))
-
-
-def take(frequencies_mhz: Floats, chosen: Ints) -> Floats:
-    """Frequencies are [frequency, path], or [frequency, 1] where all paths have the same."""
-    return frequencies_mhz if frequencies_mhz.shape[1] == 1 else frequencies_mhz[:, chosen]
+    return Paths(direct_db, scatter_db, site_deg, end_deg)
 
 
 def _geometry(

@@ -1,0 +1,1 @@
+"""The sentences of answers, warnings and assumptions. They state what an analysis found, and compute nothing."""

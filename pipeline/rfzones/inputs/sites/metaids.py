@@ -1,0 +1,64 @@
+"""The family of receivers that RS.1884 protects."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rfzones.criteria import rs1884
+from rfzones.criteria.metaids import MetAidProtection
+from rfzones.inputs.fields import Keys, Level, Share
+from rfzones.inputs.sites.family import Family
+from rfzones.inputs.sites.site_types import Values, needed, offset_table
+
+
+class MetAidFields(Keys):
+    criteria: Literal["equations", "published"] | None = None
+    """`published` takes RS.1884's Tables 5 and 6 as printed."""
+    long_term_dbw: Level | None = None
+    data_loss_dbw: Level | None = None
+    data_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
+    lock_loss_dbw: Level | None = None
+    lock_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
+    space_power_percent: Share | None = None
+    space_time_percent: Share | None = None
+    sources: Annotated[int, Field(ge=1)] | None = None
+    """RS.1884's n: the number of systems of each class."""
+    enhanced_share: Annotated[float, Field(gt=0, le=1)] | None = None
+    """RS.1884's y: the share of them enhanced at once."""
+    pulse_power: Literal["peak", "mean"] | None = None
+    """How a pulsed emitter counts against RS.1884's levels."""
+
+
+def _metaid(values: Values) -> MetAidProtection:
+    levels = [rs1884.Level("long-term", values["long_term_dbw"], rs1884.LONG_TERM_PERCENT)]
+    for name in ("data_loss", "lock_loss"):
+        if f"{name}_dbw" in values or f"{name}_percent" in values:
+            levels.append(
+                rs1884.Level(name.replace("_", " "), needed(values, f"{name}_dbw"), needed(values, f"{name}_percent"))
+            )
+    sources = values["sources"]
+    shares = rs1884.Shares(
+        values["space_power_percent"],
+        values["space_time_percent"],
+        sources,
+        values.get("enhanced_share", 1 / sources),
+    )
+    space, terrestrial = (
+        tuple(rs1884.Level(*row) for row in values[f"published_{each}"]) for each in ("space", "terrestrial")
+    )
+    protection = MetAidProtection(
+        band_mhz=tuple(values["band_mhz"]),
+        frequency_mhz=values.get("frequency_mhz"),
+        bandwidth_mhz=values["bandwidth_mhz"],
+        aggregate=tuple(levels),
+        shares=shares,
+        published=(space, terrestrial) if values.get("criteria") == "published" else None,
+        mean_power=values.get("pulse_power") == "mean",
+        safety_margin_db=values.get("safety_margin_db", 0.0),
+        selectivity=offset_table(values, "selectivity"),
+    )
+    protection.criteria()  # refuses levels that cannot be shared out
+    return protection
+
+
+RS1884 = Family(MetAidFields, _metaid)
