@@ -1,6 +1,5 @@
 """What routes and stations have in common: when a run can show a pass, and their parts of a result."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -39,16 +38,6 @@ def is_resolved(timeline: Timeline, systems: Sequence[SatelliteSystem], time_per
     if moving and timeline.duration_s < DAY_S - timeline.step_s:
         return False
     return (not moving and draws is None) or timeline.steps * (draws or 1) * time_percent / 100 >= LEAST_SAMPLES
-
-
-def too_short(timeline: Timeline, ids: str, time_percent: float, draws: int = 1) -> str:
-    steps = math.ceil(LEAST_SAMPLES * 100 / time_percent / draws)
-    return (
-        f"The run is too short to resolve {time_percent:.2g} % of the time at {ids}, so it cannot show a "
-        f"pass there. That takes at least {steps:,} steps, over a day or more if satellites move; it has "
-        f"{timeline.steps:,}, over {timeline.duration_s / DAY_S:.3g} days. "
-        "Raise simulation.duration_days, or lower step_s."
-    )
 
 
 def margin_db(limit_db: float, level_db: float) -> float | None:

@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import counted, number
+from rfzones.analyses.base import number
+from rfzones.analyses.satellite import sentences
 from rfzones.analyses.satellite.findings import (
     ALONE,
     Entry,
@@ -17,14 +18,13 @@ from rfzones.analyses.satellite.findings import (
     governing,
     is_resolved,
     margin_db,
-    too_short,
     verdict_for,
     with_verdict,
     worst_first,
 )
 from rfzones.analyses.satellite.route_charts import margin_matrix, route_charts
 from rfzones.arrays import Floats, from_db, to_db
-from rfzones.criteria.m1472 import REFERENCE_CIRCUIT_KM, Objective, objectives
+from rfzones.criteria.m1472 import Objective
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.timeline.downlinks import SatelliteSystem
 from rfzones.engine.timeline.hops import Route
@@ -44,15 +44,6 @@ WANTED_SAMPLES = 100  # within the smallest percentage: its level then scatters 
 MOST_DEFAULT_DRAWS = 200
 FADE_GOVERNS_DB = 10.0  # with this much room when unfaded, only a fade can take the noise over a limit
 TABULATED_AZIMUTHS = slice(None, None, 4)
-CRITERIA = [
-    {
-        "name": each.name,
-        "limit": f"{each.limit_pw:,.0f} pW0{'p' * each.weighted} for {each.time_percent:g} % of any month "
-        f"over {REFERENCE_CIRCUIT_KM:,.0f} km, apportioned by length",
-        "clause": "F.393, as quoted in M.1472-1, Annex 1, §2.1",
-    }
-    for each in objectives(REFERENCE_CIRCUIT_KM)
-]
 
 
 def _rarest_percent(route: Route) -> float:
@@ -71,7 +62,7 @@ def short_run_warnings(
         for route, count in zip(routes, draws, strict=True)
         if not is_resolved(timeline, systems, _rarest_percent(route), count)
     ]
-    return [too_short(timeline, listed([name for _, _, name in short]), *min(short)[:2])] if short else []
+    return [sentences.too_short(timeline, listed([name for _, _, name in short]), *min(short)[:2])] if short else []
 
 
 def _turned(route: Route, swept_pw: Floats) -> Route:
@@ -187,39 +178,6 @@ def _marker(route: Route, entry: Entry) -> Marker:
     return Marker(route.id, "route", *line[0], entry["verdict"], entry["margin_db"], line)
 
 
-def _satellites_break_one(entry: Entry) -> bool:
-    return any(each["verdict"] == "exceeds" != each[f"verdict{ALONE}"] for each in entry["objectives"])
-
-
-def _answer(entries: list[Entry]) -> str:
-    exceeding, unknown = with_verdict(entries, "exceeds"), with_verdict(entries, "unknown")
-    anyway, routes = with_verdict(entries, "exceeds", ALONE), counted(len(entries), "route")
-    worst, one = entries[worst_first(entries)[0]], len(entries) == 1
-    rise = f"The satellites raise the noise by up to {max(each['noise_rise_db'] for each in entries):.1f} dB."
-    if exceeding:
-        answer = "The route misses" if one else f"{len(exceeding):,} of {routes} ({listed(exceeding)}) miss"
-        answer += "es" * (len(exceeding) == 1 and not one) + " F.393's objectives"
-        if len(anyway) == len(exceeding):
-            answer += ", but fading and the route's own noise do that even without the satellites."
-        elif anyway:
-            answer += f"; {listed(anyway)} would even without the satellites, through fading and own noise."
-        elif with_verdict([each for each in entries if each["id"] in exceeding], "unknown", ALONE):
-            answer += "; the run is too short to tell whether the satellites are the cause."
-        else:
-            answer += " because of the satellites."
-        if further := [each["id"] for each in entries if each["id"] in anyway and _satellites_break_one(each)]:
-            answer += f" The satellites break a further objective{'' if one else ' on ' + listed(further)}."
-    elif unknown:
-        return f"The run is too short for a verdict on {len(unknown):,} of {routes}: {listed(unknown)}. {rise}"
-    else:
-        answer = f"{'The route meets' if one else f'All {routes} meet'} F.393's objectives."
-    alone_db = min(each[f"margin{ALONE}_db"] for each in worst["objectives"] if each["criterion"] == worst["criterion"])
-    return (
-        f"{answer} The least margin is {worst['margin_db']:.1f} dB ({alone_db:.1f} dB without satellites), "
-        f"{'' if one else 'on ' + worst['id'] + ', '}for {worst['criterion']}. {rise}"
-    )
-
-
 def _metrics(entries: list[Entry]) -> Entry:
     alone_db = [each[f"margin{ALONE}_db"] for each in entries]  # an unknown one may be the least
     return {
@@ -242,10 +200,12 @@ def _warnings(timeline: Timeline, exposed: Sequence[ExposedRoute], entries: list
         and is_resolved(timeline, [system for system, _ in route.sources], each["time_percent"], route.fade_draws)
     ]
     found = (
-        [too_short(timeline, listed(list(dict.fromkeys(name for _, name in short))), min(short)[0])] if short else []
+        [sentences.too_short(timeline, listed(list(dict.fromkeys(name for _, name in short))), min(short)[0])]
+        if short
+        else []
     )
     if unseen := [entry["id"] for entry in entries if entry["worst_azimuth_deg"] is None]:
-        found.append(f"Nothing from the satellites ever reaches {listed(unseen)}.")
+        found.append(sentences.never_reached(unseen))
     return found
 
 
@@ -275,7 +235,7 @@ def assess_routes(
     matrix = [margin_matrix([entries[index] for index in ranked])] if len(routes) > 1 else []
     return Findings(
         entries,
-        _answer(entries),
+        sentences.route_answer(entries),
         _metrics(entries),
         _warnings(timeline, exposed, entries),
         tables,

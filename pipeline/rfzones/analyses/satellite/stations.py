@@ -7,7 +7,8 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import counted, number
+from rfzones.analyses.base import number
+from rfzones.analyses.satellite import sentences
 from rfzones.analyses.satellite.findings import (
     Entry,
     Findings,
@@ -15,7 +16,6 @@ from rfzones.analyses.satellite.findings import (
     governing,
     is_resolved,
     margin_db,
-    too_short,
     verdict_for,
     with_verdict,
     worst_first,
@@ -55,7 +55,7 @@ def short_run_warnings(
         if not is_resolved(timeline, systems, level.time_percent, None)
     ]
     ids = list(dict.fromkeys(name for _, name in unresolved))
-    return [too_short(timeline, listed(ids), min(unresolved)[0])] if unresolved else []
+    return [sentences.too_short(timeline, listed(ids), min(unresolved)[0])] if unresolved else []
 
 
 def _judged_levels(
@@ -120,18 +120,6 @@ def _chart(rank: int, receiver: Receiver, systems: Sequence[SatelliteSystem], fo
     )
 
 
-def _answer(entries: list[Entry]) -> str:
-    exceeding, unknown = with_verdict(entries, "exceeds"), with_verdict(entries, "unknown")
-    stations, worst = counted(len(entries), "station"), entries[worst_first(entries)[0]]
-    if exceeding:
-        answer = f"Satellites exceed RS.1884's levels at {len(exceeding):,} of {stations}: {listed(exceeding)}."
-    elif unknown:
-        return f"The run is too short for a verdict at {len(unknown):,} of {stations}: {listed(unknown)}."
-    else:
-        answer = "The station passes." if len(entries) == 1 else f"All {stations} pass."
-    return f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}."
-
-
 def assess_stations(
     scheduler: Scheduler, timeline: Timeline, systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]
 ) -> Findings:
@@ -148,7 +136,7 @@ def assess_stations(
         markers.append(Marker(receiver.id, "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"]))
     for index, system in enumerate(systems):
         if unseen := [each.id for each, of in zip(receivers, found, strict=True) if not of[index].counts.size]:
-            warnings.append(f"Nothing from {system.id} ever reaches {listed(unseen)}.")
+            warnings.append(sentences.never_reached(unseen, system.id))
     ranked = worst_first(entries)
     tables = dict(zip(("receivers", "levels"), flat(entries, "levels", "receiver"), strict=True))
     tables["interference_distribution"] = pd.concat(
@@ -163,4 +151,4 @@ def assess_stations(
     charts = [
         _chart(rank, receivers[index], systems, found[index]) for rank, index in enumerate(ranked[:CHARTED_STATIONS], 1)
     ]
-    return Findings(entries, _answer(entries), metrics, warnings, tables, markers, [*charts])
+    return Findings(entries, sentences.station_answer(entries), metrics, warnings, tables, markers, [*charts])
