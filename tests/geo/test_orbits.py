@@ -6,22 +6,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rfzones.geo.elements import ElementSet, Sgp4Orbits, sidereal_angle_rad
 from rfzones.geo.orbits import (
-    ElementSet,
     Geostationary,
-    TwoLineOrbits,
     Walker,
     look_angles,
-    sidereal_angle_rad,
 )
 
 SIDEREAL_DAY_S = 86_164.0905
 # Satellite 5 of the verification set in Vallado et al., "Revisiting Spacetrack Report #3" (2006).
-VANGUARD = ElementSet(
-    "vanguard",
-    "1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753",
-    "2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667",
-)
+EPOCH = datetime(2000, 6, 27, 18, 50, 19, 733_568, UTC)
+VANGUARD = ElementSet("", "5", EPOCH, 10.82419157, 0.1859667, 34.2682, 348.7242, 331.7664, 19.3264, 0.28098e-4)
 
 
 def northward_crossings(orbits, days):
@@ -82,7 +77,7 @@ def test_sidereal_time_matches_meeus_example_12b():
 
 def test_two_line_elements_reach_vallados_position_in_the_earths_frame():
     assert abs(VANGUARD.epoch - datetime(2000, 6, 27, 18, 50, 19, 733_568, UTC)) < timedelta(milliseconds=1)
-    x, y, z = TwoLineOrbits((VANGUARD,), VANGUARD.epoch).states(np.arange(1), np.array([21_600.0]))[0][0, 0] / 1000
+    x, y, z = Sgp4Orbits((VANGUARD,), VANGUARD.epoch).states(np.arange(1), np.array([21_600.0]))[0][0, 0] / 1000
     in_space = complex(-7154.03120202, -3783.17682504)  # at 360 minutes
     hours = 18.697374558 + 24.06570982441908 * (179.78495062 + 0.25 - 1.5)  # the USNO's sidereal time
     assert complex(x, y) == pytest.approx(in_space * np.exp(-1j * math.radians(15 * hours)), abs=0.01)

@@ -1,4 +1,4 @@
-"""Where satellites are: a Walker constellation, a geostationary slot, or two-line elements through SGP4.
+"""Where satellites are: a Walker constellation or a geostationary slot. `elements` adds SGP4.
 
 Times are seconds from the start of a run. Vectors are earth-centred and earth-fixed, [satellite, time, xyz].
 """
@@ -6,13 +6,11 @@ Times are seconds from the start of a run. Vectors are earth-centred and earth-f
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 from typing import ClassVar
 
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
-from rfzones.errors import InputError
 from rfzones.geo.geodesy import WGS84, earth_centred_m, local_axes
 
 GM_M3_S2 = 3.986004418e14  # WGS 84, like the next two
@@ -20,8 +18,6 @@ J2 = 1.08262998e-3
 EARTH_ROTATION_RAD_S = 7.292115e-5
 GEOSTATIONARY_RADIUS_M = (GM_M3_S2 / EARTH_ROTATION_RAD_S**2) ** (1 / 3)
 DAY_S = 86_400.0
-J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
-J2000_JULIAN_DAY = 2_451_545.0
 
 
 class Orbits(ABC):
@@ -90,61 +86,6 @@ class Geostationary(Orbits):
         east, _, up = local_axes(0.0, self.lon_deg)
         shape = (len(members), len(time_s), 3)
         return np.broadcast_to(GEOSTATIONARY_RADIUS_M * up, shape), np.broadcast_to(east, shape)
-
-
-@dataclass(frozen=True)
-class ElementSet:
-    """The two lines of one satellite, already checked."""
-
-    place: str  # such as "polar.tle, line 2"
-    first: str
-    second: str
-
-    @property
-    def epoch(self) -> datetime:
-        year = int(self.first[18:20])
-        new_year = datetime(year + (2000 if year < 57 else 1900), 1, 1, tzinfo=UTC)
-        return new_year + timedelta(days=float(self.first[20:32]) - 1)
-
-
-@dataclass(frozen=True)
-class TwoLineOrbits(Orbits):
-    """SGP4's frame is turned to the earth's by mean sidereal time; UTC stands in for UT1."""
-
-    sets: tuple[ElementSet, ...]
-    start: datetime
-
-    def __len__(self) -> int:
-        return len(self.sets)
-
-    def states(self, members: Ints, time_s: Floats) -> tuple[Floats, Floats]:
-        from sgp4.api import SGP4_ERRORS, Satrec, SatrecArray
-
-        chosen = [self.sets[member] for member in members]
-        days = ((self.start - J2000).total_seconds() + time_s) / DAY_S
-        satellites = SatrecArray([Satrec.twoline2rv(each.first, each.second) for each in chosen])
-        codes, position_km, velocity = satellites.sgp4(J2000_JULIAN_DAY + np.floor(days), days % 1)
-        for member, step in np.argwhere((codes != 0) | ~np.isfinite(position_km).all(axis=-1))[:1]:
-            when = self.start + timedelta(seconds=float(time_s[step]))
-            reason = SGP4_ERRORS.get(codes[member, step], "its position is not a number")
-            raise InputError(
-                f"{chosen[member].place}: SGP4 finds no orbit on {when:%Y-%m-%d} ({reason}). "
-                "Check the elements, take newer ones, or shorten the run."
-            )
-        angle = sidereal_angle_rad(days)
-        return _turned(1000 * position_km, angle), _turned(velocity, angle)
-
-
-def sidereal_angle_rad(days_from_j2000: Floats) -> Floats:
-    """Greenwich mean sidereal time (IAU 1982)."""
-    centuries = days_from_j2000 / 36_525
-    return np.radians((280.46061837 + 360.98564736629 * days_from_j2000 + 3.87933e-4 * centuries**2) % 360)
-
-
-def _turned(vectors: Floats, angle_rad: Floats) -> Floats:
-    x, y, z = np.moveaxis(vectors, -1, 0)
-    cosine, sine = np.cos(angle_rad), np.sin(angle_rad)
-    return np.stack([x * cosine + y * sine, y * cosine - x * sine, z], axis=-1)
 
 
 def look_angles(lat: float, lon: float, height_m: float, position_m: Floats) -> tuple[Floats, Floats, Floats]:

@@ -1,10 +1,18 @@
+from dataclasses import replace
+from datetime import UTC, datetime
+
 import pytest
 
 from rfzones.errors import InputError
-from rfzones.inputs.orbits.tle import checksum, read_elements
+from rfzones.geo.elements import ElementSet
+from rfzones.inputs.orbits.formats import read_elements
+from rfzones.inputs.orbits.tle import checksum
 
 FIRST = "1 00005U 58002B   00179.78495062  .00000023  00000-0  28098-4 0  4753"
 SECOND = "2 00005  34.2682 348.7242 1859667 331.7664  19.3264 10.82419157413667"
+# Read off the columns. Day 179.78495062 of 2000 is 27 June, and 0.78495062 days are 67,819.733568 s.
+EPOCH = datetime(2000, 6, 27, 18, 50, 19, 733_568, UTC)
+VANGUARD = ElementSet("", "5", EPOCH, 10.82419157, 0.1859667, 34.2682, 348.7242, 331.7664, 19.3264, 0.28098e-4)
 
 
 def edited(line, old, new):
@@ -23,7 +31,13 @@ def edited(line, old, new):
 )
 def test_elements_are_read_as_people_save_them(tmp_path, text, encoding):
     (tmp_path / "a.tle").write_bytes(text.encode(encoding))
-    assert [(each.first, each.second) for each in read_elements(tmp_path / "a.tle")] == [(FIRST, SECOND)]
+    assert [replace(each, place="") for each in read_elements(tmp_path / "a.tle")] == [VANGUARD]
+
+
+@pytest.mark.parametrize(("text", "drag"), [("-11606-4", -0.11606e-4), (" 00000+0", 0), ("+  123 1", 0.0123)])
+def test_the_drag_term_has_an_implied_point_and_exponent(tmp_path, text, drag):
+    (tmp_path / "a.tle").write_text(f"{edited(FIRST, ' 28098-4', text)}\n{SECOND}")
+    assert read_elements(tmp_path / "a.tle")[0].drag_per_earth_radius == drag
 
 
 @pytest.mark.parametrize(
@@ -40,6 +54,8 @@ def test_elements_are_read_as_people_save_them(tmp_path, text, encoding):
         ([FIRST, SECOND.replace("10.82", "1O.82")], "mean motion"),
         ([FIRST, SECOND.replace(".", ",")], "inclination"),
         ([FIRST, edited(SECOND, "00005", "00006")], "line 1 is of satellite 5, and line 2 of 6"),
+        ([edited(FIRST, " 0  475", " 4  475"), SECOND], "line 1: .* SGP4-XP"),
+        ([edited(FIRST, " 0  475", " 6  475"), SECOND], 'type is "6": these elements are not for SGP4'),
         ([FIRST, SECOND, FIRST, SECOND], "line 3: satellite 5 is also at a.tle, line 1"),
     ],
 )

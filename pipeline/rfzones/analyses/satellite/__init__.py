@@ -11,7 +11,7 @@ from rfzones.analyses.satellite.findings import Findings
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.errors import InputError, raise_problems
-from rfzones.geo.orbits import TwoLineOrbits
+from rfzones.geo.elements import Sgp4Orbits
 from rfzones.inputs.satellite.relays import read_routes
 from rfzones.inputs.satellite.systems import read_systems, timeline_of
 from rfzones.outputs.result import ResultContent
@@ -77,6 +77,6 @@ class Satellite(Analysis):
             charts=relays.charts + sondes.charts,
         )
         result.summary["criteria"] += sentences.ROUTE_CRITERIA if self.routes else []
-        if any(isinstance(system.orbits, TwoLineOrbits) for system in self.systems):
+        if any(isinstance(system.orbits, Sgp4Orbits) for system in self.systems):
             result.summary["versions"]["sgp4"] = metadata.version("sgp4")
         return result

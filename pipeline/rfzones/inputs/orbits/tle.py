@@ -1,11 +1,12 @@
 """A file of two-line elements, with or without name lines. SGP4's own reader takes nearly any text."""
 
 import re
-from pathlib import Path
+from datetime import UTC, datetime, timedelta
 
 from rfzones.errors import InputError, raise_problems
-from rfzones.geo.orbits import ElementSet
-from rfzones.inputs.tables import read_text
+from rfzones.geo.elements import ElementSet
+from rfzones.inputs.orbits.theories import ephemeris_problem
+from rfzones.inputs.text_formats import TextFile, TextFormat, marked_by
 
 LINE_LENGTH = 69
 _ANGLE, _POWER_OF_TEN = r" *\d+\.\d{4}", r"[ +-][ \d]{4}\d[ +-]\d"
@@ -58,16 +59,43 @@ def _is_element_line(line: str) -> bool:
     return not line.startswith("#") and (digits > 24 or bool(re.match(r"[12]\s+[A-Z]?\d", line)))
 
 
-def _element_lines(path: Path) -> list[tuple[str, str]]:
+def _element_lines(file: TextFile) -> list[tuple[str, str]]:
     """Each line that is neither a name nor a comment, with its place."""
-    lines = enumerate((line.replace("\xa0", " ").strip() for line in read_text(path).split("\n")), 1)
-    return [(f"{path.name}, line {number}", line) for number, line in lines if _is_element_line(line)]
+    lines = enumerate((line.replace("\xa0", " ").strip() for line in file.text.split("\n")), 1)
+    return [(f"{file.name}, line {number}", line) for number, line in lines if _is_element_line(line)]
 
 
-def read_elements(path: Path) -> tuple[ElementSet, ...]:
-    lines = _element_lines(path)
+def _elements(place: str, first: str, second: str) -> ElementSet:
+    year = int(first[18:20])
+    new_year = datetime(year + (2000 if year < 57 else 1900), 1, 1, tzinfo=UTC)
+    return ElementSet(
+        place,
+        satellite=_number(first),
+        epoch=new_year + timedelta(days=float(first[20:32]) - 1),
+        revolutions_per_day=float(second[52:63]),
+        eccentricity=float(f".{second[26:33]}"),
+        inclination_deg=float(second[8:16]),
+        node_deg=float(second[17:25]),
+        perigee_deg=float(second[34:42]),
+        anomaly_deg=float(second[43:51]),
+        drag_per_earth_radius=float(f"{first[53]}.{first[54:59].replace(' ', '0')}e{first[59:61].strip()}"),
+    )
+
+
+def _number(line: str) -> str:
+    return line[2:7].lstrip(" 0")
+
+
+def _pair_problem(first: str, second: str) -> str | None:
+    if _number(first) != _number(second):
+        return f"line 1 is of satellite {_number(first)}, and line 2 of {_number(second)}. {_REMEDY}"
+    return ephemeris_problem(first[62].strip())
+
+
+def read(file: TextFile) -> list[ElementSet]:
+    lines = _element_lines(file)
     if not lines:
-        raise InputError(f'{path.name} holds no two-line elements: no line starts with "1 " or "2 ". {_REMEDY}')
+        raise InputError(f'{file.name} holds no two-line elements: no line starts with "1 " or "2 ". {_REMEDY}')
     for index, (place, line) in enumerate(lines):
         if not re.match(rf"{index % 2 + 1}\s", line):
             raise InputError(
@@ -76,14 +104,9 @@ def read_elements(path: Path) -> tuple[ElementSet, ...]:
     if len(lines) % 2:
         raise InputError(f"{lines[-1][0]}: the element set has no second line. {_REMEDY}")
     raise_problems([f"{place}: {problem} {_REMEDY}" for place, line in lines if (problem := _problem(line))])
-    sets: dict[str, ElementSet] = {}
-    problems = []
-    for (place, first), (_, second) in zip(lines[::2], lines[1::2], strict=True):
-        number, other = (line[2:7].lstrip(" 0") for line in (first, second))
-        if number != other:
-            problems.append(f"{place}: line 1 is of satellite {number}, and line 2 of {other}. {_REMEDY}")
-        elif number in sets:
-            problems.append(f"{place}: satellite {number} is also at {sets[number].place}. Keep the newer set.")
-        sets.setdefault(number, ElementSet(place, first, second))
-    raise_problems(problems)
-    return tuple(sets.values())
+    pairs = [(place, first, second) for (place, first), (_, second) in zip(lines[::2], lines[1::2], strict=True)]
+    raise_problems([f"{place}: {problem}" for place, *pair in pairs if (problem := _pair_problem(*pair))])
+    return [_elements(*pair) for pair in pairs]
+
+
+TLE = TextFormat("a list of two-line elements", marked_by(r"^[ \t]*1 .{16}\d\d[ \d]{3}\.\d{8} "), read)

@@ -11,8 +11,9 @@ from rfzones.arrays import Floats
 from rfzones.engine.timeline.downlinks import SatelliteSystem
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import InputError, raise_problems
-from rfzones.geo.orbits import ElementSet, Geostationary, Orbits, TwoLineOrbits, Walker, look_angles
-from rfzones.inputs.orbits.tle import read_elements
+from rfzones.geo.elements import ElementSet, Sgp4Orbits
+from rfzones.geo.orbits import Geostationary, Orbits, Walker, look_angles
+from rfzones.inputs.orbits.formats import read_elements
 from rfzones.inputs.study.environment import existing
 from rfzones.inputs.study.loading import Study
 from rfzones.inputs.study.satellite_keys import SystemSettings
@@ -62,7 +63,7 @@ def read_systems(study: Study, timeline: Timeline) -> tuple[list[SatelliteSystem
 
 def _tracked(
     study: Study, elements: dict[int, tuple[ElementSet, ...]], timeline: Timeline
-) -> tuple[dict[int, Orbits], list[str]]:
+) -> tuple[dict[int, Sgp4Orbits], list[str]]:
     epochs = {each.place: each.epoch for sets in elements.values() for each in sets}
     start: datetime = study.settings.simulation.start or max(epochs.values())
     start = start if start.tzinfo else start.replace(tzinfo=UTC)
@@ -73,9 +74,8 @@ def _tracked(
         )
     study.resolved["simulation"]["start"] = start.isoformat()
     end = start + timedelta(seconds=timeline.duration_s)
-    orbits: dict[int, Orbits] = {index: TwoLineOrbits(sets, start) for index, sets in elements.items()}
-    for each in orbits.values():  # so that a satellite that comes down stops the run before it starts
-        each.states(np.arange(len(each)), np.linspace(0, timeline.duration_s, 50))
+    orbits = {index: Sgp4Orbits(sets, start) for index, sets in elements.items()}
+    raise_problems([problem for each in orbits.values() for problem in each.problems(timeline.duration_s)])
     age, place = max((max(end - epoch, epoch - start), place) for place, epoch in epochs.items())
     stale = (
         f"{place}: the run reaches {age.days:,} days from the epoch of these elements. "

@@ -78,7 +78,7 @@ class SystemSettings(Keys):
     walker: WalkerSettings | None = None
     geostationary_lon_deg: Longitude | None = None
     tle: str | None = None
-    """A file of two-line elements."""
+    """A file of SGP4 elements: two-line elements, or OMM in CSV, JSON, XML or KVN."""
     eirp_dbw: Level
     """Of one carrier, at the peak of a beam."""
     bandwidth_mhz: Annotated[float, Field(ge=1e-4, le=200)]
@@ -114,7 +114,7 @@ class SimulationSettings(Keys):
     duration_days: Annotated[float, Field(gt=0, le=3660)] = 50.0
     step_s: Annotated[float, Field(ge=0.01, le=3600)] = 50.0
     start: datetime | None = None
-    """In UTC unless it names a zone. Only two-line elements need it; by default it is their latest epoch."""
+    """In UTC unless it names a zone. Only `tle` needs it; by default it is the elements' latest epoch."""
     seed: Annotated[int, Field(ge=0)] = 0
     fade_draws: Annotated[int, Field(ge=1, le=MAX_FADE_DRAWS)] | None = None
     """Fades drawn for each hop at each step; by default enough for the smallest percentage, up to 200."""
