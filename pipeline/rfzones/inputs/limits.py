@@ -2,7 +2,10 @@
 
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from io import BytesIO
 from pathlib import Path
 
 from rfzones.errors import InputError
@@ -44,37 +47,53 @@ def _nearest_file(path: Path) -> str:
 
 
 def require_archive(path: Path) -> list[str]:
-    """The names in a ZIP archive (XLSX, KMZ, a zipped Shapefile) that is whole and not too large."""
+    """The names in a ZIP archive that is whole and not too large."""
     require_file(path)
+    with open_archive(path.name, path) as archive:
+        return archive.namelist()
+
+
+@contextmanager
+def open_archive(name: str, content: Path | bytes) -> Iterator[zipfile.ZipFile]:
+    """A ZIP archive (XLSX, ODS, KMZ, a zipped table) that is not too large. Damage met inside is refused too."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            members = archive.infolist()
+        archive = zipfile.ZipFile(BytesIO(content) if isinstance(content, bytes) else content)
     except (zipfile.BadZipFile, NotImplementedError, OSError, ValueError):
         raise InputError(
-            f"{path.name} is cut short, protected by a password or not what its name says. Save it again."
+            f"{name} is cut short, protected by a password or not what its name says. Save it again."
         ) from None
-    size = sum(member.file_size for member in members)
+    with archive:
+        require_unzipped_size(name, sum(member.file_size for member in archive.infolist()))
+        try:
+            yield archive
+        except InputError:
+            raise
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+            raise InputError(f"{name} is damaged or protected by a password. Save it again.") from None
+
+
+def require_unzipped_size(name: str, size: int) -> None:
     if size > MAX_UNZIPPED_BYTES:
         raise InputError(
-            f"{path.name} unzips to {size / MEGABYTE:,.0f} MB, over the limit of "
-            f"{MAX_UNZIPPED_BYTES / MEGABYTE:,.0f} MB. Keep only the part that the study needs."
+            f"{name} unzips to more than the limit of {MAX_UNZIPPED_BYTES / MEGABYTE:,.0f} MB. "
+            "Keep only the part that the study needs."
         )
-    return [member.filename for member in members]
 
 
-def read_member(path: Path, suffix: str, size: int = -1) -> tuple[str, bytes]:
-    """The name and the first bytes of an archive's only file with this suffix."""
-    names = [name for name in require_archive(path) if name.lower().endswith(suffix) and "__MACOSX" not in name]
-    if len(names) != 1:
-        raise InputError(f"{path.name} holds {len(names)} {suffix} files, not one. Unzip it and name the file.")
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if archive.testzip():
-                raise zipfile.BadZipFile
-            with archive.open(names[0]) as member:
-                return names[0], member.read(size)
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
-        raise InputError(f"{path.name} is damaged or protected by a password. Save it again.") from None
+def require_undamaged(path: Path) -> None:
+    """Check every file of an archive that another library will read."""
+    with open_archive(path.name, path) as archive:
+        if archive.testzip():
+            raise zipfile.BadZipFile
+
+
+def read_member(name: str, content: bytes, suffix: str) -> bytes:
+    """An archive's only file with this suffix."""
+    with open_archive(name, content) as archive:
+        names = [one for one in archive.namelist() if one.lower().endswith(suffix) and "__MACOSX" not in one]
+        if len(names) != 1:
+            raise InputError(f"{name} holds {len(names)} {suffix} files, not one. Unzip it and name the file.")
+        return archive.read(names[0])
 
 
 def require_table_size(name: str, rows: int, columns: int = 0) -> None:

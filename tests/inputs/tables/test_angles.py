@@ -50,3 +50,32 @@ def test_other_longitudes(text, degrees):
 def test_bad_latitudes(text):
     with pytest.raises(BadValue):
         parse_angle(text, "lat")
+
+
+@pytest.mark.parametrize(
+    ("text", "axis", "degrees"),
+    [
+        ("+470630", "lat", 47 + 6 / 60 + 30 / 3600),
+        ("-003000", "lat", -0.5),
+        ("-0000036", "lon", -0.01),
+        ("+1223000.36", "lon", 122.5001),
+        ("S33300036", "lat", -33.5001),
+        ("W122300036", "lon", -122.5001),
+        ("743000W", "lon", -74.5),
+        ("+047.5", "lat", 47.5),
+    ],
+)
+def test_signed_and_arinc_packed_angles(sites, text, axis, degrees):
+    other = "lon" if axis == "lat" else "lat"
+    assert sites(f"{axis},{other}\n{text},1\n")[0][axis] == pytest.approx(degrees, abs=1e-12)
+
+
+@pytest.mark.parametrize("lon", ["270000.000W", "441000.1250W", "030600E"])
+def test_seconds_of_arc_are_not_taken_for_a_packed_angle(sites, refusal, lon):
+    assert "seconds of arc" in refusal(f"lat,lon\n1,{lon}\n")
+    assert abs(sites(units={"lon": "arcsec"})[0]["lon"]) == pytest.approx(float(lon[:-1]) / 3600)
+
+
+def test_a_projected_coordinate_is_not_a_packed_angle(sites):
+    """On the equator of Web Mercator, x is the arc's length on a radius of 6,378,137 m."""
+    assert sites("lat,lon\n1000,-1223000\n", crs="EPSG:3857")[0]["lon"] == pytest.approx(-10.986396, abs=1e-6)

@@ -123,3 +123,10 @@ def test_fcc_radar_sites(published):
     radars = published("registers/fcc_3650_3700_radar_sites.kml")
     assert list(radars) == ["St. Inigoes MD", "Pascagoula MS", "Pensacola FL"]
     assert (radars["Pensacola FL"].lat, radars["Pensacola FL"].lon) == (30.357778, -87.273889)
+
+
+def test_igra_lines_with_no_station_are_left_out_with_a_note(load):
+    blank = f"{'':72}1946 2025  70410\n"
+    result = load(blank + igra_line("OPEN", 1, 2025) + blank, format="igra")
+    assert [row.fields.id for row in result.rows] == ["XXM0000OPEN"]
+    assert "2 lines with no id and no position are left out" in result.notes[0]

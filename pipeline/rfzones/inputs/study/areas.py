@@ -10,10 +10,9 @@ from shapely.affinity import translate
 
 from rfzones.arrays import Floats
 from rfzones.errors import InputError, raise_problems, suggestion
-from rfzones.inputs import limits
 from rfzones.inputs.tables.crs import CoordinateSystem, system_named
 from rfzones.inputs.tables.features import FeatureLayer, simple_parts
-from rfzones.inputs.tables.files import VECTOR_FORMATS, format_of, open_layer
+from rfzones.inputs.tables.files import open_layer
 from rfzones.inputs.tables.numbers import BadValue
 from rfzones.inputs.tables.units import squash
 
@@ -32,7 +31,7 @@ class Region:
 
 def read_regions(path: Path, name_column: str | None = None, layer: str | None = None) -> list[Region]:
     """The file's polygons. Features of one name make one region; points and lines are passed over."""
-    source = _open(path, layer)
+    source = open_layer(path, layer, geometry="Polygon")
     system = _system(source)
     column = _name_column(source, name_column)
     pieces: dict[str, list[Any]] = {}
@@ -48,14 +47,6 @@ def read_regions(path: Path, name_column: str | None = None, layer: str | None =
     if not pieces:
         raise InputError(f"{path.name} holds no polygons. An area must be a polygon, not points or lines.")
     return [Region(name, shapely.union_all(parts)) for name, parts in pieces.items()]
-
-
-def _open(path: Path, layer: str | None) -> FeatureLayer:
-    limits.require_file(path)
-    kind = format_of(path)
-    if kind not in VECTOR_FORMATS:
-        raise InputError(f"{path.name} is not a vector file. Use one of: {', '.join(VECTOR_FORMATS)}.")
-    return open_layer(path, kind, layer, None, geometry="Polygon")
 
 
 def _system(source: FeatureLayer) -> CoordinateSystem:

@@ -9,6 +9,7 @@ from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.families import FAMILIES, receiver_fields
 from rfzones.inputs.study.keys import ClutterSettings, RegionSource, StudyFile, TerrainSettings
 from rfzones.inputs.tables import TableSource
+from rfzones.inputs.tables.files import format_names
 
 TEXT = {"type": "string"}
 
@@ -25,6 +26,8 @@ def study_schema() -> dict[str, Any]:
         return {"$ref": f"#/$defs/{model.__name__}"}
 
     table = define(TableSource)
+    for source in ("TableSource", "JoinSource"):
+        definitions[source]["properties"]["format"]["anyOf"][0]["enum"] = format_names()
     for model, many, one in (
         (receiver_fields(), "receivers", "receiver"),
         (EmitterFields, "emitters", "candidate"),

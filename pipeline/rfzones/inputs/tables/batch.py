@@ -18,6 +18,8 @@ class Batch:
     values: dict[str, list[Any]] = field(default_factory=dict)
     problems: dict[int, list[str]] = field(default_factory=dict)
     """By row number, without the row's place."""
+    unreadable: dict[str, set[int]] = field(default_factory=dict)
+    """By field, the numbers of the rows whose None stands for a bad cell."""
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -90,6 +92,7 @@ def centre_bands(batch: Batch) -> None:
             continue
         if lower is None or upper is None or upper < lower:
             batch.refuse(index, f"the band runs from {lower} to {upper} MHz. Give both edges, the lower first.")
+            batch.unreadable.setdefault(BAND_EDGES[0], set()).add(batch.numbers[index])
             continue
         if frequencies[index] is None:
             frequencies[index] = tidy((lower + upper) / 2)

@@ -1,14 +1,15 @@
-"""Which of a table's columns give which field, and which rows `where` keeps."""
+"""Which of a table's columns give which field."""
 
-import re
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
 from rfzones.errors import InputError, listed, raise_problems
-from rfzones.inputs.tables import units
-from rfzones.inputs.tables.source import TableSource
-from rfzones.inputs.tables.units import squash
+from rfzones.inputs.tables import headers
+from rfzones.inputs.tables.numbers import BadValue
+from rfzones.inputs.tables.qualifiers import header_words
+from rfzones.inputs.tables.source import TableSource, as_list, is_column_number
+from rfzones.inputs.tables.units import UNITS, squash
 from rfzones.inputs.tables.vocabulary import (
     ANGLE_PARTS,
     BAND_EDGES,
@@ -19,7 +20,7 @@ from rfzones.inputs.tables.vocabulary import (
     Vocabulary,
 )
 from rfzones.inputs.tables.worksheet import Worksheet
-from rfzones.inputs.validation import Place, shown
+from rfzones.inputs.validation import Place
 
 POWERS = ("eirp_dbw", "power_dbw")
 ALTERNATIVES = (HEIGHTS, POWERS, ("frequency_mhz", "dme_channel"))
@@ -41,6 +42,7 @@ class Plan:
     columns: list[Column]
     doubts: dict[int, str]
     """Columns that are an error unless they turn out to be empty."""
+    ignored: set[int]
 
 
 def alternatives(field: str) -> tuple[str, ...]:
@@ -49,8 +51,9 @@ def alternatives(field: str) -> tuple[str, ...]:
 
 def mapped_names(source: TableSource) -> set[str]:
     """The column names that the study mentions."""
-    names = [name for value in source.columns.values() for name in _as_list(value)]
-    return {squash(str(name)) for name in (*names, *source.where, *source.ignore)}
+    keys = [name for join in as_list(source.join) for name in (*as_list(join.key), *as_list(join.other_key))]
+    names = (*source.wanted_columns(), *source.where, *source.ignore, *source.units, *keys)
+    return {squash(str(name)) for name in names if not is_column_number(name)}
 
 
 def plan_columns(
@@ -59,8 +62,8 @@ def plan_columns(
     mapped, switched_off = _mapped_columns(sheet, source, vocabulary, place)
     mapped += _format_columns(sheet, vocabulary, _fields(mapped) | switched_off, defaults)
     taken = {index for column in mapped for index in column.indices}
-    taken |= {_index(sheet, name, place("ignore", item)) for item, name in enumerate(source.ignore)}
-    free = [index for index, name in enumerate(sheet.header) if name and index not in taken]
+    ignored = {sheet.index(name, place("ignore", item)) for item, name in enumerate(source.ignore)}
+    free = [index for index, name in enumerate(sheet.header) if name and index not in taken | ignored]
     free = [] if sheet.closed else free
     found = [
         Column(sheet.header[index], (index,), meaning)
@@ -68,7 +71,8 @@ def plan_columns(
         if (meaning := vocabulary.lookup(sheet.header[index]))
     ]
     found = _not_superseded(found, _fields(mapped) | switched_off, defaults, has_geoid=bool(source.geoid))
-    columns = _with_one_position(_with_joined_angles(mapped + found), sheet, source)
+    columns = _with_one_position(_with_joined_angles(mapped + found, sheet, vocabulary), sheet, source)
+    columns = _as_the_headers_say(sheet, columns, source, vocabulary, place)
     read = {index for column in columns for index in column.indices}
     unread = [index for index in free if index not in read]
     doubts = {}
@@ -77,18 +81,14 @@ def plan_columns(
         if doubt and not _is_settled(doubt, _fields(columns), defaults):
             problem = f"{doubt.problem}. Rename it to {doubt.choices}"
             doubts[index] = column_problem(sheet, sheet.header[index], problem)
-    if unread:
+    if unread and sheet.headed:
         names = listed([f'"{sheet.header[index]}"' for index in unread], most=30)
         sheet.notes.append(f"{sheet.name}: columns not read: {names}.")
-    return Plan(columns, doubts)
+    return Plan(columns, doubts, ignored)
 
 
 def column_problem(sheet: Worksheet, label: str, problem: str) -> str:
     return f'{sheet.name}: column "{label}" {problem}, map it under `columns`, or list it under `ignore`.'
-
-
-def _as_list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
 
 
 def _fields(columns: list[Column]) -> set[str]:
@@ -101,22 +101,6 @@ def _is_settled(doubt: Doubt, read: set[str], defaults: set[str]) -> bool:
     return any(other in given for field in doubt.fields for other in alternatives(field))
 
 
-def _matches(sheet: Worksheet, name: Any) -> list[int]:
-    exact = [index for index, other in enumerate(sheet.header) if other == str(name)]
-    wanted = squash(str(name))
-    return exact or [index for index, other in enumerate(sheet.header) if other and squash(other) == wanted]
-
-
-def _index(sheet: Worksheet, name: Any, place: str) -> int:
-    matches = _matches(sheet, name)
-    if len(matches) > 1:
-        raise InputError(f"{place}: {sheet.name} has {len(matches)} columns named {shown(name)}. Rename one.")
-    if not matches:
-        names = listed([f'"{other}"' for other in sheet.header if other], most=30)
-        raise InputError(f"{place}: {sheet.name} has no column {shown(name)}. Its columns are {names}.")
-    return matches[0]
-
-
 def _mapped_columns(
     sheet: Worksheet, source: TableSource, vocabulary: Vocabulary, place: Place
 ) -> tuple[list[Column], set[str]]:
@@ -126,13 +110,13 @@ def _mapped_columns(
         at = place("columns", key)
         meaning = vocabulary.lookup(key)
         if meaning is None:
-            backwards = " Write our field first, then the column." if _matches(sheet, key) else ""
+            backwards = " Write our field first, then the column." if sheet.matches(key) else ""
             problems.append(f"{at}: {vocabulary.unknown_key(key)}{backwards}")
-        elif not _as_list(names):
+        elif not as_list(names):
             switched_off.add(meaning.field)
         else:
             try:
-                columns.append(_mapped_column(sheet, meaning, _as_list(names), vocabulary, at))
+                columns.append(_mapped_column(sheet, meaning, as_list(names), vocabulary, at))
             except InputError as problem:
                 problems.append(str(problem))
     raise_problems(problems)
@@ -140,8 +124,8 @@ def _mapped_columns(
 
 
 def _mapped_column(sheet: Worksheet, meaning: Meaning, names: list[Any], vocabulary: Vocabulary, at: str) -> Column:
-    indices = tuple(_index(sheet, name, at) for name in names)
-    label = " + ".join(sheet.header[index] for index in indices)
+    indices = tuple(sheet.index(name, at) for name in names)
+    label = " + ".join(sheet.header[index] or f"column {index + 1}" for index in indices)
     if len(indices) > 1 and meaning.shape not in ("angle", "text") and not meaning.needs_unit:
         raise InputError(
             f"{at}: several columns join only as an id, an angle, or a value and its unit, "
@@ -153,22 +137,65 @@ def _mapped_column(sheet: Worksheet, meaning: Meaning, names: list[Any], vocabul
             f'{at}: "{label}" is {own.field} by its name, not {meaning.field}. Map it as that, or rename it.'
             + " An ellipsoidal height also needs `geoid: egm2008`." * (own.field == ELLIPSOIDAL)
         )
-    if own and own.field == meaning.field:
-        return Column(label, indices, _as_the_header_says(sheet, label, meaning, own.unit, own))
-    stated = units.UNITS.get("".join(units.words(label)[1:][-1:]))
-    return Column(label, indices, _as_the_header_says(sheet, label, meaning, stated, None))
+    if own and own.field == meaning.field and own.twist and not meaning.twist:
+        meaning = replace(meaning, twist=own.twist, unit=own.unit or (None if own.twist == "period" else meaning.unit))
+    return Column(label, indices, replace(meaning, rank=0))
 
 
-def _as_the_header_says(
-    sheet: Worksheet, label: str, meaning: Meaning, unit: units.Unit | None, own: Meaning | None
-) -> Meaning:
+def _as_the_headers_say(
+    sheet: Worksheet, columns: list[Column], source: TableSource, vocabulary: Vocabulary, place: Place
+) -> list[Column]:
     """`frequency_mhz: Frequency (GHz)` says where our field comes from; the header's unit still holds."""
-    if own and own.twist and not meaning.twist:
-        meaning = replace(meaning, twist=own.twist, unit=own.unit or meaning.unit)
-    if unit and meaning.wanted and unit.kind == meaning.wanted.kind and unit != meaning.unit:
-        sheet.notes.append(f'{sheet.name}: "{label}" is read in {unit.name}, as its name says.')
-        meaning = replace(meaning, unit=unit)
-    return replace(meaning, rank=0)
+    declared = {sheet.index(name, place("units", name)): unit for name, unit in source.units.items()}
+    result, problems = [], []
+    for column in columns:
+        header, unit = sheet.header[column.indices[0]], declared.pop(column.indices[0], None)
+        try:
+            meaning = headers.as_the_header_says(
+                header, column.meaning, vocabulary, unit, has_unit_column=len(column.indices) > 1
+            )
+            meaning = _in_the_crs(header if unit is None else f"({unit})", meaning, source.crs)
+        except BadValue as problem:
+            remedy = f" Find out its unit, and give that as `units: {{{header}: UNIT}}`."
+            settled = unit or isinstance(problem, headers.OtherQuantity)
+            problems.append(f'{sheet.name}: column "{header}" {problem}.{"" if settled else remedy}')
+            continue
+        result.append(replace(column, meaning=meaning))
+        if unit is None and (change := _change(column.meaning, meaning)):
+            sheet.notes.append(f'{sheet.name}: "{column.label}" is read {change}, as its name says.')
+        if unit is None and meaning.unit and (words := headers.unexplained(header, meaning, vocabulary)):
+            sheet.warnings.append(
+                f'{sheet.name}: "{header}" is read in {meaning.unit.name}. '
+                f'If "{words}" is another unit, give that under `units`.'
+            )
+    for index in declared:
+        problems.append(f'{place("units")}: "{sheet.header[index]}" is not read. Map it under `columns`.')
+    raise_problems(problems)
+    return result
+
+
+def _change(asked: Meaning, found: Meaning) -> str:
+    changes = [f"in {found.unit.name}"] if found.unit and found.unit != asked.unit else []
+    if found.twist != asked.twist:
+        backwards = "as positive to the west or south" if found.shape == "angle" else "as positive downwards"
+        changes.append(backwards if found.twist == "negative" else f"as {(found.twist or 'eirp').upper()}")
+    return " and ".join(changes)
+
+
+def _in_the_crs(header: str, meaning: Meaning, crs: str | None) -> Meaning:
+    """Projected coordinates are in their system's own unit, and are never packed angles."""
+    if not crs or meaning.field not in _POSITION:
+        return meaning
+    from rfzones.inputs.tables.crs import system_named
+
+    system = system_named(crs).crs
+    if not system.is_projected:
+        return meaning
+    axis = system.axis_info[0]
+    unit = headers.stated_unit(header, UNITS["m"], None, ("easting", "northing"))
+    if unit and not math.isclose(unit.size, axis.unit_conversion_factor, rel_tol=1e-4):
+        raise BadValue(f"is in {unit.name}, but the unit of {system.name} is the {axis.unit_name}")
+    return replace(meaning, form="plain")
 
 
 def _format_columns(sheet: Worksheet, vocabulary: Vocabulary, mapped: set[str], defaults: set[str]) -> list[Column]:
@@ -207,19 +234,31 @@ def _not_superseded(found: list[Column], mapped: set[str], defaults: set[str], h
     ]
 
 
-def _with_joined_angles(columns: list[Column]) -> list[Column]:
+def _with_joined_angles(columns: list[Column], sheet: Worksheet, vocabulary: Vocabulary) -> list[Column]:
     """Degrees, minutes, seconds and hemisphere in separate columns become one column."""
     for axis in ("lat", "lon"):
         names = [f"{axis}_{part}" for part in ANGLE_PARTS]
         parts = [column for name in names for column in columns if column.meaning.field == name]
         columns = [column for column in columns if column not in parts]
-        whole = [column for column in columns if column.meaning.field == axis]
-        if parts and whole and len(whole[0].indices) == 1:
-            degrees = min(whole, key=lambda column: abs(column.indices[0] - parts[0].indices[0]))
+        whole = {column.indices[0]: column for column in columns if column.meaning.field == axis}
+        if not parts or not whole or any(len(column.indices) > 1 for column in whole.values()):
+            continue
+        candidates = list(whole)
+        if parts[0].meaning.field != names[-1]:  # minutes belong to the degrees beside them, even if those are not read
+            meanings = enumerate(map(vocabulary.lookup, sheet.header))
+            candidates += [index for index, meaning in meanings if meaning and meaning.field == axis]
+        nearest = min(
+            candidates, key=lambda index: (_is_decimal(sheet.header[index]), abs(index + 1 - parts[0].indices[0]))
+        )
+        if degrees := whole.get(nearest):
             indices = degrees.indices + tuple(part.indices[0] for part in parts)
             label = " + ".join(column.label for column in (degrees, *parts))
             columns[columns.index(degrees)] = Column(label, indices, degrees.meaning)
     return columns
+
+
+def _is_decimal(header: str) -> bool:
+    return bool({"dec", "decimal"} & set(header_words(header)))
 
 
 def _with_one_position(columns: list[Column], sheet: Worksheet, source: TableSource) -> list[Column]:
@@ -242,37 +281,3 @@ def _with_one_position(columns: list[Column], sheet: Worksheet, source: TableSou
         f"{sheet.name} has no column for {lacking}; its header is {names}. "
         "Name them lat and lon, or map them under `columns`; `header_row` says where the header is."
     )
-
-
-@dataclass(frozen=True)
-class Condition:
-    """One entry of `where`."""
-
-    label: str
-    index: int
-    keeps: Callable[[str], bool]
-
-
-def conditions(sheet: Worksheet, source: TableSource, columns: list[Column], place: Place) -> list[Condition]:
-    """A key of `where` is one of the file's columns, or else one of our fields."""
-    ours = {column.meaning.field: column.indices[0] for column in columns}
-    found = []
-    for name, values in source.where.items():
-        index = ours[name] if name in ours and not _matches(sheet, name) else _index(sheet, name, place("where", name))
-        wanted = values if isinstance(values, list) else [values]
-        if any(isinstance(value, dict | list) for value in wanted):
-            raise InputError(f"{place('where', name)}: {name} is {shown(values)}. Give a value or a list of them.")
-        found.append(Condition(sheet.header[index], index, _keeper(wanted, numeric=index != ours.get("id"))))
-    return found
-
-
-def _keeper(wanted: list[Any], numeric: bool) -> Callable[[str], bool]:
-    """Text matches in any letter case and spacing, and 1227.6 matches "1227,60"; but id 7 is not id 007."""
-
-    def comparable(text: str) -> str | float:
-        if numeric and re.fullmatch(r"-?\d+([.,]\d+)?", text):
-            return float(text.replace(",", "."))
-        return " ".join(text.casefold().split())
-
-    keys = {comparable("" if value is None else str(value)) for value in wanted}
-    return lambda cell: comparable(cell) in keys

@@ -16,6 +16,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("º˚", "°")
     | dict.fromkeys("µμ", "u")
     | dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060", None)
+    | {"\u066b": ".", "\u066c": "'", "\u060c": ",", "\u061c": None}  # Arabic decimal mark, thousands mark, comma
     | dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", "*")  # a footnote mark must not become a digit
 )
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
@@ -28,8 +29,8 @@ _DECIMAL = {
     for mark in ".,"
 }
 _THOUSANDS = {
-    ".": re.compile(r"\d\.\d{3}(?:,\d|\.\d{3})"),
-    ",": re.compile(r"\d,\d{3}(?:\.\d|,\d{3})"),
+    ".": re.compile(r"\.(?<=\d\.)\d{3}(?:,\d|\.\d{3})"),
+    ",": re.compile(r",(?<=\d,)\d{3}(?:\.\d|,\d{3})"),
 }
 _LEADING_NUMBER = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)[^\d\s.,'][^\d]*)?")
 
@@ -42,6 +43,12 @@ class Typed(str):
     """The text of a number that the file stores as a number, so its point is a decimal point."""
 
 
+class Formatted(str):
+    """A stored value whose number format adds words, such as a unit. Ids and `where` go by the value alone."""
+
+    shown: str
+
+
 @dataclass(frozen=True)
 class NumberStyle:
     """How to take the mark in 1.500 and in 1,500. None refuses."""
@@ -51,9 +58,11 @@ class NumberStyle:
 
 
 def plain_text(text: str) -> str:
-    """Typographic signs, full-width digits and odd spaces as their ASCII forms."""
+    """Typographic signs, the digits of any script and odd spaces as their ASCII forms."""
     if not text.isascii():
+        text = re.sub(r"(\u066b\d{3})(?!\d)", r"\g<1>0", text)  # this mark never separates thousands
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
+        text = re.sub(r"[^\D0-9]", lambda digit: str(unicodedata.decimal(digit[0])), text)
     return text.strip()
 
 
@@ -102,8 +111,10 @@ def typed_text(value: float) -> str:
 
 
 def unambiguous(cells: Iterable[str]) -> list[str]:
-    """Cells in which each stored number can read only one way."""
-    return [f"{cell}0" if type(cell) is Typed else cell for cell in cells]
+    """Cells in which each stored number can read only one way, and has the unit that its format shows."""
+    return [
+        f"{cell}0" if isinstance(cell, Typed) else cell.shown if isinstance(cell, Formatted) else cell for cell in cells
+    ]
 
 
 @dataclass
@@ -115,10 +126,11 @@ class DecimalMarks:
     """Semicolons go with decimal commas, so a point is not taken for granted."""
     decimal: dict[int, set[str]] = field(default_factory=dict)
     thousands: dict[int, set[str]] = field(default_factory=dict)
+    given: set[tuple[int, NumberStyle]] = field(default_factory=set)
 
     def learn(self, column: int, cells: Sequence[str], degrees: bool = False) -> None:
         """`degrees` marks a latitude or longitude, which never reaches a thousand."""
-        text = "\n".join(cells)
+        text = plain_text("\n".join(cells))
         decimal, thousands = self.decimal.setdefault(column, set()), self.thousands.setdefault(column, set())
         for mark in filter(text.__contains__, ".,"):
             if mark not in decimal and (degrees or _DECIMAL[mark].search(text)):
@@ -127,7 +139,13 @@ class DecimalMarks:
                 thousands.add(mark)
 
     def style(self, column: int) -> NumberStyle:
-        return NumberStyle(self._reading(column, "."), self._reading(column, ","))
+        style = NumberStyle(self._reading(column, "."), self._reading(column, ","))
+        self.given.add((column, style))
+        return style
+
+    def is_revised(self) -> bool:
+        """Whether later rows have changed a style that was already given out."""
+        return any(self.style(column) != style for column, style in list(self.given))
 
     def _reading(self, column: int, mark: str) -> Reading:
         if self.declared:

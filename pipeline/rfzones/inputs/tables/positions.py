@@ -32,6 +32,7 @@ class Frame:
     datums: dict[str, str] = field(default_factory=dict)
     geoid: str | Path | None = None
     notes: list[str] = field(default_factory=list)
+    in_table: bool = False
 
 
 def geoid_named(name: str | None, base_dir: Path) -> str | Path | None:
@@ -47,7 +48,8 @@ def locate(batch: Batch, frame: Frame) -> None:
     for index in np.flatnonzero(np.isnan(x + y)).tolist():
         if batch.numbers[index] not in batch.problems:  # a value that could not be read is not also missing
             lacking = [name for name, values in zip(names, (x, y), strict=True) if np.isnan(values[index])]
-            batch.refuse(index, f"there is no {' or '.join(sorted(lacking))}. Every site needs a position.")
+            remedy = "Every site needs a position." + " `leave_out: [no_position]` leaves it out." * frame.in_table
+            batch.refuse(index, f"there is no {' or '.join(sorted(lacking))}. {remedy}")
     lon, lat = np.full_like(x, np.nan), np.full_like(y, np.nan)
     for crs, rows in _rows_by_crs(batch, frame).items():
         rows = rows[~np.isnan(x[rows] + y[rows])]
@@ -123,7 +125,10 @@ def _why_not_degrees(lat: float, lon: float) -> str:
     if abs(lon) <= 90 and -180 <= lat <= 360:
         return "look swapped: a latitude lies between -90 and 90. Exchange them."
     if max(abs(lat), abs(lon)) > 1000:
-        return "are not degrees. Look for a lost decimal mark, or give the `crs` of projected coordinates."
+        return (
+            "are not degrees. Look for a lost decimal mark, give the `crs` of projected coordinates, "
+            "or give a table's columns as `dms` or `arcsec` under `units`."
+        )
     return "is off the Earth. A latitude lies between -90 and 90, a longitude between -180 and 360."
 
 

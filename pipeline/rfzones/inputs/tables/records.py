@@ -62,6 +62,6 @@ def read_records(path: Path, encoding: str | None = None) -> Records:
     rows = [[cells[index] for index in named] for _, cells in numbered]
     marks = DecimalMarks(None, sheet.semicolons)
     for column, cells in enumerate(zip(*rows, strict=True)):
-        marks.learn(column, list(filter(is_number, set(cells))))
+        marks.learn(column, [cell for cell in unambiguous(cells) if is_number(split_unit(plain_text(cell))[0])])
     styles = [marks.style(column) for column in range(len(keys))]
     return Records(path.name, header, keys, rows, [number for number, _ in numbered], styles)

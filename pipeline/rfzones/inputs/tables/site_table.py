@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from rfzones.errors import InputError, raise_problems
+from rfzones.inputs.tables.leaving_out import TunedMhz
 from rfzones.inputs.tables.positions import strays
 from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
 from rfzones.inputs.tables.table import read_table
@@ -18,15 +19,17 @@ def read_site(mapping: Any, model: type[M], base_dir: Path, place: Place) -> Sit
     return written_site(mapping, model, base_dir, place, default_id=None)[0]
 
 
-def read_sites(source: Any, model: type[M], base_dir: Path, place: Place) -> SiteTable[M]:
+def read_sites(
+    source: Any, model: type[M], base_dir: Path, place: Place, tuned_mhz: TunedMhz | None = None
+) -> SiteTable[M]:
     """Sites that each have a unique id, a lat and a lon. `place` locates keys below `source` in the study."""
     if isinstance(source, list) and source:
-        return _read_list(source, model, base_dir, place)
+        return _read_list(source, model, base_dir, place, tuned_mhz)
     if _is_table(source):
         keys = {"file": str(source)} if isinstance(source, str | PurePath) else source
-        return read_table(validate(TableSource, keys, place), model, base_dir, place)
+        return read_table(validate(TableSource, keys, place), model, base_dir, place, tuned_mhz)
     if isinstance(source, Mapping) and source:
-        return _read_list([source], model, base_dir, lambda _, *keys: place(*keys))
+        return _read_list([source], model, base_dir, lambda _, *keys: place(*keys), tuned_mhz)
     raise InputError(
         f"{place()}: the sites are {shown(source or None)}. "
         "Give a list of sites, a table's path, or keys and values with `file`."
@@ -39,15 +42,17 @@ def _is_table(source: Any) -> bool:
     return isinstance(source, TableSource) or (isinstance(source, str | PurePath) and source != "")
 
 
-def _read_list(entries: list[Any], model: type[M], base_dir: Path, place: Place) -> SiteTable[M]:
+def _read_list(
+    entries: list[Any], model: type[M], base_dir: Path, place: Place, tuned_mhz: TunedMhz | None
+) -> SiteTable[M]:
     rows: list[SiteRow[M]] = []
     written: list[SiteRow[M]] = []
-    files, notes, problems = [], [], []
+    files, notes, warnings, problems = [], [], [], []
     kind = model.__name__.removesuffix("Fields").lower()
     for index, entry in enumerate(entries):
         try:
             if _is_table(entry):
-                table = read_sites(entry, model, base_dir, partial(place, index))
+                table = read_sites(entry, model, base_dir, partial(place, index), tuned_mhz)
             else:
                 row, frame = written_site(entry, model, base_dir, partial(place, index), f"{kind}-{index + 1}")
                 table = SiteTable([row], [frame.geoid] if isinstance(frame.geoid, Path) else [], frame.notes)
@@ -60,10 +65,11 @@ def _read_list(entries: list[Any], model: type[M], base_dir: Path, place: Place)
         rows += table.rows
         files += table.files
         notes += table.notes
+        warnings += table.warnings
     swapped = strays([row.fields.lat for row in written], [row.fields.lon for row in written])
     problems += [f"{written[index].place}: {problem}" for index, problem in swapped]
     raise_problems(problems + _duplicates(rows))
-    return SiteTable(rows, list(dict.fromkeys(files)), list(dict.fromkeys(notes)))
+    return SiteTable(rows, list(dict.fromkeys(files)), list(dict.fromkeys(notes)), warnings)
 
 
 def _separate_problems(error: InputError) -> list[str]:

@@ -1,31 +1,82 @@
 """What a study says about a table, and what comes back from reading it."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from rfzones.inputs.fields import Keys, Latitude, Longitude, SiteFields
 
 M = TypeVar("M", bound=SiteFields)
+Reason = Literal["no_position", "no_frequency", "out_of_band"]
 
 
-class TableSource(Keys):
-    """A file of sites and how to map it onto our fields."""
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def is_column_number(name: Any) -> bool:
+    return re.fullmatch(r"[1-9][0-9]{0,3}", str(name)) is not None
+
+
+class FileSource(Keys):
+    """Where a table is, and what its file leaves open."""
 
     file: str
-    format: Literal["csv", "tsv", "xlsx", "gpkg", "geojson", "shp", "kml", "kmz", "ourairports", "igra"] | None = None
-    """By default the file's extension says."""
+    member: str | None = None
+    """The table's file inside a ZIP archive that holds several."""
+    format: str | None = None
+    """By default the file's extension or content says."""
+    encoding: str | None = None
+    header_row: Annotated[int, Field(ge=0, le=10_000)] | None = None
+    """0 says that there is no header."""
+    sheet: str | None = None
+    layer: str | None = None
+
+    def path(self, base_dir: Path) -> Path:
+        return base_dir / self.file.replace("\\", "/")
+
+    def wanted_columns(self) -> list[Any]:
+        """The names or numbers of the columns that must be found."""
+        return []
+
+    def numbered(self) -> list[int]:
+        """The indices of the wanted columns, if all are given by number. The table then needs no header."""
+        names = self.wanted_columns()
+        return [int(name) - 1 for name in names] if all(map(is_column_number, names)) else []
+
+
+class JoinSource(FileSource):
+    """A second table, whose row with the same key adds its columns to each site."""
+
+    key: str | Annotated[list[str], Field(min_length=1)]
+    """The key's column, or columns, in the table of sites."""
+    other_key: str | list[str] | None = None
+    """The same in this table, if it names them differently."""
+
+    def wanted_columns(self) -> list[Any]:
+        return as_list(self.other_key or self.key)
+
+
+class TableSource(FileSource):
+    """A file of sites and how to map it onto our fields."""
+
+    join: JoinSource | list[JoinSource] | None = None
     columns: dict[str, Any] = Field(default_factory=dict)
     """Our field to the file's column, or to a list of columns that are joined."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """A column's unit, where its header states none or one that is not understood."""
     ignore: list[str] = Field(default_factory=list)
     """Columns to leave unread although they look like our fields."""
     defaults: dict[str, Any] = Field(default_factory=dict)
     """Values for fields that a row leaves empty."""
     where: dict[str, Any] = Field(default_factory=dict)
-    """Keep only the rows whose columns have these values."""
+    """Keep only the rows whose columns have these values, or lie in ranges such as {min: 1164, max: 1300}."""
+    leave_out: Annotated[list[Reason], BeforeValidator(as_list)] = Field(default_factory=list)
+    """Rows to leave out and count, rather than refuse or assess."""
     bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     """Keep only the sites within [west, south, east, north]."""
     crs: str | None = None
@@ -33,11 +84,10 @@ class TableSource(Keys):
     """The CRS for each value in the table's `datum` column."""
     geoid: str | None = None
     """`egm2008` or a geoid grid's path: converts ellipsoidal heights."""
-    encoding: str | None = None
     decimal: Literal[".", ","] | None = None
-    header_row: Annotated[int, Field(ge=1, le=10_000)] | None = None
-    sheet: str | None = None
-    layer: str | None = None
+
+    def wanted_columns(self) -> list[Any]:
+        return [name for value in self.columns.values() for name in as_list(value)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,3 +107,5 @@ class SiteTable(Generic[M]):
     files: list[Path]
     notes: list[str]
     """Assumptions made, rows dropped and columns ignored."""
+    warnings: list[str] = field(default_factory=list)
+    """Values to check, and sites that are not assessed."""

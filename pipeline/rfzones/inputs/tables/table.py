@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import Any, Generic, overload
 
@@ -11,16 +11,22 @@ from pydantic import ValidationError
 
 from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs.tables import mapping, positions
-from rfzones.inputs.tables.batch import Batch, centre_bands, joined
+from rfzones.inputs.tables.batch import Batch, Packed, centre_bands, joined
 from rfzones.inputs.tables.files import open_sheet
+from rfzones.inputs.tables.joins import joined_sheet
+from rfzones.inputs.tables.leaving_out import LeftOut, TunedMhz
 from rfzones.inputs.tables.mapping import Column
-from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, unambiguous
-from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
+from rfzones.inputs.tables.neighbours import Neighbours, ParsedColumn
+from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, NumberStyle, is_number, unambiguous
+from rfzones.inputs.tables.qualifiers import hemispheres
+from rfzones.inputs.tables.selection import conditions
+from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource, as_list
 from rfzones.inputs.tables.units import squash
-from rfzones.inputs.tables.values import NoUnit, parse_cells
+from rfzones.inputs.tables.values import NoUnit, is_blank, parse_cells
 from rfzones.inputs.tables.vocabulary import vocabulary_of
 from rfzones.inputs.tables.worksheet import Row
 from rfzones.inputs.tables.written import Written, agree
+from rfzones.inputs.tables.zeros import zero_warnings
 from rfzones.inputs.validation import Place, describe, shown
 
 BATCH_ROWS = 2000
@@ -59,52 +65,77 @@ class FileRows(Sequence[SiteRow[M]]):
         return SiteRow(self.model.model_validate(site), f"{self.prefix} {number} ({site['id']})", folder)
 
 
-def read_table(source: TableSource, model: type[M], base_dir: Path, place: Place) -> SiteTable[M]:
-    return _Reader(source, model, base_dir, place).read()
+def read_table(
+    source: TableSource, model: type[M], base_dir: Path, place: Place, tuned_mhz: TunedMhz | None = None
+) -> SiteTable[M]:
+    _check_source(source, place)
+    if "out_of_band" in source.leave_out and tuned_mhz is None:
+        raise InputError(f"{place('leave_out')}: only `emitters` can be out of band. Use a range under `where`.")
+    bands_mhz = tuned_mhz() if tuned_mhz and "out_of_band" in source.leave_out else ()
+    reader = _Reader(source, model, base_dir, place, bands_mhz)
+    reader.scan()
+    if (marks := reader.marks).is_revised():  # a late row has shown what the earlier rows' marks mean
+        reader = _Reader(source, model, base_dir, place, bands_mhz)
+        reader.marks = marks
+        reader.scan()
+    return reader.table()
 
 
 class _Reader(Generic[M]):
-    def __init__(self, source: TableSource, model: type[M], base_dir: Path, place: Place) -> None:
+    def __init__(
+        self, source: TableSource, model: type[M], base_dir: Path, place: Place, tuned_mhz: Sequence[float]
+    ) -> None:
         self.source, self.model, self.base_dir, self.place = source, model, base_dir, place
-        self.path = base_dir / source.file.replace("\\", "/")
-        _check_source(source, place)
         defaults = Written(source.defaults, model, partial(place, "defaults"))
         defaults.validated(whole=False)
         self.defaults = defaults.values
         vocabulary, named = vocabulary_of(model), mapping.mapped_names(source)
         recognise = cache(lambda name: len(name) < 80 and (squash(name) in named or bool(vocabulary.lookup(name))))
-        self.sheet = open_sheet(self.path, source, recognise)
+        self.file, self.sheet = open_sheet(source.path(base_dir), source, recognise, place)
+        for index, join in enumerate(as_list(source.join)):
+            at = partial(place, "join", *[index] * isinstance(source.join, list))
+            self.sheet = joined_sheet(self.sheet, join, base_dir, recognise, at)
         self.plan = mapping.plan_columns(self.sheet, source, vocabulary, set(self.defaults), place)
-        self.conditions = mapping.conditions(self.sheet, source, self.plan.columns, place)
+        self.conditions = conditions(self.sheet, source, self.plan.columns, vocabulary, place)
+        self.neighbours = Neighbours(self.sheet, self.plan.columns, self.plan.ignored)
+        self.left_out = LeftOut(source.leave_out, tuned_mhz)
         self.marks = DecimalMarks(source.decimal, self.sheet.semicolons)
         reads_geometry = any(column.label == self.sheet.columns.get("x") for column in self.plan.columns)
         declared_crs = self.sheet.crs if reads_geometry else None
         geoid = positions.geoid_named(source.geoid, base_dir)
-        self.frame = positions.Frame(self.sheet.name, source.crs or declared_crs, source.datums, geoid)
+        self.frame = positions.Frame(self.sheet.name, source.crs or declared_crs, source.datums, geoid, in_table=True)
         self.column_problems: dict[str, None] = {}
-        self.offered: list[set[str]] = [set() for _ in self.conditions]
-        self.unnamed = 0
+        self.batches: list[Packed] = []
+        self.total = self.unnamed = 0
 
-    def read(self) -> SiteTable[M]:
-        batches, total = [], 0
+    def scan(self) -> None:
         while rows := list(islice(self.sheet.rows, BATCH_ROWS)):
-            total += len(rows)
-            if rows := self._selected(rows):
-                batches.append(self._batch(rows).packed())
-        sites, table_dir = joined(batches), self.path.parent
-        folders = [self.base_dir if flag else table_dir for flag in sites.take(_DEFAULT_ANTENNA)]
-        self._raise_problems(sites, total)
-        files = [*self.sheet.files, self.frame.geoid] if isinstance(self.frame.geoid, Path) else self.sheet.files
-        prefix = f"{self.sheet.name}, {self.sheet.row_word}"
-        return SiteTable(FileRows(self.model, sites, prefix, folders), files, self._notes(len(sites), total))
+            self.total += len(rows)
+            self._learn_marks(rows)
+            for condition in self.conditions:
+                column = condition.column
+                style = self.marks.style(column.indices[0]) if condition.ranges else NumberStyle()
+                rows = list(compress(rows, condition.keeps(self._cells(column, rows), style)))
+            if rows:
+                self.batches.append(self._batch(rows).packed())
 
-    def _selected(self, rows: list[Row]) -> list[Row]:
-        for condition, offered in zip(self.conditions, self.offered, strict=True):
-            cells = {cells[condition.index] for _, cells in rows}
-            offered.update(cells if len(offered) < 20 else ())
-            kept = set(filter(condition.keeps, cells))
-            rows = [row for row in rows if row[1][condition.index] in kept]
-        return rows
+    def table(self) -> SiteTable[M]:
+        sheet, sites = self.sheet, joined(self.batches)
+        folders = [self.base_dir if flag else self.file.path.parent for flag in sites.take(_DEFAULT_ANTENNA)]
+        self._raise_problems(sites, self.total)
+        files = [*sheet.files, self.frame.geoid] if isinstance(self.frame.geoid, Path) else sheet.files
+        warnings = sheet.warnings + self.left_out.warnings(sheet.name, sheet.row_word)
+        warnings += zero_warnings(sheet, sites, self.plan.columns, self.defaults)
+        rows = FileRows(self.model, sites, f"{sheet.name}, {sheet.row_word}", folders)
+        return SiteTable(rows, files, self._notes(len(sites), self.total), warnings)
+
+    def _learn_marks(self, rows: list[Row]) -> None:
+        """From every row, so that a site's value does not depend on which others are kept."""
+        for column in dict.fromkeys([*self.plan.columns, *(condition.column for condition in self.conditions)]):
+            if column.meaning.shape in ("number", "angle") and not self.source.decimal:
+                cells = [cells[index] for index in column.indices for _, cells in rows]
+                cells = unambiguous(cells) if self.sheet.typed else cells
+                self.marks.learn(column.indices[0], cells, degrees=column.meaning.shape == "angle")
 
     def _batch(self, rows: list[Row]) -> Batch:
         batch = self._parsed(rows)
@@ -112,6 +143,7 @@ class _Reader(Generic[M]):
         if "antenna" in self.defaults:
             batch.values[_DEFAULT_ANTENNA] = [name is None for name in batch.column("antenna")]
         batch.fill(self.defaults)
+        self.left_out.apply(batch)
         positions.locate(batch, self.frame)
         if self.source.bounds:
             batch.keep(positions.within(batch, self.source.bounds))
@@ -124,35 +156,43 @@ class _Reader(Generic[M]):
         batch = Batch([number for number, _ in rows])
         table = list(zip(*(cells for _, cells in rows), strict=True))
         self.column_problems |= {text: None for index, text in self.plan.doubts.items() if any(table[index])}
-        columns = sorted(self.plan.columns, key=lambda column: column.meaning.rank)
-        texts = [self._cells(column, table) for column in columns]
-        for key, (column, cells) in enumerate(zip(columns, texts, strict=True)):
-            if column.meaning.shape in ("number", "angle"):
-                self.marks.learn(key, cells, degrees=column.meaning.shape == "angle")
         first: dict[str, Column] = {}
-        for key, (column, cells) in enumerate(zip(columns, texts, strict=True)):
-            values, bad = parse_cells(cells, column.meaning, self.marks.style(key))
+        parsed = []
+        for column in sorted(self.plan.columns, key=lambda column: column.meaning.rank):
+            cells = self._cells(column, rows)
+            numeric = column.meaning.shape in ("number", "list", "pairs")
+            style = self.marks.style(column.indices[0]) if numeric else NumberStyle()
+            values, bad = parse_cells(cells, column.meaning, style)
+            parsed.append(ParsedColumn(column, cells, values))
             earlier = first.setdefault(column.meaning.field, column)
             if bad:
                 self._report(batch, column, cells, bad)
             if earlier is column:
-                batch.values[column.meaning.field] = values
+                batch.values[column.meaning.field] = list(values)
             else:
                 _merge(batch, earlier, column, values)
+        self.neighbours.see(batch.numbers, table, parsed)
         return batch
 
-    def _cells(self, column: Column, table: list[tuple[str, ...]]) -> Sequence[str]:
-        if len(column.indices) > 1:
-            join = _joined_angle if column.meaning.shape == "angle" else " ".join
-            return [join(parts).strip() for parts in zip(*(table[i] for i in column.indices), strict=True)]
-        cells = table[column.indices[0]]
-        return unambiguous(cells) if self.sheet.typed and column.meaning.shape in ("number", "list") else cells
+    def _cells(self, column: Column, rows: list[Row]) -> Sequence[str]:
+        shape = column.meaning.shape
+        parts = [[cells[index] for _, cells in rows] for index in column.indices]
+        if self.sheet.typed and shape in ("number", "list", "angle"):
+            parts = list(map(unambiguous, parts))
+        if len(parts) == 1:
+            return parts[0]
+        join = {"angle": _joined_angle, "text": " ".join}.get(shape, _joined_quantity)
+        return [join(row).strip() for row in zip(*parts, strict=True)]
 
     def _report(self, batch: Batch, column: Column, cells: Sequence[str], bad: dict[str, BadValue]) -> None:
         given = batch.column(column.meaning.field)
         for index, cell in enumerate(cells):
             problem = bad.get(cell)
-            if isinstance(problem, NoUnit):
+            if problem:
+                batch.unreadable.setdefault(column.meaning.field, set()).add(batch.numbers[index])
+            if isinstance(problem, NoUnit) and len(column.indices) > 1:
+                batch.refuse(index, f'"{column.label}" is {shown(cell)}, with no unit. Give the row its unit.')
+            elif isinstance(problem, NoUnit):
                 self.column_problems[mapping.column_problem(self.sheet, column.label, str(problem))] = None
             elif problem and not (column.meaning.rank and given[index] is not None):
                 batch.refuse(index, f'"{column.label}" is {shown(cell)}. {problem}')
@@ -160,7 +200,7 @@ class _Reader(Generic[M]):
     def _name_unnamed(self, batch: Batch) -> None:
         ids = batch.column("id")
         self.unnamed += ids.count(None)
-        stem = self.path.stem
+        stem = self.file.own_name.stem
         batch.values["id"] = [name or f"{stem}-{number}" for name, number in zip(ids, batch.numbers, strict=True)]
 
     def _validate(self, batch: Batch) -> None:
@@ -184,7 +224,7 @@ class _Reader(Generic[M]):
             at = f"{self.sheet.place(number)} ({name})"
             problems += [(number, f"{at}: {problem}") for problem in sites.problems.get(number, ())]
         problems.sort(key=lambda problem: problem[0])
-        raise_problems([*self.column_problems, *(problem for _, problem in problems)])
+        raise_problems([*self.column_problems, *self.neighbours.problems(), *(problem for _, problem in problems)])
         if not total:
             raise InputError(f"{self.sheet.name} has a header but no sites. Add at least one.")
         if not sites:
@@ -202,11 +242,11 @@ class _Reader(Generic[M]):
                 )
 
     def _nothing_kept(self, total: int) -> str:
-        filters = [name for name in ("where", "bounds") if getattr(self.source, name)]
+        filters = [name for name in ("where", "bounds", "leave_out") if getattr(self.source, name)]
         offers = "".join(
-            f' "{condition.label}" holds {listed([shown(cell) for cell in sorted(offered)], most=8)}.'
-            for condition, offered in zip(self.conditions, self.offered, strict=True)
-            if offered
+            f' "{condition.column.label}" holds {listed([shown(cell) for cell in sorted(condition.offered)], most=8)}.'
+            for condition in self.conditions
+            if condition.offered
         )
         return (
             f"{self.place(filters[0])}: none of the {total:,} sites in {self.sheet.name} is kept. "
@@ -217,6 +257,11 @@ class _Reader(Generic[M]):
         name, notes = self.sheet.name, self.sheet.notes + self.frame.notes
         if kept < total:
             notes.append(f"{name}: the study selects {kept:,} of {total:,} sites.")
+        notes += [
+            f'{name}: {one.undecided:,} cells of "{one.column.label}" hold no number, and pass its range.'
+            for one in self.conditions
+            if one.undecided
+        ]
         if self.unnamed:
             word = self.sheet.row_word
             notes.append(f"{name}: {self.unnamed:,} sites have no id, and are named by their {word} number.")
@@ -239,7 +284,15 @@ def _check_source(source: TableSource, place: Place) -> None:
 
 def _joined_angle(parts: Sequence[str]) -> str:
     """An empty part stays visible, so that it is refused rather than letting seconds pass for minutes."""
-    return " ".join(part or "?" for part in parts) if any(parts) else ""
+    if all(is_blank(part) or hemispheres(part) for part in parts):
+        return ""
+    return " ".join("?" if is_blank(part) and (at, part) != (0, "-") else part for at, part in enumerate(parts))
+
+
+def _joined_quantity(parts: Sequence[str]) -> str:
+    """A unit with no value is an empty cell."""
+    given = [part for part in parts if not is_blank(part)]
+    return "" if is_blank(parts[0]) and not any(map(is_number, given)) else " ".join(given)
 
 
 def _merge(batch: Batch, earlier: Column, column: Column, values: list[Any]) -> None:

@@ -8,6 +8,8 @@ from rfzones.inputs.tables.numbers import BadValue, plain_text
 
 DIPOLE_GAIN_DBI = 2.15
 """A half-wave dipole's gain: the step from dBd to dBi, and from ERP to EIRP."""
+MONOPOLE_GAIN_DBI = 4.77
+"""A short vertical antenna's gain of 3: the step from EMRP to EIRP."""
 
 
 @dataclass(frozen=True)
@@ -20,18 +22,23 @@ class Unit:
 
 
 _SPELLINGS = {
-    Unit("m", "length", 1): "metre metres meter meters",
-    Unit("ft", "length", 0.3048): "feet foot",
-    Unit("km", "length", 1e3): "",
-    Unit("cm", "length", 1e-2): "",
-    Unit("mhz", "frequency", 1e6): "megahertz",
-    Unit("ghz", "frequency", 1e9): "gigahertz",
-    Unit("khz", "frequency", 1e3): "kilohertz",
-    Unit("hz", "frequency", 1): "hertz pps",
-    Unit("dbw", "power", 0, decibels=True): "",
-    Unit("dbm", "power", -30, decibels=True): "dbmw",
-    Unit("w", "power", 1): "watt watts",
-    Unit("kw", "power", 1e3): "kilowatt kilowatts",
+    Unit("m", "length", 1): "metre metres meter meters mtr mtrs mètres metros metri м 米",
+    Unit("ft", "length", 0.3048): "feet foot pieds pies pés piedi fuss voet фут футы 英尺",
+    Unit("km", "length", 1e3): "kilometre kilometres kilometer kilometers км",
+    Unit("cm", "length", 1e-2): "centimetre centimetres centimeter centimeters",
+    Unit("mm", "length", 1e-3): "millimetre millimetres millimeter millimeters",
+    Unit("inch", "length", 0.0254): "inches",
+    Unit("yd", "length", 0.9144): "yds yard yards",
+    Unit("mi", "length", 1609.344): "mile miles",
+    Unit("nmi", "length", 1852): "",
+    Unit("mhz", "frequency", 1e6): "megahertz мгц 兆赫",
+    Unit("ghz", "frequency", 1e9): "gigahertz ггц",
+    Unit("khz", "frequency", 1e3): "kilohertz кгц 千赫",
+    Unit("hz", "frequency", 1): "hertz pps гц",
+    Unit("dbw", "power", 0, decibels=True): "дбвт",
+    Unit("dbm", "power", -30, decibels=True): "dbmw дбм",
+    Unit("w", "power", 1): "watt watts vatios вт 瓦",
+    Unit("kw", "power", 1e3): "kilowatt kilowatts квт 千瓦",
     Unit("dbkw", "power", 30, decibels=True): "dbk",
     Unit("milliwatt", "power", 1e-3): "milliwatts",
     Unit("megawatt", "power", 1e6): "megawatts",
@@ -40,15 +47,15 @@ _SPELLINGS = {
     Unit("dbm_mhz", "density", -30, decibels=True): "dbmmhz dbmpermhz",
     Unit("dbw_hz", "density", 60, decibels=True): "dbwhz dbwperhz",
     Unit("dbm_hz", "density", 30, decibels=True): "dbmhz dbmperhz",
-    Unit("dbi", "gain", 0, decibels=True): "",
+    Unit("dbi", "gain", 0, decibels=True): "дби",
     Unit("dbd", "gain", DIPOLE_GAIN_DBI, decibels=True): "",
-    Unit("db", "ratio", 0, decibels=True): "",
-    Unit("us", "time", 1e-6): "usec microsecond microseconds",
+    Unit("db", "ratio", 0, decibels=True): "дб",
+    Unit("us", "time", 1e-6): "usec microsecond microseconds мкс",
     Unit("ms", "time", 1e-3): "msec millisecond milliseconds",
     Unit("ns", "time", 1e-9): "nsec nanosecond nanoseconds",
     Unit("s", "time", 1): "sec second seconds",
-    Unit("deg", "angle", 1): "degree degrees degs",
-    Unit("rad", "angle", 180 / math.pi): "radians",
+    Unit("deg", "angle", 1): "degree degrees degs grad grados graus degrés град",
+    Unit("rad", "angle", 180 / math.pi): "radian radians",
     Unit("k", "temperature", 1): "kelvin",
     Unit("rpm", "rotation", 1): "",
     Unit("percent", "share", 1): "pct",

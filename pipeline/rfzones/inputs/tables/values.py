@@ -4,10 +4,11 @@ import json
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from rfzones.inputs.tables import units
-from rfzones.inputs.tables.angles import parse_angle
+from rfzones.inputs.tables import qualifiers, units
+from rfzones.inputs.tables.angles import SIGNED_PACKED, parse_angle
 from rfzones.inputs.tables.numbers import BadValue, NumberStyle, parse_number, plain_text, split_unit
 from rfzones.inputs.tables.vocabulary import Meaning, spelt_with_units
 
@@ -39,7 +40,7 @@ def parse_value(value: Any, meaning: Meaning, style: NumberStyle) -> Any:
     if meaning.shape == "number":
         return _quantity(value, meaning, style)
     if meaning.shape == "angle":
-        return _angle(value, meaning)
+        return parse_angle(str(value), meaning.field, meaning.form, backwards=meaning.twist == "negative")
     if meaning.shape == "flag":
         return _FLAGS.get(str(value).strip().lower(), value)
     return _text(str(value), meaning)
@@ -67,6 +68,8 @@ def _bare_numbers(cells: set[str], meaning: Meaning, style: NumberStyle) -> dict
     plain = meaning.shape == "number" and reading == "decimal" and not meaning.needs_unit
     if meaning.twist or not (plain or meaning.shape == "angle") or not _BARE_NUMBERS[mark].fullmatch(text):
         return {}
+    if meaning.shape == "angle" and (meaning.form or SIGNED_PACKED.search(text)):
+        return {}
     with suppress(ValueError):
         numbers = map(float, text.replace(",", ".").split("\n"))
         if meaning.unit and (wanted := meaning.wanted) and wanted != meaning.unit:
@@ -75,17 +78,12 @@ def _bare_numbers(cells: set[str], meaning: Meaning, style: NumberStyle) -> dict
     return {}
 
 
+def is_blank(text: str) -> bool:
+    return plain_text(text).lower() in _NOT_GIVEN
+
+
 def _is_not_given(text: str, meaning: Meaning) -> bool:
-    return not text.strip() if meaning.field == "id" else plain_text(text).lower() in _NOT_GIVEN
-
-
-def _angle(value: str | float, meaning: Meaning) -> float:
-    degrees = parse_angle(str(value), meaning.field)
-    if meaning.twist == "negative" and not re.search("[NSEW]", str(value).upper()):
-        if degrees < 0:
-            raise BadValue("The header says west or south, so a minus sign reads two ways. Keep one.")
-        return -degrees
-    return degrees
+    return not text.strip() if meaning.field == "id" else is_blank(text)
 
 
 def _quantity(value: Any, meaning: Meaning, style: NumberStyle) -> float:
@@ -96,6 +94,8 @@ def _quantity(value: Any, meaning: Meaning, style: NumberStyle) -> float:
     wanted, unit = meaning.wanted, meaning.unit
     if isinstance(value, str):
         digits, written = split_unit(plain_text(value)) if wanted else (value, "")
+        if written and (bare := qualifiers.without(written)) != written:
+            meaning, written = _qualified(meaning, written), bare
         unit = units.written_unit(written, wanted) if wanted and written else unit
         number = parse_number(digits, style)
     else:
@@ -107,9 +107,19 @@ def _quantity(value: Any, meaning: Meaning, style: NumberStyle) -> float:
     return _untwisted(units.convert(number, unit, wanted), meaning)
 
 
+def _qualified(meaning: Meaning, written: str) -> Meaning:
+    """As "100 W ERP" or "30 m AGL" has it."""
+    radiated, datums = qualifiers.radiated(written), qualifiers.datums(written)
+    if meaning.field == "eirp_dbw" and len(radiated) == 1 and not datums:
+        return replace(meaning, twist=qualifiers.RADIATED[radiated[0]])
+    if datums == [meaning.field] and not radiated:
+        return meaning
+    raise BadValue(f"It says that it is another quantity than {meaning.field}. Give it as that quantity.")
+
+
 def _untwisted(number: float, meaning: Meaning) -> float:
-    if meaning.twist == "erp":
-        return units.tidy(number + units.DIPOLE_GAIN_DBI)
+    if meaning.twist in ("erp", "emrp"):
+        return units.tidy(number + (units.DIPOLE_GAIN_DBI if meaning.twist == "erp" else units.MONOPOLE_GAIN_DBI))
     if meaning.twist == "period":
         if number <= 0:
             raise BadValue("It must be more than 0.")

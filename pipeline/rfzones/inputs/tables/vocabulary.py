@@ -9,15 +9,16 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from rfzones.inputs.tables import units
+from rfzones.inputs.tables import qualifiers, units
+from rfzones.inputs.tables.angles import AngleForm
 from rfzones.inputs.tables.units import UNITS, Unit, squash
 from rfzones.inputs.validation import leaf_types, unknown_key
 
 Shape = Literal["number", "list", "pairs", "angle", "text", "choice", "flag", "models"]
-Twist = Literal["erp", "negative", "period", "designator"]
+Twist = Literal["erp", "emrp", "negative", "period", "designator"]
 
 ELLIPSOIDAL = "height_ellipsoid_m"
-HEIGHTS = ("height_agl_m", "height_amsl_m", ELLIPSOIDAL)
+HEIGHTS = qualifiers.HEIGHT_FIELDS
 BAND_EDGES = ("lower_frequency_mhz", "upper_frequency_mhz")
 ANGLE_PARTS = ("minutes", "seconds", "hemisphere")
 
@@ -54,12 +55,13 @@ _SYNONYMS = {
     "channels_mhz": "allowedchannels",
 }
 _TWISTS: dict[tuple[str, Twist], str] = {
-    ("eirp_dbw", "erp"): "erp peakerp maxerp",
+    ("eirp_dbw", "erp"): "erp peakerp maxerp maximumerp erppeak erpmax",
+    ("eirp_dbw", "emrp"): "emrp",
     ("tilt_deg", "negative"): "downtilt",
     ("prf_hz", "period"): "pri pulserepetitioninterval pulseperiod",
     ("bandwidth_mhz", "designator"): "emission emissiondesignator designator designationofemission",
 }
-_PART_WORDS = {"minutes": "m min mins", "seconds": "sec secs", "hemisphere": "h hem hemi dir direction ref"}
+_PART_WORDS = {"minutes": "m min mins", "seconds": "sec secs", "hemisphere": "h hem hemi hemis dir direction ref"}
 _ID_WORDS = "siteid stationid identifier ident callsign name sitename stationname site station"
 _ORDINARY_WORDS = {"source", "model", "point", "systems", "channel", "carrier", "signal", "antennaid"}
 
@@ -75,6 +77,7 @@ class Meaning:
     """Of several columns for one field, those of the lowest rank are read."""
     kind: Any = None
     """A choice's values, or the model of a list's items."""
+    form: AngleForm | None = None
 
     @cached_property
     def wanted(self) -> Unit | None:
@@ -172,6 +175,8 @@ class Vocabulary:
             return height
         if "tilt_deg" in self.fields and re.fullmatch(r"(antenna|beam)?el(ev|evation)?deg(rees)?", text):
             return Doubt(("tilt_deg",), "looks like tilt_deg", "tilt_deg")
+        if "eirp_dbw" in self.fields and (radiated := self._radiated_doubt(name)):
+            return radiated
         if text in _ORDINARY_WORDS or not (meaning := self._nearest(name)):
             return None
         if text.endswith(units.MILLI_OR_MEGA) and meaning.wanted and meaning.wanted.kind == "power":
@@ -179,6 +184,13 @@ class Vocabulary:
             choices = f"{stem}_milliwatt or {stem}_megawatt"
             return Doubt((meaning.field,), "reads as milliwatts or as megawatts", choices)
         return Doubt((meaning.field,), f"looks like {meaning.field}", spelt_with_units(meaning))
+
+    def _radiated_doubt(self, name: str) -> Doubt | None:
+        """The advice for a column of ERP must not be to call it EIRP."""
+        nearest = self._nearest(name) if qualifiers.radiated(name) == ["ERP"] else None
+        if nearest is None or nearest.field not in ("eirp_dbw", "power_dbw") or name.lower().endswith("mw"):
+            return None
+        return Doubt(("eirp_dbw",), "looks like an ERP", spelt_with_units(self.stems["erp"]))
 
     def unknown_key(self, key: str) -> str:
         """The problem with a key that `lookup` does not know, and its remedy."""
@@ -215,7 +227,7 @@ def spelt_with_units(meaning: Meaning) -> str:
     """The names to offer for a quantity, such as "eirp_dbw, eirp_dbm, eirp_w or eirp_kw"."""
     if not meaning.wanted:
         return meaning.field
-    twisted = {"erp": "erp", "negative": "downtilt", "period": "pri"}
+    twisted = {"erp": "erp", "emrp": "emrp", "negative": "downtilt", "period": "pri"}
     stem = twisted.get(meaning.twist or "") or meaning.field.removesuffix(f"_{meaning.wanted.name}")
     choices = units.units_like(meaning.wanted)[: {"length": 2, "angle": 1}.get(meaning.wanted.kind, 4)]
     names = [f"{stem}_{unit.name}" for unit in choices]

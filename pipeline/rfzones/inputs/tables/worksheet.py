@@ -2,17 +2,21 @@
 
 import re
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 from rfzones.errors import InputError, listed
 from rfzones.inputs import limits
 from rfzones.inputs.tables.numbers import is_number
+from rfzones.inputs.tables.source import FileSource, is_column_number
+from rfzones.inputs.tables.table_file import TableFile
 from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, squash
+from rfzones.inputs.validation import shown
 
 Row = tuple[int, list[str]]
 """A row's number as a spreadsheet shows it, and its cells."""
@@ -22,6 +26,7 @@ Recognise = Callable[[str], bool]
 HEADER_SEARCH_ROWS = 100
 
 _REMARK = re.compile(r"[#*†‡©¹²³%]|//|--|\(\w+\)|\[\d\]|\d\) |(notes?|sources?|nb|legend)\b.*[: ]", re.I)
+_STARTS_AS_NUMBER = re.compile(r"[-+−NSEW ]*\d")
 _NUMBERED_OR_ERROR = re.compile(r"#(\d+|#+|N/A|\S+[!?])")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|count:?", re.I)
 
@@ -35,10 +40,13 @@ class Worksheet:
     rows: Iterator[Row]
     files: list[Path]
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     problems: list[tuple[int, str]] = field(default_factory=list)
     shapes: dict[tuple[int, bool, bool], "array[int]"] = field(default_factory=lambda: defaultdict(partial(array, "L")))
     """Row numbers by their length, and whether they hold text past the last name, and past the header."""
     row_word: str = "row"
+    headed: bool = True
+    """False if the file names no columns."""
     semicolons: bool = False
     typed: bool = False
     """Its numbers are stored as numbers."""
@@ -53,6 +61,29 @@ class Worksheet:
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}"
+
+    def matches(self, name: Any) -> list[int]:
+        """The columns of this name, as it is written or else in any letter case and punctuation."""
+        exact = [index for index, other in enumerate(self.header) if other == str(name)]
+        wanted = squash(str(name))
+        return exact or [index for index, other in enumerate(self.header) if other and squash(other) == wanted]
+
+    def index(self, name: Any, place: str) -> int:
+        """The column of this name, or else of this number, counted from 1."""
+        matches = self.matches(name)
+        if len(matches) > 1:
+            numbers = " or ".join(str(index + 1) for index in matches)
+            raise InputError(
+                f"{place}: {self.name} has {len(matches)} columns named {shown(name)}. "
+                f"Rename one, or give its number: {numbers}."
+            )
+        if not matches and is_column_number(name) and int(name) <= len(self.header):
+            return int(name) - 1
+        if not matches:
+            names = listed([f'"{other}"' for other in self.header if other], most=30)
+            offered = names if self.headed else f"numbered 1 to {len(self.header)}"
+            raise InputError(f"{place}: {self.name} has no column {shown(name)}. Its columns are {offered}.")
+        return matches[0]
 
 
 @dataclass(frozen=True, order=True)
@@ -84,20 +115,36 @@ def guess_header(rows: Sequence[list[str]], recognise: Recognise) -> HeaderGuess
     return max(guesses, default=None)
 
 
-def under_header(path: Path, rows: Iterator[list[str]], recognise: Recognise, header_row: int | None) -> Worksheet:
+def under_header(file: TableFile, rows: Iterator[list[str]], recognise: Recognise, source: FileSource) -> Worksheet:
     """The table that starts at the header, wherever among the first rows that is."""
+    header_row = source.header_row
     first = list(islice(rows, (header_row or 0) + HEADER_SEARCH_ROWS))
-    limits.require_table_size(path.name, 0, max(map(_filled_width, first), default=0))
-    index = header_row - 1 if header_row else _header_index(path.name, first, recognise)
+    limits.require_table_size(file.name, 0, max(map(_filled_width, first), default=0))
+    if not any(map(any, first)):
+        raise InputError(f"{file.name} is empty. A table needs a header and at least one row.")
+    index = _header_index(file.name, first, recognise, source.numbered()) if header_row is None else header_row - 1
+    if index < 0:
+        return _without_header(file, first, rows)
     if index >= len(first) or not any(first[index]):
-        raise InputError(f"{path.name}: row {header_row} is empty. Correct `header_row`.")
+        raise InputError(f"{file.name}: row {header_row} is empty. Correct `header_row`.")
     header, start = first[index], index + 1
     if start < len(first) and _is_unit_row(first[start]):
         units = chain(first[start], [""] * len(header))
         header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=False)]
         start += 1
-    sheet = Worksheet(path.name, [" ".join(name.split()) for name in header], iter(()), [path])
+    sheet = Worksheet(file.name, [" ".join(name.split()) for name in header], iter(()), [file.path])
     sheet.rows = _data_rows(sheet, enumerate(chain(first[start:], rows), start + 1), first[index])
+    return sheet
+
+
+def _without_header(file: TableFile, first: list[list[str]], rest: Iterator[list[str]]) -> Worksheet:
+    """It is as wide as most of its first rows, so that a row with a stray separator stands out."""
+    lengths = Counter(len(cells) for cells in first if any(cells))
+    width = max(lengths, key=lambda length: (lengths[length] if length > 1 else 0, length))
+    header = [f"column {number}" for number in range(1, width + 1)]
+    sheet = Worksheet(file.name, header, iter(()), [file.path], headed=False)
+    sheet.notes.append(f"{file.name} has no header: its first row is read as data.")
+    sheet.rows = _data_rows(sheet, enumerate(chain(first, rest), 1), header)
     return sheet
 
 
@@ -105,15 +152,30 @@ def _filled_width(cells: list[str]) -> int:
     return next((len(cells) - back for back, cell in enumerate(reversed(cells)) if cell), 0)
 
 
-def _header_index(name: str, first: list[list[str]], recognise: Recognise) -> int:
-    if not any(map(any, first)):
-        raise InputError(f"{name} is empty. A table needs a header and at least one row.")
+def _header_index(name: str, first: list[list[str]], recognise: Recognise, numbered: list[int]) -> int:
+    """-1 if the table has none, and needs none."""
     guess = guess_header(first, recognise)
+    if numbered and not (guess and guess.known_names > 1):
+        return _names_above_numbers(first, numbered)
     if guess is not None:
         above = first[: -guess.earliness]
         if guess.known_names or not any(sum(map(is_number, cells)) >= max(2, guess.names) for cells in above):
             return -guess.earliness
-    raise InputError(f"{name} has no header. Add a row that names each column above the numbers.")
+    raise InputError(
+        f"{name} has no header. Add a row that names each column above the numbers; "
+        "a site table's columns can also be mapped by number, as in `columns: {lat: 7, lon: 8}`."
+    )
+
+
+def _names_above_numbers(first: list[list[str]], numbered: list[int]) -> int:
+    """A row with any number in it may be a site, and is never taken for the header."""
+    found = -1
+    for index, cells in enumerate(first):
+        if any(map(_STARTS_AS_NUMBER.match, cells)):
+            break
+        named = max(numbered) < len(cells) and all(squash(cells[at]) not in ("", "na", "null") for at in numbered)
+        found = index if named and not _is_unit_row(cells) else found
+    return found
 
 
 def _is_unit_row(cells: list[str]) -> bool:
@@ -156,7 +218,7 @@ def _data_rows(sheet: Worksheet, rows: Iterator[Row], header: list[str]) -> Iter
 def _is_remark(cells: list[str], width: int, after_gap: bool) -> bool:
     """A footnote, comment or total. A site that merely lacks its values is not one, and is reported."""
     filled = [cell for cell in cells if cell]
-    numbers = sum(bool(re.match(r"[-+−NSEW ]*\d", cell)) for cell in filled[1:])
+    numbers = sum(bool(_STARTS_AS_NUMBER.match(cell)) for cell in filled[1:])
     if _TOTAL.fullmatch(filled[0]):
         return len(filled) <= max(2, width / 2)
     if _REMARK.match(filled[0]) and not _NUMBERED_OR_ERROR.fullmatch(filled[0]):

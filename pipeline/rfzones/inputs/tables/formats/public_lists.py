@@ -3,14 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 
 from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs import limits
-from rfzones.inputs.tables.source import TableSource
-from rfzones.inputs.tables.text import read_text
+from rfzones.inputs.tables.formats.delimited import DELIMITED
+from rfzones.inputs.tables.formats.table_format import TableFormat
+from rfzones.inputs.tables.source import FileSource
+from rfzones.inputs.tables.table_file import TableFile
+from rfzones.inputs.tables.text import decode_bytes
 from rfzones.inputs.tables.units import squash
-from rfzones.inputs.tables.worksheet import Row, Worksheet
+from rfzones.inputs.tables.worksheet import Recognise, Row, Worksheet
 
 MAST_HEIGHT_M = 10  # [assumed]: neither list gives one
 BEACON_EIRP_DBW = {"LOW": 30, "MEDIUM": 37, "HIGH": 40}  # [assumed]; any other class counts as HIGH
@@ -30,7 +32,7 @@ _IGRA_SPANS = {
     "last_year": (77, 81),
     "country": (0, 2),
 }
-_IGRA_LINE = re.compile(r"\w{11} [-\d. ]{8} [-\d. ]{9} [-\d. ]{6} .{33} \d{4} \d{4}( .*)?")
+_IGRA_LINE = re.compile(r"(\w{11}| {11}) [-\d. ]{8} [-\d. ]{9} [-\d. ]{6} .{33} \d{4} \d{4}( .*)?")
 _IGRA_MOBILE_LATITUDE = "-98.8888"
 
 
@@ -38,7 +40,7 @@ def _mast_note(name: str) -> str:
     return f"{name} gives no antenna heights: {MAST_HEIGHT_M} m above the ground is assumed."
 
 
-def read_ourairports(table: Worksheet) -> Worksheet:
+def _beacons(table: Worksheet) -> Worksheet:
     """The navaids that have a DME or TACAN channel, as emitters."""
     keys = [squash(name) for name in table.header]
     if missing := [name for name in _NAVAID_COLUMNS if squash(name) not in keys]:
@@ -84,11 +86,11 @@ def _beacon(navaid: dict[str, str], unique: bool) -> list[str]:
     ]
 
 
-def read_igra(path: Path, source: TableSource) -> Worksheet:
+def _read_igra(file: TableFile, source: FileSource, _: Recognise) -> Worksheet:
     """The fixed radiosonde stations. One silent since before the list's last two years counts as closed."""
-    stations = _igra_stations(path, source.encoding)
+    stations = _igra_stations(file, source.encoding)
     newest = max((int(station["last_year"]) for _, station in stations), default=0)
-    asks_for_closed = {squash(key) for key in source.where} & {
+    asks_for_closed = {squash(key) for key in getattr(source, "where", ())} & {
         "id",
         "name",
         "firstyear",
@@ -101,30 +103,36 @@ def read_igra(path: Path, source: TableSource) -> Worksheet:
         status = "open" if int(station["last_year"]) >= newest - 1 else "closed"
         if station["lat"] == _IGRA_MOBILE_LATITUDE:
             dropped["mobile stations are left out"] += 1
+        elif not (station["id"] or station["lat"] or station["lon"]):
+            dropped["lines with no id and no position are left out"] += 1
         elif status == "closed" and not asks_for_closed:
             dropped["closed stations are left out; `where: {status: [open, closed]}` keeps them"] += 1
         else:
             rows.append((number, [*station.values(), status, str(MAST_HEIGHT_M)]))
     return Worksheet(
-        path.name,
+        file.name,
         [*_IGRA_SPANS, "status", "height_agl_m"],
         iter(rows),
-        [path],
-        notes=[f"{path.name}: {count:,} {why}." for why, count in dropped.items()],
+        [file.path],
+        notes=[f"{file.name}: {count:,} {why}." for why, count in dropped.items()],
         row_word="line",
         columns={name: name for name in ("id", "lat", "lon", "height_agl_m")},
-        assumed={"height_agl_m": _mast_note(path.name)},
+        assumed={"height_agl_m": _mast_note(file.name)},
         closed=True,
     )
 
 
-def _igra_stations(path: Path, encoding: str | None) -> list[tuple[int, dict[str, str]]]:
-    text = read_text(path, encoding)
-    limits.require_table_size(path.name, text.count("\n"))
-    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+def _igra_stations(file: TableFile, encoding: str | None) -> list[tuple[int, dict[str, str]]]:
+    text = decode_bytes(file.read_bytes(), file.name, encoding)[0]
+    limits.require_table_size(file.name, text.count("\n"))
+    lines = [
+        (number, line if _IGRA_LINE.fullmatch(line) else line.strip())
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip()
+    ]
     raise_problems(
         [
-            f'{path.name}, line {number}: "{line[:40]}" is not in the fixed columns of '
+            f'{file.name}, line {number}: "{line.strip()[:40]}" is not in the fixed columns of '
             "igra2-station-list.txt. Use the list as NOAA publishes it."
             for number, line in lines
             if not _IGRA_LINE.fullmatch(line)
@@ -134,3 +142,7 @@ def _igra_stations(path: Path, encoding: str | None) -> list[tuple[int, dict[str
         (number, {name: line[start:end].strip() for name, (start, end) in _IGRA_SPANS.items()})
         for number, line in lines
     ]
+
+
+OURAIRPORTS = TableFormat(("ourairports",), DELIMITED.read, adapt=_beacons)
+IGRA = TableFormat(("igra",), _read_igra)

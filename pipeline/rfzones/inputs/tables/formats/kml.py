@@ -1,55 +1,55 @@
 """KML and KMZ placemarks, from every folder of the file."""
 
 import re
-import zipfile
-from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-import shapely
-
 from rfzones.errors import InputError, suggestion
 from rfzones.inputs import limits
 from rfzones.inputs.tables.features import Feature, FeatureLayer
+from rfzones.inputs.tables.formats.table_format import vector_format
 from rfzones.inputs.tables.positions import WGS84
+from rfzones.inputs.tables.source import FileSource
+from rfzones.inputs.tables.table_file import TableFile
 from rfzones.inputs.tables.text import decode_bytes
 
 _HEIGHT_OF_MODE = {"relativeToGround": "height_agl_m", "absolute": "height_amsl_m"}
 
 
-def read_kml(path: Path, folder: str | None, encoding: str | None) -> FeatureLayer:
-    text, notes = _decoded(path, encoding)
-    root = _root(path, text)
+def _read(file: TableFile, source: FileSource, _: str) -> FeatureLayer:
+    text, notes = _decoded(file, source.encoding)
+    root, folder = _root(file, text), source.layer
     if folder is not None:
         folders = {_text(one, "name"): one for tag in ("Document", "Folder") for one in root.iter(tag)}
         if folder not in folders:
-            raise InputError(f'{path.name} has no folder "{folder}". {suggestion(folder, folders)}')
+            raise InputError(f'{file.name} has no folder "{folder}". {suggestion(folder, folders)}')
         root = folders[folder]
     placemarks = list(root.iter("Placemark"))
-    limits.require_table_size(path.name, len(placemarks))
-    features = [_feature(f"{path.name}, feature {n}", one) for n, one in enumerate(placemarks, start=1)]
+    limits.require_table_size(file.name, len(placemarks))
+    features = [_feature(f"{file.name}, feature {n}", one) for n, one in enumerate(placemarks, start=1)]
     if root.find(".//NetworkLink") is not None:
-        notes.append(f"{path.name}: network links are not followed.")
-    return FeatureLayer(path.name, features, WGS84, [path], notes)
+        notes.append(f"{file.name}: network links are not followed.")
+    return FeatureLayer(file.name, features, WGS84, [file.path], notes)
 
 
-def _decoded(path: Path, encoding: str | None) -> tuple[str, list[str]]:
-    zipped = zipfile.is_zipfile(path) or path.suffix.lower() == ".kmz"
-    raw = limits.read_member(path, ".kml")[1] if zipped else path.read_bytes()
+def _decoded(file: TableFile, encoding: str | None) -> tuple[str, list[str]]:
+    raw = file.read_bytes()
+    if raw.startswith(b"PK") or file.extension == "kmz":
+        raw = limits.read_member(file.name, raw, ".kml")
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", raw)
     if declared and not encoding and not declared[1].lower().startswith(b"utf"):
         encoding = declared[1].decode()
-    return decode_bytes(raw, path.name, encoding)
+    return decode_bytes(raw, file.name, encoding)
 
 
-def _root(path: Path, text: str) -> Element:
+def _root(file: TableFile, text: str) -> Element:
     if "<!ENTITY" in text:
-        raise InputError(f"{path.name} defines XML entities, which KML has no use for. Export it again.")
+        raise InputError(f"{file.name} defines XML entities, which KML has no use for. Export it again.")
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
     except ElementTree.ParseError as error:
-        raise InputError(f"{path.name} is not well-formed KML: {error}. Mend it or export it again.") from None
+        raise InputError(f"{file.name} is not well-formed KML: {error}. Mend it or export it again.") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root
@@ -60,6 +60,8 @@ def _text(element: Element, path: str) -> str:
 
 
 def _feature(place: str, placemark: Element) -> Feature:
+    import shapely
+
     properties = {"name": _text(placemark, "name")}
     properties |= {data.get("name", ""): _text(data, "value") for data in placemark.iter("Data")}
     properties |= {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
@@ -90,3 +92,6 @@ def _coordinates(place: str, element: Element) -> list[list[float]]:
                 f'{place}: the coordinates are "{corner[:60]}". Write longitude,latitude with decimal points.'
             )
     return [[float(number) for number in corner.split(",")] for corner in corners]
+
+
+KML = vector_format(("kml", "kmz"), _read, ("kml", "kmz"), zipped=True)

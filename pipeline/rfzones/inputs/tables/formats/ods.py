@@ -1,0 +1,105 @@
+"""OpenDocument spreadsheets. The libraries that read them give a cell's value without the unit that it shows."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from io import BytesIO
+from xml.etree.ElementTree import Element, iterparse
+
+from rfzones.errors import InputError
+from rfzones.inputs import limits
+from rfzones.inputs.tables.formats.number_formats import with_words
+from rfzones.inputs.tables.formats.table_format import TableFormat
+from rfzones.inputs.tables.formats.workbook import Merges, Tab, read_workbook, with_merges
+from rfzones.inputs.tables.numbers import typed_text
+from rfzones.inputs.tables.table_file import TableFile
+
+_OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
+)
+_DIGITS = re.compile(r"\d(?:[\d.,\s']*\d)?(?:E[-+]?\d+)?")
+
+
+def _tabs(file: TableFile) -> list[Tab]:
+    with limits.open_archive(file.name, file.read_bytes()) as archive:
+        xml = archive.read("content.xml")
+    if b"<!ENTITY" in xml:
+        raise InputError(f"{file.name} defines XML entities, which a spreadsheet has no use for. Save it again.")
+    scaled = b"display-factor" in xml
+    tabs, hidden = [], set()
+    rows: list[tuple[int, list[str]]] = []
+    merges: Merges = {}
+    number = 1
+    for _, element in iterparse(BytesIO(xml)):
+        if element.tag == f"{_TABLE}table-row":
+            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            rows.append((repeats, _cells(file.name, element, number, merges, scaled)))
+            number += repeats
+            element.clear()
+        elif element.tag == f"{_TABLE}table":
+            visible = element.get(f"{_TABLE}style-name") not in hidden
+            tabs.append(Tab(element.get(f"{_TABLE}name", ""), visible, partial(_rows, file.name, rows, merges)))
+            rows, merges, number = [], {}, 1
+        elif element.tag == f"{_STYLE}style" and any(one.get(f"{_TABLE}display") == "false" for one in element):
+            hidden.add(element.get(f"{_STYLE}name"))
+    return tabs
+
+
+def _rows(name: str, rows: list[tuple[int, list[str]]], merges: Merges) -> Iterator[list[str]]:
+    while rows and not rows[-1][1]:  # a sheet is padded to a million empty rows
+        rows.pop()
+    limits.require_table_size(name, sum(repeats for repeats, _ in rows))
+    width = max((len(cells) for _, cells in rows), default=0)
+    padded = (cells + [""] * (width - len(cells)) for repeats, cells in rows for _ in range(repeats))
+    return with_merges(padded, merges)
+
+
+def _cells(name: str, row: Element, number: int, merges: Merges, scaled: bool) -> list[str]:
+    cells: list[str] = []
+    index = 0
+    for cell in row:
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        if cell.tag == f"{_TABLE}table-cell" and (text := _cell(cell, scaled)):
+            limits.require_table_size(name, 0, index + repeats)
+            cells += [""] * (index - len(cells)) + [text] * repeats
+            if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                merges.setdefault(number, []).append((index, number + spanned - 1))
+        index += repeats
+    return cells
+
+
+def _cell(cell: Element, scaled: bool) -> str:
+    """`scaled` says that some format in the file shows thousands or millions, so only the shown digits fit its unit."""
+    shown = "\n".join(map(_text, cell.findall(f"{_TEXT}p"))).strip()
+    kind, value = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_OFFICE}value")
+    if kind == "boolean":
+        return cell.get(f"{_OFFICE}boolean-value", shown)
+    if kind == "date":
+        return cell.get(f"{_OFFICE}date-value", shown).replace("T", " ").removesuffix(" 00:00:00")
+    if value is None or kind == "string" or shown.startswith(("#", "Err:")):
+        unsaved = kind is None and cell.get(f"{_TABLE}formula")
+        return shown or cell.get(f"{_OFFICE}string-value", "=" if unsaved and not len(cell) else "")
+    if kind == "percentage":
+        return f"{float(value) * 100:.12g}%"
+    stored = typed_text(float(value))
+    if shown.isdigit() and shown.lstrip("0") == stored:
+        return shown  # leading zeros
+    digits = _DIGITS.search(shown)
+    number = "-" * stored.startswith("-") + digits[0] if scaled and digits else stored
+    return with_words(stored, number, _DIGITS.split(shown))
+
+
+def _text(element: Element) -> str:
+    inner = (
+        (" " if child.tag in (f"{_TEXT}s", f"{_TEXT}tab") else _text(child)) + (child.tail or "") for child in element
+    )
+    return (element.text or "") + "".join(inner)
+
+
+ODS = TableFormat(
+    ("ods",),
+    partial(read_workbook, "ODS", _tabs),
+    ("ods",),
+    lambda start: start.startswith(b"PK") and b"opendocument.spreadsheet" in start[:200],
+    zipped=True,
+)

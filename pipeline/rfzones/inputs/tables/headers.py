@@ -1,0 +1,229 @@
+"""What a column's header says about its values, wherever in the header it says it.
+
+A mapping names the column that gives a field. The header's own unit, hemisphere, datum or kind of radiated power still
+holds: it is honoured where it is plain, and refused where it is not.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from rfzones.inputs.tables import qualifiers
+from rfzones.inputs.tables.angles import AngleForm
+from rfzones.inputs.tables.numbers import BadValue, plain_text
+from rfzones.inputs.tables.qualifiers import header_words
+from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, Unit
+from rfzones.inputs.tables.vocabulary import Meaning, Vocabulary
+
+_NO_UNIT = Unit("", "unknown", 1)
+"""Stands for what is plainly a unit, but none of ours: dBW/4kHz, dBµV/m."""
+
+_TOKEN = re.compile(r"[^\W\d_]+|[°%]")
+_BRACKET = re.compile(r"[(\[{]([^)\]}]*)")
+_PER = re.compile(r"(?: ?/ ?|[ _]per[ _]|[ _](?=[kmg]?hz))([\d.,]*) ?([^\W\d_]+)", re.IGNORECASE)
+_NUMBER_BEFORE = re.compile(r"(?<![^\W_])(\d\d+|\d*[.,]\d+) ?$")
+_MULTIPLIER = re.compile(
+    r"(?<![a-z])[x×*] ?(10+|0[.,]0*1)(?!\d)|10[\^*]|\b1e\d|'000|\b10+'?s\b|\b1/10"
+    r"|\b(tenth|ten|hundred|thousand)(th)?s\b"
+)
+_GLUED = re.compile(
+    r"(?:kilo|mega|giga|milli|micro|centi)?(?:watt|hertz|(?<!dia)(?<!para)(?<!alti)met(?:re|er))"
+    r"|(?:milli|micro|nano)second|[kmg]hz|db(?:kw|[wmid])|feet"
+)
+_ENDS_IN_K_OR_M = re.compile(r"(?:peak|link|track|imum|beam|nom|system)(?=(?:w|hz)$)")
+_ALSO_WORDS = {"us", "ms", "mi", "mm", "sec", "second", "rad", "foot"}
+_REMARKS = "tx rx max min peak pk pep avg mean rms cw nom est tot sum net true mag up down ul dl low high mid from to"
+_REMARKS += " new old main beam ant mast site full half ref opt calc real used db rf if lo hi cf hor vert az el id no"
+_ANGLE_FORMS: tuple[tuple[str, AngleForm], ...] = (
+    (r"d+mmss|\bdms\b", "dms"),
+    (r"\bd+mm\b", "dm"),
+    (r"\barc ?sec|\btotal sec", "arcsec"),
+    (r"\brad(ians?)?\b", "rad"),
+)
+_SIGNED = re.compile(r"neg|minus|[(\[ ]- ?=? ?[wso]|(west|south|\b[ws]) ?(=|is)? ?(-[)\] ]|-$|-ve|<)", re.IGNORECASE)
+
+
+class OtherQuantity(BadValue):
+    """The column holds something else than its field, in whatever unit."""
+
+
+@dataclass(frozen=True)
+class _Mention:
+    unit: Unit
+    sure: bool
+    """False where the letters may as well be a word, or the end of one."""
+
+
+def as_the_header_says(
+    header: str, meaning: Meaning, vocabulary: Vocabulary, declared: str | None = None, has_unit_column: bool = False
+) -> Meaning:
+    """`declared`, from the study, replaces the header's unit."""
+    said = f"({declared})" if declared else header
+    if meaning.shape == "angle":
+        return _angle(said, meaning, declared)
+    if not meaning.wanted or meaning.twist == "designator":
+        return meaning
+    meaning = _with_qualifiers(header, meaning, declared)
+    own = None if declared else vocabulary.lookup(header)
+    if own and own.field == meaning.field and own.unit and own.wanted == meaning.wanted:
+        return replace(meaning, unit=own.unit)
+    if not declared and _MULTIPLIER.search(plain_text(header).lower()):
+        raise BadValue("names a multiple of a unit, which is not read")
+    unit = stated_unit(said, meaning.wanted or _NO_UNIT, meaning.unit, vocabulary.stems, has_unit_column)
+    if declared and not unit and not qualifiers.radiated(declared):
+        raise BadValue(f'is given the unit "{declared}", which is no unit of {meaning.field}')
+    return replace(meaning, unit=unit or meaning.unit)
+
+
+def unexplained(header: str, meaning: Meaning, vocabulary: Vocabulary) -> str | None:
+    """Words in brackets, where a unit usually stands, if the header names no unit that we know."""
+    if not meaning.wanted or not meaning.unit or vocabulary.lookup(header):
+        return None
+    if any(mention.unit.kind == meaning.wanted.kind for mention in _mentions(header, meaning.wanted, vocabulary.stems)):
+        return None
+    return next(_unknown_brackets(header), None)
+
+
+def stated_unit(
+    header: str, wanted: Unit, assumed: Unit | None, stems: Iterable[str], has_unit_column: bool = False
+) -> Unit | None:
+    """`stems` are the names of quantities, to which a unit may be glued."""
+    mentions = list(_mentions(header, wanted, stems))
+    fitting = [mention for mention in mentions if mention.unit.kind == wanted.kind]
+    sure = list(dict.fromkeys(mention.unit for mention in fitting if mention.sure))
+    possible = sure or list(dict.fromkeys(mention.unit for mention in fitting))
+    others = [mention.unit for mention in mentions if mention.sure and mention.unit.kind != wanted.kind]
+    if len(sure) == 1:
+        return sure[0]
+    if has_unit_column:
+        return None
+    if any(not _is_loosely(unit, assumed or wanted) for unit in others):
+        raise BadValue(f"names a unit that cannot be converted to {wanted.name}")
+    if not sure and assumed in possible:
+        return assumed
+    if possible:
+        raise BadValue(f"may be in {' or '.join(unit.name for unit in dict.fromkeys([*possible, assumed]) if unit)}")
+    if assumed and (short := next((text for text in _unknown_brackets(header) if len(text) < 5), None)):
+        raise BadValue(f'has "{short}" where a unit would stand, and that is no unit that is known')
+    return None
+
+
+def _is_loosely(written: Unit, unit: Unit) -> bool:
+    """People write dB for dBi and dBW, and dBi for a loss."""
+    return written.decibels and unit.decibels and "ratio" in (written.kind, unit.kind)
+
+
+def _unknown_brackets(header: str) -> Iterator[str]:
+    for text in map(str.strip, _BRACKET.findall(plain_text(header))):
+        known = text.casefold() in _REMARKS.split() or qualifiers.without(text) != text
+        if text.rstrip(".").isalpha() and not known and not (len(text) == 1 and text.isascii()):
+            yield text
+        elif text in ("'", '"'):
+            yield text  # feet and inches, or minutes and seconds
+
+
+def _mentions(header: str, wanted: Unit, stems: Iterable[str]) -> Iterator[_Mention]:
+    text = re.sub(r"(?i)\bdB ?\( ?(?=[kmu]?[WV]|m\b)", "(dB", plain_text(header))
+    text = re.sub(r"\bw/o?(?= )", "with", text)
+    brackets = [found.span(1) for found in _BRACKET.finditer(text)]
+    tokens = list(_TOKEN.finditer(text))
+    read_to = 0
+    for token in tokens:
+        if token.start() < read_to:
+            continue
+        bracketed = any(start <= token.start() < end for start, end in brackets)
+        last = token is tokens[-1] and len(tokens) > 1
+        units = _spelt(token[0], text.isupper())
+        found = [
+            _Mention(unit, len(units) == 1 and _is_plain(token[0], unit, wanted, bracketed, last)) for unit in units
+        ]
+        found = found or list(_glued(token[0], wanted, stems, text.isupper(), token is tokens[-1]))
+        per = _PER.match(text, token.end())
+        if per and (compound := _compound(token[0], found, per[1], per[2].casefold())):
+            found, read_to = [_Mention(compound, True)], per.end()
+        if re.search(r"\d ?$", text[: token.start()]) and token[0].lower() == "db" and wanted.kind != "ratio":
+            continue  # "3 dB width"
+        if number := _NUMBER_BEFORE.search(text, 0, token.start()):  # "at 50 MHz" is a condition, "(100 ft)" a step
+            step = re.fullmatch(r"10+|0?[.,]0*1", number[1]) and not re.search(r"(@|\bat) *$", text[: number.start()])
+            found = [_Mention(_NO_UNIT, True) for one in found if step and one.unit.kind == wanted.kind]
+        yield from found
+
+
+def _spelt(token: str, all_capitals: bool) -> list[Unit]:
+    """The units that a whole word may be."""
+    word = {"°": "deg", "%": "percent", "mW": "milliwatt"}.get(token, token.casefold())
+    if word == MILLI_OR_MEGA:
+        return [UNITS["megawatt"]] if token == "MW" and not all_capitals else [UNITS["milliwatt"], UNITS["megawatt"]]
+    if word in UNITS:
+        return [UNITS[word]]
+    return [_NO_UNIT] * bool(re.fullmatch(r"db[ump][vwa]?m?|[umk]v|mrad|mils?|gon|fl", word))
+
+
+def _is_plain(token: str, unit: Unit, wanted: Unit, bracketed: bool, last: bool) -> bool:
+    ordinary = (len(token) == 1 and token.isalpha()) or token.casefold() in _ALSO_WORDS
+    if unit.kind == wanted.kind:
+        return bracketed or last or not ordinary
+    return not ordinary or (bracketed and token not in ("US", "S", "K"))
+
+
+def _glued(token: str, wanted: Unit, stems: Iterable[str], all_capitals: bool, last: bool) -> Iterator[_Mention]:
+    """A unit of the wanted kind inside a longer word: TXPOWERW, PotenciaTransmissorWatts, MastFtAgl."""
+    lower = token.casefold()
+    names = tuple(stem for stem in (*stems, "height", "altitude") if len(stem) > 2)
+    cuts = [cut for cut in range(3, len(token)) if lower[:cut].endswith(names) and lower[cut:] != "s"]
+    cuts = cuts + [found.end() for found in _ENDS_IN_K_OR_M.finditer(lower)]
+    parts = header_words(token, keep_case=True)
+    readings = [
+        *((token[cut:], True) for cut in cuts),
+        *((word, True) for word in _GLUED.findall(lower)),
+        *((word, True) for word in re.findall(r"[km]W(?![a-z])", token)),
+        *((part, _is_plain(part, wanted, wanted, False, last and part == parts[-1])) for part in parts),
+        *((word, False) for word in re.findall(r"(?:(?<![aiou])ft|[km]w|km|hz)(?=agl|a?m?sl|$)", lower)),
+    ]
+    for word, sure in readings:
+        if units := [unit for unit in _spelt(word, all_capitals) if unit.kind == wanted.kind]:
+            yield from (_Mention(unit, sure and len(units) == 1) for unit in units)
+            return
+
+
+def _compound(token: str, found: list[_Mention], count: str, below: str) -> Unit | None:
+    """One unit per another. "Height/m" and "dBi/dBd" are no such thing."""
+    above = found[0].unit if found else _NO_UNIT if token == "V" else None
+    if above is None or below not in UNITS or UNITS[below].kind == above.kind:
+        return None
+    return UNITS.get(f"{above.name}_{UNITS[below].name}", _NO_UNIT) if count in ("", "1") else _NO_UNIT
+
+
+def _with_qualifiers(header: str, meaning: Meaning, declared: str | None) -> Meaning:
+    radiated = qualifiers.radiated(declared or "") or qualifiers.radiated(header)
+    if meaning.field == "eirp_dbw" and len(radiated) == 1:
+        return replace(meaning, twist=qualifiers.RADIATED[radiated[0]])
+    if meaning.field == "eirp_dbw" and radiated and meaning.twist is None:
+        raise BadValue(f"may be {' or '.join(radiated)}, so its unit must say which, as in W ERP")
+    if meaning.field == "power_dbw" and radiated and radiated != ["EIRP"]:
+        raise OtherQuantity(f"is {radiated[0]}, which holds the antenna's gain: map it as erp, not as power")
+    if meaning.field == "tilt_deg" and re.search(r"down ?tilt|tilt down", " ".join(header_words(header))):
+        return replace(meaning, twist="negative")
+    datums = qualifiers.datums(declared or "") or qualifiers.datums(header)
+    if meaning.field in qualifiers.HEIGHT_FIELDS and datums and meaning.field not in datums:
+        raise OtherQuantity(f"is {datums[0]} by its name: map it as that, not as {meaning.field}")
+    return meaning
+
+
+def _angle(header: str, meaning: Meaning, declared: str | None) -> Meaning:
+    text, words = plain_text(header).lower(), header_words(header)
+    spaced = " ".join(words)
+    if re.search(r"\bd+[.,]mm", text) or (not declared and _MULTIPLIER.search(text)) or {"gon", "mas"} & set(words):
+        raise BadValue("names a form of angle that is not read")
+    form = next((form for pattern, form in _ANGLE_FORMS if re.search(pattern, spaced)), None)
+    if declared and not form and not re.match("deg|°", declared.lower()):
+        raise BadValue(
+            f'is given the unit "{declared}", but a position takes deg, deg W, deg S, dms, dm, arcsec or rad'
+        )
+    letters = qualifiers.header_hemispheres(header, meaning.field)
+    if letters == {"O"}:
+        raise BadValue("has an O, which is east in some languages and west in others")
+    backwards = bool(letters & set("SW")) and (len(letters) == 1 or bool(re.search(r"\+ ?[ws]|\b[ws] ?\+", text)))
+    signed = _SIGNED.search(text) and len(letters) == 1
+    twist = "negative" if backwards and not signed else None if declared else meaning.twist
+    return replace(meaning, form=form, twist=twist)
