@@ -2,7 +2,7 @@
 
 import pytest
 
-from rfzones.inputs.fields import ReceiverFields
+from rfzones.inputs.sites.families import receiver_fields
 
 
 def one(header, cell):
@@ -91,7 +91,7 @@ def test_an_unknown_word_in_brackets_is_warned_of(load):
 
 def test_densities_and_tilts(sites):
     header = "Limit dBm/Hz wide"
-    site = sites(one(header, -170), columns={"wideband_dbw_mhz": header}, model=ReceiverFields)[0]
+    site = sites(one(header, -170), columns={"wideband_dbw_mhz": header}, model=receiver_fields())[0]
     assert site["wideband_dbw_mhz"] == -140
     assert sites(one("Mech. down-tilt", 3), columns={"tilt_deg": "Mech. down-tilt"})[0]["tilt_deg"] == -3
 
