@@ -4,6 +4,7 @@ Numba notices a change only in a kernel's own file, not in the kernels it calls.
 all the source in the kernel's folder, and a kernel calls only kernels of its own folder.
 """
 
+import hashlib
 import os
 import pickle
 import sys
@@ -16,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import IndexDataCacheFile
 from numba.core.runtime import rtsys
 
 from rfzones.progress import reporter
@@ -43,22 +45,42 @@ event.register("numba:compile", _FirstCompilation())
 
 @cache
 def _kernel_dir(folder: Path) -> str:
-    name = "kernels-" + source_key(str(folder.relative_to(PACKAGE_DIR)))[:12]
+    name = "kernels-" + source_key(str(folder.relative_to(PACKAGE_DIR)), "jit.py")[:12]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return str(Path(chosen) / name)
     return str((folder / "__pycache__" if os.access(folder, os.W_OK) else cache_dir() / "kernels") / name)
 
 
+class _SealedFiles(IndexDataCacheFile):
+    """Numba's cache files, with a checksum. Machine code that is damaged, or is another signature's, would crash the
+    process; here it counts as absent, so Numba compiles the kernel again and replaces it."""
+
+    def save(self, key: object, data: object) -> None:
+        content = self._dump((key, data))
+        with suppress(OSError):  # a cache that cannot be written is no reason to stop a run
+            super().save(key, (hashlib.sha256(content).digest(), content))
+
+    def load(self, key: object) -> object:
+        with suppress(Exception):  # damage surfaces as nearly any error
+            digest, content = super().load(key)
+            if hashlib.sha256(content).digest() == digest:
+                stored_key, data = pickle.loads(content)
+                return data if stored_key == key else None
+        return None
+
+    def _load_index(self) -> dict[object, str]:
+        with suppress(Exception):
+            index = super()._load_index()
+            if set(index.values()) == {self._data_name(number + 1) for number in range(len(index))}:
+                return dict(index)
+        return {}
+
+
 def _load_quickly(cache: Any, signature: Any, context: Any) -> Any:
     """Numba's own loader first imports all that it could ever compile, SciPy included: 0.5 s that finished machine
-    code does not need. None makes Numba compile, which also replaces a damaged entry."""
+    code does not need."""
     rtsys.initialize(context)
-    try:
-        return cache._load_overload(signature, context)
-    except (OSError, EOFError, pickle.UnpicklingError):
-        with suppress(OSError):
-            cache.flush()
-        return None
+    return cache._load_overload(signature, context)
 
 
 def kernel(function: Function) -> Function:
@@ -74,6 +96,7 @@ def kernel(function: Function) -> Function:
     finally:
         config.CACHE_DIR = shared_dir
     if hasattr(getattr(compiled, "_cache", None), "_load_overload"):
+        compiled._cache._cache_file.__class__ = _SealedFiles
         compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
     return cast(Function, compiled)
 

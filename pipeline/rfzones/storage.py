@@ -18,6 +18,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 PACKAGE_DIR = Path(__file__).parent
+SOURCE_SUFFIXES = (".py", ".yaml", ".csv", ".json")
 _remembering = threading.RLock()
 
 
@@ -85,11 +86,30 @@ def content_key(*parts: object) -> str:
     return digest.hexdigest()[:32]
 
 
+def _source_digests() -> dict[str, str]:
+    """The SHA-256 of each file of code or of the catalogue. Line endings, which Git may change, do not count."""
+    digests = {}
+    for folder, folders, names in os.walk(PACKAGE_DIR):
+        folders[:] = [name for name in folders if name not in ("__pycache__", "bundled") and name[0] != "."]
+        for path in (Path(folder, name) for name in names if name.endswith(SOURCE_SUFFIXES) and name[0] != "."):
+            content = path.read_bytes().replace(b"\r\n", b"\n")
+            digests[path.relative_to(PACKAGE_DIR).as_posix()] = hashlib.sha256(content).hexdigest()
+    return digests
+
+
+_source_at_import = _source_digests()  # the code that runs here, even if an upgrade replaces it on disk
+
+
 @cache
-def source_key(*folders: str) -> str:
-    """A hash of the package's source in these folders, so that nothing cached outlives its code."""
-    files = sorted(path for folder in folders for path in (PACKAGE_DIR / folder).rglob("*.py"))
-    return content_key(*(hashlib.sha256(path.read_bytes()).hexdigest() for path in files))
+def source_key(*parts: str) -> str:
+    """A hash of the package's source in these folders or files, so that nothing cached outlives its code."""
+    starts = tuple("" if part == "." else f"{Path(part).as_posix()}/" for part in parts)
+    return content_key(*sorted(each for each in _source_at_import.items() if f"{each[0]}/".startswith(starts)))
+
+
+def source_has_changed() -> bool:
+    """Whether the package on disk is no longer the one that this process started with."""
+    return _source_digests() != _source_at_import
 
 
 def load_arrays(path: Path) -> dict[str, Any] | None:
