@@ -106,7 +106,7 @@ def test_a_stopped_run_leaves_earlier_results_and_resumes(studies, tmp_path, sto
 
 
 def test_a_scheduler_that_does_not_answer(studies, monkeypatch):
-    monkeypatch.setattr("rfzones.engine.running.scheduler.CONNECT_TIMEOUT_S", 0.5)
+    monkeypatch.setattr("rfzones.engine.running.cluster.CONNECT_TIMEOUT_S", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, but not listening
         with pytest.raises(rfzones.RfzonesError, match="No Dask scheduler answers"):
