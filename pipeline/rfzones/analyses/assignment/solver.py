@@ -11,10 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 
+from rfzones.analyses.assignment.interruptible import solve_exactly
 from rfzones.analyses.assignment.ledger import RELEASE_EVERY_REQUESTS, Budgets, Ledger
 from rfzones.arrays import Floats, Ints
+from rfzones.progress import reporter
 
 MAX_COEFFICIENTS = 1_000_000  # the least are left out, which relaxes the programme further
 LEAST_SHARE = 1e-7
@@ -121,8 +123,7 @@ class _Programme:
     def solve(self, seconds: float) -> tuple[Ints, float, bool]:
         """The chosen variables, lightest first; the most that any plan can grant; and whether time ran out."""
         ones = np.ones(len(self.request))
-        options = {"time_limit": seconds, "mip_rel_gap": 0}
-        found = milp(-ones, constraints=self.constraints, integrality=ones, bounds=Bounds(0, 1), options=options)
+        found = solve_exactly(seconds, c=-ones, constraints=self.constraints, integrality=ones, bounds=Bounds(0, 1))
         chosen = np.empty(0, int) if found.x is None else np.flatnonzero(found.x > 0.5)
         bound = found.get("mip_dual_bound")
         most = -bound if bound is not None and math.isfinite(bound) else math.inf
@@ -153,7 +154,8 @@ def grant_most(first_come: Ledger, preferences: list[Ints], time_limit_s: float)
     for _ in range(MAX_ROUNDS):
         if best.granted >= most or timed_out:
             break
-        chosen, bound, timed_out = programme.solve(max(deadline - time.monotonic(), 0.01))
+        with reporter().task(f"Seeking a plan that grants more than {best.granted:,}", None):
+            chosen, bound, timed_out = programme.solve(max(deadline - time.monotonic(), 0.01))
         most = math.floor(min(most, bound + 1e-6))
         best = max(best, _tried(programme, chosen, first_come, preferences, cut=True), key=lambda each: each.granted)
         timed_out |= time.monotonic() > deadline
