@@ -5,8 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import rasterio
+import rasterio.shutil
 import yaml
+from affine import Affine
 
 
 @pytest.fixture
@@ -90,3 +94,25 @@ def test_a_link_is_a_dependency_under_its_own_name(study, saved, command):
     Path("current.csv").symlink_to("march.csv")
     command("check", saved(study | {"receivers": "current.csv"}), "--dvc")
     assert stages()["study"]["deps"] == ["study.yaml", "current.csv"]
+
+
+def test_a_stage_depends_on_a_vrts_tiles_and_on_side_files(study, saved, command, tmp_path, monkeypatch):
+    """The cache is the project's own folder here, which must not make its terrain count as downloaded."""
+    monkeypatch.setenv("RFZONES_CACHE", str(tmp_path))
+    for folder in ("terrain", "mosaics"):
+        Path(folder).mkdir()
+    profile = {"width": 30, "height": 30, "count": 1, "dtype": "int16", "crs": "EPSG:4326"}
+    with rasterio.open("terrain/tile.tif", "w", transform=Affine(0.01, 0, 8.4, 0, -0.01, 47.6), **profile) as tile:
+        tile.write(np.full((30, 30), 450, "int16"), 1)
+    Path("terrain/tile.tif.aux.xml").write_text("<PAMDataset><Metadata><MDI key='a'>b</MDI></Metadata></PAMDataset>")
+    rasterio.shutil.copy(tmp_path / "terrain/tile.tif", tmp_path / "mosaics/all.vrt", driver="VRT")
+    tiles = {"terrain/tile.tif", "terrain/tile.tif.aux.xml"}
+    for source, files in (
+        ("terrain", set()),
+        ("terrain/tile.tif", tiles),
+        ("mosaics/all.vrt", tiles),
+        ("mosaics", tiles),
+    ):
+        Path("dvc.yaml").unlink(missing_ok=True)
+        assert command("check", saved(study | {"terrain": source}), "--dvc").code == 0
+        assert set(stages()["study"]["deps"]) == {"study.yaml", source, *files}
