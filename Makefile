@@ -4,13 +4,31 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: oakland test lint repro benchmark setup pin
+.PHONY: oakland test test-lowest test-python lint repro benchmark setup pin
 
 oakland: .venv/.installed
 	"$(BIN)/rfzones" run configs/oakland.yaml
 
 test: .venv/.installed-dev
 	"$(BIN)/pytest" -n 2 --dist loadfile
+
+# The tests with the lowest version of each dependency that pyproject.toml allows, and with the newest ones on another
+# Python. Each has an environment of its own under build/. TESTS is passed to pytest.
+TESTS ?= -n 2 --dist loadfile
+OTHER_PYTHON ?= python3.13
+
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/python -m pip install --quiet --disable-pip-version-check uv
+	build/lowest/bin/uv pip compile --quiet --python build/lowest/bin/python --resolution lowest-direct \
+		--no-annotate pyproject.toml --output-file build/lowest/versions.txt
+	build/lowest/bin/uv pip install --quiet --python build/lowest/bin/python -c build/lowest/versions.txt -e ".[dev,dvc]"
+	build/lowest/bin/python -m pytest $(TESTS)
+
+test-python:
+	$(OTHER_PYTHON) -m venv --clear build/python
+	build/python/bin/python -m pip install --quiet --disable-pip-version-check -e ".[dev,dvc]"
+	build/python/bin/python -m pytest $(TESTS)
 
 lint: .venv/.installed-dev
 	"$(BIN)/ruff" check .
