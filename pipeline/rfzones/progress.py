@@ -32,3 +32,12 @@ def reporting(to: Reporter) -> Iterator[None]:
         yield
     finally:
         _reporters.remove(to)
+
+
+def duration_text(seconds: float) -> str:
+    """Such as "40 s", "12 min" or "3.5 h"."""
+    if seconds < 100:
+        return f"{max(seconds, 1):.0f} s"
+    if seconds < 100 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:.1f} h" if seconds < 48 * 3600 else f"{seconds / 86_400:,.0f} days"

@@ -125,6 +125,7 @@ def explain(
     require_replaceable(plot, is_own_picture(plot), "--plot")
     with console.showing_progress():
         found = explain_link(study, at, emitter, receiver, terrain, plot)
+    console.use_utf8()
     (console.print_json if as_json else console.print_explanation)(found)
 
 
@@ -138,6 +139,7 @@ def loss(cases: Annotated[Path, typer.Argument(metavar="CASES.csv", show_default
 
     with console.showing_progress():
         rows = with_losses(cases)
+    console.use_utf8()
     csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
 
 
@@ -146,8 +148,10 @@ def catalog(
     type_id: Annotated[str | None, typer.Argument(metavar="[ID]", show_default=False)] = None,
 ) -> None:
     """List the receiver and emitter types, or show one with its sources."""
+    from rfzones.cli import console
     from rfzones.cli.catalog import print_catalog
 
+    console.use_utf8()
     print_catalog(type_id)
 
 

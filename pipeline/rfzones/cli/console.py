@@ -7,10 +7,11 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from rfzones.progress import Reporter, reporting
+from rfzones.cli.progress_log import ProgressLog
+from rfzones.progress import reporting
 
 if TYPE_CHECKING:
     from rfzones.analyses.base import Analysis
@@ -19,14 +20,7 @@ if TYPE_CHECKING:
 MOST_LINES = 12
 
 
-class _Lines(Reporter):
-    """For a log file: messages, but no bars."""
-
-    def say(self, message: str) -> None:
-        print(message, file=sys.stderr, flush=True)
-
-
-class _Bars(_Lines):
+class _Bars(ProgressLog):
     @contextmanager
     def task(self, label: str, total: float | None) -> Iterator[Callable[[float], None]]:
         from rich.console import Console
@@ -40,8 +34,15 @@ class _Bars(_Lines):
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    with reporting(_Bars() if sys.stderr.isatty() else _Lines()):
+    shown = _Bars() if sys.stderr.isatty() else ProgressLog()
+    with reporting(shown), nullcontext() if sys.stderr.isatty() else shown.running():
         yield
+
+
+def use_utf8() -> None:
+    """For a table, which other programs read: the locale's encoding would turn names into question marks."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
 
 
 def _wrapped(text: str, first: str = "") -> str:

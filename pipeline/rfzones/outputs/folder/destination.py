@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rfzones.errors import InputError, RfzonesError
 from rfzones.outputs.result import ResultContent
+from rfzones.progress import reporter
 from rfzones.storage import content_key, copy_permissions
 
 # What GIS programs and file managers leave beside files that were merely looked at.
@@ -46,7 +47,8 @@ def write_result(result: ResultContent, folder: Path) -> None:
         _clear_leftovers(target)
         staging.mkdir(parents=True)
         copy_permissions(target, staging)  # first, so that the files are as private, and inherit as they would there
-        write_files(result, staging)
+        with reporter().task("Writing the result", None):
+            write_files(result, staging)
         for path in sorted(staging.rglob("*"), reverse=True):
             copy_permissions(target / path.relative_to(staging), path)
         check_replaceable(folder)  # a file may have been added meanwhile

@@ -37,7 +37,7 @@ def write_files(result: ResultContent, folder: Path) -> None:
         if has_map:
             write_vectors(result, folder)
         scene = view_of(result) if has_map else None
-        pictures = _write_pictures(result, scene, folder)
+        pictures = _write_checked_pictures(result, scene, folder)
         interactive = map_data(result, scene, packing.result()) if scene else None
         credits = wording.credits(result.summary, scene.credits if scene else [])
         write_report(result, pictures, interactive, credits, folder / "report.html")
@@ -59,6 +59,19 @@ def _background() -> Iterator[ThreadPoolExecutor]:
         yield executor
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+def _write_checked_pictures(result: ResultContent, scene: MapView | None, folder: Path) -> Pictures:
+    """The pictures, with a warning in the summary if they could not show a name."""
+    from rfzones.outputs.pictures.figures import NO_FONT, font_warning, noting_undrawn
+
+    warnings = result.summary.get("warnings", [])
+    warnings[:] = [each for each in warnings if not each.startswith(NO_FONT)]  # from an earlier writing
+    with noting_undrawn() as undrawn:
+        pictures = _write_pictures(result, scene, folder)
+    if undrawn:
+        result.summary["warnings"] = [*warnings, font_warning(undrawn)]
+    return pictures
 
 
 def _write_pictures(result: ResultContent, scene: MapView | None, folder: Path) -> Pictures:

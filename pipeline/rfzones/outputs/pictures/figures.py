@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,18 +12,24 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import FontProperties, fontManager, get_font
+from matplotlib.text import Text
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from rfzones.errors import listed
 from rfzones.outputs.folder.ownership import PICTURE_AUTHOR
 from rfzones.outputs.palette import INK
+from rfzones.progress import reporter
 
 # For the scripts that Matplotlib's own font lacks; those that are installed are used.
 FALLBACK_FONTS = (
-    "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai", "Microsoft YaHei",
-    "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS",
+    "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai", "Noto Sans Bengali",
+    "Noto Sans Tamil", "Noto Sans Telugu", "Noto Sans Sinhala", "Noto Sans Ethiopic", "Noto Sans Khmer",
+    "Noto Sans Myanmar", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS",
 )  # fmt: skip
+NO_FONT = "No installed font can draw"
+_undrawn: ContextVar[list[str] | None] = ContextVar("undrawn", default=None)
 
 
 @cache
@@ -45,6 +52,37 @@ def _settings() -> dict[Any, Any]:
     }
 
 
+def _has_glyph(character: str) -> bool:
+    fonts = (get_font(fontManager.findfont(FontProperties(family=[name]))) for name in _settings()["font.family"])
+    return not character.isprintable() or any(font.get_char_index(ord(character)) for font in fonts)
+
+
+def _note_undrawn(figure: Figure) -> None:
+    words = [word for text in figure.findobj(Text) if text.get_visible() for word in text.get_text().split()]
+    undrawn = [word for word in dict.fromkeys(words) if not (word.isascii() or all(map(_has_glyph, word)))]
+    if (noted := _undrawn.get()) is not None:
+        noted += undrawn
+    elif undrawn:
+        reporter().say(font_warning(undrawn))
+
+
+def font_warning(words: list[str]) -> str:
+    return (
+        f"{NO_FONT} {listed(list(dict.fromkeys(word.strip('.,:;') for word in words)))}, which the pictures show as "
+        "boxes. Install the Noto fonts for that script, delete Matplotlib's fontlist cache, and run again."
+    )
+
+
+@contextmanager
+def noting_undrawn() -> Iterator[list[str]]:
+    """Yield a list that gathers the words for which the block's figures had no font."""
+    token = _undrawn.set(words := list[str]())
+    try:
+        yield words
+    finally:
+        _undrawn.reset(token)
+
+
 @contextmanager
 def png_figure(
     path: Path, width_px: int, height_px: int, dpi: int, backdrop: Image.Image | None = None
@@ -56,6 +94,7 @@ def png_figure(
         canvas = FigureCanvasAgg(figure)
         yield figure
         canvas.draw()
+        _note_undrawn(figure)
     path.parent.mkdir(parents=True, exist_ok=True)
     drawing = Image.fromarray(np.asarray(canvas.buffer_rgba()))
     picture = backdrop or Image.new("RGB", drawing.size, "white")
