@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic_core import PydanticKnownError
 
+from rfzones.inputs.quantities import Bandwidth, Beamwidth, Chirp, Duration, OffsetTable, within
+
 
 class Keys(BaseModel):
     """Refuses unknown keys and numbers that are not finite."""
@@ -32,15 +34,11 @@ def name_in(table: Mapping[str, object], *others: str) -> tuple[Any, Any]:
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
-Positive = Annotated[float, Field(gt=0)]
 Loss = Annotated[float, Field(ge=0, le=200)]
 Level = Annotated[float, Field(ge=-300, le=150)]
 Frequency = Annotated[float, Field(ge=1, le=300_000)]
-Bandwidth = Annotated[float, Field(gt=0, le=10_000)]
 Azimuth = Annotated[float, Field(ge=-360, le=360)]
 Elevation = Annotated[float, Field(ge=-90, le=90)]
-Share = Annotated[float, Field(gt=0, lt=100)]
-OffsetTable = Annotated[list[tuple[float, float]], Field(min_length=2)]
 
 
 class SiteFields(Keys):
@@ -61,9 +59,9 @@ class SiteFields(Keys):
     """A pattern's name, or the path of an MSI/Planet file or a table of gains."""
     gain_dbi: Annotated[float, Field(ge=-60, le=80)] | None = None
     """The peak gain of `antenna`; without one, the gain in all directions."""
-    beamwidth_deg: Annotated[float, Field(gt=0, le=360)] | None = None
-    elevation_beamwidth_deg: Annotated[float, Field(gt=0, le=180)] | None = None
-    diameter_m: Positive | None = None
+    beamwidth_deg: Beamwidth | None = None
+    elevation_beamwidth_deg: Annotated[float, within(0.005, 180)] | None = None
+    diameter_m: Annotated[float, within(0.001, 600)] | None = None
     pointing: Literal["fixed", "rotating", "tracking"] | None = None
     azimuth_deg: Azimuth | None = None
     """Clockwise from true north."""
@@ -81,15 +79,15 @@ class SignalFields(Keys):
     bandwidth_mhz: Bandwidth | None = None
     eirp_dbw: Level | None = None
     """Peak EIRP in the main beam."""
-    pulse_width_us: Positive | None = None
-    prf_hz: Positive | None = None
+    pulse_width_us: Duration | None = None
+    prf_hz: Annotated[float, within(1e-6, 1e10)] | None = None
     """Pulses, or bursts of pulses, a second."""
-    pulses_per_burst: Annotated[int, Field(ge=1)] | None = None
-    pulse_spacing_us: Positive | None = None
+    pulses_per_burst: Annotated[int, within(1, 1_000_000)] | None = None
+    pulse_spacing_us: Duration | None = None
     """From the start of one pulse of a burst to the start of the next."""
     pulse_shape: Literal["rectangular", "gaussian"] | None = None
-    rise_time_us: Positive | None = None
-    chirp_mhz: Annotated[float, Field(ge=0, le=10_000)] | None = None
+    rise_time_us: Duration | None = None
+    chirp_mhz: Chirp | None = None
     """The span of a linear sweep, centred on `frequency_mhz`."""
 
 
@@ -105,7 +103,7 @@ class EmitterFields(SignalFields, SiteFields):
     """Several pulses or carriers."""
     emission_mask: OffsetTable | None = None
     """Rows of [offset from the carrier in MHz, dB below the peak density]."""
-    rotation_rpm: Annotated[float, Field(ge=0)] | None = None
+    rotation_rpm: Annotated[float, within(0, 10_000)] | None = None
     blanked_sectors_deg: list[tuple[Azimuth, Azimuth]] | None = None
     """Rows of [from, to], clockwise, in which a rotating antenna is silent."""
     baseline: bool | None = None
@@ -128,5 +126,5 @@ class CommonReceiverFields(SiteFields):
     bandwidth_mhz: Bandwidth | None = None
     selectivity: OffsetTable | None = None
     """Rows of [offset from the centre in MHz, attenuation in dB]."""
-    noise_temperature_k: Positive | None = None
+    noise_temperature_k: Annotated[float, within(1, 1e9)] | None = None
     safety_margin_db: Loss | None = None

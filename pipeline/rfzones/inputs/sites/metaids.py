@@ -2,11 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
-
 from rfzones.criteria import rs1884
 from rfzones.criteria.metaids import MetAidProtection
-from rfzones.inputs.fields import Keys, Level, Share
+from rfzones.inputs.fields import Keys, Level
+from rfzones.inputs.quantities import RarePercent, Share, within
 from rfzones.inputs.sites.family import Family
 from rfzones.inputs.sites.site_types import Values, needed, offset_table
 
@@ -16,14 +15,14 @@ class MetAidFields(Keys):
     """`published` takes RS.1884's Tables 5 and 6 as printed."""
     long_term_dbw: Level | None = None
     data_loss_dbw: Level | None = None
-    data_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
+    data_loss_percent: RarePercent | None = None
     lock_loss_dbw: Level | None = None
-    lock_loss_percent: Annotated[float, Field(gt=0, lt=20)] | None = None
+    lock_loss_percent: RarePercent | None = None
     space_power_percent: Share | None = None
     space_time_percent: Share | None = None
-    sources: Annotated[int, Field(ge=1)] | None = None
+    sources: Annotated[int, within(1, 100_000)] | None = None
     """RS.1884's n: the number of systems of each class."""
-    enhanced_share: Annotated[float, Field(gt=0, le=1)] | None = None
+    enhanced_share: Annotated[float, within(1e-5, 1)] | None = None
     """RS.1884's y: the share of them enhanced at once."""
     pulse_power: Literal["peak", "mean"] | None = None
     """How a pulsed emitter counts against RS.1884's levels."""

@@ -3,12 +3,11 @@
 from functools import partial
 from typing import Annotated, Literal
 
-from pydantic import Field
-
 from rfzones.criteria import m1903, m2030
 from rfzones.criteria.rnss import RnssProtection
 from rfzones.errors import InputError
 from rfzones.inputs.fields import Keys, Level
+from rfzones.inputs.quantities import NoiseRatio, within
 from rfzones.inputs.sites.family import Family
 from rfzones.inputs.sites.site_types import Values, offset_table
 
@@ -26,17 +25,17 @@ _DISPLACES = {
 class RnssFields(Keys):
     saturation_dbw: Level | None = None
     survival_dbw: Level | None = None
-    recovery_us: Annotated[float, Field(ge=0)] | None = None
-    allowed_degradation_db: Annotated[float, Field(gt=0, le=100)] | None = None
+    recovery_us: Annotated[float, within(0, 1e7)] | None = None
+    allowed_degradation_db: Annotated[float, within(1e-6, 100)] | None = None
     max_noise_dbw_hz: Level | None = None
     """The highest N0,eff, under which the continuous interference still allowed is reported."""
-    n_lim: Annotated[float, Field(ge=0)] | None = None
+    n_lim: Annotated[float, within(0, 1000)] | None = None
     """M.2030's N_LIM: 0 for a blanker, 1 for a one-bit limiter."""
     baseline: Literal["table", "site"] | None = None
     """`site` replaces the table's baseline by the emitters marked `baseline`."""
-    baseline_pdc: Annotated[float, Field(ge=0, lt=1)] | None = None
-    baseline_r: Annotated[float, Field(ge=0)] | None = None
-    baseline_i0_n0: Annotated[float, Field(ge=0)] | None = None
+    baseline_pdc: Annotated[float, within(0, 0.9999)] | None = None
+    baseline_r: NoiseRatio | None = None
+    baseline_i0_n0: NoiseRatio | None = None
     weak_pulses: bool | None = None
     """False leaves out pulses below saturation, as M.2030's eq. 7a does."""
     chirp_skirts: bool | None = None

@@ -6,13 +6,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from rfzones.engine.paths.atmosphere import MAX_DELTA_N, MAX_N0
 from rfzones.engine.paths.models import AUTO, MODELS
-from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude, Positive, name_in
+from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude, name_in
+from rfzones.inputs.quantities import Offset, within
 from rfzones.inputs.study.kinds import ANALYSES
 from rfzones.inputs.study.satellite_keys import SimulationSettings, SystemSettings
 
-DeltaN = Annotated[float, Field(gt=0, le=MAX_DELTA_N)]
+DeltaN = Annotated[float, within(0.001, MAX_DELTA_N)]
 N0 = Annotated[float, Field(ge=150, le=MAX_N0)]
-TimePercent = Annotated[float, Field(gt=0, lt=100)]
+TimePercent = Annotated[float, within(1e-6, 99.9999)]
 Pressure = Annotated[float, Field(ge=300, le=1100)]
 Temperature = Annotated[float, Field(ge=-90, le=60)]
 
@@ -79,7 +80,7 @@ class RegionSource(Shorthand):
 
 class GridSettings(Keys):
     resolution_m: Annotated[float, Field(ge=0.01, le=500_000)]
-    radius_km: Annotated[float, Field(gt=0, le=7000)] | None = None
+    radius_km: Annotated[float, within(1e-5, 7000)] | None = None
     """The half-width of a square around each site."""
     bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     """West, south, east, north. West may exceed east, across 180°."""
@@ -103,7 +104,7 @@ class GridSettings(Keys):
 
 
 class SeparationSettings(Keys):
-    offsets_mhz: Annotated[list[float], Field(min_length=1, max_length=2000)] | None = None
+    offsets_mhz: Annotated[list[Offset], Field(min_length=1, max_length=2000)] | None = None
     """The candidate's frequency less the receiver's."""
     max_distance_km: Annotated[float, Field(gt=0.01, le=10_000)] = 2000.0
     lat: Latitude | None = None
@@ -121,9 +122,9 @@ class SeparationSettings(Keys):
 class AssignmentSettings(Keys):
     method: Literal["most", "first-come"] = "most"
     """The plan that grants the most requests, or the queue served in order."""
-    reuse_distance_km: Positive | None = None
+    reuse_distance_km: Annotated[float, within(1e-6, 40_000)] | None = None
     """The least distance between two emitters on one channel."""
-    time_limit_s: Positive = 15.0
+    time_limit_s: Annotated[float, within(1e-9, 1e9)] = 15.0
     """For the solver."""
 
 

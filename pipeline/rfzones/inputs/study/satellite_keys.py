@@ -13,9 +13,9 @@ from rfzones.inputs.fields import (
     Level,
     Longitude,
     Loss,
-    OffsetTable,
     SiteFields,
 )
+from rfzones.inputs.quantities import OffsetTable
 
 Band = tuple[Frequency, Frequency]
 Noise = Annotated[float, Field(ge=0, le=1e9)]

@@ -31,6 +31,7 @@ OMNI_DEG = 107.6
 SECTOR_DEG2 = 31_000
 """Gain times both beamwidths (F.1336-5, recommends 3.3)."""
 SMALLEST_DISH_WAVELENGTHS = 0.63
+GREATEST_GAIN_DBI = 95.0
 
 BEACON_GAIN_DBI = 9.0
 BEACON_SHAPE_DB = (
@@ -93,7 +94,13 @@ def named_pattern(
         "f1336-sector": _sector,
         "beacon": _beacon,
     }
-    return builders.get(known, _radar)(figures)
+    pattern = builders.get(known, _radar)(figures)
+    if pattern.peak_gain_dbi > GREATEST_GAIN_DBI:
+        raise InputError(
+            f'antenna "{known}" would have {pattern.peak_gain_dbi:.0f} dBi, which is beyond any real one. '
+            "Check diameter_m, the beamwidths and their units."
+        )
+    return pattern
 
 
 def _beacon(given: _Figures) -> Pattern:
