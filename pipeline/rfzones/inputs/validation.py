@@ -78,6 +78,8 @@ def _name(keys: Keys) -> str:
 
 def _remedy(error: ErrorDetails) -> str:
     kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if 0 < context.get("ge", 0) < 1 and isinstance(value, int | float) and value <= 0:
+        return f"It must be more than 0, and at least {context['ge']:g}."
     for bound, words in _BOUNDS.items():
         if bound in context:
             return f"It must be {words} {context[bound]:g}."
