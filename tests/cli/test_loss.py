@@ -100,3 +100,38 @@ def test_a_mixed_land_and_sea_path_from_the_terrain_file_onward(command, tmp_pat
         by_zone[water] = losses(command, tmp_path, case).loss_db[0]
     assert by_zone["inland"] - by_zone["sea"] > 2
     assert rfzones.run(study).tables["links"].loss_db[0] == pytest.approx(by_zone["sea"], abs=0.1)
+
+
+PATH = {"model": "p452", "frequency_mhz": 1227.6, "tx_height_m": 30, "rx_height_m": 10, "distance_km": 150}
+PATH |= {"latitude": 37.5, "delta_n": 45, "n0": 325}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "meant"),
+    [
+        ("time_pct", 50, "time_percent"),
+        ("p (%)", 50, "time_percent"),
+        ("Zeitanteil", "50 %", "time_percent"),
+        ("tiem_precent", 50, "time_percent"),
+        ("profile_file", "hill", "profile"),
+        ("Schnitt", "hill.csv", "profile"),
+        ("plane", "H", "polarization"),
+        ("TxAntGain", 30, "tx_gain_dbi"),
+        ("temp_k", 280, "temperature_c"),
+    ],
+)
+def test_a_misnamed_column_does_not_fall_back_on_a_default(command, tmp_path, header, cell, meant):
+    shown = losses(command, tmp_path, PATH | {header: cell})
+    assert shown.code == 2
+    assert f'column "{header}" is not read. Did you mean "{meant}"?' in shown.err
+
+
+def test_other_columns_pass_through_beside_the_ones_they_resemble(command, tmp_path):
+    extra = {"time_percent": 50, "sea_pct": 0, "id": "A", "operator": "B", "measured_db": 190}
+    assert list(losses(command, tmp_path, PATH | extra)) == [*PATH, *extra, "loss_db"]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("surface", "sea"), ("ground_cover_m", 20)])
+def test_a_misnamed_column_of_a_profile(command, tmp_path, header, cell):
+    (tmp_path / "p.csv").write_text(f"distance_km,height_m,{header}\n0,0,{cell}\n5,0,{cell}\n")
+    assert f'column "{header}" is not read' in losses(command, tmp_path, PATH | {"profile": "p.csv"}).err

@@ -9,17 +9,33 @@ from pydantic import Field
 
 from rfzones.engine.paths.model import Profile, PropagationModel, SinglePath
 from rfzones.engine.paths.models import MODELS
-from rfzones.errors import InputError, raise_problems, suggestion
+from rfzones.errors import InputError, raise_problems
 from rfzones.geo.terrain import COASTAL, INLAND, SEA
 from rfzones.inputs.fields import Frequency, Keys, Latitude, name_in
 from rfzones.inputs.study import ranges
 from rfzones.inputs.study.keys import N0, DeltaN, Pressure, Temperature, TimePercent
 from rfzones.inputs.tables import Records, read_records
+from rfzones.inputs.tables.near_misses import Likeness, refuse_near_misses
 from rfzones.inputs.validation import validate
 
 ZONES = {"inland": INLAND, "coastal": COASTAL, "sea": SEA, "a2": INLAND, "a1": COASTAL, "b": SEA}
 LONGEST_PROFILE_KM = 10_000.0
 _WORDS = ("model", "polarization", "profile")
+_GAIN = Likeness(r"\w*gain\w*|dbi|dbd|g[tr]x?")
+_COAST = Likeness(r"\w*coast\w*|shore\w*|dc[tr]")
+_CASE_LIKENESSES = {
+    "time_percent": Likeness(r"p|perc\w*|pct|pc|prob\w*|timep\w*", r"[\d.,]+ ?%"),
+    "polarization": Likeness(r"pol|polar\w*", r"[hv]|hor\w*|ver(t\w*)?"),
+    "profile": Likeness(r"prof|\w*profil\w*|terrain|dem", r".+\.(csv|tsv|txt|xlsx?|ods)"),
+    **dict.fromkeys(("tx_gain_dbi", "rx_gain_dbi"), _GAIN),
+    **dict.fromkeys(("tx_coast_km", "rx_coast_km"), _COAST),
+    "pressure_hpa": Likeness(r"press\w*|[hk]pa|mbar"),
+    "temperature_c": Likeness(r"temp|temper\w*|celsius|kelvin"),
+}
+_PROFILE_LIKENESSES = {
+    "clutter_m": Likeness(r"\w*clut\w*|\w*cover|canopy|trees?|buildings?|vegetation|obstacles?"),
+    "zone": Likeness(r"\w*zones?|climat\w*|sea|water", "|".join([*ZONES, "land", "coast", "water"])),
+}
 Height = Annotated[float, Field(ge=0, le=100_000)]
 Length = Annotated[float, Field(ge=0)]
 
@@ -51,13 +67,7 @@ def read_cases(path: Path) -> tuple[Records, list[tuple[PropagationModel, Single
     records = read_records(path)
     if not records.rows:
         raise InputError(f"{path.name} has no rows. Add one for each path.")
-    for header, key in zip(records.header, records.keys, strict=True):
-        stem = key.rpartition("_")[0] if key.endswith(("_ghz", "_khz", "_ft", "_m", "_km", "_dbd")) else key
-        ours = [name for name in Case.model_fields if name.startswith(f"{stem}_") and name not in records.keys]
-        if key not in Case.model_fields and (ours or key == "polarisation"):
-            raise InputError(
-                f'{path.name}: column "{header}" is not read. {suggestion(key, ours or Case.model_fields)}'
-            )
+    refuse_near_misses(records, Case.model_fields, _CASE_LIKENESSES)
     cases, problems, profiles = [], [], dict[Path, Profile]()
     for row in range(len(records.rows)):
         try:
@@ -119,6 +129,7 @@ def read_profile(path: Path) -> Profile:
     if wrong := misnamed + [key for key in known[:2] if key not in records.keys]:
         problem = "is not read" if misnamed else "is missing"
         raise InputError(f'{path.name}: column "{wrong[0]}" {problem}. Name the columns {", ".join(known)}.')
+    refuse_near_misses(records, known, _PROFILE_LIKENESSES)
     rows = range(len(records.rows))
     if len(rows) < 2:
         raise InputError(f"{path.name} has fewer than two points. Give one for each end, and those between.")

@@ -23,6 +23,7 @@ from rfzones.inputs.study.document import Document, document_from, load_document
 from rfzones.inputs.study.environment import TERRAIN_WORDS, environment_of
 from rfzones.inputs.study.keys import COMMON_KEYS, StudyFile, TerrainSettings
 from rfzones.inputs.study.kinds import ANALYSES
+from rfzones.inputs.study.remote_sites import remote_warnings
 from rfzones.inputs.tables import SiteRow, SiteTable, read_site, read_sites
 from rfzones.inputs.validation import validate
 
@@ -97,7 +98,8 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
     study = Study(document, settings, env, Builder(), own_file + files, warnings, resolved)
     for note in document.notes:
         study.builder.assume(note)
-    _add_sites(study, {key: _read(study, key) for key in _SITE_KEYS if getattr(settings, key)})
+    _add_sites(study, {key: _read(study, key) for key in _SITE_KEYS if getattr(settings, key) and key != "emitters"})
+    study.warnings += remote_warnings(study.emitters + study.requests, study.receivers)
     return study
 
 
@@ -128,12 +130,14 @@ def _read(study: Study, key: str) -> Sequence[SiteRow[Any]]:
         row = read_site(*where)
         study.resolved[key] = row.fields.model_dump(mode="json", exclude_none=True)
         return [row]
-    return recorded(study, key, read_sites(*where))
+    tuned_mhz = [each.protection.tuned_mhz for each in study.all_receivers] if key == "emitters" else None
+    return recorded(study, key, read_sites(*where, tuned_mhz))
 
 
 def recorded(study: Study, key: str, table: SiteTable[Any]) -> Sequence[SiteRow[Any]]:
     """A table's rows, once its files, notes and sites are in the study's record."""
     study.files += table.files
+    study.warnings += table.warnings
     for note in table.notes:
         study.builder.assume(note)
     if len(table.rows) <= MAX_RESOLVED_SITES:
@@ -178,6 +182,8 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     study.receiver = next(iter(build("receiver", build_receiver)), None)
     raise_problems(problems if "receiver" in rows else [])
     co_channel_mhz = study.receiver.protection.tuned_mhz if study.receiver else None
+    if study.settings.emitters:  # only now, since a register may be cut to the receivers' frequencies
+        rows["emitters"] = _read(study, "emitters")
     study.emitters = build("emitters", partial(build_emitter, tuned_mhz=None))
     study.requests = build("requests", partial(build_emitter, tuned_mhz=next(iter(channels_mhz), None)))
     study.candidate = next(iter(build("candidate", partial(build_emitter, tuned_mhz=co_channel_mhz))), None)
@@ -210,7 +216,7 @@ def _site_problems(study: Study) -> list[tuple[Emitter | Receiver, str | None]]:
     env, models = study.env, study.models
     sites: list[Emitter | Receiver] = [*study.all_receivers, *study.all_emitters]
     found = [(site, ranges.height_problem(site.position, env, models)) for site in sites]
-    found += [(each, ranges.frequency_problem(each.frequency_mhz, models)) for each in study.all_emitters]
+    found += [(each, ranges.emission_problem(each.frequency_mhz, models)) for each in study.all_emitters]
     for receiver in study.all_receivers:
         rarest = min(receiver.protection.time_percents(math.inf))
         if math.isfinite(rarest):

@@ -23,6 +23,11 @@ def frequency_problem(
     return _outside(name, frequency_mhz, {each.short_title: each.frequency_range_mhz for each in models})
 
 
+def emission_problem(frequency_mhz: float, models: Iterable[PropagationModel]) -> str | None:
+    problem = frequency_problem(frequency_mhz, models)
+    return problem and f"{problem} A table takes `leave_out: [out_of_band]`, or a range under `where`."
+
+
 def time_problem(time_percent: float, models: Iterable[PropagationModel], name: str = "time_percent") -> str | None:
     return _outside(name, time_percent, {each.short_title: each.time_range_percent for each in models})
 

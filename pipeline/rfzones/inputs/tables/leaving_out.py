@@ -1,6 +1,6 @@
 """The rows of a register that are left out on request, and their count."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,9 +8,6 @@ import numpy as np
 from rfzones.errors import listed
 from rfzones.inputs.tables.batch import Batch
 from rfzones.inputs.tables.source import Reason
-
-TunedMhz = Callable[[], Sequence[float]]
-"""Gives the frequencies of a study's receivers. It is called only for a table that asks to be cut to them."""
 
 FAR_RATIO = 2.0
 """An emission is far out of band if all of it lies more than an octave from every receiver's frequency."""
@@ -73,6 +70,7 @@ def _is_out_of_band(batch: Batch, tuned_mhz: Sequence[float]) -> np.ndarray:
     )
     half_mhz = np.nan_to_num(widths_mhz).max(axis=0) / 2
     far = np.logical_and.reduce([frequency_mhz > 0, *(_is_empty(batch, name) for name in _WIDER_THAN_ITS_BAND)])
+    far &= bool(tuned_mhz)
     for one_mhz in set(tuned_mhz):
         far &= (frequency_mhz + half_mhz < one_mhz / FAR_RATIO) | (frequency_mhz - half_mhz > one_mhz * FAR_RATIO)
     return far

@@ -1,12 +1,11 @@
 """Sites from what a study holds: a list, a table's path, a table with its mapping, or a mix."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
 
 from rfzones.errors import InputError, raise_problems
-from rfzones.inputs.tables.leaving_out import TunedMhz
 from rfzones.inputs.tables.positions import strays
 from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
 from rfzones.inputs.tables.table import read_table
@@ -20,9 +19,12 @@ def read_site(mapping: Any, model: type[M], base_dir: Path, place: Place) -> Sit
 
 
 def read_sites(
-    source: Any, model: type[M], base_dir: Path, place: Place, tuned_mhz: TunedMhz | None = None
+    source: Any, model: type[M], base_dir: Path, place: Place, tuned_mhz: Sequence[float] | None = None
 ) -> SiteTable[M]:
-    """Sites that each have a unique id, a lat and a lon. `place` locates keys below `source` in the study."""
+    """Sites that each have a unique id, a lat and a lon. `place` locates keys below `source` in the study.
+
+    `tuned_mhz` are the receivers' frequencies, to which a table of emitters may ask to be cut.
+    """
     if isinstance(source, list) and source:
         return _read_list(source, model, base_dir, place, tuned_mhz)
     if _is_table(source):
@@ -43,7 +45,7 @@ def _is_table(source: Any) -> bool:
 
 
 def _read_list(
-    entries: list[Any], model: type[M], base_dir: Path, place: Place, tuned_mhz: TunedMhz | None
+    entries: list[Any], model: type[M], base_dir: Path, place: Place, tuned_mhz: Sequence[float] | None
 ) -> SiteTable[M]:
     rows: list[SiteRow[M]] = []
     written: list[SiteRow[M]] = []

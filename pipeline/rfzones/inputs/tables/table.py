@@ -14,7 +14,7 @@ from rfzones.inputs.tables import mapping, positions
 from rfzones.inputs.tables.batch import Batch, Packed, centre_bands, joined
 from rfzones.inputs.tables.files import open_sheet
 from rfzones.inputs.tables.joins import joined_sheet
-from rfzones.inputs.tables.leaving_out import LeftOut, TunedMhz
+from rfzones.inputs.tables.leaving_out import LeftOut
 from rfzones.inputs.tables.mapping import Column
 from rfzones.inputs.tables.neighbours import Neighbours, ParsedColumn
 from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, NumberStyle, is_number, unambiguous
@@ -66,16 +66,15 @@ class FileRows(Sequence[SiteRow[M]]):
 
 
 def read_table(
-    source: TableSource, model: type[M], base_dir: Path, place: Place, tuned_mhz: TunedMhz | None = None
+    source: TableSource, model: type[M], base_dir: Path, place: Place, tuned_mhz: Sequence[float] | None = None
 ) -> SiteTable[M]:
     _check_source(source, place)
     if "out_of_band" in source.leave_out and tuned_mhz is None:
         raise InputError(f"{place('leave_out')}: only `emitters` can be out of band. Use a range under `where`.")
-    bands_mhz = tuned_mhz() if tuned_mhz and "out_of_band" in source.leave_out else ()
-    reader = _Reader(source, model, base_dir, place, bands_mhz)
+    reader = _Reader(source, model, base_dir, place, tuned_mhz or ())
     reader.scan()
     if (marks := reader.marks).is_revised():  # a late row has shown what the earlier rows' marks mean
-        reader = _Reader(source, model, base_dir, place, bands_mhz)
+        reader = _Reader(source, model, base_dir, place, tuned_mhz or ())
         reader.marks = marks
         reader.scan()
     return reader.table()
