@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from rfzones.errors import InputError
 from rfzones.inputs.tables.mapping import Column
 from rfzones.inputs.tables.numbers import BadValue, NumberStyle
@@ -36,8 +38,9 @@ class Condition:
             return [cell in kept for cell in cells]
         values = parse_cells(cells, self.column.meaning, style)[0]
         self.undecided += values.count(None)
-        inside = {one for low, high in self.ranges for one in set(values) if one is None or low <= one <= high}
-        return [value in inside for value in values]
+        numbers = np.array(values, dtype=float)
+        outside = [(numbers < low) | (numbers > high) for low, high in self.ranges]
+        return (~np.logical_and.reduce(outside)).tolist()
 
 
 def conditions(

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import compress, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, Generic, overload
 
@@ -30,6 +31,9 @@ from rfzones.inputs.tables.zeros import zero_warnings
 from rfzones.inputs.validation import Place, describe, shown
 
 BATCH_ROWS = 2000
+
+Columns = list[tuple[str, ...]] | dict[int, tuple[str, ...]]
+"""Some rows' cells, by the index of their column."""
 
 _DEFAULT_ANTENNA = "antenna is the default"
 """Marks the rows whose antenna file lies beside the study, not beside the table."""
@@ -108,19 +112,25 @@ class _Reader(Generic[M]):
         self.total = self.unnamed = 0
 
     def scan(self) -> None:
+        tested = [condition.column for condition in self.conditions]
+        numeric = {
+            one.indices[0]: one for one in tested + self.plan.columns if one.meaning.shape in ("number", "angle")
+        }
+        needed = [index for column in (*self.plan.columns, *tested) for index in column.indices]
         while rows := list(islice(self.sheet.rows, BATCH_ROWS)):
             self.total += len(rows)
-            self._learn_marks(rows)
-            for condition in self.conditions:
-                column = condition.column
-                style = self.marks.style(column.indices[0]) if condition.ranges else NumberStyle()
-                rows = list(compress(rows, condition.keeps(self._cells(column, rows), style)))
-            if rows:
+            table = dict(
+                zip(needed, zip(*map(itemgetter(*needed), map(itemgetter(1), rows)), strict=True), strict=True)
+            )
+            for column in numeric.values():  # from every row, so that a value does not depend on which rows are kept
+                self._learn_marks(column, table)
+            for_each = [one.keeps(self._cells(one.column, table), self._style(one.column)) for one in self.conditions]
+            if rows := list(compress(rows, map(all, zip(*for_each, strict=True)))) if for_each else rows:
                 self.batches.append(self._batch(rows).packed())
 
     def table(self) -> SiteTable[M]:
-        sheet, sites = self.sheet, joined(self.batches)
-        folders = [self.base_dir if flag else self.file.path.parent for flag in sites.take(_DEFAULT_ANTENNA)]
+        sheet, sites, table_dir = self.sheet, joined(self.batches), self.file.path.parent
+        folders = [self.base_dir if flag else table_dir for flag in sites.take(_DEFAULT_ANTENNA)]
         self._raise_problems(sites, self.total)
         files = [*sheet.files, self.frame.geoid] if isinstance(self.frame.geoid, Path) else sheet.files
         warnings = sheet.warnings + self.left_out.warnings(sheet.name, sheet.row_word)
@@ -128,13 +138,14 @@ class _Reader(Generic[M]):
         rows = FileRows(self.model, sites, f"{sheet.name}, {sheet.row_word}", folders)
         return SiteTable(rows, files, self._notes(len(sites), self.total), warnings)
 
-    def _learn_marks(self, rows: list[Row]) -> None:
-        """From every row, so that a site's value does not depend on which others are kept."""
-        for column in dict.fromkeys([*self.plan.columns, *(condition.column for condition in self.conditions)]):
-            if column.meaning.shape in ("number", "angle") and not self.source.decimal:
-                cells = [cells[index] for index in column.indices for _, cells in rows]
-                cells = unambiguous(cells) if self.sheet.typed else cells
-                self.marks.learn(column.indices[0], cells, degrees=column.meaning.shape == "angle")
+    def _learn_marks(self, column: Column, table: Columns) -> None:
+        for index in column.indices:
+            cells = unambiguous(table[index]) if self.sheet.typed else table[index]
+            self.marks.learn(column.indices[0], cells, degrees=column.meaning.shape == "angle")
+
+    def _style(self, column: Column) -> NumberStyle:
+        numeric = column.meaning.shape in ("number", "list", "pairs")
+        return self.marks.style(column.indices[0]) if numeric else NumberStyle()
 
     def _batch(self, rows: list[Row]) -> Batch:
         batch = self._parsed(rows)
@@ -158,10 +169,8 @@ class _Reader(Generic[M]):
         first: dict[str, Column] = {}
         parsed = []
         for column in sorted(self.plan.columns, key=lambda column: column.meaning.rank):
-            cells = self._cells(column, rows)
-            numeric = column.meaning.shape in ("number", "list", "pairs")
-            style = self.marks.style(column.indices[0]) if numeric else NumberStyle()
-            values, bad = parse_cells(cells, column.meaning, style)
+            cells = self._cells(column, table)
+            values, bad = parse_cells(cells, column.meaning, self._style(column))
             parsed.append(ParsedColumn(column, cells, values))
             earlier = first.setdefault(column.meaning.field, column)
             if bad:
@@ -173,9 +182,9 @@ class _Reader(Generic[M]):
         self.neighbours.see(batch.numbers, table, parsed)
         return batch
 
-    def _cells(self, column: Column, rows: list[Row]) -> Sequence[str]:
+    def _cells(self, column: Column, table: Columns) -> Sequence[str]:
         shape = column.meaning.shape
-        parts = [[cells[index] for _, cells in rows] for index in column.indices]
+        parts: list[Sequence[str]] = [table[index] for index in column.indices]
         if self.sheet.typed and shape in ("number", "list", "angle"):
             parts = list(map(unambiguous, parts))
         if len(parts) == 1:
