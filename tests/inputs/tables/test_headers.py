@@ -19,7 +19,10 @@ def one(header, cell):
                 *("Мощность, Вт", "功率(瓦)", "Output/W", "watts_out", "Power (W) at 1575 MHz", "L band power (W) 2"),
             )
         ),
-        *(("power_dbw", header, 50) for header in ("OutputkW", "Pout kW nominal", "LEISTUNG_KW_1", "Leistung2kW")),
+        *(
+            ("power_dbw", header, 50)
+            for header in ("Output (kWatts)", "OutputkW", "Pout kW nominal", "LEISTUNG_KW_1", "Leistung2kW")
+        ),
         *(("power_dbw", header, 70) for header in ("PoutdBmMax", "W band power dBm", "Pout dB(mW)", "dBm")),
         *(("power_dbw", header, 100) for header in ("Power w/ amplifier", "Output (dB)", "Power (max)", "Power A")),
         ("power_w", "PoutmW", -10),
@@ -39,6 +42,10 @@ def one(header, cell):
             for header in ("Maximum ERP (W)", "E.R.P. total", "MaxERPWatts", "Effective radiated power", "PAR (W)")
         ),
         ("eirp_dbw", "TXERPW", 22.15),
+        ("eirp_w", "STATIONERP", 22.15),
+        ("eirp_w", "kWERP", 52.15),
+        ("height_agl_m", "Mast'", 30.48),
+        ("eirp_dbw", "Antwerp", 100),
         ("eirp_w", "EMRP", 24.77),
         *(("eirp_w", header, 20) for header in ("TransmitterPower", "POWERPEAK", "Puissance par secteur")),
         ("erp_w", "Licensed e.i.r.p.", 20),
@@ -56,6 +63,9 @@ def test_what_a_header_says_is_honoured_wherever_it_stands(sites, key, header, v
     [
         ("eirp_dbw", "Level (dBW/MHz)", "cannot be converted"),
         ("eirp_dbw", "Level dBm per 4 kHz", "cannot be converted"),
+        ("eirp_dbw", "eirp_dbw_4khz", "cannot be converted"),
+        ("frequency_mhz", "Freq kc/s", "cannot be converted"),
+        ("height_agl_m", "ANT_HT_F", "may be in ft or m"),
         ("eirp_dbw", "Field (dBµV/m)", "cannot be converted"),
         ("eirp_w", "Level (dB)", "cannot be converted"),
         ("eirp_dbw", "Level (W or dBm)", "may be in w or dbm"),
@@ -89,7 +99,8 @@ def test_an_unknown_word_in_brackets_is_warned_of(load):
     assert 'is read in m. If "fathoms" is another unit' in warning
 
 
-def test_densities_and_tilts(sites):
+def test_densities_gains_and_tilts(sites):
+    assert sites(one("dB over dipole", 10), columns={"gain_dbi": "dB over dipole"})[0]["gain_dbi"] == 12.15
     header = "Limit dBm/Hz wide"
     site = sites(one(header, -170), columns={"wideband_dbw_mhz": header}, model=receiver_fields())[0]
     assert site["wideband_dbw_mhz"] == -140
@@ -116,6 +127,10 @@ def test_a_cell_may_say_erp_or_its_datum(sites, refusal):
         ("Latitud Sur", "Longitud Oeste", "33.5,70.5", (-33.5, -70.5)),
         ("Breite (N/S)", "Lng (+E/-W)", "-33.5,-70.5", (-33.5, -70.5)),
         ("Lat (D M S)", "Lon (west negative)", "33 30 0,-70.5", (33.5, -70.5)),
+        ("SLAT", "WLONG", "33.5,70.5", (-33.5, -70.5)),
+        ("Latitude - South", "Lon (W positive; E negative)", "33.5,70.5", (-33.5, -70.5)),
+        ("Lat (- for S)", "LON_W84", "-33.5,70.5", (-33.5, 70.5)),
+        ("Lat (S-)", "Lon (east negative)", "-33.5,70.5", (-33.5, -70.5)),
         ("Lat DDMMSS", "Lon DDDMMSS", "333000,-83000", (33.5, -8.5)),
         ("Lat (arcsec)", "Lon (rad)", "120600,0.7853981633974483", (33.5, 45)),
     ],

@@ -14,6 +14,7 @@ from rfzones.inputs.tables import table
         ("a,b,c,d,e,lat,lon", "N,W,x,y,z,33.5,70.5", '"b"'),
         ("LON_FLAG,b,c,d,lat,lon", "West,x,y,z,33.5,70.5", "LON_FLAG"),
         ("Quadrant,b,c,d,lat,lon", "SE,x,y,z,33.5,70.5", "Quadrant"),
+        ("lat,Longitude (W),Side", "40.5,8.5,E", "Side"),
         ("lat,Bm,lon,Lm", "47,30,8,15", "Bm"),
         ("lat,lon,eirp_dbw,Einheit", "47.5,8.5,30,W", "Einheit"),
         ("lat,lon,eirp_dbw,x,y,u", "47.5,8.5,30,a,b,kW", '"u"'),
@@ -60,6 +61,11 @@ def test_both_remedies_work_and_a_late_row_counts(sites, refusal, monkeypatch):
     assert "`columns: {eirp: [P, u]}`" in message
     assert [site["eirp_dbw"] for site in sites(text, columns={"eirp": ["P", "u"]})] == [30, 20]
     assert [site["eirp_dbw"] for site in sites(text, columns={"eirp_dbw": "P"}, ignore=["u"])] == [30, 100]
+
+
+def test_a_range_does_not_drop_a_row_whose_unit_is_unread(refusal):
+    text = "lat,lon,F,u\n1,2,1200,MHz\n1,2,1.2,GHz\n"
+    assert 'row 3: "u" is "GHz"' in refusal(text, columns={"frequency_mhz": "F"}, where={"F": {"min": 1000}})
 
 
 def test_a_third_column_says_erp_or_eirp(sites):

@@ -80,6 +80,7 @@ def save_one_cell(path, header, value, pattern):
         ("lon", -8.25, '0.0"°E";0.0"°W"', -8.25),
         ("lon", 8.25, r"\W\ 0.0°", -8.25),
         ("lon", "8.25", '@" W"', -8.25),
+        ("lon", "8,25", '0.00"°W"', -8.25),
         ("height_agl_m", 100, '#,##0_ "ft AGL"', 30.48),
         ("eirp_dbw", -30, '0 "dBm";[Red]0 "dBm"', -60),
         ("eirp_dbw", 100, 'General" W ERP"', 22.15),

@@ -20,7 +20,9 @@ _NO_UNIT = Unit("", "unknown", 1)
 
 _TOKEN = re.compile(r"[^\W\d_]+|[°%]")
 _BRACKET = re.compile(r"[(\[{]([^)\]}]*)")
-_PER = re.compile(r"(?: ?/ ?|[ _]per[ _]|[ _](?=[kmg]?hz))([\d.,]*) ?([^\W\d_]+)", re.IGNORECASE)
+_PER = re.compile(
+    r"(?: ?/ ?|[ _]per[ _]|[ _](?:in[ _])?(?=(?:[134]0*[ _]?)?[kmg]?hz))([\d.,]*)[ _]?([^\W\d_]+)", re.IGNORECASE
+)
 _NUMBER_BEFORE = re.compile(r"(?<![^\W_])(\d\d+|\d*[.,]\d+) ?$")
 _MULTIPLIER = re.compile(
     r"(?<![a-z])[x×*] ?(10+|0[.,]0*1)(?!\d)|10[\^*]|\b1e\d|'000|\b10+'?s\b|\b1/10"
@@ -40,7 +42,8 @@ _ANGLE_FORMS: tuple[tuple[str, AngleForm], ...] = (
     (r"\barc ?sec|\btotal sec", "arcsec"),
     (r"\brad(ians?)?\b", "rad"),
 )
-_SIGNED = re.compile(r"neg|minus|[(\[ ]- ?=? ?[wso]|(west|south|\b[ws]) ?(=|is)? ?(-[)\] ]|-$|-ve|<)", re.IGNORECASE)
+_PLUS = re.compile(r"\+|\bpositiv|\bpos\b(?!_)[.)]|\bplus\b|> ?0")
+_MINUS = re.compile(r"\bneg|\bminus\b|-ve\b|< ?0|(?:^|\s)-(?:$|\w| ?=| for| is)|^ ?-|[=nswe]-$")
 
 
 class OtherQuantity(BadValue):
@@ -118,13 +121,16 @@ def _unknown_brackets(header: str) -> Iterator[str]:
         known = text.casefold() in _REMARKS.split() or qualifiers.without(text) != text
         if text.rstrip(".").isalpha() and not known and not (len(text) == 1 and text.isascii()):
             yield text
-        elif text in ("'", '"'):
-            yield text  # feet and inches, or minutes and seconds
 
 
 def _mentions(header: str, wanted: Unit, stems: Iterable[str]) -> Iterator[_Mention]:
     text = re.sub(r"(?i)\bdB ?\( ?(?=[kmu]?[WV]|m\b)", "(dB", plain_text(header))
     text = re.sub(r"\bw/o?(?= )", "with", text)
+    text = re.sub(r"(?<![A-Za-z])([kKmM])[Ww](?i:atts?)", r"\1W", text)
+    if wanted.kind == "length":
+        text = re.sub(r"(?<=[a-z ])'(?!\w)|\('\)", " (ft)", text)
+    if wanted.kind == "gain" and re.search(r"(?i)(over|above|re|to|ref\w*)\W+(a )?(half.wave )?dipol", text):
+        text += " (dBd)"
     brackets = [found.span(1) for found in _BRACKET.finditer(text)]
     tokens = list(_TOKEN.finditer(text))
     read_to = 0
@@ -137,6 +143,8 @@ def _mentions(header: str, wanted: Unit, stems: Iterable[str]) -> Iterator[_Ment
         found = [
             _Mention(unit, len(units) == 1 and _is_plain(token[0], unit, wanted, bracketed, last)) for unit in units
         ]
+        if token[0] in "Ff" and wanted.kind == "length" and (last or bracketed):
+            found = [_Mention(UNITS["ft"], False)]
         found = found or list(_glued(token[0], wanted, stems, text.isupper(), token is tokens[-1]))
         per = _PER.match(text, token.end())
         if per and (compound := _compound(token[0], found, per[1], per[2].casefold())):
@@ -156,7 +164,7 @@ def _spelt(token: str, all_capitals: bool) -> list[Unit]:
         return [UNITS["megawatt"]] if token == "MW" and not all_capitals else [UNITS["milliwatt"], UNITS["megawatt"]]
     if word in UNITS:
         return [UNITS[word]]
-    return [_NO_UNIT] * bool(re.fullmatch(r"db[ump][vwa]?m?|[umk]v|mrad|mils?|gon|fl", word))
+    return [_NO_UNIT] * bool(re.fullmatch(r"db[ump][vwa]?m?|[umk]v|mrad|mils?|gon|fl|linear", word))
 
 
 def _is_plain(token: str, unit: Unit, wanted: Unit, bracketed: bool, last: bool) -> bool:
@@ -178,7 +186,7 @@ def _glued(token: str, wanted: Unit, stems: Iterable[str], all_capitals: bool, l
         *((word, True) for word in _GLUED.findall(lower)),
         *((word, True) for word in re.findall(r"[km]W(?![a-z])", token)),
         *((part, _is_plain(part, wanted, wanted, False, last and part == parts[-1])) for part in parts),
-        *((word, False) for word in re.findall(r"(?:(?<![aiou])ft|[km]w|km|hz)(?=agl|a?m?sl|$)", lower)),
+        *((word, False) for word in re.findall(r"(?:(?<![aeiou])ft|[km]w|km|hz)(?=agl|a?m?sl|$)", lower)),
     ]
     for word, sure in readings:
         if units := [unit for unit in _spelt(word, all_capitals) if unit.kind == wanted.kind]:
@@ -188,7 +196,7 @@ def _glued(token: str, wanted: Unit, stems: Iterable[str], all_capitals: bool, l
 
 def _compound(token: str, found: list[_Mention], count: str, below: str) -> Unit | None:
     """One unit per another. "Height/m" and "dBi/dBd" are no such thing."""
-    above = found[0].unit if found else _NO_UNIT if token == "V" else None
+    above = found[0].unit if found else _NO_UNIT if re.fullmatch("V|[kMG]?c", token) else None
     if above is None or below not in UNITS or UNITS[below].kind == above.kind:
         return None
     return UNITS.get(f"{above.name}_{UNITS[below].name}", _NO_UNIT) if count in ("", "1") else _NO_UNIT
@@ -220,10 +228,22 @@ def _angle(header: str, meaning: Meaning, declared: str | None) -> Meaning:
         raise BadValue(
             f'is given the unit "{declared}", but a position takes deg, deg W, deg S, dms, dm, arcsec or rad'
         )
-    letters = qualifiers.header_hemispheres(header, meaning.field)
+    backwards = _counts_backwards(header, meaning.field)
+    twist = "negative" if backwards else meaning.twist if backwards is None and not declared else None
+    return replace(meaning, form=form, twist=twist)
+
+
+def _counts_backwards(header: str, axis: str) -> bool | None:
+    """Whether south or west is positive, as in "Longitude W" or "(east negative)". None if the header is silent."""
+    letters = qualifiers.header_hemispheres(header, axis)
     if letters == {"O"}:
         raise BadValue("has an O, which is east in some languages and west in others")
-    backwards = bool(letters & set("SW")) and (len(letters) == 1 or bool(re.search(r"\+ ?[ws]|\b[ws] ?\+", text)))
-    signed = _SIGNED.search(text) and len(letters) == 1
-    twist = "negative" if backwards and not signed else None if declared else meaning.twist
-    return replace(meaning, form=form, twist=twist)
+    text = plain_text(header).lower().replace("+/-", "")
+    rules = set()
+    for clause in re.split(r"[,;/()\[\]]", text) if len(letters) > 1 else re.split(r"[()\[\]]", text):
+        named = (qualifiers.header_hemispheres(clause, axis) if len(letters) > 1 else letters) - {"O"}
+        signs = [positive for positive, sign in ((True, _PLUS), (False, _MINUS)) if sign.search(clause)]
+        rules |= {(letter in "SW") == positive for letter in named for positive in signs}
+    if len(rules) > 1:
+        raise BadValue("does not say plainly which hemisphere is positive")
+    return rules.pop() if rules else bool(letters & set("SW")) if len(letters) == 1 else None

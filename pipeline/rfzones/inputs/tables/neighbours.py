@@ -16,7 +16,7 @@ from rfzones.inputs.tables.numbers import is_number, plain_text, split_unit
 from rfzones.inputs.tables.qualifiers import AXIS_LETTERS, header_words
 from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, Unit, squash
 from rfzones.inputs.tables.values import is_blank
-from rfzones.inputs.tables.worksheet import Worksheet
+from rfzones.inputs.tables.worksheet import Columns, Row, Worksheet, columns_of
 from rfzones.inputs.validation import shown
 
 MAX_DISTINCT = 40
@@ -72,10 +72,15 @@ class Neighbours:
         }
         """The columns that may yet be an angle's minutes or seconds, and whether they have held more than 0."""
 
-    def see(self, numbers: list[int], table: list[tuple[str, ...]], parsed: list[ParsedColumn]) -> None:
-        self.numeric |= {index for index, cells in enumerate(table) if is_number(next(filter(None, cells), ""))}
+    def see(self, rows: list[Row], parsed: list[ParsedColumn]) -> None:
+        numbers = [number for number, _ in rows]
+        for index, cells in enumerate(zip(*(cells for _, cells in rows[:20]), strict=True)):
+            self.numeric |= {index} if is_number(next(filter(None, cells), "")) else set()
+        parts = (index for column, found in self.parts.items() if found for index in (column.indices[-1], *found))
+        table = columns_of(rows, {*self.watched, *parts})
         for column, candidates in self.parts.items():
-            self._see_parts(table[column.indices[-1]], candidates, table)
+            if candidates:
+                self._see_parts(table[column.indices[-1]], candidates, table)
         for index, watch in list(self.watched.items()):
             counts = Counter(table[index])
             watch.counts += counts
@@ -112,8 +117,8 @@ class Neighbours:
         )
 
     @staticmethod
-    def _see_parts(whole: Sequence[str], candidates: dict[int, bool], table: list[tuple[str, ...]]) -> None:
-        if candidates and not all(re.fullmatch(r"-?\d{1,3}([.,]0*)?°?|-?", cell) for cell in set(whole)):
+    def _see_parts(whole: Sequence[str], candidates: dict[int, bool], table: Columns) -> None:
+        if not all(re.fullmatch(r"-?\d{1,3}([.,]0*)?°?|-?", cell) for cell in set(whole)):
             candidates.clear()
         for index in list(candidates):
             pairs = {pair for pair in zip(whole, table[index], strict=True) if not is_blank(pair[1])}
@@ -132,7 +137,8 @@ class Neighbours:
     def _contradicts(self, index: int, cell: str, column: Column) -> bool:
         marker, meaning = self._marker(index, cell), column.meaning
         if meaning.shape == "angle":
-            return bool(set(marker.hemispheres) & set(AXIS_LETTERS[meaning.field][1:]))
+            letters = AXIS_LETTERS[meaning.field]
+            return bool(set(marker.hemispheres) & set(letters[0] if meaning.twist else letters[1:]))
         if not meaning.wanted or meaning.twist == "designator":
             return False
         if marker.radiated and meaning.field in ("eirp_dbw", "power_dbw"):
@@ -209,7 +215,7 @@ def _is_open(column: Column, neighbour: str, cell: str, value: Any) -> bool:
     if value is None:
         return False
     if column.meaning.shape == "angle":
-        return bool(0 < value <= 180)
+        return bool(value < 0 if column.meaning.twist else 0 < value <= 180)
     written, marker = split_unit(plain_text(cell))[1], _marker(neighbour)
     if marker.radiated or marker.datum or not marker.unit:
         return qualifiers.without(written) == written

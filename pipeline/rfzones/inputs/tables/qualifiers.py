@@ -11,7 +11,7 @@ HEIGHT_FIELDS = ("height_agl_m", "height_amsl_m", "height_ellipsoid_m")
 
 _RADIATED_WORDS = {
     "EIRP": r"\w*eirp\w*|\bpire\b|эиим|isotrop",
-    "ERP": r"\b(?:max(?:imum)?|peak|tx|ant(?:enna)?|total|mean|avg)?erp(?:max|min|[hv]|value|power)?(?:{units})?\b"
+    "ERP": r"(?<!antw)erp(?:max|min|[hv])?(?:{units})?\b|\berp"
     r"|\beff\w* rad\w* (?:power|pwr)|\bapparente?\b|\baparente\b|\bэим\b",
     "EMRP": r"\bemrp\b|\bmonopole rad",
 }
@@ -66,10 +66,10 @@ def hemispheres(cell: str) -> str:
 
 
 def header_hemispheres(header: str, axis: str) -> set[str]:
-    text = re.sub(r"(?i)\bd\W+m\W+s\b|'s\b|\bu\.s\b|\bw/ |\b([юз])\. ([шд])", r"\1\2", plain_text(header))
+    text = re.sub(r"(?i)\bd\W+m\W+s\b|'s\b|\bu\.s\b|\bw/ |\bw ?84|\b([юз])\. ([шд])", r"\1\2", plain_text(header))
     words = header_words(text)
     words += [found[1] for word in words if (found := re.search(r"(?:lat|long?|itude|deg)(south|west|w)$", word))]
-    words += [found[1] for word in words if (found := re.match(r"(south|west)l[ao]", word))]
+    words += [found[1] for word in words if (found := re.match(r"(south|west|w|s)(?:lat|lon)", word))]
     if axis == "lat" and re.search(r"[a-z]S$", text):  # the FAA's LatitudeS is in seconds
         words = words[:-1]
     return {_HEMISPHERES[word] for word in words if word in _HEMISPHERES} & set(AXIS_LETTERS[axis])

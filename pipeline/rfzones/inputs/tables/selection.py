@@ -10,9 +10,10 @@ import numpy as np
 
 from rfzones.errors import InputError
 from rfzones.inputs.tables.mapping import Column
+from rfzones.inputs.tables.neighbours import ParsedColumn
 from rfzones.inputs.tables.numbers import BadValue, NumberStyle
 from rfzones.inputs.tables.source import TableSource
-from rfzones.inputs.tables.values import NoUnit, parse_cells, parse_value
+from rfzones.inputs.tables.values import NoUnit, parse_value
 from rfzones.inputs.tables.vocabulary import Meaning, Vocabulary
 from rfzones.inputs.tables.worksheet import Worksheet
 from rfzones.inputs.validation import Place, shown
@@ -30,15 +31,16 @@ class Condition:
     undecided: int = 0
     """How many cells were no number, and so could not be held against the ranges."""
 
-    def keeps(self, cells: Sequence[str], style: NumberStyle) -> list[bool]:
-        """A cell that cannot be shown to lie outside the ranges is kept."""
+    def matching(self, cells: Sequence[str]) -> list[bool]:
         self.offered.update(cells[:200] if len(self.offered) < 20 else ())
-        if not self.ranges:
-            kept = set(filter(self.matches, set(cells)))
-            return [cell in kept for cell in cells]
-        values = parse_cells(cells, self.column.meaning, style)[0]
-        self.undecided += values.count(None)
-        numbers = np.array(values, dtype=float)
+        kept = set(filter(self.matches, set(cells)))
+        return [cell in kept for cell in cells]
+
+    def in_range(self, parsed: ParsedColumn) -> list[bool]:
+        """A cell that cannot be shown to lie outside the ranges is kept."""
+        self.offered.update(parsed.cells[:20] if len(self.offered) < 20 else ())
+        self.undecided += parsed.values.count(None)
+        numbers = np.array(parsed.values, dtype=float)
         outside = [(numbers < low) | (numbers > high) for low, high in self.ranges]
         return (~np.logical_and.reduce(outside)).tolist()
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import compress, islice
-from operator import itemgetter
 from pathlib import Path
 from typing import Any, Generic, overload
 
@@ -25,15 +24,12 @@ from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource, as_
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.values import NoUnit, is_blank, parse_cells
 from rfzones.inputs.tables.vocabulary import vocabulary_of
-from rfzones.inputs.tables.worksheet import Row
+from rfzones.inputs.tables.worksheet import Columns, Row, columns_of
 from rfzones.inputs.tables.written import Written, agree
 from rfzones.inputs.tables.zeros import zero_warnings
 from rfzones.inputs.validation import Place, describe, shown
 
 BATCH_ROWS = 2000
-
-Columns = list[tuple[str, ...]] | dict[int, tuple[str, ...]]
-"""Some rows' cells, by the index of their column."""
 
 _DEFAULT_ANTENNA = "antenna is the default"
 """Marks the rows whose antenna file lies beside the study, not beside the table."""
@@ -101,6 +97,7 @@ class _Reader(Generic[M]):
         self.plan = mapping.plan_columns(self.sheet, source, vocabulary, set(self.defaults), place)
         self.conditions = conditions(self.sheet, source, self.plan.columns, vocabulary, place)
         self.neighbours = Neighbours(self.sheet, self.plan.columns, self.plan.ignored)
+        self.range_neighbours = Neighbours(self.sheet, self.plan.columns, self.plan.ignored)
         self.left_out = LeftOut(source.leave_out, tuned_mhz)
         self.marks = DecimalMarks(source.decimal, self.sheet.semicolons)
         reads_geometry = any(column.label == self.sheet.columns.get("x") for column in self.plan.columns)
@@ -112,21 +109,28 @@ class _Reader(Generic[M]):
         self.total = self.unnamed = 0
 
     def scan(self) -> None:
-        tested = [condition.column for condition in self.conditions]
-        numeric = {
-            one.indices[0]: one for one in tested + self.plan.columns if one.meaning.shape in ("number", "angle")
-        }
-        needed = [index for column in (*self.plan.columns, *tested) for index in column.indices]
+        columns = [condition.column for condition in self.conditions] + self.plan.columns
+        numeric = {column.indices[0]: column for column in columns if column.meaning.shape in ("number", "angle")}
         while rows := list(islice(self.sheet.rows, BATCH_ROWS)):
             self.total += len(rows)
-            table = dict(
-                zip(needed, zip(*map(itemgetter(*needed), map(itemgetter(1), rows)), strict=True), strict=True)
-            )
+            table = columns_of(rows, {index for column in columns for index in column.indices})
             for column in numeric.values():  # from every row, so that a value does not depend on which rows are kept
                 self._learn_marks(column, table)
-            for_each = [one.keeps(self._cells(one.column, table), self._style(one.column)) for one in self.conditions]
-            if rows := list(compress(rows, map(all, zip(*for_each, strict=True)))) if for_each else rows:
+            if rows := self._selected(rows, table):
                 self.batches.append(self._batch(rows).packed())
+
+    def _selected(self, rows: list[Row], table: Columns) -> list[Row]:
+        """A range must not drop a row whose unit or hemisphere stands unread in another column."""
+        kept, ranged = [], []
+        for condition in self.conditions:
+            column = condition.column
+            cells = self._cells(column, table)
+            if condition.ranges:
+                ranged.append(ParsedColumn(column, cells, parse_cells(cells, column.meaning, self._style(column))[0]))
+            kept.append(condition.in_range(ranged[-1]) if condition.ranges else condition.matching(cells))
+        if ranged:
+            self.range_neighbours.see(rows, [parsed for parsed in ranged if parsed.column in self.plan.columns])
+        return list(compress(rows, map(all, zip(*kept, strict=True)))) if kept else rows
 
     def table(self) -> SiteTable[M]:
         sheet, sites, table_dir = self.sheet, joined(self.batches), self.file.path.parent
@@ -164,7 +168,7 @@ class _Reader(Generic[M]):
 
     def _parsed(self, rows: list[Row]) -> Batch:
         batch = Batch([number for number, _ in rows])
-        table = list(zip(*(cells for _, cells in rows), strict=True))
+        table = columns_of(rows, {*self.plan.doubts, *(index for one in self.plan.columns for index in one.indices)})
         self.column_problems |= {text: None for index, text in self.plan.doubts.items() if any(table[index])}
         first: dict[str, Column] = {}
         parsed = []
@@ -179,7 +183,7 @@ class _Reader(Generic[M]):
                 batch.values[column.meaning.field] = list(values)
             else:
                 _merge(batch, earlier, column, values)
-        self.neighbours.see(batch.numbers, table, parsed)
+        self.neighbours.see(rows, parsed)
         return batch
 
     def _cells(self, column: Column, table: Columns) -> Sequence[str]:
@@ -232,7 +236,10 @@ class _Reader(Generic[M]):
             at = f"{self.sheet.place(number)} ({name})"
             problems += [(number, f"{at}: {problem}") for problem in sites.problems.get(number, ())]
         problems.sort(key=lambda problem: problem[0])
-        raise_problems([*self.column_problems, *self.neighbours.problems(), *(problem for _, problem in problems)])
+        of_columns = dict.fromkeys(
+            [*self.column_problems, *self.neighbours.problems(), *self.range_neighbours.problems()]
+        )
+        raise_problems([*of_columns, *(problem for _, problem in problems)])
         if not total:
             raise InputError(f"{self.sheet.name} has a header but no sites. Add at least one.")
         if not sites:

@@ -3,10 +3,11 @@
 import re
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from rfzones.inputs.validation import shown
 
 Row = tuple[int, list[str]]
 """A row's number as a spreadsheet shows it, and its cells."""
+Columns = dict[int, tuple[str, ...]]
+"""Some rows' cells, by the index of their column."""
 Recognise = Callable[[str], bool]
 """Whether a cell is the name of a column that the caller can use."""
 
@@ -95,6 +98,12 @@ class HeaderGuess:
     as_wide_as_next: bool
     names: int
     earliness: int
+
+
+def columns_of(rows: list[Row], indices: Iterable[int]) -> Columns:
+    """Only these columns of the rows, in one pass over them."""
+    picked = (*indices, 0, 0)  # itemgetter gives a tuple only for two or more
+    return dict(zip(picked, zip(*map(itemgetter(*picked), map(itemgetter(1), rows)), strict=True), strict=True))
 
 
 def guess_header(rows: Sequence[list[str]], recognise: Recognise) -> HeaderGuess | None:
@@ -180,7 +189,7 @@ def _names_above_numbers(first: list[list[str]], numbered: list[int]) -> int:
 
 def _is_unit_row(cells: list[str]) -> bool:
     written = [squash(cell) for cell in cells if cell.strip("-–")]
-    return bool(written) and all(unit in UNITS or unit in (MILLI_OR_MEGA, "dms") for unit in written)
+    return bool(written) and all(unit in UNITS or unit in (MILLI_OR_MEGA, "dms", "min") for unit in written)
 
 
 def _data_rows(sheet: Worksheet, rows: Iterator[Row], header: list[str]) -> Iterator[Row]:

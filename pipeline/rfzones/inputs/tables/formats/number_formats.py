@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from rfzones.inputs.tables.numbers import Formatted, typed_text, unambiguous
+from rfzones.inputs.tables.numbers import Formatted, is_number, typed_text, unambiguous
 from rfzones.inputs.tables.units import tidy
 
 _TOKEN = re.compile(
@@ -30,8 +30,11 @@ def cell_shown(value: Any, pattern: str) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         text = str(value).strip().removesuffix(" 00:00:00")
         if isinstance(value, str):
-            section = _sections(pattern)[-1]
-            return with_words(text, text, section.texts) if text and "@" in pattern else text
+            if "@" in pattern:
+                return with_words(text, text, _sections(pattern)[-1].texts) if text else text
+            section = _sections(pattern)[0]  # a number typed as text is still in the unit of its column's format
+            plain = is_number(text) and len(section.texts) == 2 and section.divisor == 1 and not section.condition
+            return with_words(text, text, section.texts) if plain else text
         quoted = "".join(re.findall(r'"([^"]*)"', pattern))  # an angle may be kept as hours, minutes and seconds
         return with_words(text, text, ["", "".join(re.findall("[NSEW]", quoted))])
     if pattern.endswith("%"):
