@@ -21,6 +21,8 @@ from rfzones.inputs.validation import shown
 
 MAX_DISTINCT = 40
 """A column with more different values than this is no column of units or hemispheres."""
+MAX_UNMARKED = 10_000
+"""Nor is one that has filled this many cells without one of them."""
 MARKED_SHARE = 0.6
 """Of a column's filled cells. A column of compass points has half of them on either axis."""
 
@@ -65,6 +67,8 @@ class Neighbours:
         self.watched = {index: _Watch() for index in unread}
         self.words = [set(header_words(name)) - UNITS.keys() if sheet.headed else set() for name in sheet.header]
         self.numeric: set[int] = set()
+        self.unknown = set(range(len(sheet.header))) - self.read
+        """Unread columns not yet seen to hold numbers or words."""
         self.parts = {
             column: {index: False for index in unread if index == column.indices[-1] + 1 or self._shared(index, column)}
             for column in columns
@@ -74,8 +78,10 @@ class Neighbours:
 
     def see(self, rows: list[Row], parsed: list[ParsedColumn]) -> None:
         numbers = [number for number, _ in rows]
-        for index, cells in enumerate(zip(*(cells for _, cells in rows[:20]), strict=True)):
-            self.numeric |= {index} if is_number(next(filter(None, cells), "")) else set()
+        for index in self.unknown.copy():
+            if first := next((cells[index] for _, cells in rows[:20] if not is_blank(cells[index])), ""):
+                self.unknown.remove(index)
+                self.numeric |= {index} if is_number(first) else set()
         parts = (index for column, found in self.parts.items() if found for index in (column.indices[-1], *found))
         table = columns_of(rows, {*self.watched, *parts})
         for column, candidates in self.parts.items():
@@ -84,15 +90,21 @@ class Neighbours:
         for index, watch in list(self.watched.items()):
             counts = Counter(table[index])
             watch.counts += counts
-            if len(watch.counts) > MAX_DISTINCT:
+            if len(watch.counts) > MAX_DISTINCT or self._is_unmarked(index):
                 del self.watched[index]
                 continue
             for one in parsed:
                 against = {cell for cell in counts if self._contradicts(index, cell, one.column)}
                 if against and one.column not in watch.clashes:
-                    rows = zip(numbers, table[index], one.cells, one.values, strict=True)
-                    hits = (row[:2] for row in rows if row[1] in against and _is_open(one.column, *row[1:]))
+                    pairs = zip(numbers, table[index], one.cells, one.values, strict=True)
+                    hits = (row[:2] for row in pairs if row[1] in against and _is_open(one.column, *row[1:]))
                     watch.clashes |= {one.column: hit} if (hit := next(hits, None)) else {}
+
+    def _is_unmarked(self, index: int) -> bool:
+        filled = {cell: count for cell, count in self.watched[index].counts.items() if not is_blank(cell)}
+        if sum(filled.values()) < MAX_UNMARKED or self.words[index] & _UNIT_WORDS:
+            return False
+        return not any(self._marker(index, cell).kinds() for cell in filled)
 
     def problems(self) -> Iterator[str]:
         for index, watch in self.watched.items():
@@ -175,7 +187,7 @@ class Neighbours:
             after = other == index + 1 and other in alike and not letter
             return len(self.words[index] & self.words[other]), 2 if other == index - 1 else after
 
-        best = max(map(claim, {*alike, *(self.numeric - self.read)}))
+        best = max(map(claim, {*alike, *self.numeric}))
         return claim(column.indices[0]) == best and not (letter and best == (0, 0))
 
     def _is_hemisphere_of(self, index: int, column: Column) -> bool:

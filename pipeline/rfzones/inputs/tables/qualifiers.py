@@ -66,7 +66,9 @@ def hemispheres(cell: str) -> str:
 
 
 def header_hemispheres(header: str, axis: str) -> set[str]:
-    text = re.sub(r"(?i)\bd\W+m\W+s\b|'s\b|\bu\.s\b|\bw/ |\bw ?84|\b([юз])\. ([шд])", r"\1\2", plain_text(header))
+    text = re.sub(
+        r"(?i)\bd\W+m\W+s\b|'s\b|\bu\.s\b|\bw/ |(?<![a-z])w ?84|\b([юз])\. ([шд])", r"\1\2", plain_text(header)
+    )
     words = header_words(text)
     words += [found[1] for word in words if (found := re.search(r"(?:lat|long?|itude|deg)(south|west|w)$", word))]
     words += [found[1] for word in words if (found := re.match(r"(south|west|w|s)(?:lat|lon)", word))]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import compress, islice
+from itertools import chain, compress, islice
 from pathlib import Path
 from typing import Any, Generic, overload
 
@@ -30,6 +30,8 @@ from rfzones.inputs.tables.zeros import zero_warnings
 from rfzones.inputs.validation import Place, describe, shown
 
 BATCH_ROWS = 2000
+SCAN_ROWS = 250
+"""Few enough for their cells to stay in the processor's cache while they are tested."""
 
 _DEFAULT_ANTENNA = "antenna is the default"
 """Marks the rows whose antenna file lies beside the study, not beside the table."""
@@ -109,15 +111,19 @@ class _Reader(Generic[M]):
         self.total = self.unnamed = 0
 
     def scan(self) -> None:
+        kept = chain.from_iterable(self._kept_rows())
+        while rows := list(islice(kept, BATCH_ROWS)):
+            self.batches.append(self._batch(rows).packed())
+
+    def _kept_rows(self) -> Iterator[list[Row]]:
         columns = [condition.column for condition in self.conditions] + self.plan.columns
         numeric = {column.indices[0]: column for column in columns if column.meaning.shape in ("number", "angle")}
-        while rows := list(islice(self.sheet.rows, BATCH_ROWS)):
+        while rows := list(islice(self.sheet.rows, min(SCAN_ROWS, BATCH_ROWS))):
             self.total += len(rows)
             table = columns_of(rows, {index for column in columns for index in column.indices})
             for column in numeric.values():  # from every row, so that a value does not depend on which rows are kept
                 self._learn_marks(column, table)
-            if rows := self._selected(rows, table):
-                self.batches.append(self._batch(rows).packed())
+            yield self._selected(rows, table)
 
     def _selected(self, rows: list[Row], table: Columns) -> list[Row]:
         """A range must not drop a row whose unit or hemisphere stands unread in another column."""

@@ -210,7 +210,8 @@ def _data_rows(sheet: Worksheet, rows: Iterator[Row], header: list[str]) -> Iter
                 continue
         after_gap = False
         if cells != header:
-            sheet.shapes[len(cells), any(cells[named:]), any(cells[width:])].append(number)
+            long = len(cells) > named
+            sheet.shapes[len(cells), long and any(cells[named:]), long and any(cells[width:])].append(number)
             last = number, cells if len(cells) == width else (cells + [""] * width)[:width]
             yield last
     if _TOTAL.fullmatch(last[1][0]) and all(is_number(cell) for cell in last[1][1:] if cell):
