@@ -92,7 +92,7 @@ class Analysis(ABC):
     def require_terrain(self, fans: Sequence[Fan], *points: tuple[Floats, Floats]) -> None:
         """Fetch or refuse the terrain for these paths and points, and note what it drew on."""
         coverage = require_paths(self.env, self.study.models, fans, *points)
-        self.warnings[:0] = coverage.notes
+        self.warnings[:0] = coverage.warnings
         self.terrain_files = list(coverage.files)
 
     def count_paths(self, models: Ints) -> None:

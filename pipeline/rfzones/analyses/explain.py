@@ -54,7 +54,7 @@ def explain_link(
     station = min(stations, key=lambda each: np.nan_to_num(each.judgement.margin_db))
     row = rows[int(np.argmin(np.nan_to_num(station.alone_db[rows])))]
     found = _described(study, station, emitter_set, row, plot)
-    return found | {"warnings": [*coverage.notes, *station.coupling.caveats]}
+    return found | {"warnings": [*coverage.warnings, *station.coupling.caveats]}
 
 
 def _sites(study: Study, at: str | None, emitter_id: str | None) -> tuple[list[Receiver], list[Any]]:

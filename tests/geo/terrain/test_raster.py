@@ -122,6 +122,8 @@ def test_the_gap_in_a_vrt_without_nodata_is_not_zero(tmp_path, write_square, ter
     lat, lon = ROW_20_COLUMN_30
     assert terrain(path).ground_m(lat, [lon, lon + 0.1, lon + 0.2]) == pytest.approx([730, np.nan, 730], nan_ok=True)
     assert set(terrain(path).require(lat, lon).files) == {path, *members}
+    assert terrain(path).covers(lat, [lon, lon + 0.1]).tolist() == [True, False]
+    assert terrain(path).surroundings((-99, 38, -98.7, 38.1)).ground_m(lat, lon + 0.1) > 500
     write_square(members[0], RAMP + 1)
     assert terrain(path).ground_m(lat, lon) == pytest.approx(731)
     members[1].unlink()

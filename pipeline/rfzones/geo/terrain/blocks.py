@@ -14,6 +14,7 @@ from rfzones.geo.terrain.lattice import Box, Lattice
 from rfzones.geo.terrain.memory import SizedCache
 from rfzones.geo.terrain.mosaic import Patch, render
 from rfzones.geo.terrain.overlays import Clutter, RadioClimate
+from rfzones.geo.terrain.raster import Raster
 from rfzones.geo.terrain.sources import RasterSource, Source, WorldSource
 from rfzones.geo.terrain.spec import INLAND
 from rfzones.geo.terrain.voids import VoidLimits, extend_edges, find_voids, interpolated_m
@@ -135,7 +136,7 @@ class Ground:
 
 def _measured(source: RasterSource, patch: Patch, shore: Shore, marks: NDArray[np.uint8]) -> tuple[Floats, Bools]:
     """A source's heights, mended and marked; and where its no-data would be its own, finer, coastline."""
-    height_m, covered = _rendered(source, patch, shore)
+    height_m, covered = _rendered(source.under(patch), patch, shore)
     blank_coast = covered & (shore.seaward >= BESIDE_OCEAN)
     if (zero := (height_m == 0) & (shore.seaward == FAR)).any():
         lats, lons = np.broadcast_arrays(*patch.positions)
@@ -154,7 +155,7 @@ def _fill_voids(source: RasterSource, patch: Patch, height_m: Floats, holes: Boo
     for halo in FIRST_HALO, max(limits.length + 1, FIRST_HALO):
         around = Patch(patch.lattice, patch.box.grown(halo))
         inner = patch.box.within(around.box)
-        wider_m, covered = _rendered(source, around, shore_at(*around.positions))
+        wider_m, covered = _rendered(source.near(around.bounds), around, shore_at(*around.positions))
         voids, unjudged = find_voids(wider_m, covered, limits)
         if not (unjudged[inner] & holes).any():
             break
@@ -163,7 +164,7 @@ def _fill_voids(source: RasterSource, patch: Patch, height_m: Floats, holes: Boo
     return filled
 
 
-def _rendered(source: RasterSource, patch: Patch, shore: Shore) -> tuple[Floats, Bools]:
-    height_m, covered = render(source.near(patch.bounds), patch, smooth=True)
+def _rendered(rasters: list[Raster], patch: Patch, shore: Shore) -> tuple[Floats, Bools]:
+    height_m, covered = render(rasters, patch, smooth=True)
     height_m[shore.impossible(height_m)] = np.nan
     return height_m, covered

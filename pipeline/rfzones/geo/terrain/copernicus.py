@@ -10,9 +10,10 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.errors import InputError, RfzonesError, suggestion
 from rfzones.geo.terrain.download import Forbidden, Interrupted, get, undownloadable
+from rfzones.geo.terrain.headers import read_header
 from rfzones.geo.terrain.landmask import is_open_sea, land_mask
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds, Lattice, degree_lattice
-from rfzones.geo.terrain.raster import Raster, Reading, opened, read_header
+from rfzones.geo.terrain.raster import Raster, Reading, opened
 from rfzones.geo.terrain.sources import RasterSource, copernicus_credit, turned
 from rfzones.geo.terrain.spec import TerrainSpec
 from rfzones.geo.terrain.tiles import Tile, corner_names, tiles_in, tiles_of

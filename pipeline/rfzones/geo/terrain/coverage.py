@@ -12,6 +12,7 @@ from rfzones.errors import InputError, listed
 from rfzones.geo.terrain.blocks import SUSPECT_ZERO_BELOW_M, Ground, Mark
 from rfzones.geo.terrain.lattice import METRES_PER_DEGREE, Bounds
 from rfzones.geo.terrain.placement import Visit
+from rfzones.geo.terrain.plausibility import Comparison
 from rfzones.geo.terrain.sources import Builtin, Files, RasterSource, WorldSource
 from rfzones.geo.terrain.tiles import Tile, corner_names, tiles_of
 
@@ -35,8 +36,15 @@ class Coverage:
     """What a study's area drew on."""
 
     notes: tuple[str, ...]
-    """Warnings for the report."""
+    """What was mended, filled or left out."""
     files: tuple[Path, ...]
+    doubts: tuple[str, ...] = ()
+    """Where the terrain is unlike the built-in heights."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that the report must say."""
+        return self.doubts + self.notes
 
 
 def survey(ground: Ground, visits: Iterable[Visit], lats: Floats, lons: Floats) -> Coverage:
@@ -44,10 +52,12 @@ def survey(ground: Ground, visits: Iterable[Visit], lats: Floats, lons: Floats) 
     missing: set[Tile] = set()
     counts: Counter[Mark] = Counter()
     files: set[str] = set()
+    comparison = Comparison(ground)
     for visit in visits:
         lat, lon = lats[visit.points], lons[visit.points]
         lacking = np.isnan(visit.heights_m(ground))
         missing.update(tiles_of(lat[lacking], lon[lacking]))
+        comparison.add(visit.lattice, visit.square)
         counts += (marks := _marks(ground, visit))
         fill = ground.fill if marks[Mark.FROM_FILL] else None
         for source in ground.source, fill, ground.clutter, ground.climate:
@@ -55,7 +65,8 @@ def survey(ground: Ground, visits: Iterable[Visit], lats: Floats, lons: Floats) 
                 files.update(_files_under(source, lat, lon))
     if missing:
         raise _missing_error(ground, sorted(missing))
-    return Coverage(tuple(_notes(ground, counts)), tuple(filter(Path.is_file, map(Path, sorted(files)))))
+    used = tuple(filter(Path.is_file, map(Path, sorted(files))))
+    return Coverage(tuple(_notes(ground, counts)), used, tuple(comparison.doubts()))
 
 
 def _marks(ground: Ground, visit: Visit) -> Counter[Mark]:
@@ -87,6 +98,12 @@ def _notes(ground: Ground, counts: Counter[Mark]) -> Iterator[str]:
         caveat = " Results there are for screening only." if isinstance(ground.fill, WorldSource) else ""
         yield f"Land that the terrain lacks was filled from {ground.fill.description}.{caveat}"
     yield from (note for mark, note in NOTES.items() if counts[mark])
+    yield from _passed_over(ground)
+
+
+def _passed_over(ground: Ground) -> list[str]:
+    sources = *ground.sources, ground.clutter, ground.climate
+    return [note for source in sources if isinstance(source, RasterSource) for note in source.notes]
 
 
 def _missing_error(ground: Ground, tiles: list[Tile]) -> InputError:
@@ -99,4 +116,5 @@ def _missing_error(ground: Ground, tiles: list[Tile]) -> InputError:
         f"The terrain, {ground.description}, has no heights for land in {names} "
         "(1° tiles, named for their south-west corners).\n"
         f"{remedy}, or name a second source for the gaps as `fill` under `terrain`, such as `fill: builtin`."
+        + "".join(f"\n{note}" for note in _passed_over(ground))
     )

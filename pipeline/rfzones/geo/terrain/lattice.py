@@ -167,6 +167,12 @@ class Lattice:
         lats, lons = self.positions(np.zeros(2), np.arange(2))
         return float(inverse(lats[0], lons[0], lats[1], lons[1])[0][0]) or math.hypot(*self.row_step)
 
+    def sample_area_km2(self, lats: Floats) -> Floats:
+        """The ground that one sample stands for, at these latitudes."""
+        aspect = math.hypot(*self.column_step) / math.hypot(*self.row_step)
+        narrowing = np.cos(np.radians(lats)) if self.in_degrees else np.ones(lats.shape)
+        return (self.spacing_m / 1000) ** 2 * aspect * narrowing
+
     def place(self, other: "Lattice", size: Box) -> Box | None:
         """Where a raster of this size on `other` lies on this lattice, if their samples coincide."""
         if other.crs != self.crs:

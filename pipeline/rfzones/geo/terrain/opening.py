@@ -20,9 +20,9 @@ def open_ground(spec: TerrainSpec) -> Ground:
     clutter = climate = None
     if spec.clutter:
         _refuse_double_clutter(spec, source, fill)
-        clutter = Clutter(Path(spec.clutter), spec.clutter_classes, spec.crs)
+        clutter = Clutter(Path(spec.clutter), spec.clutter_classes, _reading(spec))
     if spec.radio_climate not in ("auto", "inland"):
-        climate = RadioClimate(Path(spec.radio_climate), spec.crs)
+        climate = RadioClimate(Path(spec.radio_climate), _reading(spec))
     return (Surroundings if spec.coarse else Ground)(source, fill, climate, spec.radio_climate == "inland", clutter)
 
 
@@ -33,7 +33,11 @@ def _open_source(name: str, spec: TerrainSpec, height_unit: str | None) -> Sourc
         return Copernicus(spec)
     if name in ("builtin", "flat"):
         return Builtin() if name == "builtin" else Flat()
-    return Files(Path(name), Reading("terrain", height_unit, spec.crs))
+    return Files(Path(name), _reading(spec, height_unit))
+
+
+def _reading(spec: TerrainSpec, height_unit: str | None = None) -> Reading:
+    return Reading("terrain", height_unit, spec.crs, spec.allow_remote)
 
 
 def _refuse_double_clutter(spec: TerrainSpec, source: Source, fill: Source | None) -> None:

@@ -1,5 +1,6 @@
 """The user's own rasters of clutter and of radio-climatic zones."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +20,13 @@ TALLEST_CLUTTER_M = 1000.0
 class RadioClimate(Files):
     """A raster of zones: 1 sea, 3 coastal land, 4 inland, and 0 or nodata for no opinion."""
 
-    def __init__(self, path: Path, crs: str | None) -> None:
-        super().__init__(path, Reading("codes", crs=crs))
+    def __init__(self, path: Path, reading: Reading) -> None:
+        super().__init__(path, replace(reading, holds="codes"))
         self._path = path
 
     def overrule(self, zone: NDArray[np.uint8], patch: Patch) -> None:
         """Replace the zones of a patch, in place, wherever the raster has one."""
-        codes = np.nan_to_num(render(self.near(patch.bounds), patch, smooth=False)[0])
+        codes = np.nan_to_num(render(self.under(patch), patch, smooth=False)[0])
         if (unknown := codes[~np.isin(codes, [0, *ZONE_OF_CODE])]).size:
             raise InputError(
                 f"{self._path} holds the value {unknown[0]:g}, which is not a radio-climatic zone.\n"
@@ -38,10 +39,10 @@ class RadioClimate(Files):
 class Clutter(Files):
     """A raster of clutter heights above the ground, or of land-cover classes with a height for each."""
 
-    def __init__(self, path: Path, classes: tuple[tuple[int, float], ...] | None, crs: str | None) -> None:
-        super().__init__(path, Reading("heights" if classes is None else "codes", crs=crs))
+    def __init__(self, path: Path, classes: tuple[tuple[int, float], ...] | None, reading: Reading) -> None:
+        super().__init__(path, replace(reading, holds="heights" if classes is None else "codes"))
         self._path, self._classes = path, classes
-        with opened(self.rasters[0].name, self.rasters[0].files[0]) as dataset:
+        with opened(self.rasters[0].name, self.rasters[0].files[0], reading.allow_remote) as dataset:
             if classes is None and dataset.colorinterp[0].name == "palette":
                 raise InputError(
                     f"{path} has a colour table, so it holds land-cover classes rather than heights.\n"
@@ -50,7 +51,7 @@ class Clutter(Files):
 
     def height_m(self, patch: Patch) -> Floats:
         """The clutter at the nearest pixel to each sample of a patch; NaN where the raster has none."""
-        values = render(self.near(patch.bounds), patch, smooth=False)[0]
+        values = render(self.under(patch), patch, smooth=False)[0]
         if self._classes is None:
             if (values > TALLEST_CLUTTER_M).any():
                 raise InputError(

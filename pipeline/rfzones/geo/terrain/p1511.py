@@ -45,13 +45,29 @@ def height_m(lats: Floats, lons: Floats) -> Floats:
 def neighbourhoods_m(lats: Floats, lons: Floats, side: int) -> tuple[NDArray[np.int16], Ints]:
     """The distinct squares of `side` by `side` samples round some points, one in each row; and each point's row."""
     table = table_m()
-    left, top = (np.floor(each).astype(np.int64) for each in _pixels(lats, lons))
-    cells, index = np.unique(top * table.shape[1] + left, return_inverse=True)
+    cells, index = np.unique(cells_of(lats, lons), return_inverse=True)
     top, left = np.divmod(cells, table.shape[1])
     steps = np.arange(side) - (side // 2 - 1)
     rows = np.clip(top[:, None, None] + steps[:, None], 0, table.shape[0] - 1)
     columns = (left[:, None, None] + steps) % (360 * SAMPLES_PER_DEGREE)
     return table[rows, columns].reshape(cells.size, side**2), index
+
+
+def cells_of(lats: Floats, lons: Floats) -> Ints:
+    """A number for the square between four samples that each point lies in."""
+    left, top = (np.floor(each).astype(np.int64) for each in _pixels(lats, lons))
+    return top * table_m().shape[1] + left
+
+
+def cell_middles(cells: Floats) -> tuple[Floats, Floats]:
+    """The latitudes and longitudes of the middles of such squares."""
+    top, left = np.divmod(cells, table_m().shape[1])
+    return FIRST_LAT - (top + 0.5) / SAMPLES_PER_DEGREE, FIRST_LON + (left + 0.5) / SAMPLES_PER_DEGREE
+
+
+def cell_area_km2(cells: Floats) -> Floats:
+    """The areas of such squares."""
+    return (SPACING_M / 1000) ** 2 * np.abs(np.cos(np.radians(cell_middles(cells)[0])))
 
 
 def _pixels(lats: Floats, lons: Floats) -> tuple[Floats, Floats]:

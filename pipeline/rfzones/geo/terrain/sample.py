@@ -9,8 +9,16 @@ from affine import Affine
 from rfzones.storage import atomic_file, cache_dir
 
 
+def jacksboro_path() -> Path:
+    """Where the model is kept."""
+    return cache_dir() / "tables" / "jacksboro.tif"
+
+
 def jacksboro_file() -> Path:
-    """The model as a GeoTIFF in the cache: 3 arcseconds, 36.45 to 36.73° N and 84.08 to 84.41° W."""
+    """The model as a GeoTIFF in the cache: 3 arcseconds, 36.45 to 36.73° N and 84.08 to 84.41° W.
+
+    Those are Matplotlib's coordinates. The real hills lie 0.29° farther south, so it is unlike the built-in terrain.
+    """
     from matplotlib import cbook
     from rasterio.io import MemoryFile
 
@@ -22,7 +30,7 @@ def jacksboro_file() -> Path:
         with file.open("GTiff", columns, rows, 1, "EPSG:4326", transform, "int16") as raster:
             raster.write(height_m, 1)
         content = bytes(file.read())
-    path = cache_dir() / "tables" / "jacksboro.tif"
+    path = jacksboro_path()
     with suppress(OSError):
         if path.read_bytes() == content:
             return path

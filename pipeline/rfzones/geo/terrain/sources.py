@@ -11,9 +11,11 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.terrain import p1511
+from rfzones.geo.terrain.agreement import require_agreement
 from rfzones.geo.terrain.folders import find_rasters
 from rfzones.geo.terrain.landmask import CELLS_PER_DEGREE, land_mask
 from rfzones.geo.terrain.lattice import Bounds, Lattice, degree_lattice
+from rfzones.geo.terrain.mosaic import Patch
 from rfzones.geo.terrain.raster import Raster, Reading
 from rfzones.geo.terrain.tiles import Tile
 
@@ -74,6 +76,8 @@ class RasterSource(ABC):
     credits: tuple[str, ...]
     resolution_m: float
     surface_model: bool
+    notes: tuple[str, ...] = ()
+    """Warnings of files that were passed over."""
     mirror: str | None = None
     """Where it downloads from."""
     version = 0
@@ -86,6 +90,12 @@ class RasterSource(ABC):
     @abstractmethod
     def lattices(self, lats: Floats, lons: Floats) -> tuple[list[Lattice], Ints]:
         """The lattices that suit points, and each point's index among them; -1 where none does."""
+
+    def under(self, patch: Patch) -> list[Raster]:
+        """`near` for a patch, having checked that the rasters agree there."""
+        rasters = self.near(patch.bounds)
+        require_agreement(rasters, patch)
+        return rasters
 
     def fetch(self, lats: Floats, lons: Floats, margin_m: float) -> None:  # noqa: B027
         """Bring the rasters round these points to hand."""
@@ -111,7 +121,8 @@ class Files(RasterSource):
     """A raster file, or a folder of them."""
 
     def __init__(self, path: Path, reading: Reading) -> None:
-        self.rasters = sorted(find_rasters(path, reading), key=_coarseness)
+        rasters, self.notes = find_rasters(path, reading)
+        self.rasters = sorted(rasters, key=_coarseness)
         self._extents = np.array([_with_margin(raster) for raster in self.rasters])
         self._families: dict[tuple[object, ...], Lattice] = {}
         for raster in self.rasters:

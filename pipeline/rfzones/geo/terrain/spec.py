@@ -32,6 +32,8 @@ class TerrainSpec:
     """The height in metres of each class in `clutter`; None if that raster holds heights."""
     step_m: float | None = None
     """The profile step. Sources far finer than this are thinned."""
+    allow_remote: bool = False
+    """Whether a VRT may draw on files on a server."""
     coarse: bool = False
     """Whether this is the terrain's surroundings: a coarse lattice, with no gaps."""
     tiles: tuple[tuple[int, int], ...] = ()

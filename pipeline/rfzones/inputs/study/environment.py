@@ -46,6 +46,7 @@ def environment_of(document: Document, settings: StudyFile, use_cache: bool) -> 
         height_unit=terrain.height_unit,
         crs=terrain.crs,
         surface_model=terrain.surface_model,
+        allow_remote=bool(terrain.allow_remote),
         radio_climate=existing(document, air.radio_climate, "propagation", "radio_climate", words=("auto", "inland")),
         clutter=None if clutter is None else existing(document, clutter.file, "propagation", "clutter"),
         clutter_classes=tuple(sorted(clutter.classes.items())) if clutter and clutter.classes else None,

@@ -44,6 +44,8 @@ class TerrainSettings(Shorthand):
     """For files that name none."""
     surface_model: bool | None = None
     """Whether the heights include trees and buildings."""
+    allow_remote: bool | None = None
+    """Whether a VRT may draw on files on a server."""
 
 
 class ClutterSettings(Shorthand):

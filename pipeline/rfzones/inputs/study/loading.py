@@ -110,7 +110,7 @@ def _as_used(settings: StudyFile, terrain: str | Path | None) -> StudyFile:
                 f'--terrain "{terrain}" does not exist. Give a file, a folder, or {", ".join(TERRAIN_WORDS)}.'
             )
         source = str(terrain if str(terrain) in TERRAIN_WORDS else Path(terrain).resolve())
-        kept = settings.terrain.model_dump(include={"fill", "product", "mirror"})
+        kept = settings.terrain.model_dump(include={"fill", "product", "mirror", "allow_remote"})
         settings.terrain = TerrainSettings(source=source, **kept)
     if settings.analysis == "separation":  # a smooth earth, and with no place on it no coast either
         settings.terrain = TerrainSettings(source="flat")
