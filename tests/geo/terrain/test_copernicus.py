@@ -276,3 +276,6 @@ def test_the_surroundings_use_only_the_tiles_of_the_map_and_never_download(mirro
     assert around.ground_m(*beyond) == pytest.approx(fresh("builtin").ground_m(*beyond))
     assert around.summit_allowance_m(*SITE) == 0 and around.summit_allowance_m(*beyond).all()
     assert not terrain.covers(*SITE) and mirror.asked == []
+    other = fresh()  # the cache also holds a tile that this study has no use for
+    other.require(*SITE)
+    assert other.surroundings((-98.6, 38.4, -97.4, 38.6)).ground_m(*beyond) == pytest.approx(around.ground_m(*beyond))

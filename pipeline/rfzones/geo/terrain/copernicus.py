@@ -84,9 +84,6 @@ class Copernicus(RasterSource):
         bounds = bounds.grown(max(BAND_WIDENING) / self._rows_per_degree)
         return [turned(header, turns) for tile, turns in tiles_in(bounds) if (header := self._header(tile))]
 
-    def downloaded(self, bounds: Bounds) -> list[Tile]:
-        return [tile for tile, _ in tiles_in(bounds) if self._header(tile)]
-
     def asked(self) -> dict[Tile, bool]:
         return self._pinned or dict(self._settled)
 

@@ -19,7 +19,7 @@ from rfzones.geo.terrain.sources import RasterSource
 from rfzones.geo.terrain.units import FOOT_M
 
 EVERY = 8  # samples of a block, each way
-# These are ours [assumed]. docs/terrain.md says how real terrain fares.
+# These are ours [assumed]. They are wide enough for real 3" tiles of hills and plains.
 LEVEL_TOLERANCE_M = 30.0
 RELIEF_SAMPLES = 6
 RELIEF_SHARES = (0.25, 1.0)  # of the local relief, by which a wide area and a small one may differ in mean height
@@ -34,7 +34,7 @@ REMEDY = "Check that the files hold heights, and their unit (`height_unit`), pla
 
 
 @dataclass(frozen=True)
-class Likeness:
+class Resemblance:
     """How some ground compares with the built-in heights under it."""
 
     own_m: float
@@ -49,7 +49,7 @@ class Likeness:
     """Those of them whose mean heights differ by more than even a small area's may."""
 
     @classmethod
-    def of(cls, sums: Floats) -> "Likeness":
+    def of(cls, sums: Floats) -> "Resemblance":
         """From rows of a cell's number, an area in km², and that area times: own height, built-in height, relief."""
         cells, index = np.unique(sums[:, 0], return_inverse=True)
         area_km2, own, built_in, relief = (np.bincount(index, column) for column in sums[:, 1:].T)
@@ -148,26 +148,26 @@ def _by_cell(sums: Floats) -> Floats:
 
 def _fault(name: str, rasters: list[Raster], sums: Floats) -> str | None:
     """What is doubtful about some rasters. A stated unit makes a warning of what would be an error."""
-    likeness, assumed = Likeness.of(sums), not any(raster.unit_stated for raster in rasters)
-    unit = likeness.likely_unit
-    if assumed and unit and likeness.cells >= UNIT_CELLS and likeness.correlation >= UNIT_CORRELATION:
+    resemblance, assumed = Resemblance.of(sums), not any(raster.unit_stated for raster in rasters)
+    unit = resemblance.likely_unit
+    if assumed and unit and resemblance.cells >= UNIT_CELLS and resemblance.correlation >= UNIT_CORRELATION:
         raise InputError(
             f"{shown(name)} names no height unit and seems to be in {unit}: it has the shape of the real ground, but "
-            f"{likeness.levels}.\nRecord the unit in the file or, for the terrain's source, set `height_unit` to "
+            f"{resemblance.levels}.\nRecord the unit in the file or, for the terrain's source, set `height_unit` to "
             "ft, or to m if it really is metres."
         )
     if assumed and all(raster.eight_bit for raster in rasters):
-        if likeness.built_in_m - likeness.tolerance_m > HIGHEST_BYTE:
+        if resemblance.built_in_m - resemblance.tolerance_m > HIGHEST_BYTE:
             raise InputError(
-                f"{shown(name)} holds 8-bit values, as a shading or a mask does, and {likeness.levels}.\n"
+                f"{shown(name)} holds 8-bit values, as a shading or a mask does, and {resemblance.levels}.\n"
                 "Give the file of heights instead. If these really are heights, set `height_unit` under `terrain`."
             )
         return "holds 8-bit values, as a shading or a mask does"
-    if likeness.wrong_level:
-        return likeness.levels + (f", as if it were in {unit}" if unit else "")
-    if likeness.wrong_shape:
-        return f"does not have the shape of the built-in terrain there (correlation {likeness.correlation:.2f})"
-    if likeness.strays.size >= FEWEST_STRAYS:  # such as one tile of a mosaic
-        lat, lon = p1511.cell_middles(likeness.strays[likeness.strays.size // 2])
+    if resemblance.wrong_level:
+        return resemblance.levels + (f", as if it were in {unit}" if unit else "")
+    if resemblance.wrong_shape:
+        return f"does not have the shape of the built-in terrain there (correlation {resemblance.correlation:.2f})"
+    if resemblance.strays.size >= FEWEST_STRAYS:  # such as one tile of a mosaic
+        lat, lon = p1511.cell_middles(resemblance.strays[resemblance.strays.size // 2])
         return f"is far above or below the built-in terrain in places, such as at {lat:.2f}, {lon:.2f}"
     return None

@@ -100,10 +100,6 @@ class RasterSource(ABC):
     def fetch(self, lats: Floats, lons: Floats, margin_m: float) -> None:  # noqa: B027
         """Bring the rasters round these points to hand."""
 
-    def downloaded(self, bounds: Bounds) -> list[Tile]:
-        """The tiles that touch a box and have been fetched."""
-        return []
-
     def asked(self) -> dict[Tile, bool]:
         """The tiles that have been asked for, and whether each exists."""
         return {}

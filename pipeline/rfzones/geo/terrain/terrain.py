@@ -24,6 +24,7 @@ from rfzones.geo.terrain.placement import lattices_of, visits
 from rfzones.geo.terrain.sheet import Sheet
 from rfzones.geo.terrain.sources import Files, Flat, RasterSource, Source, WorldSource
 from rfzones.geo.terrain.spec import TerrainSpec
+from rfzones.geo.terrain.tiles import tiles_in
 from rfzones.geo.terrain.water import shore_at
 from rfzones.storage import content_key
 
@@ -129,14 +130,15 @@ class Terrain:
         """Terrain for screening long paths, on a lattice of 463 m, with no gaps, no clutter and no downloads.
 
         It has the heights of the study's files, and of the Copernicus tiles that touch `bounds` (west, south, east,
-        north) and have been fetched. Elsewhere it has the built-in heights, or flat ground if that is the `fill`.
+        north) and that `require` fetched. Elsewhere it has the built-in heights, or flat ground if that is the `fill`.
         """
         if self.spec.coarse or isinstance(self._ground.source, WorldSource):
             return self
         box = bounds if isinstance(bounds, Bounds) else Bounds(*bounds)
         if box.east < box.west:
             box = replace(box, east=box.east + 360)
-        return self._coarse(tuple(sorted({tile for source in self._rasters for tile in source.downloaded(box)})))
+        touching = {tile for tile, _ in tiles_in(box)}
+        return self._coarse(tuple(tile for tile in self._pinned_spec().tiles if tile in touching))
 
     def _coarse(self, tiles: tuple[tuple[int, int], ...]) -> "Terrain":
         bare = replace(self.spec, clutter=None, clutter_classes=None)
