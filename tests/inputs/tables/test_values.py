@@ -10,7 +10,19 @@ from rfzones.inputs.tables.units import unit_of_field
 from rfzones.inputs.tables.values import parse_cells, parse_value
 from rfzones.inputs.tables.vocabulary import vocabulary_of
 
-NAMES = ["lat", "eirp_dbw", "eirp_w", "pri_us", "bandwidth_mhz", "channels_mhz", "emission_mask", "type"]
+NAMES = [
+    "frequency_hz",
+    "pulse_width_ms",
+    "height_agl_ft",
+    "lat",
+    "eirp_dbw",
+    "eirp_w",
+    "pri_us",
+    "bandwidth_mhz",
+    "channels_mhz",
+    "emission_mask",
+    "type",
+]
 
 
 def test_each_field_name_means_itself_in_any_case_and_spacing():

@@ -93,8 +93,9 @@ class Neighbours:
             if len(watch.counts) > MAX_DISTINCT or self._is_unmarked(index):
                 del self.watched[index]
                 continue
-            for one in parsed:
-                against = {cell for cell in counts if self._contradicts(index, cell, one.column)}
+            said = [cell for cell in counts if not is_blank(cell) or "sign" in self.words[index]]
+            for one in parsed if said else ():
+                against = {cell for cell in said if self._contradicts(index, cell, one.column)}
                 if against and one.column not in watch.clashes:
                     pairs = zip(numbers, table[index], one.cells, one.values, strict=True)
                     hits = (row[:2] for row in pairs if row[1] in against and _is_open(one.column, *row[1:]))

@@ -10,6 +10,7 @@ DIPOLE_GAIN_DBI = 2.15
 """A half-wave dipole's gain: the step from dBd to dBi, and from ERP to EIRP."""
 MONOPOLE_GAIN_DBI = 4.77
 """A short vertical antenna's gain of 3: the step from EMRP to EIRP."""
+TIDY_DIGITS = 13
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,14 @@ def convert(value: float, given: Unit, wanted: Unit) -> float:
     return tidy(10 * (math.log10(value) + math.log10(given.size)) - wanted.size)
 
 
+def decades(given: Unit, wanted: Unit) -> int:
+    """The power of ten between two linear units, or 0 if their ratio is none."""
+    if given.decibels or wanted.decibels:
+        return 0
+    exponent = math.log10(given.size / wanted.size)
+    return round(exponent) if math.isclose(exponent, round(exponent)) else 0
+
+
 def tidy(value: float) -> float:
     """Without the last bits of rounding error, so that 1.2276 GHz equals 1227.6 MHz."""
-    return float(f"{value:.13g}")
+    return float(f"{value:.{TIDY_DIGITS}g}")

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from rfzones.inputs.tables import qualifiers, units
@@ -70,14 +71,19 @@ def _bare_numbers(cells: set[str], meaning: Meaning, style: NumberStyle) -> dict
         return {}
     if meaning.shape == "angle" and (meaning.form or SIGNED_PACKED.search(text)):
         return {}
+    texts, unit, wanted = text.replace(",", "."), meaning.unit, meaning.wanted
     with suppress(ValueError):
-        numbers = map(float, text.replace(",", ".").split("\n"))
-        if meaning.unit and (wanted := meaning.wanted) and wanted != meaning.unit:
-            return {cell: units.convert(one, meaning.unit, wanted) for cell, one in zip(cells, numbers, strict=True)}
-        return dict(zip(cells, numbers, strict=True))
+        if not unit or not wanted or unit == wanted:
+            return dict(zip(cells, map(float, texts.split("\n")), strict=True))
+        if (exponent := units.decades(unit, wanted)) and max(map(len, cells), default=0) <= units.TIDY_DIGITS:
+            shifted = f"{texts}\n".replace("\n", f"e{exponent} ")  # moving the mark leaves nothing to tidy
+            return dict(zip(cells, map(float, shifted.split()), strict=True))
+        numbers = map(float, texts.split("\n"))
+        return {cell: units.convert(one, unit, wanted) for cell, one in zip(cells, numbers, strict=True)}
     return {}
 
 
+@lru_cache(maxsize=256)
 def is_blank(text: str) -> bool:
     return plain_text(text).lower() in _NOT_GIVEN
 

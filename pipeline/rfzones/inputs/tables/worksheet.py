@@ -201,7 +201,7 @@ def _data_rows(sheet: Worksheet, rows: Iterator[Row], header: list[str]) -> Iter
     for number, cells in rows:
         if number > limits.MAX_ROWS:
             limits.require_table_size(sheet.name, number)
-        if len(cells) != width or cells.count("") * 2 >= width or cells[0][:1] == "#":
+        if len(cells) != width or (not all(cells) and cells.count("") * 2 >= width) or cells[0][:1] == "#":
             if not any(cells):
                 after_gap = True
                 continue
