@@ -135,6 +135,7 @@ def test_a_join_of_two_tables_in_one_archive(load, sites, refusal, tmp_path):
 def test_a_join_neither_drops_a_row_nor_chooses_between_two(load, refusal, tmp_path):
     join = {"file": "site.csv", "key": "SITE_ID"}
     (tmp_path / "site.csv").write_text(SITES)
+    assert refusal(DEVICES, join={"file": "site.csv"}).endswith(": key is missing. Add it.")
     assert "row 5 (D): there is no lat or lon" in refusal(DEVICES + "D,s3,d,4\n", join=join)
     result = load(join=join, leave_out="no_position")
     assert "site.csv has no row with the key of row 5" in result.warnings[0]

@@ -95,7 +95,9 @@ def test_a_unit_in_a_number_format_is_honoured(sites, tmp_path, name, field, sto
     assert sites(name=name)[0][field] == pytest.approx(value)
 
 
-@pytest.mark.parametrize(("field", "pattern"), [("height_agl_m", '0" floors"'), ("lon", '0"°"00"\'W"')])
+@pytest.mark.parametrize(
+    ("field", "pattern"), [("height_agl_m", '0" floors"'), ("height_agl_m", '0"\'"'), ("lon", '0"°"00"\'W"')]
+)
 def test_a_number_format_that_is_not_understood_is_refused(refusal, tmp_path, field, pattern):
     save_one_cell(tmp_path / "s.xlsx", field, 130, pattern)
     assert pattern.split('"')[-2].strip() in refusal(name="s.xlsx")
@@ -121,14 +123,17 @@ def test_an_opendocument_spreadsheet(sites, tmp_path):
         cell("B") + cell("1", 1, 'table:number-columns-repeated="2"') + gap(2) + "<table:covered-table-cell/>",
     ]
     rows[1] += cell("100<text:s/>ft", 100, 'table:number-rows-spanned="2"') + cell("1,023", 1.023)
+    rows[2] += cell("25", 25, 'table:style-name="ce1"')
     body = "".join(f"<table:table-row>{row}{gap(16000)}</table:table-row>" for row in rows)
     body += f'<table:table-row table:number-rows-repeated="1048000">{gap(16384)}</table:table-row>'
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    names = {"number": "datastyle"} | {name: name for name in ("office", "style", "table", "text")}
+    spaces = " ".join(f'xmlns:{key}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for key, name in names.items())
+    styles = '<style:style style:name="ce1" style:data-style-name="N1"/><number:number-style style:name="N1">'
+    styles += "<number:number/><number:text> kHz</number:text></number:number-style>"
     with zipfile.ZipFile(tmp_path / "s.ods", "w") as archive:
-        archive.writestr(
-            "content.xml", f'<office:body {spaces}><table:table table:name="S">{body}</table:table></office:body>'
-        )
+        table = f'<table:table table:name="S">{body}</table:table>'
+        archive.writestr("content.xml", f"<office:body {spaces}>{styles}{table}</office:body>")
     assert sites(name="s.ods") == [
         {"id": "007", "lat": 47.512, "lon": -8.5, "height_agl_m": 30.48, "bandwidth_mhz": 1.023},
-        {"id": "B", "lat": 1, "lon": 1, "height_agl_m": 30.48},
+        {"id": "B", "lat": 1, "lon": 1, "height_agl_m": 30.48, "bandwidth_mhz": 0.025},
     ]

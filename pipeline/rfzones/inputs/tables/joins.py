@@ -6,7 +6,7 @@ from pathlib import Path
 
 from rfzones.errors import InputError, listed
 from rfzones.inputs.tables.files import open_sheet
-from rfzones.inputs.tables.source import JoinSource, as_list
+from rfzones.inputs.tables.source import JoinSource
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.values import is_blank
 from rfzones.inputs.tables.worksheet import Recognise, Row, Worksheet
@@ -19,7 +19,7 @@ _BETWEEN = "\x00"
 def joined_sheet(sheet: Worksheet, join: JoinSource, base_dir: Path, recognise: Recognise, place: Place) -> Worksheet:
     """Each row of `sheet` once, with empty cells where the other table lacks its key."""
     file, other = open_sheet(join.path(base_dir), join, recognise, place)
-    keys = [sheet.index(name, place("key")) for name in as_list(join.key)]
+    keys = [sheet.index(name, place("key")) for name in join.key]
     other_keys = [other.index(name, place("other_key" if join.other_key else "key")) for name in join.wanted_columns()]
     if len(keys) != len(other_keys):
         raise InputError(

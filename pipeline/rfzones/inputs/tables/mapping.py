@@ -51,7 +51,7 @@ def alternatives(field: str) -> tuple[str, ...]:
 
 def mapped_names(source: TableSource) -> set[str]:
     """The column names that the study mentions."""
-    keys = [name for join in as_list(source.join) for name in (*as_list(join.key), *as_list(join.other_key))]
+    keys = [name for join in source.join for name in (*join.key, *join.other_key)]
     names = (*source.wanted_columns(), *source.where, *source.ignore, *source.units, *keys)
     return {squash(str(name)) for name in names if not is_column_number(name)}
 

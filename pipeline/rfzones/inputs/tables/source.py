@@ -18,6 +18,10 @@ def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
+def _one_or_more(kind: Any) -> BeforeValidator:
+    return BeforeValidator(as_list, json_schema_input_type=kind | list[kind])
+
+
 def is_column_number(name: Any) -> bool:
     return re.fullmatch(r"[1-9][0-9]{0,3}", str(name)) is not None
 
@@ -52,19 +56,19 @@ class FileSource(Keys):
 class JoinSource(FileSource):
     """A second table, whose row with the same key adds its columns to each site."""
 
-    key: str | Annotated[list[str], Field(min_length=1)]
+    key: Annotated[list[str], Field(min_length=1), _one_or_more(str | int)]
     """The key's column, or columns, in the table of sites."""
-    other_key: str | list[str] | None = None
+    other_key: Annotated[list[str], _one_or_more(str | int)] = Field(default_factory=list)
     """The same in this table, if it names them differently."""
 
     def wanted_columns(self) -> list[Any]:
-        return as_list(self.other_key or self.key)
+        return self.other_key or self.key
 
 
 class TableSource(FileSource):
     """A file of sites and how to map it onto our fields."""
 
-    join: JoinSource | list[JoinSource] | None = None
+    join: Annotated[list[JoinSource], _one_or_more(JoinSource)] = Field(default_factory=list)
     columns: dict[str, Any] = Field(default_factory=dict)
     """Our field to the file's column, or to a list of columns that are joined."""
     units: dict[str, str] = Field(default_factory=dict)
@@ -75,7 +79,7 @@ class TableSource(FileSource):
     """Values for fields that a row leaves empty."""
     where: dict[str, Any] = Field(default_factory=dict)
     """Keep only the rows whose columns have these values, or lie in ranges such as {min: 1164, max: 1300}."""
-    leave_out: Annotated[list[Reason], BeforeValidator(as_list)] = Field(default_factory=list)
+    leave_out: Annotated[list[Reason], _one_or_more(Reason)] = Field(default_factory=list)
     """Rows to leave out and count, rather than refuse or assess."""
     bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     """Keep only the sites within [west, south, east, north]."""

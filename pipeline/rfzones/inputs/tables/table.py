@@ -20,7 +20,7 @@ from rfzones.inputs.tables.neighbours import Neighbours, ParsedColumn
 from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, NumberStyle, is_number, unambiguous
 from rfzones.inputs.tables.qualifiers import hemispheres
 from rfzones.inputs.tables.selection import conditions
-from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource, as_list
+from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.values import NoUnit, is_blank, parse_cells
 from rfzones.inputs.tables.vocabulary import vocabulary_of
@@ -93,9 +93,8 @@ class _Reader(Generic[M]):
         vocabulary, named = vocabulary_of(model), mapping.mapped_names(source)
         recognise = cache(lambda name: len(name) < 80 and (squash(name) in named or bool(vocabulary.lookup(name))))
         self.file, self.sheet = open_sheet(source.path(base_dir), source, recognise, place)
-        for index, join in enumerate(as_list(source.join)):
-            at = partial(place, "join", *[index] * isinstance(source.join, list))
-            self.sheet = joined_sheet(self.sheet, join, base_dir, recognise, at)
+        for index, join in enumerate(source.join):
+            self.sheet = joined_sheet(self.sheet, join, base_dir, recognise, partial(place, "join", index))
         self.plan = mapping.plan_columns(self.sheet, source, vocabulary, set(self.defaults), place)
         self.conditions = conditions(self.sheet, source, self.plan.columns, vocabulary, place)
         self.neighbours = Neighbours(self.sheet, self.plan.columns, self.plan.ignored)

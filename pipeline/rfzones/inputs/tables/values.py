@@ -100,6 +100,7 @@ def _quantity(value: Any, meaning: Meaning, style: NumberStyle) -> float:
     wanted, unit = meaning.wanted, meaning.unit
     if isinstance(value, str):
         digits, written = split_unit(plain_text(value)) if wanted else (value, "")
+        digits = digits.removesuffix(" m") if meaning.field in ("x", "y") else digits
         if written and (bare := qualifiers.without(written)) != written:
             meaning, written = _qualified(meaning, written), bare
         unit = units.written_unit(written, wanted) if wanted and written else unit

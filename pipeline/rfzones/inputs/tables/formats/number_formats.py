@@ -50,7 +50,7 @@ def cell_shown(value: Any, pattern: str) -> str:
 
 def with_words(stored: str, number: str, texts: list[str]) -> str:
     """The cell, which keeps the stored sign and every digit, however its format hides or rounds them."""
-    if len(texts) < 2 or not any(character.isalpha() for text in texts for character in text):
+    if len(texts) < 2 or not any(character.isalpha() or character in "'′%" for text in texts for character in text):
         return stored
     cell = Formatted(stored)
     before, after = (re.sub(r"^[-+−( ]+|[-+−() ]+$", "", text) for text in (texts[0], texts[-1]))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import partial
 from io import BytesIO
 from xml.etree.ElementTree import Element, iterparse
@@ -14,10 +15,21 @@ from rfzones.inputs.tables.formats.workbook import Merges, Tab, read_workbook, w
 from rfzones.inputs.tables.numbers import typed_text
 from rfzones.inputs.tables.table_file import TableFile
 
-_OFFICE, _STYLE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
+_NUMBER, _OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("datastyle", "office", "style", "table", "text")
 )
 _DIGITS = re.compile(r"\d(?:[\d.,\s']*\d)?(?:E[-+]?\d+)?")
+
+
+@dataclass
+class _Styles:
+    scaled: bool
+    """Some format in the file shows thousands or millions, so only the digits that are shown fit its unit."""
+    words: dict[str | None, list[str]] = field(default_factory=dict)
+    """What each number format puts before and after the digits."""
+    data_styles: dict[str | None, str] = field(default_factory=dict)
+    """Each cell style's number format."""
 
 
 def _tabs(file: TableFile) -> list[Tab]:
@@ -25,7 +37,7 @@ def _tabs(file: TableFile) -> list[Tab]:
         xml = archive.read("content.xml")
     if b"<!ENTITY" in xml:
         raise InputError(f"{file.name} defines XML entities, which a spreadsheet has no use for. Save it again.")
-    scaled = b"display-factor" in xml
+    styles = _Styles(scaled=b"display-factor" in xml)
     tabs, hidden = [], set()
     rows: list[tuple[int, list[str]]] = []
     merges: Merges = {}
@@ -33,13 +45,21 @@ def _tabs(file: TableFile) -> list[Tab]:
     for _, element in iterparse(BytesIO(xml)):
         if element.tag == f"{_TABLE}table-row":
             repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-            rows.append((repeats, _cells(file.name, element, number, merges, scaled)))
+            rows.append((repeats, _cells(file.name, element, number, merges, styles)))
             number += repeats
             element.clear()
         elif element.tag == f"{_TABLE}table":
             visible = element.get(f"{_TABLE}style-name") not in hidden
             tabs.append(Tab(element.get(f"{_TABLE}name", ""), visible, partial(_rows, file.name, rows, merges)))
             rows, merges, number = [], {}, 1
+        elif element.tag == f"{_NUMBER}number-style" and element.find(f"{_STYLE}map") is None:
+            parts = (
+                (one.text or "") if one.tag == f"{_NUMBER}text" else "\0" * one.tag.endswith("number")
+                for one in element
+            )
+            styles.words[element.get(f"{_STYLE}name")] = "".join(parts).split("\0")
+        elif element.tag == f"{_STYLE}style" and (data_style := element.get(f"{_STYLE}data-style-name")):
+            styles.data_styles[element.get(f"{_STYLE}name")] = data_style
         elif element.tag == f"{_STYLE}style" and any(one.get(f"{_TABLE}display") == "false" for one in element):
             hidden.add(element.get(f"{_STYLE}name"))
     return tabs
@@ -54,12 +74,12 @@ def _rows(name: str, rows: list[tuple[int, list[str]]], merges: Merges) -> Itera
     return with_merges(padded, merges)
 
 
-def _cells(name: str, row: Element, number: int, merges: Merges, scaled: bool) -> list[str]:
+def _cells(name: str, row: Element, number: int, merges: Merges, styles: _Styles) -> list[str]:
     cells: list[str] = []
     index = 0
     for cell in row:
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        if cell.tag == f"{_TABLE}table-cell" and (text := _cell(cell, scaled)):
+        if cell.tag == f"{_TABLE}table-cell" and (text := _cell(cell, styles)):
             limits.require_table_size(name, 0, index + repeats)
             cells += [""] * (index - len(cells)) + [text] * repeats
             if (spanned := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
@@ -68,8 +88,7 @@ def _cells(name: str, row: Element, number: int, merges: Merges, scaled: bool) -
     return cells
 
 
-def _cell(cell: Element, scaled: bool) -> str:
-    """`scaled` says that some format in the file shows thousands or millions, so only the shown digits fit its unit."""
+def _cell(cell: Element, styles: _Styles) -> str:
     shown = "\n".join(map(_text, cell.findall(f"{_TEXT}p"))).strip()
     kind, value = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_OFFICE}value")
     if kind == "boolean":
@@ -82,10 +101,15 @@ def _cell(cell: Element, scaled: bool) -> str:
     if kind == "percentage":
         return f"{float(value) * 100:.12g}%"
     stored = typed_text(float(value))
+    words = styles.words.get(styles.data_styles.get(cell.get(f"{_TABLE}style-name")), [])
+    if (
+        len(words) > 1 and any(words) and not styles.scaled and _DIGITS.sub("", shown) in ("", "-")
+    ):  # a script wrote it, and left it unformatted
+        shown = stored.join(words)
     if shown.isdigit() and shown.lstrip("0") == stored:
         return shown  # leading zeros
     digits = _DIGITS.search(shown)
-    number = "-" * stored.startswith("-") + digits[0] if scaled and digits else stored
+    number = "-" * stored.startswith("-") + digits[0] if styles.scaled and digits else stored
     return with_words(stored, number, _DIGITS.split(shown))
 
 

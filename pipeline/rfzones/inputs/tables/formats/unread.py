@@ -17,6 +17,7 @@ _FORMATS = (  # what it is, its extensions, how its content starts, the remedy
     ("a dBASE table", "dbf", None, "Name its Shapefile, or save the table as CSV or XLSX."),
     ("a Parquet or Arrow table", "parquet feather", rb"PAR1[\x00-\x1f]|ARROW1\x00", _SAVE),
     ("a 7-Zip, RAR, tar, bzip2 or xz archive", "7z rar tar tgz bz2 xz", rb"7z\xbc\xaf|Rar!\x1a|\xfd7zXZ", _UNPACK),
+    ("an archive inside an archive", "zip", None, _UNPACK),
     ("a web page", "", rb"(?i:\s*(<\?xml[^>]*>\s*)?<(!doctype html|html|table|meta))", _SAVE),
     ("an XML spreadsheet", "fods", rb"\s*<\?xml.*schemas-microsoft-com:office:spreadsheet", _SAVE),
     ("a GPX file", "gpx", rb"\s*<\?xml.*<gpx", "Save its points as KML, GeoJSON or CSV."),
