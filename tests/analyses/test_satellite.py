@@ -94,6 +94,43 @@ def test_carriers_add_up_to_the_capacity(traffic, carriers):
     assert long_term_dbw(study) == pytest.approx(OVERHEAD_DBW + 10 + 10 * math.log10(carriers), abs=0.03)
 
 
+@pytest.mark.parametrize("carrier_mhz", [400, 8000])
+def test_what_a_carrier_radiates_in_the_band_has_the_bands_loss(carrier_mhz):
+    # The floor is 60 dB under the carrier in each MHz, and OVERHEAD_DBW has the loss at 1680 MHz.
+    expected_dbw = OVERHEAD_DBW + 10 - 60 + 10 * math.log10(0.15)
+    assert long_term_dbw(sonde_study({"frequency_mhz": carrier_mhz})) == pytest.approx(expected_dbw, abs=0.02)
+
+
+def test_a_carrier_that_leaks_through_a_filter_keeps_its_own_loss():
+    leaky = {"selectivity": [[0.075, 0], [0.076, 20]]}
+    expected_dbw = OVERHEAD_DBW + 10 - 20 - 20 * math.log10(2000 / 1680)  # the skirts add under 0.03 dB
+    assert long_term_dbw(sonde_study({"frequency_mhz": 2000}, leaky)) == pytest.approx(expected_dbw, abs=0.05)
+
+
+def test_a_relay_hears_the_floors_of_far_carriers_alike():
+    def heard(carrier_mhz):
+        study = one_hop(60, {"selectivity": [[10, 0], [11, 150]]}, duration_days=0.01)
+        study["satellites"][0] |= {"frequency_mhz": carrier_mhz, "symbol_rate_kbd": None}
+        result = rfzones.run(study)
+        return result.tables["hops"].mean_interference_pw[0], result.tables["noise_distribution"].c_to_i_db[1]
+
+    assert heard(12_000) == pytest.approx(heard(1500), rel=0.02)  # (2195 / 2175)², across the passband
+    # Table 1's −64 dBW against 60 dBW, less 60 dB in each of 20 MHz, with the loss at 2185 MHz.
+    floor_dbw = 60 - 60 + 13.01 - 32.448 - 20 * math.log10(41_679 * 2185) + 34 - 3
+    assert heard(12_000)[1] == pytest.approx(-64 - floor_dbw, abs=0.15)
+
+
+def test_a_spectrum_narrower_than_its_allotment_holds_all_the_power():
+    # (sin x / x)² has 90.3 % of its power in the main lobe, which at 75 kBd is the reference bandwidth.
+    study = sonde_study({"symbol_rate_kbd": 75})
+    assert long_term_dbw(study) == pytest.approx(OVERHEAD_DBW + 10 + 10 * math.log10(0.903), abs=0.02)
+
+
+def test_the_extremes_of_a_hop_give_a_verdict():
+    study = one_hop(150, {"tx_power_dbw": -100, "feeder_loss_db": 60, "noise_figure_db": 40}, duration_days=0.1)
+    assert rfzones.run(study).summary["verdict"] == "exceeds"
+
+
 def test_systems_that_pass_singly_can_exceed_together():
     # RS.1884's space levels for 20 %: −161.35 dBW for one system and −156.58 dBW for all.
     study = sonde_study()
@@ -273,6 +310,10 @@ def test_two_line_elements_start_at_their_epoch_and_are_recorded(tmp_path):
         (leo_f({"beams": None}), "only 1 beam,"),
         (leo_f({"beams": {"count": 163, "beamwidth_deg": 34}}), "away from the earth"),
         (leo_f(relay={"bandwidth_mhz": 2}), r"\(STN 2\): bandwidth_mhz is 2, too narrow"),
+        (leo_f(relay={"selectivity": [[1, 0], [2, 70]]}), "selectivity is 70.0 dB down within 4.028 MHz"),
+        (leo_f(relay={"feeder_loss_db": 200}), "feeder_loss_db is 200"),
+        (leo_f({"load_percent": 1e-320}), "load_percent is"),
+        (sonde_study(moving(walker=POLAR | {"satellites": 50_000}), step_s=0.01), "to give 1 to 2,000,000"),
         (leo_f(relay={"tx_power_dbw": None}), r"\(STN 1\): tx_power_dbw is missing"),
         (leo_f(relay={"channel_khz": 5000}), "channel at 5000 kHz"),
         (leo_f(relay={"pointing": "tracking"}), "pointing cannot be set"),

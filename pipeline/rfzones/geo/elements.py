@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from rfzones.geo.orbits import DAY_S, GM_M3_S2, Orbits
 
 J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 J2000_JULIAN_DAY = 2_451_545.0
+FORESEEN_DAYS = (900.0, 200.0, 50.0)  # [assumed]
+SYNCHRONOUS_FORESEEN_DAYS = 200.0  # [assumed]: SGP4 lets such a satellite leave the slot that its operator keeps it in
+_PERIGEE_WANDERS = 0.005, 0.05  # as shares of the semi-major axis, and of the focus's distance from the centre
 _DECAYED = 6  # SGP4's code for a position under the ground
 _FLOWN_AWAY = 2.0  # times the height of the apogee
 _WAY_FROM_EPOCH = np.geomspace(1e-5, 1, 200)
@@ -68,9 +72,25 @@ class Sgp4Orbits(Orbits):
 
     sets: tuple[ElementSet, ...]
     start: datetime
+    kept_up: bool = False  # a perigee that grazes the ground is then no error
 
     def __len__(self) -> int:
         return len(self.sets)
+
+    @cached_property
+    def foreseen_days(self) -> float:
+        """The Moon and the Sun may take an eccentric orbit beyond SGP4's range, even with no drag."""
+        synchronous = any(abs(each.revolutions_per_day - 1) < 0.1 for each in self.sets)
+        spans = (days for days in FORESEEN_DAYS if not synchronous or days <= SYNCHRONOUS_FORESEEN_DAYS)
+        return next((days for days in spans if not any(self.maintained().problems(days * DAY_S))), 0.0)
+
+    @cached_property
+    def least_radius_m(self) -> float:
+        by_earth, by_moon = _PERIGEE_WANDERS
+        return min(each.semi_major_axis_m * (1 - by_earth - (1 + by_moon) * each.eccentricity) for each in self.sets)
+
+    def maintained(self) -> Self:
+        return replace(self, sets=tuple(replace(each, drag_per_earth_radius=0.0) for each in self.sets), kept_up=True)
 
     def states(self, members: Ints, time_s: Floats) -> tuple[Floats, Floats]:
         codes, position_km, velocity = self._propagated([self.sets[member] for member in members], time_s)
@@ -104,7 +124,7 @@ class Sgp4Orbits(Orbits):
 
         days, satellites = self._days(time_s), SatrecArray([each.propagator() for each in sets])
         codes, position_km, velocity = satellites.sgp4(J2000_JULIAN_DAY + np.floor(days), days % 1)
-        return codes, position_km, velocity
+        return np.where(self.kept_up & (codes == _DECAYED), 0, codes), position_km, velocity
 
     def _no_orbit(self, elements: ElementSet, time_s: float, code: int) -> str:
         from sgp4.api import SGP4_ERRORS

@@ -6,7 +6,7 @@ Times are seconds from the start of a run. Vectors are earth-centred and earth-f
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -24,6 +24,20 @@ class Orbits(ABC):
     """The satellites of one system."""
 
     moves: ClassVar[bool] = True
+
+    @property
+    def foreseen_days(self) -> float:
+        """For how long `maintained` stands for the real satellites."""
+        return math.inf
+
+    @property
+    @abstractmethod
+    def least_radius_m(self) -> float:
+        """No satellite comes nearer to the earth's centre."""
+
+    def maintained(self) -> Self:
+        """The same orbits, kept up against drag."""
+        return self
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -47,6 +61,10 @@ class Walker(Orbits):
 
     def __len__(self) -> int:
         return self.planes * self.per_plane
+
+    @property
+    def least_radius_m(self) -> float:
+        return float(WGS84.a + self.altitude_m)
 
     def _rates_rad_s(self) -> tuple[float, float]:
         """Of the argument of latitude and of the node, to first order in J2."""
@@ -81,6 +99,10 @@ class Geostationary(Orbits):
 
     def __len__(self) -> int:
         return 1
+
+    @property
+    def least_radius_m(self) -> float:
+        return float(GEOSTATIONARY_RADIUS_M)
 
     def states(self, members: Ints, time_s: Floats) -> tuple[Floats, Floats]:
         east, _, up = local_axes(0.0, self.lon_deg)

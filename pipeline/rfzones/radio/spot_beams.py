@@ -91,6 +91,12 @@ class LoadedBeams:
     def _harm_of(self, colour: int, carriers: float) -> float:
         return float(np.interp(carriers, np.arange(self.sums.shape[1]), self.sums[colour]))
 
+    def most_harm(self) -> float:
+        """An upper bound of `harm`. Between overlapping beams it is less than twice that on the worst axis."""
+        if self.beams is None:
+            return self._harm_of(0, self.total)
+        return float(self.harm(self.beams.axes).max()) * min(self.beams.count, 2)
+
     def harm(self, directions: Floats) -> Floats:
         """The sum over every carrier of every beam, toward unit vectors [sample, xyz] in the beams' frame."""
         if self.beams is None:

@@ -7,37 +7,52 @@ import numpy as np
 
 from rfzones.analyses.base import Analysis, worst_verdict
 from rfzones.analyses.satellite import routes, sentences, stations
-from rfzones.analyses.satellite.findings import Findings
+from rfzones.analyses.satellite.findings import Findings, UnsettledLimit
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import InputError, raise_problems
 from rfzones.geo.elements import Sgp4Orbits
+from rfzones.geo.orbits import DAY_S
 from rfzones.inputs.satellite.relays import read_routes
-from rfzones.inputs.satellite.systems import read_systems, timeline_of
+from rfzones.inputs.satellite.systems import read_systems
+from rfzones.inputs.satellite.time_axis import lost_satellites, stale_warnings, step_for, timeline_for, timeline_of
 from rfzones.outputs.result import ResultContent
+
+DEFAULT_STEPS = 86_400
+MOST_LENGTHENINGS = 2
+UNASKED_SATELLITE_STEPS = 20_000_000  # a default run is replaced by one of so much work, or of about twice its own
 
 
 class Satellite(Analysis):
     def prepare(self) -> None:
         study = self.study
         self._check_victims()
-        self.timeline = timeline = timeline_of(study)
-        self.systems, system_warnings = read_systems(study, timeline)
+        self.systems = read_systems(study)
+        self.timeline = timeline_of(study, self.systems, stations.wanted_steps(self.systems, study.receivers))
         self.routes, route_warnings = read_routes(study)
-        self.draws = [
-            study.settings.simulation.fade_draws or routes.default_draws(timeline, route) for route in self.routes
-        ]
         places = [each.position for each in study.receivers]
         places += [at for route in self.routes for at in (route.start, *(hop.position for hop in route.hops))]
         self.require_terrain([], (np.array([at.lat for at in places]), np.array([at.lon for at in places])))
-        self.warnings += [
-            *routes.short_run_warnings(timeline, self.systems, self.routes, self.draws),
-            *stations.short_run_warnings(timeline, self.systems, study.receivers),
-            *system_warnings,
+        self._of_any_run = self.warnings, route_warnings, self.assumptions
+        self._describe(self.timeline)
+
+    def _draws(self, timeline: Timeline) -> list[int]:
+        given = self.study.settings.simulation.fade_draws
+        return [given or routes.default_draws(timeline, route) for route in self.routes]
+
+    def _describe(self, timeline: Timeline) -> None:
+        """Set the warnings, assumptions and size to those of a run."""
+        warnings, route_warnings, assumptions = self._of_any_run
+        self.warnings = [
+            *warnings,
+            *routes.short_run_warnings(timeline, self.systems, self.routes, self._draws(timeline)),
+            *stations.short_run_warnings(timeline, self.systems, self.study.receivers),
+            *stale_warnings(self.systems, timeline),
             *route_warnings,
         ]
-        scene = timeline, self.systems, self.routes, study.receivers
-        self.assumptions += [*sentences.assumptions(*scene, self.env.terrain.description), *study.builder.assumptions]
+        scene, terrain = (timeline, self.systems, self.routes, self.study.receivers), self.env.terrain.description
+        self.assumptions = [*assumptions, *sentences.assumptions(*scene, terrain), *self.study.builder.assumptions]
         self.size = sentences.size(*scene)
 
     def _check_victims(self) -> None:
@@ -59,11 +74,51 @@ class Satellite(Analysis):
     def criteria_of(self, protection: Any) -> list[Any]:
         return list(protection.criteria_for("space"))
 
+    def _assess(self, scheduler: Scheduler, timeline: Timeline) -> tuple[Findings, Findings]:
+        common, receivers = (scheduler, timeline, self.systems), self.study.receivers
+        return (
+            routes.assess_routes(*common, self.routes, self._draws(timeline)) if self.routes else Findings(),
+            stations.assess_stations(*common, receivers) if receivers else Findings(),
+        )
+
+    def _settling_run(self, timeline: Timeline, unsettled: list[UnsettledLimit]) -> tuple[UnsettledLimit, Timeline]:
+        """The limit that is most in doubt, and a run that would settle it and still resolve the others."""
+        first = min(
+            unsettled, key=lambda each: (each.long_run.clears, each.long_run.limit.limit_db - each.long_run.level_db)
+        )
+        days, steps = first.long_run.settling_run(timeline)
+        least = max(stations.wanted_steps(self.systems, self.study.receivers), min(timeline.steps, DEFAULT_STEPS))
+        return first, timeline_for(days, step_for(days, max(steps, least)), timeline.seed)
+
+    def _longer_default(self, timeline: Timeline, found: tuple[Findings, Findings]) -> Timeline | None:
+        """The run to try next, if the study leaves it to us and a victim has no verdict."""
+        unsettled = [each for part in found for each in part.without_verdict()]
+        if not unsettled or {"duration_days", "step_s"} & self.study.settings.simulation.model_fields_set:
+            return None
+        _, longer = self._settling_run(timeline, unsettled)
+        satellites = sum(len(each.orbits) for each in self.systems)
+        affordable = longer.steps <= max(UNASKED_SATELLITE_STEPS / satellites, 2.5 * self.timeline.steps)
+        return longer if affordable and not lost_satellites(self.systems, longer) else None
+
+    def _settled(self, scheduler: Scheduler) -> tuple[Findings, Findings]:
+        """The findings of the study's run, or of the one that replaces a default run."""
+        timeline, found = self.timeline, self._assess(scheduler, self.timeline)
+        for _ in range(MOST_LENGTHENINGS):
+            if longer := self._longer_default(timeline, found):
+                timeline, found = longer, self._assess(scheduler, longer)
+        if timeline != self.timeline:
+            self._describe(timeline)
+            self.assumptions.append(sentences.lengthened(self.timeline, timeline))
+            days = round(timeline.duration_s / DAY_S, 1)
+            self.study.resolved["simulation"] |= {"duration_days": days, "step_s": timeline.step_s}
+        for part in found:
+            self.warnings += part.warnings
+            if unsettled := part.without_verdict() or part.unsettled:
+                self.warnings.append(sentences.too_few_passes(unsettled, *self._settling_run(timeline, unsettled)))
+        return found
+
     def run(self, scheduler: Scheduler) -> ResultContent:
-        common, receivers = (scheduler, self.timeline, self.systems), self.study.receivers
-        relays = routes.assess_routes(*common, self.routes, self.draws) if self.routes else Findings()
-        sondes = stations.assess_stations(*common, receivers) if receivers else Findings()
-        self.warnings += relays.warnings + sondes.warnings
+        relays, sondes = self._settled(scheduler)
         entries = relays.entries + sondes.entries
         verdict = worst_verdict(entry["verdict"] for entry in entries)
         margins_db = [entry["margin_db"] for entry in entries if entry["verdict"] == verdict != "unknown"]

@@ -9,6 +9,7 @@ import pandas as pd
 from rfzones.analyses.base import number, worst_verdict
 from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.long_run import LongRun
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.geo.orbits import DAY_S
 from rfzones.outputs.result import Chart, MarginMatrix, Marker, Verdict
@@ -16,6 +17,15 @@ from rfzones.outputs.result import Chart, MarginMatrix, Marker, Verdict
 Entry = dict[str, Any]  # an object of summary.json
 ALONE = "_without_satellites"  # the suffix of keys
 LEAST_SAMPLES = 10  # that must fall within a percentage for it to be resolved
+
+
+@dataclass(frozen=True)
+class UnsettledLimit:
+    """A limit that the run meets, but with too few independent passes to show it."""
+
+    victim: str
+    criterion: str
+    long_run: LongRun
 
 
 @dataclass
@@ -27,14 +37,24 @@ class Findings:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     markers: list[Marker] = field(default_factory=list)
     charts: list[Chart | MarginMatrix] = field(default_factory=list)
+    unsettled: list[UnsettledLimit] = field(default_factory=list)
+
+    def without_verdict(self) -> list[UnsettledLimit]:
+        """Those of victims that exceed no other limit."""
+        unknown = with_verdict(self.entries, "unknown")
+        return [each for each in self.unsettled if each.victim in unknown]
 
 
-def is_resolved(timeline: Timeline, systems: Sequence[SatelliteSystem], time_percent: float, draws: int | None) -> bool:
-    """Whether the run can show that a percentage is met. `draws` is None where nothing is drawn at random.
+def any_moves(systems: Sequence[SatelliteSystem]) -> bool:
+    return any(system.orbits.moves for system in systems)
+
+
+def has_samples(timeline: Timeline, systems: Sequence[SatelliteSystem], time_percent: float, draws: int | None) -> bool:
+    """Whether the run can state the level at a percentage. `draws` is None where nothing is drawn at random.
 
     Moving satellites need a day as well, for the earth to turn under their orbits.
     """
-    moving = any(system.orbits.moves for system in systems)
+    moving = any_moves(systems)
     if moving and timeline.duration_s < DAY_S - timeline.step_s:
         return False
     return (not moving and draws is None) or timeline.steps * (draws or 1) * time_percent / 100 >= LEAST_SAMPLES
@@ -47,6 +67,15 @@ def margin_db(limit_db: float, level_db: float) -> float | None:
 def verdict_for(margin: float | None, resolved: bool) -> Verdict:
     """An exceedance stands even in a short run, for it was seen."""
     return "exceeds" if margin is not None and margin < 0 else "pass" if resolved else "unknown"
+
+
+def held_to_long_run(victim: str, judged: Entry, long_run: LongRun) -> list[UnsettledLimit]:
+    """Take back the pass of a limit's entry unless longer runs bear it out."""
+    judged["long_run_margin_db"] = margin_db(long_run.limit.limit_db, long_run.level_db)
+    if long_run.passes:
+        return []
+    judged |= {"verdict": "unknown", "resolved": False}
+    return [UnsettledLimit(victim, judged["criterion"], long_run)]
 
 
 def governing(limits: Sequence[Entry], suffix: str = "") -> Entry:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,11 @@ from rfzones.analyses.satellite.findings import (
     ALONE,
     Entry,
     Findings,
+    any_moves,
     flat,
     governing,
-    is_resolved,
+    has_samples,
+    held_to_long_run,
     margin_db,
     verdict_for,
     with_verdict,
@@ -28,6 +29,7 @@ from rfzones.criteria.m1472 import Objective
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.timeline.downlinks import SatelliteSystem
 from rfzones.engine.timeline.hops import Route
+from rfzones.engine.timeline.long_run import SAMPLES_WITHIN, LongRun, MetLimit, SpanTrial, sample_spans, spans_days
 from rfzones.engine.timeline.route_noise import (
     SWEEP_AZIMUTHS_DEG,
     SWEEP_QUANTUM_PW,
@@ -35,6 +37,7 @@ from rfzones.engine.timeline.route_noise import (
     Noise,
     sweep_route,
     tally_route,
+    tally_total,
 )
 from rfzones.engine.timeline.steps import Timeline, simulate
 from rfzones.errors import listed
@@ -43,6 +46,7 @@ from rfzones.outputs.result import Marker
 WANTED_SAMPLES = 100  # within the smallest percentage: its level then scatters by about 0.4 dB
 MOST_DEFAULT_DRAWS = 200
 FADE_GOVERNS_DB = 10.0  # with this much room when unfaded, only a fade can take the noise over a limit
+MOST_SWEPT_INSTANTS = 100_000  # from each longer span, to find its own worst azimuths
 TABULATED_AZIMUTHS = slice(None, None, 4)
 
 
@@ -60,30 +64,41 @@ def short_run_warnings(
     short = [
         (_rarest_percent(route), count, route.id)
         for route, count in zip(routes, draws, strict=True)
-        if not is_resolved(timeline, systems, _rarest_percent(route), count)
+        if not has_samples(timeline, systems, _rarest_percent(route), count)
     ]
     return [sentences.too_short(timeline, listed([name for _, _, name in short]), *min(short)[:2])] if short else []
 
 
-def _turned(route: Route, swept_pw: Floats) -> Route:
+def _sweeps_pw(scheduler: Scheduler, jobs: Sequence[tuple[Timeline, ExposedRoute]]) -> list[Floats]:
+    """Single precision drops the last bits, in which one worker's transforms may differ from another's."""
+    sweeps = simulate(scheduler, "Azimuths", sweep_route, jobs)
+    return [(quanta * SWEEP_QUANTUM_PW).astype(np.float32).astype(float) for (quanta,) in sweeps]
+
+
+def _turned(exposed: ExposedRoute, swept_pw: Floats) -> ExposedRoute:
     """The route with the antennas that ask for it on their worst azimuths."""
+    route = exposed.route
     hops = (
         replace(hop, antenna=replace(hop.antenna, azimuth_deg=float(SWEEP_AZIMUTHS_DEG[each.argmax()])))
         if hop.to_worst_azimuth
         else hop
         for hop, each in zip(route.hops, swept_pw, strict=True)
     )
-    return replace(route, hops=tuple(hops))
+    return replace(exposed, route=replace(route, hops=tuple(hops)))
+
+
+def _limit_db(objective: Objective) -> float:
+    """As weighted noise."""
+    return float(to_db(objective.limit_pw / objective.measured_pw(1)))
 
 
 def _judged(timeline: Timeline, exposed: ExposedRoute, noise: Noise, objective: Objective) -> Entry:
-    percent, limit_db = objective.time_percent, float(to_db(objective.limit_pw / objective.measured_pw(1)))
+    percent, limit_db = objective.time_percent, _limit_db(objective)
     level_db, alone_db = noise.total.level_db(percent), noise.without_satellites.level_db(percent)
-    systems = [system for system, _ in exposed.sources]
     # More fades at one step say nothing of a rare geometry, so they count only while fades set the tail.
     fades_govern = noise.unfaded.level_db(0) <= limit_db - FADE_GOVERNS_DB
-    draws = exposed.fade_draws if fades_govern or not any(each.orbits.moves for each in systems) else 1
-    resolved = is_resolved(timeline, systems, percent, draws)
+    draws = exposed.fade_draws if fades_govern or not any_moves(exposed.systems) else 1
+    resolved = has_samples(timeline, exposed.systems, percent, draws)
     margin, margin_alone = margin_db(limit_db, level_db), margin_db(limit_db, alone_db)
     return {
         "criterion": f"{objective.name} ({percent:.3g} % of time)",
@@ -94,14 +109,72 @@ def _judged(timeline: Timeline, exposed: ExposedRoute, noise: Noise, objective: 
         "margin_db": margin,
         f"margin{ALONE}_db": margin_alone,
         "verdict": verdict_for(margin, resolved),
-        f"verdict{ALONE}": verdict_for(margin_alone, is_resolved(timeline, (), percent, exposed.fade_draws)),
+        f"verdict{ALONE}": verdict_for(margin_alone, has_samples(timeline, (), percent, exposed.fade_draws)),
         "resolved": resolved,
+        "long_run_margin_db": None,
     }
 
 
-def _entry(timeline: Timeline, exposed: ExposedRoute, noise: Noise, swept_pw: Floats) -> Entry:
+def _in_doubt(exposed: ExposedRoute, noise: Noise, judged: Sequence[Entry]) -> tuple[int, dict[int, LongRun]]:
+    """The fades to draw at an instant, and a long run for each objective that a missed geometry could break.
+
+    Fades at one instant share its geometry. They count as independent until one in them may be over the limit.
+    """
+    objectives = {
+        index: each
+        for index, each in enumerate(exposed.route.objectives)
+        if judged[index]["verdict"] == "pass"
+        and any_moves(exposed.systems)
+        and noise.at_worst_geometry.level_db(each.time_percent) > _limit_db(each)
+    }
+    chances = {index: exposed.most_chance_over(float(from_db(_limit_db(each)))) for index, each in objectives.items()}
+    draws = int(1 / max(min(chances.values(), default=1), 1 / MOST_DEFAULT_DRAWS))
+    long_runs = {}
+    for index, each in objectives.items():
+        worth = draws / (1 + (draws - 1) * chances[index])
+        level_db = noise.total.level_db(each.time_percent)
+        long_runs[index] = LongRun(MetLimit(0, _limit_db(each), each.time_percent, level_db, worth))
+    return draws, long_runs
+
+
+def _with_own_azimuths(
+    scheduler: Scheduler, timeline: Timeline, trials: Sequence[SpanTrial[ExposedRoute]]
+) -> list[SpanTrial[ExposedRoute]]:
+    """A short run may have missed the worst azimuth too, so each longer span is swept for its own."""
+    jobs = {
+        index: (timeline.scattered(each.days, min(each.instants(SAMPLES_WITHIN[0]), MOST_SWEPT_INSTANTS)), each.victim)
+        for index, each in enumerate(trials)
+        if any(hop.to_worst_azimuth for hop in each.victim.route.hops)
+    }
+    swept_pw = dict(zip(jobs, _sweeps_pw(scheduler, [*jobs.values()]), strict=True))
+    return [
+        replace(each, victim=_turned(each.victim, swept_pw[index])) if index in jobs else each
+        for index, each in enumerate(trials)
+    ]
+
+
+def _long_runs(
+    scheduler: Scheduler,
+    timeline: Timeline,
+    exposed: Sequence[ExposedRoute],
+    noises: Sequence[Noise],
+    judged: Sequence[Sequence[Entry]],
+) -> list[dict[int, LongRun]]:
+    """For each route, by the index of the objective."""
+    doubts = [*map(_in_doubt, exposed, noises, judged)]
+    trials = [
+        SpanTrial(replace(route.maintained(), fade_draws=draws), days, [*long_runs.values()])
+        for route, (draws, long_runs) in zip(exposed, doubts, strict=True)
+        if long_runs
+        for days in spans_days(timeline, route.systems)
+    ]
+    trials = _with_own_azimuths(scheduler, timeline, trials)
+    sample_spans(scheduler, timeline, tally_total, trials)
+    return [long_runs for _, long_runs in doubts]
+
+
+def _entry(exposed: ExposedRoute, noise: Noise, judged: list[Entry], swept_pw: Floats) -> Entry:
     route = exposed.route
-    judged = [_judged(timeline, exposed, noise, each) for each in route.objectives]
     hop, azimuth = np.unravel_index(swept_pw.argmax(), swept_pw.shape)
     rises_db = [
         noise.total.level_db(each.time_percent) - noise.without_satellites.level_db(each.time_percent)
@@ -197,7 +270,8 @@ def _warnings(timeline: Timeline, exposed: Sequence[ExposedRoute], entries: list
         for route, entry in zip(exposed, entries, strict=True)
         for each in entry["objectives"]
         if not each["resolved"]
-        and is_resolved(timeline, [system for system, _ in route.sources], each["time_percent"], route.fade_draws)
+        and each["long_run_margin_db"] is None
+        and has_samples(timeline, route.systems, each["time_percent"], route.fade_draws)
     ]
     found = (
         [sentences.too_short(timeline, listed(list(dict.fromkeys(name for _, name in short))), min(short)[0])]
@@ -217,13 +291,19 @@ def assess_routes(
     draws: Sequence[int],
 ) -> Findings:
     exposed = [ExposedRoute.of(route, systems, count) for route, count in zip(routes, draws, strict=True)]
-    sweeps = simulate(scheduler, "Azimuths", timeline, partial(sweep_route, timeline), exposed)
-    # Single precision drops the last bits, in which one worker's transforms may differ from another's.
-    swept_pw = [(quanta * SWEEP_QUANTUM_PW).astype(np.float32).astype(float) for (quanta,) in sweeps]
-    routes = [*map(_turned, routes, swept_pw)]
-    exposed = [replace(each, route=route) for each, route in zip(exposed, routes, strict=True)]
-    noises = [*map(Noise._make, simulate(scheduler, "Routes", timeline, partial(tally_route, timeline), exposed))]
-    entries = [*map(partial(_entry, timeline), exposed, noises, swept_pw)]
+    swept_pw = _sweeps_pw(scheduler, [(timeline, each) for each in exposed])
+    exposed = [*map(_turned, exposed, swept_pw)]
+    routes = [each.route for each in exposed]
+    noises = [*map(Noise._make, simulate(scheduler, "Routes", tally_route, [(timeline, each) for each in exposed]))]
+    judged = [
+        [_judged(timeline, each, noise, objective) for objective in each.route.objectives]
+        for each, noise in zip(exposed, noises, strict=True)
+    ]
+    long_runs, unsettled = _long_runs(scheduler, timeline, exposed, noises, judged), []
+    for route, objectives, of_route in zip(routes, judged, long_runs, strict=True):
+        for index, long_run in of_route.items():
+            unsettled += held_to_long_run(route.id, objectives[index], long_run)
+    entries = [*map(_entry, exposed, noises, judged, swept_pw)]
     tables = dict(zip(("routes", "objectives"), flat(entries, "objectives", "route"), strict=True))
     tables |= {
         "hops": pd.DataFrame([row for rows in map(_hop_rows, routes, swept_pw) for row in rows]),
@@ -241,4 +321,5 @@ def assess_routes(
         tables,
         [*map(_marker, routes, entries)],
         [*matrix, *charts],
+        unsettled,
     )

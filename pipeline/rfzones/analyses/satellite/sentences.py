@@ -4,11 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rfzones.analyses.base import counted
-from rfzones.analyses.satellite.findings import ALONE, LEAST_SAMPLES, Entry, with_verdict, worst_first
+from rfzones.analyses.satellite.findings import (
+    ALONE,
+    LEAST_SAMPLES,
+    Entry,
+    UnsettledLimit,
+    any_moves,
+    with_verdict,
+    worst_first,
+)
 from rfzones.criteria.m1472 import REFERENCE_CIRCUIT_KM, objectives
+from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline.downlinks import REFRACTION_DEG, SatelliteSystem
 from rfzones.engine.timeline.hops import Route
+from rfzones.engine.timeline.long_run import spans_days
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import listed
 from rfzones.geo.orbits import DAY_S
@@ -64,6 +74,12 @@ def assumptions(
         f"down to {REFRACTION_DEG:g}° below a smooth earth's horizon [assumed]. "
         "Every satellite sends all the time."
     )
+    if any_moves(systems):
+        yield (
+            "A limit passes only if it is also met at the satellites' worst geometry, or by independent instants "
+            f"from runs of up to {spans_days(timeline, systems)[-1]:,g} days with no drag [assumed]. "
+            "Margins are those of this run."
+        )
     yield from map(_beam_assumption, systems)
     if routes:
         yield from ROUTE_ASSUMPTIONS
@@ -95,6 +111,26 @@ def too_short(timeline: Timeline, ids: str, time_percent: float, draws: int = 1)
         f"pass there. That takes at least {steps:,} steps, over a day or more if satellites move; it has "
         f"{timeline.steps:,}, over {timeline.duration_s / DAY_S:.3g} days. "
         "Raise simulation.duration_days, or lower step_s."
+    )
+
+
+def too_few_passes(unsettled: Sequence[UnsettledLimit], first: UnsettledLimit, advised: Timeline) -> str:
+    """`advised` is the run that would settle `first`."""
+    long_run, ids = first.long_run, listed(list(dict.fromkeys(each.victim for each in unsettled)))
+    margin = min(long_run.limit.limit_db - long_run.level_db, MAX_MARGIN_DB)
+    found = "less than this run's" if long_run.clears else "which does not show that the limit is met"
+    return (
+        f"The run holds too few independent passes to show a pass at {ids}. For {first.criterion} at {first.victim}, "
+        f"instants drawn from longer runs leave a margin of about {margin:.1f} dB, {found}. "
+        "To settle it, run with simulation: "
+        f"{{duration_days: {advised.duration_s / DAY_S:.4g}, step_s: {advised.step_s:g}}}."
+    )
+
+
+def lengthened(first: Timeline, last: Timeline) -> str:
+    return (
+        f"The default run of {first.duration_s / DAY_S:.4g} days at {first.step_s:g} s held too few independent "
+        f"passes, so it was replaced by one of {last.duration_s / DAY_S:.4g} days at {last.step_s:g} s."
     )
 
 

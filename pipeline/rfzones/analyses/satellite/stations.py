@@ -1,7 +1,7 @@
 """Radiosonde stations against RS.1884's levels for space-to-Earth paths."""
 
+import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import cast
 
 import numpy as np
@@ -12,20 +12,24 @@ from rfzones.analyses.satellite import sentences
 from rfzones.analyses.satellite.findings import (
     Entry,
     Findings,
+    any_moves,
     flat,
     governing,
-    is_resolved,
+    has_samples,
+    held_to_long_run,
     margin_db,
     verdict_for,
     with_verdict,
     worst_first,
 )
+from rfzones.arrays import to_db
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.criteria.rs1884 import Level
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline.distribution import Distribution
 from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.long_run import LongRun, MetLimit, SpanTrial, sample_spans, spans_days
 from rfzones.engine.timeline.metaid_downlinks import ExposedStation, tally_station
 from rfzones.engine.timeline.steps import Timeline, simulate
 from rfzones.errors import listed
@@ -33,6 +37,7 @@ from rfzones.outputs.result import Chart, Marker, Series
 
 CHARTED_STATIONS = 3
 TOGETHER = "all systems"
+DEFAULT_SAMPLES = 20  # within the rarest percentage
 
 
 def _levels(receiver: Receiver) -> dict[str, tuple[Level, ...]]:
@@ -44,6 +49,12 @@ def _sources(systems: Sequence[SatelliteSystem]) -> list[tuple[str, str, Sequenc
     return [*((each.id, "single-entry", [each]) for each in systems), (TOGETHER, "aggregate", systems)]
 
 
+def wanted_steps(systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]) -> int:
+    """Of a run that resolves every level; none if any number does."""
+    percents = [level.time_percent for each in receivers for levels in _levels(each).values() for level in levels]
+    return math.ceil(DEFAULT_SAMPLES * 100 / min(percents)) if percents and any_moves(systems) else 0
+
+
 def short_run_warnings(
     timeline: Timeline, systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]
 ) -> list[str]:
@@ -52,21 +63,23 @@ def short_run_warnings(
         for receiver in receivers
         for levels in _levels(receiver).values()
         for level in levels
-        if not is_resolved(timeline, systems, level.time_percent, None)
+        if not has_samples(timeline, systems, level.time_percent, None)
     ]
     ids = list(dict.fromkeys(name for _, name in unresolved))
     return [sentences.too_short(timeline, listed(ids), min(unresolved)[0])] if unresolved else []
 
 
 def _judged_levels(
-    timeline: Timeline, systems: Sequence[SatelliteSystem], receiver: Receiver, found: Sequence[Distribution]
-) -> Iterator[Entry]:
-    for (name, scope, members), distribution in zip(_sources(systems), found, strict=True):
-        for level in _levels(receiver)[scope]:
+    timeline: Timeline, systems: Sequence[SatelliteSystem], station: ExposedStation, found: Sequence[Distribution]
+) -> Iterator[tuple[Entry, LongRun | None]]:
+    """Each level as the run alone finds it, with a long run to fill in if a geometry that it missed could exceed."""
+    most_dbw = to_db(station.most_power_w())
+    for series, ((name, scope, members), distribution) in enumerate(zip(_sources(systems), found, strict=True)):
+        for level in _levels(station.receiver)[scope]:
             value_dbw = distribution.level_db(level.time_percent)
             margin = margin_db(level.level_dbw, value_dbw)
-            resolved = is_resolved(timeline, members, level.time_percent, None)
-            yield {
+            resolved = has_samples(timeline, members, level.time_percent, None)
+            entry = {
                 "system": name,
                 "criterion": level.criterion_name(scope),
                 "time_percent": level.time_percent,
@@ -75,7 +88,27 @@ def _judged_levels(
                 "margin_db": margin,
                 "verdict": verdict_for(margin, resolved),
                 "resolved": resolved,
+                "long_run_margin_db": None,
             }
+            in_doubt = entry["verdict"] == "pass" and any_moves(members) and most_dbw[series] > level.level_dbw
+            yield entry, LongRun(MetLimit(series, level.level_dbw, level.time_percent, value_dbw)) if in_doubt else None
+
+
+def _entry(receiver: Receiver, levels: list[Entry]) -> Entry:
+    heard = [each for each in levels if each["system"] != TOGETHER and each["value_dbw"] is not None]
+    dominant = min(heard, key=lambda each: each["margin_db"])["system"] if heard else None
+    return {
+        "id": receiver.id,
+        "type": receiver.type,
+        **governing(levels),
+        "dominant_system": dominant,
+        "levels": levels,
+    }
+
+
+def _marker(receiver: Receiver, entry: Entry) -> Marker:
+    at = receiver.position
+    return Marker(receiver.id, "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"])
 
 
 def _distribution_table(
@@ -124,16 +157,20 @@ def assess_stations(
     scheduler: Scheduler, timeline: Timeline, systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]
 ) -> Findings:
     exposed = [ExposedStation.of(receiver, systems) for receiver in receivers]
-    found = simulate(scheduler, "Stations", timeline, partial(tally_station, timeline), exposed)
-    entries, markers, warnings = [], [], []
-    for receiver, distributions in zip(receivers, found, strict=True):
-        levels = list(_judged_levels(timeline, systems, receiver, distributions))
-        entry = {"id": receiver.id, "type": receiver.type, **governing(levels)}
-        heard = [each for each in levels if each["system"] != TOGETHER and each["value_dbw"] is not None]
-        entry["dominant_system"] = min(heard, key=lambda each: each["margin_db"])["system"] if heard else None
-        entries.append(entry | {"levels": levels})
-        at = receiver.position
-        markers.append(Marker(receiver.id, "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"]))
+    found = simulate(scheduler, "Stations", tally_station, [(timeline, each) for each in exposed])
+    judged = [list(_judged_levels(timeline, systems, each, of)) for each, of in zip(exposed, found, strict=True)]
+    trials = [
+        SpanTrial(station.maintained(), days, long_runs)
+        for station, levels in zip(exposed, judged, strict=True)
+        if (long_runs := [long_run for _, long_run in levels if long_run])
+        for days in spans_days(timeline, systems)
+    ]
+    sample_spans(scheduler, timeline, tally_station, trials)
+    entries, unsettled, warnings = [], [], []
+    for receiver, levels in zip(receivers, judged, strict=True):
+        for level, long_run in levels:
+            unsettled += held_to_long_run(receiver.id, level, long_run) if long_run else []
+        entries.append(_entry(receiver, [level for level, _ in levels]))
     for index, system in enumerate(systems):
         if unseen := [each.id for each, of in zip(receivers, found, strict=True) if not of[index].counts.size]:
             warnings.append(sentences.never_reached(unseen, system.id))
@@ -151,4 +188,7 @@ def assess_stations(
     charts = [
         _chart(rank, receivers[index], systems, found[index]) for rank, index in enumerate(ranked[:CHARTED_STATIONS], 1)
     ]
-    return Findings(entries, sentences.station_answer(entries), metrics, warnings, tables, markers, [*charts])
+    markers = [*map(_marker, receivers, entries)]
+    return Findings(
+        entries, sentences.station_answer(entries), metrics, warnings, tables, markers, [*charts], unsettled
+    )

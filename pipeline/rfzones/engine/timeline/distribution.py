@@ -45,6 +45,11 @@ class Distribution:
         reached = int((np.cumsum(self.counts[::-1]) > allowed).sum())
         return (self.first_bin + reached - 1) / BINS_PER_DB if reached else -math.inf
 
+    def share_over(self, level_db: float) -> float:
+        """The share of the samples that may be over a level."""
+        first_over = math.floor(level_db * BINS_PER_DB) + 1 - self.first_bin
+        return int(self.counts[max(first_over, 0) :].sum()) / self.samples
+
     def percents(self, least_samples: int = 1) -> Floats:
         """Percentages at which to tabulate it: ten a decade, down to that of `least_samples`."""
         decades = np.arange(19, math.ceil(10 * math.log10(100 * least_samples / self.samples)) - 1, -1) / 10

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import EARTH_RADIUS_M, earth_centred_m
 from rfzones.geo.orbits import Orbits, look_angles
 from rfzones.propagation import free_space
-from rfzones.radio.spectra import Emission
+from rfzones.radio.spectra import Emission, Filter, passed_share
 from rfzones.radio.spot_beams import LoadedBeams, SpotBeams, Traffic
 
 REFRACTION_DEG = 1.0  # how far below the horizon a satellite is still heard [assumed]
 SATELLITES_AT_ONCE = 64
+_OPAQUE_DB = 400.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +34,45 @@ class SatelliteSystem:
     aim: tuple[float, float] | None = None  # latitude and longitude of the centre beam; otherwise the nadir
     polarization_loss_db: float = 0.0
 
+    def maintained(self) -> Self:
+        return replace(self, orbits=self.orbits.maintained())
+
     def loaded(self, harm_per_watt: Sequence[Floats], polarization_loss_db: float) -> LoadedBeams:
-        """Its beams as felt from 1 m away, given the harm of a watt received of each carrier."""
+        """Its beams as felt from 1 m away, given the harm of a watt received of each carrier, at its own loss."""
         sent_dbw = self.eirp_dbw - self.polarization_loss_db - polarization_loss_db
         harm = [
             each * from_db(sent_dbw - free_space.loss_db(1.0, 0.0, carriers_mhz))
             for each, carriers_mhz in zip(harm_per_watt, self.carriers_mhz, strict=True)
         ]
         return LoadedBeams(self.beams, self.traffic, harm)
+
+
+def in_band_gain(carriers_mhz: Floats | float, selectivity: Filter) -> Floats:
+    """By how much less free space weakens what a carrier radiates in a passband than the carrier itself."""
+    return np.asarray((carriers_mhz / np.clip(carriers_mhz, *selectivity.edges_mhz)) ** 2)
+
+
+def received_shares(emission: Emission, carriers_mhz: Floats, selectivity: Filter) -> Floats:
+    """Each carrier's share that a filter passes, as if it all had the carrier's loss.
+
+    What is radiated nearer to the passband than to the carrier travels at the passband's frequency.
+    """
+    shares = np.array([passed_share(emission, each, selectivity) for each in carriers_mhz.tolist()])
+    gains = in_band_gain(carriers_mhz, selectivity)
+    for index in np.flatnonzero(gains != 1):
+        carrier_mhz = float(carriers_mhz[index])
+        in_band = min(passed_share(emission, carrier_mhz, _cut_short(selectivity, carrier_mhz)), shares[index])
+        shares[index] = (shares[index] - in_band) + in_band * gains[index]
+    return shares
+
+
+def _cut_short(selectivity: Filter, carrier_mhz: float) -> Filter:
+    """A filter made opaque from half way between its passband and a carrier."""
+    cut_mhz = (carrier_mhz + float(np.clip(carrier_mhz, *selectivity.edges_mhz))) / 2 - selectivity.centre_mhz
+    side, (offsets_mhz, loss_db) = math.copysign(1, cut_mhz), np.array(selectivity.table).T
+    kept = [row for row in selectivity.table if side * row[0] < side * cut_mhz]
+    wall = [(cut_mhz, float(np.interp(cut_mhz, offsets_mhz, loss_db))), (cut_mhz + side * 1e-9, _OPAQUE_DB)]
+    return replace(selectivity, table=tuple(sorted(kept + wall)))
 
 
 @dataclass(frozen=True, eq=False)

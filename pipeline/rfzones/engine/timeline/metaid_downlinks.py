@@ -1,7 +1,7 @@
 """Interference from satellites at a station that RS.1884 protects, over time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Self, cast
 
@@ -11,9 +11,9 @@ from rfzones.arrays import Floats, from_db
 from rfzones.criteria.metaids import MetAidProtection
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline.distribution import Distribution
-from rfzones.engine.timeline.downlinks import SatelliteSystem, sightings
+from rfzones.engine.timeline.downlinks import SatelliteSystem, received_shares, sightings
 from rfzones.engine.timeline.steps import Timeline
-from rfzones.radio.spectra import passed_share
+from rfzones.engine.timeline.worst_geometry import most_harm
 from rfzones.radio.spot_beams import LoadedBeams
 
 
@@ -27,10 +27,7 @@ def _in_band_shares(system: SatelliteSystem, protection: MetAidProtection) -> li
         references = dict.fromkeys(
             protection.reference_filter(float(each)) for each in (nearest_mhz[0], nearest_mhz.mean())
         )
-        shares = [
-            np.array([passed_share(system.emission, each, reference) for each in carriers_mhz.tolist()])
-            for reference in references
-        ]
+        shares = [received_shares(system.emission, carriers_mhz, reference) for reference in references]
         found.append(max(shares, key=np.sum))
     return found
 
@@ -47,6 +44,14 @@ class ExposedStation:
             receiver,
             tuple((each, each.loaded(_in_band_shares(each, protection), loss_db)) for each in systems),
         )
+
+    def maintained(self) -> Self:
+        return replace(self, sources=tuple((system.maintained(), beams) for system, beams in self.sources))
+
+    def most_power_w(self) -> list[float]:
+        """At the worst geometry, in the order of `tally_station`."""
+        found = [most_harm(*source, self.receiver.antenna, self.receiver.position) for source in self.sources]
+        return [*found, sum(found)]
 
 
 def tally_station(timeline: Timeline, station: ExposedStation, block: int) -> tuple[Distribution, ...]:

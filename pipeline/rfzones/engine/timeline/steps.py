@@ -15,6 +15,7 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.engine.running.scheduler import Scheduler
+from rfzones.geo.orbits import DAY_S
 
 Victim = TypeVar("Victim")
 Tally = tuple[Any, ...]  # of things that add exactly
@@ -27,6 +28,7 @@ class Timeline:
     steps: int
     step_s: float
     seed: int
+    at_random: bool = False  # each instant lies anywhere in its step
 
     @property
     def duration_s(self) -> float:
@@ -37,7 +39,12 @@ class Timeline:
         return -(-self.steps // BLOCK_STEPS)
 
     def times_s(self, block: int) -> Floats:
-        return np.arange(block * BLOCK_STEPS, min((block + 1) * BLOCK_STEPS, self.steps)) * self.step_s
+        steps = np.arange(block * BLOCK_STEPS, min((block + 1) * BLOCK_STEPS, self.steps))
+        return (steps + (self.generator(block, "").random(len(steps)) if self.at_random else 0)) * self.step_s
+
+    def scattered(self, days: float, instants: int) -> "Timeline":
+        """Independent instants, spread over a span from the same start, with random numbers of their own."""
+        return Timeline(instants, days * DAY_S / instants, self.seed + instants + round(days), at_random=True)
 
     def generator(self, block: int, name: str) -> np.random.Generator:
         """Random numbers that belong to one block and one named thing, whatever else the study holds."""
@@ -49,26 +56,24 @@ def _added(first: Tally, second: Tally) -> Tally:
     return tuple(map(operator.add, first, second)) if first else second
 
 
-def _tally_blocks(work: Callable[[Victim, int], Tally], task: tuple[int, Victim, range]) -> Tally:
-    _, victim, blocks = task
-    return reduce(_added, (work(victim, block) for block in blocks))
+def _tally_blocks(work: Callable[[Timeline, Victim, int], Tally], task: tuple[int, Timeline, Victim, range]) -> Tally:
+    _, timeline, victim, blocks = task
+    return reduce(_added, (work(timeline, victim, block) for block in blocks))
 
 
 def simulate(
     scheduler: Scheduler,
     label: str,
-    timeline: Timeline,
-    work: Callable[[Victim, int], Tally],
-    victims: Sequence[Victim],
+    work: Callable[[Timeline, Victim, int], Tally],
+    jobs: Sequence[tuple[Timeline, Victim]],
 ) -> list[Tally]:
-    """For each victim, the sum over all blocks of what `work` finds in one."""
-    blocks = range(timeline.blocks)
+    """For each victim, the sum over all blocks of its timeline of what `work` finds in one."""
     tasks = [
-        (number, victim, blocks[first : first + BLOCKS_PER_TASK])
-        for number, victim in enumerate(victims)
-        for first in blocks[::BLOCKS_PER_TASK]
+        (number, timeline, victim, range(first, min(first + BLOCKS_PER_TASK, timeline.blocks)))
+        for number, (timeline, victim) in enumerate(jobs)
+        for first in range(0, timeline.blocks, BLOCKS_PER_TASK)
     ]
-    totals: list[Tally] = [() for _ in victims]
+    totals: list[Tally] = [() for _ in jobs]
 
     def take(index: int, tally: Tally) -> None:
         number = tasks[index][0]

@@ -95,7 +95,10 @@ def _pair_problem(first: str, second: str) -> str | None:
 def read(file: TextFile) -> list[ElementSet]:
     lines = _element_lines(file)
     if not lines:
-        raise InputError(f'{file.name} holds no two-line elements: no line starts with "1 " or "2 ". {_REMEDY}')
+        raise InputError(
+            f'{file.name} holds no two-line elements, for no line starts with "1 " or "2 ", and no OMM. '
+            "Take the file again from its source."
+        )
     for index, (place, line) in enumerate(lines):
         if not re.match(rf"{index % 2 + 1}\s", line):
             raise InputError(

@@ -28,6 +28,7 @@ from rfzones.radio.spectra import Filter, two_sided
 HOP_LENGTHS_KM = (0.1, 400.0)
 METHOD_RANGE_MHZ = (1000.0, 3000.0)
 MISALIGNED_DEG = 2.0
+PASSBAND_DB = 3.0
 FM_THRESHOLD_DB = 10.0  # the C/N under which the FM equation fails
 _SIGNAL = ("baseband_low_khz", "baseband_high_khz", "test_tone_deviation_khz", "multichannel_deviation_khz")
 _OF_ROUTE = (*_SIGNAL, "channel_khz", "other_noise_pw", "apportion_length_km")
@@ -190,6 +191,19 @@ def _antenna(builder: Builder, station: _Station, frequency_mhz: float, azimuth_
     return builder.antenna(values | station.values, station.values, station.folder)
 
 
+def _check_passes_wanted(selectivity: Filter, signal: FdmFm) -> None:
+    """The wanted signal is taken as whole, so a filter that cut it would reject the satellites for nothing."""
+    high_mhz, (offsets_mhz, loss_db) = signal.high_khz / 1000, np.array(selectivity.table).T
+    worst_db = np.interp(
+        [-high_mhz, high_mhz, *offsets_mhz[np.abs(offsets_mhz) < high_mhz]], offsets_mhz, loss_db
+    ).max()
+    if worst_db > PASSBAND_DB:
+        raise InputError(
+            f"selectivity is {worst_db:.1f} dB down within {high_mhz:g} MHz of the centre, where the route's own "
+            "sidebands lie. Give the radio-frequency filter, with its offsets in MHz."
+        )
+
+
 def _selectivity(station: _Station, frequency_mhz: float, signal: FdmFm) -> Filter:
     bandwidth_mhz = needed(station.values, "bandwidth_mhz", _ADD)
     if 1000 * bandwidth_mhz < 2 * signal.high_khz:
@@ -199,7 +213,9 @@ def _selectivity(station: _Station, frequency_mhz: float, signal: FdmFm) -> Filt
             "Give the radio-frequency bandwidth."
         )
     if table := offset_table(station.values, "selectivity"):
-        return Filter(frequency_mhz, bandwidth_mhz, two_sided(table))
+        selectivity = Filter(frequency_mhz, bandwidth_mhz, two_sided(table))
+        _check_passes_wanted(selectivity, signal)
+        return selectivity
     return Filter.rnss(frequency_mhz, bandwidth_mhz)
 
 

@@ -1,7 +1,7 @@
-"""A study's satellite systems and its time axis, checked."""
+"""A study's satellite systems, checked."""
 
 import math
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.engine.timeline.downlinks import SatelliteSystem
-from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import InputError, raise_problems
 from rfzones.geo.elements import ElementSet, Sgp4Orbits
 from rfzones.geo.orbits import Geostationary, Orbits, Walker, look_angles
@@ -21,33 +20,19 @@ from rfzones.radio.carriers import psk_emission
 from rfzones.radio.spectra import Emission
 from rfzones.radio.spot_beams import SpotBeams, Traffic
 
-MAX_STEPS = 100_000_000
 MAX_CARRIERS = 50_000
-STALE_ELEMENTS = timedelta(days=60)
 _ROUNDING_MHZ = 1e-9
 
 
-def timeline_of(study: Study) -> Timeline:
-    settings = study.settings.simulation
-    steps = round(settings.duration_days * 86_400 / settings.step_s)
-    if not 1 <= steps <= MAX_STEPS:
-        raise InputError(
-            f"{study.document.place('simulation')}: {settings.duration_days:g} days "
-            f"at {settings.step_s:g} s make "
-            f"{steps:,} steps. Change duration_days or step_s to give 1 to {MAX_STEPS:,}."
-        )
-    return Timeline(steps, settings.step_s, settings.seed)
-
-
-def read_systems(study: Study, timeline: Timeline) -> tuple[list[SatelliteSystem], list[str]]:
-    """The systems, and warnings about them. Their files are added to the study's."""
+def read_systems(study: Study) -> list[SatelliteSystem]:
+    """Their files are added to the study's."""
     listed, document = study.settings.satellites or [], study.document
     elements: dict[int, tuple[ElementSet, ...]] = {}
     for index, each in enumerate(listed):
         if each.tle is not None:
             study.files.append(Path(existing(document, each.tle, "satellites", str(index), "tle")))
             elements[index] = read_elements(study.files[-1])
-    tracked, warnings = _tracked(study, elements, timeline) if elements else ({}, [])
+    tracked = _tracked(study, elements) if elements else {}
     systems, problems = [], []
     for index, each in enumerate(listed):
         place = f"{document.place('satellites', index)} ({each.id})"
@@ -58,14 +43,11 @@ def read_systems(study: Study, timeline: Timeline) -> tuple[list[SatelliteSystem
         except InputError as error:
             problems.append(f"{place}: {error}")
     raise_problems(problems)
-    return systems, warnings
+    return systems
 
 
-def _tracked(
-    study: Study, elements: dict[int, tuple[ElementSet, ...]], timeline: Timeline
-) -> tuple[dict[int, Sgp4Orbits], list[str]]:
-    epochs = {each.place: each.epoch for sets in elements.values() for each in sets}
-    start: datetime = study.settings.simulation.start or max(epochs.values())
+def _tracked(study: Study, elements: dict[int, tuple[ElementSet, ...]]) -> dict[int, Orbits]:
+    start: datetime = study.settings.simulation.start or max(each.epoch for sets in elements.values() for each in sets)
     start = start if start.tzinfo else start.replace(tzinfo=UTC)
     if not 1957 <= start.year <= 2100:
         raise InputError(
@@ -73,16 +55,7 @@ def _tracked(
             "Give a date near the elements' epoch."
         )
     study.resolved["simulation"]["start"] = start.isoformat()
-    end = start + timedelta(seconds=timeline.duration_s)
-    orbits = {index: Sgp4Orbits(sets, start) for index, sets in elements.items()}
-    raise_problems([problem for each in orbits.values() for problem in each.problems(timeline.duration_s)])
-    age, place = max((max(end - epoch, epoch - start), place) for place, epoch in epochs.items())
-    stale = (
-        f"{place}: the run reaches {age.days:,} days from the epoch of these elements. "
-        "The orbit's shape may still "
-        "serve for statistics, but not the satellite's place in it."
-    )
-    return orbits, [stale] if age > STALE_ELEMENTS else []
+    return {index: Sgp4Orbits(sets, start) for index, sets in elements.items()}
 
 
 def _described(settings: SystemSettings) -> Orbits:

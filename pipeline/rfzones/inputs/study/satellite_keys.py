@@ -22,6 +22,7 @@ Noise = Annotated[float, Field(ge=0, le=1e9)]
 Baseband = Annotated[float, Field(ge=4, le=20_000)]
 Deviation = Annotated[float, Field(ge=5, le=10_000)]
 MAX_FADE_DRAWS = 1000
+STEP_RANGE_S = (0.01, 3600.0)
 
 
 def _exactly_one(model: Keys, *keys: str) -> None:
@@ -33,7 +34,7 @@ def _exactly_one(model: Keys, *keys: str) -> None:
 
 class WalkerSettings(Keys):
     satellites: Annotated[int, Field(ge=1, le=50_000)]
-    planes: Annotated[int, Field(ge=1)] = 1
+    planes: Annotated[int, Field(ge=1, le=50_000)] = 1
     altitude_km: Annotated[float, Field(ge=150, le=100_000)]
     """Above the equator. Nothing stays in a lower orbit."""
     inclination_deg: Annotated[float, Field(ge=0, le=180)]
@@ -83,7 +84,7 @@ class SystemSettings(Keys):
     """Of one carrier, at the peak of a beam."""
     bandwidth_mhz: Annotated[float, Field(ge=1e-4, le=200)]
     """Allotted to one carrier."""
-    symbol_rate_kbd: Annotated[float, Field(ge=0.05)] | None = None
+    symbol_rate_kbd: Annotated[float, Field(ge=0.05, le=200_000)] | None = None
     """Gives the carrier a (sin x / x)² spectrum; without it the spectrum is flat, with skirts."""
     frequency_mhz: Frequency | None = None
     """Of the only carrier of each beam."""
@@ -97,7 +98,7 @@ class SystemSettings(Keys):
     """TDMA slots, each of one channel."""
     max_channels: Annotated[int, Field(ge=1, le=10**9)] | None = None
     """The capacity of one satellite."""
-    load_percent: Annotated[float, Field(gt=0, le=100)] = 100.0
+    load_percent: Annotated[float, Field(ge=1e-6, le=100)] = 100.0
     """The share in use of each beam's capacity and of the satellite's."""
     traffic: Literal["local", "even"] = "local"
     """`local` fills the beams nearest the victim first; `even` fills all alike."""
@@ -112,10 +113,12 @@ class SystemSettings(Keys):
 
 class SimulationSettings(Keys):
     duration_days: Annotated[float, Field(gt=0, le=3660)] = 50.0
-    step_s: Annotated[float, Field(ge=0.01, le=3600)] = 50.0
+    """With neither this nor `step_s` given, a run that holds too few passes is replaced by a longer one."""
+    step_s: Annotated[float, Field(ge=STEP_RANGE_S[0], le=STEP_RANGE_S[1])] = 50.0
+    """The default is shortened to resolve the rarest level of a station under satellites that move."""
     start: datetime | None = None
     """In UTC unless it names a zone. Only `tle` needs it; by default it is the elements' latest epoch."""
-    seed: Annotated[int, Field(ge=0)] = 0
+    seed: Annotated[int, Field(ge=0, le=2**64 - 1)] = 0
     fade_draws: Annotated[int, Field(ge=1, le=MAX_FADE_DRAWS)] | None = None
     """Fades drawn for each hop at each step; by default enough for the smallest percentage, up to 200."""
 
@@ -132,16 +135,16 @@ class StationFields(SiteFields):
     """A station of a radio-relay route. Its figures serve both for sending and for receiving."""
 
     route: str | None = None
-    sequence: int | None = None
+    sequence: Annotated[int, Field(ge=-(10**15), le=10**15)] | None = None
     """Its place along the route; by default the order of the rows."""
     tx_frequency_mhz: Frequency | None = None
     """Toward the next station."""
     rx_frequency_mhz: Frequency | None = None
     """From the station before. Either end of a hop may give its frequency; if both do, they must agree."""
-    tx_power_dbw: Level | None = None
-    feeder_loss_db: Loss | None = None
+    tx_power_dbw: Annotated[float, Field(ge=-100, le=70)] | None = None
+    feeder_loss_db: Annotated[float, Field(ge=0, le=60)] | None = None
     noise_figure_db: Annotated[float, Field(ge=0, le=40)] | None = None
-    bandwidth_mhz: Annotated[float, Field(gt=0, le=200)] | None = None
+    bandwidth_mhz: Annotated[float, Field(ge=0.008, le=200)] | None = None
     selectivity: OffsetTable | None = None
     """Rows of [offset from the centre in MHz, attenuation in dB]."""
     worst_azimuth: bool | None = None
