@@ -56,7 +56,7 @@ class SiteFields(Keys):
     type: str | None = None
     """A catalogue id, whose figures any other field overrides."""
     antenna: str | None = None
-    """A pattern's name, or the path of an MSI/Planet file or a table of gains."""
+    """A pattern's name, or the path of an MSI/Planet, NSMA, Radio Mobile or SPLAT! file or a table of gains."""
     gain_dbi: Annotated[float, Field(ge=-60, le=80)] | None = None
     """The peak gain of `antenna`; without one, the gain in all directions."""
     beamwidth_deg: Beamwidth | None = None

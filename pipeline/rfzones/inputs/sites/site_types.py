@@ -9,7 +9,7 @@ from typing import Any
 from rfzones import catalog
 from rfzones.engine.sites import Position
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.antennas.files import read_pattern
+from rfzones.inputs.antennas.formats import check_azimuth, read_pattern
 from rfzones.inputs.fields import SiteFields
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.patterns import (
@@ -145,6 +145,7 @@ class Builder:
         if not isinstance(pattern, Isotropic | ElevationGain) or "antenna" in values:
             self.assume(f'Antenna pattern "{pattern.name}": {pattern.source}.')
         azimuth_deg = values.get("azimuth_deg") if pattern.directional else None
+        check_azimuth(pattern, azimuth_deg)
         tilt_deg, lowest_deg = values.get("tilt_deg", 0.0), values.get("min_elevation_deg", 0.0)
         return Antenna(pattern, pointing, azimuth_deg, tilt_deg, lowest_deg, sectors)
 
@@ -162,8 +163,8 @@ class Builder:
             if known := pattern_name(name):
                 self._patterns[key] = named_pattern(known, **figures)
             elif (path := folder / name).is_file():
-                self._patterns[key] = read_pattern(path, given.get("gain_dbi"))
-                self.files.append(path)
+                self._patterns[key], files = read_pattern(path, given.get("gain_dbi"))
+                self.files += files
             else:
                 raise InputError(f'antenna "{name}" is neither a file nor a pattern. {suggestion(name, PATTERN_NAMES)}')
         return self._patterns[key]

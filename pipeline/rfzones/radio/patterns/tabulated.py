@@ -1,14 +1,14 @@
 """Patterns given as tables, linear in decibels between their points. Tilt shifts them in elevation."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats
-from rfzones.radio.patterns.base import Axial, Pattern, folded_deg, in_arc, spread
+from rfzones.radio.patterns.base import Axial, Pattern, folded_deg, highest, in_arc, spread
 
 Points = tuple[tuple[float, float], ...]
 """Rows of (angle in degrees, level), by rising angle."""
@@ -16,6 +16,10 @@ Points = tuple[tuple[float, float], ...]
 
 def _columns(points: Points) -> Floats:
     return np.array(points, dtype=float).T.copy()
+
+
+def _raised(points: Points, by_db: float) -> Points:
+    return tuple((angle, gain + by_db) for angle, gain in points)
 
 
 def _summits_deg(angles_deg: Floats, gains_db: Floats) -> list[float]:
@@ -53,6 +57,9 @@ class ElevationGain(Pattern):
         object.__setattr__(self, "points", tuple(sorted((angle, gain) for angle, gain in self.points)))
         object.__setattr__(self, "peak_gain_dbi", float(max(gain for _, gain in self.points)))
 
+    def with_peak(self, gain_dbi: float) -> Self:
+        return replace(self, points=_raised(self.points, gain_dbi - self.peak_gain_dbi))
+
     def gain_dbi(self, off_azimuth_deg: ArrayLike, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> Floats:
         angles_deg, gains_dbi = _columns(self.points)
         return spread(np.interp(np.subtract(elevation_deg, tilt_deg), angles_deg, gains_dbi), off_azimuth_deg)
@@ -70,6 +77,9 @@ class OffAxisGain(Axial):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "peak_gain_dbi", float(max(gain for _, gain in self.points)))
+
+    def with_peak(self, gain_dbi: float) -> Self:
+        return replace(self, points=_raised(self.points, gain_dbi - self.peak_gain_dbi))
 
     def off_axis_gain_dbi(self, angle_deg: ArrayLike) -> Floats:
         angles_deg, gains_dbi = _columns(self.points)
@@ -97,6 +107,9 @@ class Cuts(Pattern):
     """Against elevation, behind the antenna."""
     overlap_db: float = 0.0
     """The attenuation that both cuts include, and that their sum must count once."""
+
+    def with_peak(self, gain_dbi: float) -> Self:
+        return replace(self, peak_gain_dbi=gain_dbi)
 
     def gain_dbi(self, off_azimuth_deg: ArrayLike, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> Floats:
         above_deg = np.subtract(elevation_deg, tilt_deg)
@@ -143,3 +156,40 @@ class Cuts(Pattern):
         best_deg = np.where(held.any(axis=1), lobes_deg[held.argmax(axis=1)], np.nan)
         found_deg = best_deg[np.searchsorted(changes_deg[1:-1], first_off_deg % 360)]
         return [np.where(np.isnan(found_deg), first_off_deg, found_deg)]
+
+
+@dataclass(frozen=True)
+class MountedCuts(Cuts):
+    """Cuts from a file that also says how the antenna is mounted.
+
+    Leaning lowers the beam on one side and raises it on the other, by the cosine of the azimuth. Over an arc or
+    a turn the gain is bounded by the best of both cuts, as if they could coincide.
+    """
+
+    turned_deg: float = 0.0
+    """Clockwise. `horizontal` already includes it."""
+    lean_deg: float = 0.0
+    lean_toward_deg: float = 0.0
+
+    def gain_dbi(self, off_azimuth_deg: ArrayLike, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> Floats:
+        down_deg = self.lean_deg * np.cos(np.radians(np.subtract(off_azimuth_deg, self.lean_toward_deg)))
+        return super().gain_dbi(off_azimuth_deg, elevation_deg, np.subtract(tilt_deg, down_deg))
+
+    def swept_gain_dbi(self, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> Floats:
+        across_db = min(down_db for _, down_db in self.horizontal)
+        return self._bound_dbi(across_db, np.subtract(elevation_deg, tilt_deg))
+
+    def arc_gain_dbi(self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float) -> Floats:
+        offsets_deg = [first_off_deg, first_off_deg + span_deg, *self._lobes_within(first_off_deg, span_deg)]
+        return self._bound_dbi(
+            -highest(-self._across_db(each) for each in offsets_deg), np.subtract(elevation_deg, tilt_deg)
+        )
+
+    def _bound_dbi(self, across_db: Floats | float, above_deg: Floats) -> Floats:
+        """With the least of the vertical cut within the lean: at an end of that range, or on a lobe in it."""
+        lean_deg, (angles_deg, levels_db) = abs(self.lean_deg), self._front
+        down_db = np.minimum(*(np.interp(above_deg + each, angles_deg, levels_db) for each in (-lean_deg, lean_deg)))
+        for lobe_deg in self._elevation_lobes_deg():
+            on_lobe_db = np.minimum(down_db, np.interp(lobe_deg, angles_deg, levels_db))
+            down_db = np.where(np.abs(above_deg - lobe_deg) <= lean_deg, on_lobe_db, down_db)
+        return np.asarray(self.peak_gain_dbi - np.maximum(across_db + down_db - self.overlap_db, 0))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rfzones.errors import InputError
-from rfzones.inputs.antennas.files import read_pattern
+from rfzones.inputs.antennas.formats import read_pattern
 
 # Read off each file: peak in dBi, the beam's azimuth and elevation, and one (azimuth, elevation, dB down).
 VENDOR_FILES = {
@@ -21,15 +21,6 @@ def msi(gain="GAIN 10 dBi", row="{} {}".format):
     return "\n".join(["NAME test", gain, "HORIZONTAL 12", *cut, "VERTICAL 12", vertical_start, *cut[1:], ""])
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, name="antenna.msi", gain_dbi=None, encoding="utf-8"):
-        (tmp_path / name).write_text(text, encoding=encoding)
-        return read_pattern(tmp_path / name, gain_dbi)
-
-    return read
-
-
 def test_every_vendor_file_is_listed(reference_data):
     assert {path.name for path in (reference_data / "antennas").iterdir()} == set(VENDOR_FILES)
 
@@ -38,7 +29,7 @@ def test_every_vendor_file_is_listed(reference_data):
 def test_vendor_files_give_their_own_values_and_never_less(reference_data, name):
     path = reference_data / "antennas" / name
     peak_dbi, beam, (azimuth, elevation, down_db) = VENDOR_FILES[name]
-    pattern = read_pattern(path, None)
+    pattern = read_pattern(path, None)[0]
     assert pattern.peak_gain_dbi == pytest.approx(peak_dbi)
     assert pattern.gain_dbi(azimuth, elevation, 0) == pytest.approx(peak_dbi - down_db)
     if beam:
@@ -106,6 +97,40 @@ def test_other_ways_to_write_a_row_read_the_same(read, row):
 def test_a_damaged_msi_file_is_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def beam_msi(value, gain="GAIN 30 dBi", azimuth=0, tilt=0, vertical=None):
+    """A beam 65° by 10° wide, 25 dB down at most. `value` makes a row of its attenuation."""
+
+    def rows(centre, width, value):
+        return [f"{a} {value(min(12 * (((a - centre + 180) % 360 - 180) / width) ** 2, 25)):.3f}" for a in range(360)]
+
+    return "\n".join(
+        [gain, "HORIZONTAL 360", *rows(azimuth, 65, value), "VERTICAL 360", *rows(tilt, 10, vertical or value)]
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        beam_msi(lambda down: 30 - down),
+        beam_msi(lambda down: 30 - down, gain=""),
+        beam_msi(lambda down: 30 - down, azimuth=120, tilt=6),
+        beam_msi(lambda down: 27.85 - down),  # in dBd
+        beam_msi(lambda down: max(15 - down, 0), "GAIN 15 dBi", tilt=4),
+        beam_msi(lambda down: 25 - down, "GAIN 17 dBi"),  # above the floor
+        beam_msi(lambda down: 10 ** (-down / 20)),
+        beam_msi(lambda down: 30 - down, vertical=lambda down: down),
+    ],
+)
+def test_msi_rows_of_gain_are_not_read_as_attenuations(read, text):
+    with pytest.raises(InputError, match=r"antenna\.msi, line 2: the cuts run from .* look like gains"):
+        read(text, gain_dbi=30)
+
+
+@pytest.mark.parametrize(("azimuth", "tilt"), [(0, 0), (120, 0), (0, 30), (180, 0)])
+def test_msi_attenuations_are_read_wherever_the_beam_points(read, azimuth, tilt):
+    assert read(beam_msi(lambda down: down, azimuth=azimuth, tilt=tilt)).gain_dbi(azimuth, -tilt, 0) == 30
 
 
 @pytest.mark.parametrize(
