@@ -103,6 +103,14 @@ def test_a_default_run_passes_where_the_long_run_does_though_the_worst_geometry_
     assert data_loss["long_run_margin_db"] == pytest.approx(7 - 1.7, abs=1)  # truly, 7 dB under the first test's
 
 
+def test_a_pass_does_not_claim_the_margin_of_a_lucky_run():
+    walker = POLAR | {"altitude_km": 814.9, "inclination_deg": 69.22, "first_node_lon_deg": 61.36}
+    dish = DISH | {"lat": 28.779, "azimuth_deg": 287.22, "tilt_deg": 19.47, "antenna": "f699", "gain_dbi": 26.51}
+    (entry,) = rfzones.run(study(-1.27, walker, dish, duration_days=2, step_s=0.5)).summary["receivers"]
+    assert entry["levels"][1]["margin_db"] > 6
+    assert (entry["verdict"], entry["margin_db"]) == ("pass", pytest.approx(3, abs=0.7))  # truly, over 200 days
+
+
 def test_elements_are_held_to_the_long_run_too(tmp_path):
     lines = (
         "1 A0001U 26001A   26350.50000000  .00000100  00000-0  50000-4 0  9991",
@@ -122,7 +130,7 @@ def test_a_route_needs_passes_through_its_beam():
     route["routes"] = [{"id": "A", "lat": 0, "lon": -0.4, "tx_frequency_mhz": 2185}, {"id": "B", "lat": 0, "lon": 0}]
     # The satellite sets in the west, through the beam, after about 90 days.
     orbit = DRIFTING | {"inclination_deg": 0, "first_node_lon_deg": -25}
-    route["satellites"] = [{"id": "S", "walker": orbit, "eirp_dbw": 75, "bandwidth_mhz": 0.025, "frequency_mhz": 2187}]
+    route["satellites"] = [{"id": "S", "walker": orbit, "eirp_dbw": 80, "bandwidth_mhz": 0.025, "frequency_mhz": 2187}]
     route["simulation"] = {"duration_days": 10, "step_s": 50}
     summary = rfzones.run(route).summary
     assert (summary["verdict"], summary["routes"][0]["verdict_without_satellites"]) == ("unknown", "pass")

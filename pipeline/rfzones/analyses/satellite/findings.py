@@ -9,7 +9,7 @@ import pandas as pd
 from rfzones.analyses.base import number, worst_verdict
 from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.engine.timeline.downlinks import SatelliteSystem
-from rfzones.engine.timeline.long_run import LongRun
+from rfzones.engine.timeline.long_run import TYPICAL_DB, LongRun
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.geo.orbits import DAY_S
 from rfzones.outputs.result import Chart, MarginMatrix, Marker, Verdict
@@ -78,14 +78,21 @@ def held_to_long_run(victim: str, judged: Entry, long_run: LongRun) -> list[Unse
     return [UnsettledLimit(victim, judged["criterion"], long_run)]
 
 
+def _standing_margin_db(judged: Entry, suffix: str) -> float:
+    """The run's, unless longer runs leave clearly less."""
+    margin: float = judged[f"margin{suffix}_db"]
+    long_run: float | None = None if suffix else judged["long_run_margin_db"]
+    return long_run if long_run is not None and long_run < margin - TYPICAL_DB else margin
+
+
 def governing(limits: Sequence[Entry], suffix: str = "") -> Entry:
     """The verdict, margin and criterion of a victim, from those of its limits."""
     verdict = worst_verdict(each[f"verdict{suffix}"] for each in limits)
     candidates = [each for each in limits if each[f"verdict{suffix}"] == verdict]
-    worst = min(candidates, key=lambda each: each[f"margin{suffix}_db"])
+    worst = min(candidates, key=lambda each: _standing_margin_db(each, suffix))
     return {
         f"verdict{suffix}": verdict,
-        f"margin{suffix}_db": None if verdict == "unknown" else worst[f"margin{suffix}_db"],
+        f"margin{suffix}_db": None if verdict == "unknown" else _standing_margin_db(worst, suffix),
     } | ({} if suffix else {"criterion": worst["criterion"]})
 
 

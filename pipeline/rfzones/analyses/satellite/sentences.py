@@ -18,7 +18,7 @@ from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline.downlinks import REFRACTION_DEG, SatelliteSystem
 from rfzones.engine.timeline.hops import Route
-from rfzones.engine.timeline.long_run import spans_days
+from rfzones.engine.timeline.long_run import TYPICAL_DB, spans_days
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import listed
 from rfzones.geo.orbits import DAY_S
@@ -78,7 +78,7 @@ def assumptions(
         yield (
             "A limit passes only if it is also met at the satellites' worst geometry, or by independent instants "
             f"from runs of up to {spans_days(timeline, systems)[-1]:,g} days with no drag [assumed]. "
-            "Margins are those of this run."
+            f"Margins are those of this run, unless those instants leave over {TYPICAL_DB:g} dB less."
         )
     yield from map(_beam_assumption, systems)
     if routes:
