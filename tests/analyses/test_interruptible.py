@@ -24,7 +24,7 @@ def test_a_solve_in_its_own_process_gives_the_optimum(monkeypatch):
     assert found.status == 0 and found.x.round().tolist() == [0, 1, 1, 0]
 
 
-def test_ctrl_c_ends_a_long_solve_and_its_process():
+def test_ctrl_c_ends_a_long_solve_and_its_process(request):
     """A market split problem, which branch and bound cannot settle in hours."""
     weights = np.random.default_rng(0).integers(0, 100, (7, 60)).astype(float)
     halves = weights.sum(axis=1) // 2
@@ -36,6 +36,8 @@ def test_ctrl_c_ends_a_long_solve_and_its_process():
             solvers.extend(set(psutil.Process().children()) - before)
         os.kill(os.getpid(), signal.SIGINT)
 
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     threading.Thread(target=press_ctrl_c, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         interruptible.solve_exactly(120, **binary(weights, lb=halves, ub=halves))
