@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from rfzones.arrays import Floats
-from rfzones.engine.paths.upper_air import reference_atmosphere
+from rfzones.engine.paths.aeronautical import reference_atmosphere
 from rfzones.propagation import p528
 
 TOLERANCE_DB = 0.1

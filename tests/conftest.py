@@ -95,6 +95,12 @@ def free_space_km():
 
 
 @pytest.fixture
+def touched_km2():
+    """The mean area of the square cells that touch a disc: Steiner's formula for the disc swept by a cell."""
+    return lambda radius_km, cell_km: math.pi * radius_km**2 + 4 * radius_km * cell_km + cell_km**2
+
+
+@pytest.fixture
 def saved(tmp_path):
     """Write a study to a file."""
 

@@ -13,6 +13,8 @@ from rfzones.geo.geodesy import inverse
 
 HILL_STATION = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
 
+BY_CENTRE = {"radius_km": 15, "resolution_m": 100, "judge": "centre"}
+
 
 def distances_km(zone):
     return np.hypot(*zone.grid.centres_m(np.arange(zone.grid.size))).reshape(zone.grid.shape) / 1000
@@ -40,12 +42,14 @@ def disc(open_space, receiver, radar):
         ("radiosonde-free-space", 33.6, 0.1),
     ],
 )
-def test_the_reference_studies(reference_data, name, buffer_km, within_km):
+def test_the_reference_studies(reference_data, touched_km2, name, buffer_km, within_km):
     result = rfzones.run(reference_data.parent / "studies" / f"{name}.yaml")
     zone, inner_km = result.zones[0], 1.08 if name == "pulsed-ring" else 0
     assert (zone.buffer_km, zone.truncated) == (pytest.approx(buffer_km, abs=within_km), False)
-    assert zone.area_km2 == pytest.approx(math.pi * (buffer_km**2 - inner_km**2), rel=0.005)
-    assert distances_km(zone)[exceeding(result)].min() == pytest.approx(inner_km, abs=0.05)
+    cell_km = zone.grid.resolution_m / 1000
+    assert zone.area_km2 == pytest.approx(touched_km2(buffer_km, cell_km) - math.pi * inner_km**2, rel=0.005)
+    far_corner_km = zone.grid.distances_m(np.flatnonzero(exceeding(result)))[1].min() / 1000
+    assert far_corner_km == pytest.approx(inner_km or cell_km / math.sqrt(2), abs=0.05)
     if inner_km:
         assert zone.rasters["degradation_db"][600, 605] == pytest.approx(0.009, abs=5e-4)
 
@@ -56,21 +60,22 @@ def test_m2030s_own_example_leaves_no_zone(disc, radar):
 
 
 @pytest.mark.parametrize("place", [(51.48, 0.0), (-16.8, 179.99), (-45, -179.95), (89.96, 30), (-89.99, 0), (0, 0)])
-def test_one_scene_moved_round_the_globe_gives_one_zone(disc, receiver, free_space_km, place, tmp_path):
+def test_one_scene_moved_round_the_globe_gives_one_zone(disc, receiver, free_space_km, touched_km2, place, tmp_path):
     result = rfzones.run(disc(receivers=[receiver | dict(zip(("lat", "lon"), place, strict=True))]), tmp_path / "out")
     radius_km = free_space_km(115, 1227.6)
     assert radius_km <= result.zones[0].buffer_km <= radius_km + 0.1
-    assert result.zones[0].area_km2 == pytest.approx(math.pi * radius_km**2, rel=0.002)
+    assert result.zones[0].area_km2 == pytest.approx(touched_km2(radius_km, 0.1), rel=0.002)
     polygon = gpd.read_file(tmp_path / "out/zones.gpkg", layer=0).geometry[0]
     assert polygon.is_valid and polygon.intersects(shapely.Point(place[::-1]))
     lon, lat = shapely.get_coordinates(polygon).T
-    assert inverse(*place, lat, lon)[0].max() / 1000 == pytest.approx(radius_km, abs=0.1)
+    assert 0 < inverse(*place, lat, lon)[0].max() / 1000 - radius_km <= 0.1 * math.sqrt(2)  # a cell's diagonal
 
 
 @pytest.mark.parametrize("place", [(47.45, 8.56), (-25, 179.99), (-89.95, 10)])
 def test_a_flat_earth_gives_a_circle_with_no_missing_sector(disc, receiver, place):
     air = {"model": "p452", "delta_n": 45, "n0": 325, "radio_climate": "inland"}
-    result = rfzones.run(disc(propagation=air, receivers=[receiver | dict(zip(("lat", "lon"), place, strict=True))]))
+    moved = receiver | dict(zip(("lat", "lon"), place, strict=True))
+    result = rfzones.run(disc(propagation=air, receivers=[moved], grid=BY_CENTRE))
     distance_km = distances_km(result.zones[0])
     assert 3 < distance_km[exceeding(result)].max() < distance_km[~exceeding(result)].min() + 0.01
     buffers = result.tables["buffers"]
@@ -80,8 +85,7 @@ def test_a_flat_earth_gives_a_circle_with_no_missing_sector(disc, receiver, plac
 def test_a_zone_at_the_grids_edge_is_flagged(disc):
     result = rfzones.run(disc(grid={"radius_km": 10, "resolution_m": 200}))
     assert result.zones[0].truncated and "at least" in result.summary["answer"]
-    cut = result.tables["buffers"].set_index("azimuth_deg").truncated
-    assert cut[0] and cut[90] and not cut[45]
+    assert result.tables["buffers"].truncated.all() and result.summary["zones"][0]["searched_to_km"] == 10.1
 
 
 def test_a_ring_wholly_beyond_the_grid_is_not_shown_as_safe(disc, receiver, radar):
@@ -97,11 +101,8 @@ def test_a_ring_wholly_beyond_the_grid_is_not_shown_as_safe(disc, receiver, rada
 
 def test_max_eirp_is_the_first_power_that_fails_even_inside_a_ring(disc, receiver, radar):
     late = receiver | {"type": "m2030/l2-air-fdma", "frequency_mhz": 1227.6, "bandwidth_mhz": 20}
-    rasters = (
-        rfzones.run(disc(receivers=[late], candidate=radar | {"eirp_dbw": 15, "pulse_width_us": 2, "prf_hz": 350}))
-        .zones[0]
-        .rasters
-    )
+    short = radar | {"eirp_dbw": 15, "pulse_width_us": 2, "prf_hz": 350}
+    rasters = rfzones.run(disc(receivers=[late], candidate=short, grid=BY_CENTRE)).zones[0].rasters
     limit_dbw = 10 * math.log10((10**0.01 - 1) * 1.455 * 1.380649e-23 * 400 * 20e6 / 7e-4)  # eqs 4 and 7
     assert rasters["max_eirp_dbw"] - rasters["loss_db"] == pytest.approx(limit_dbw, abs=0.001)
     assert rasters["margin_db"][150, 152] > 0 and rasters["max_eirp_dbw"][150, 152] < 15
@@ -116,9 +117,11 @@ def test_existing_emitters_use_up_the_budget(disc, receiver, radar, away):
 
 def test_existing_emitters_that_exceed_alone_are_said_plainly(disc, receiver, radar, away, tmp_path):
     result = rfzones.run(disc(emitters=[radar | {"id": "E"} | away(receiver, 1)]), tmp_path / "out")
-    assert not result.zones and result.summary["verdict"] == result.summary["receivers"][0]["verdict"] == "exceeds"
+    assert (
+        exceeding(result).all() and result.summary["verdict"] == result.summary["receivers"][0]["verdict"] == "exceeds"
+    )
     assert "existing emitters alone exceed" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert result.summary["zones"][0]["buffer_km"] is None
+    assert result.summary["zones"][0]["truncated"]
 
 
 def test_an_undefined_limit_is_nodata_with_a_warning(disc, receiver, radar):
@@ -138,7 +141,7 @@ def test_a_fixed_beam_casts_its_zone_behind_the_receiver(disc, radar):
     buffers = rfzones.run(disc(candidate=radar | {"antenna": "f699", "gain_dbi": 25, "azimuth_deg": 90})).tables[
         "buffers"
     ]
-    assert buffers.azimuth_deg[buffers.distance_km.idxmax()] == 270
+    assert buffers.distance_km[270] == buffers.distance_km.max() > buffers.distance_km[267]
     assert buffers.distance_km[90] < buffers.distance_km[270] / 10
 
 
@@ -224,7 +227,8 @@ def test_many_stations_over_an_area_merge_and_are_counted_by_region(disc, receiv
     halves.to_file(tmp_path / "halves.geojson")
     path = str(tmp_path / "halves.geojson")
     result = rfzones.run(
-        disc(receivers=stations, grid={"area": path, "resolution_m": 100}, regions=path), tmp_path / "out"
+        disc(receivers=stations, grid={"area": path, "resolution_m": 100, "judge": "centre"}, regions=path),
+        tmp_path / "out",
     )
     summary = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))
     union_km2 = radius_km**2 * (4 * math.pi / 3 + math.sqrt(3) / 2)
@@ -285,9 +289,7 @@ def test_a_ring_that_falls_between_coarse_cells_is_not_a_pass(disc, receiver, ra
     result = rfzones.run(
         disc(receivers=[late], candidate=radar | {"pulse_width_us": 2}, grid={"radius_km": 20, "resolution_m": 2000})
     )
-    assert (result.zones[0].area_km2, result.summary["verdict"]) == (0, "unknown") and "ring" in result.summary[
-        "warnings"
-    ][0]
+    assert result.summary["verdict"] == "exceeds" and exceeding(result)[10, 10]
 
 
 @pytest.mark.parametrize("south_km", [5.2, 30])

@@ -17,7 +17,9 @@ def test_the_terms_add_up_to_the_mapped_value(hills, radar, saved, command, anal
         "exclusion": {"receivers": [STATION], "candidate": beam},
         "impact": {"emitters": [beam | place], "receiver": {"type": STATION["type"], "height_agl_m": 2}},
     }
-    path = saved(hills(analysis, grid={"radius_km": 8, "resolution_m": 400, "exact": True}, **sites[analysis]))
+    path = saved(
+        hills(analysis, grid={"radius_km": 8, "resolution_m": 400, "exact": True, "judge": "centre"}, **sites[analysis])
+    )
     zone = rfzones.run(path).zones[0]
     for cell in (3, 700, 1500):
         lat, lon = zone.grid.unproject(*zone.grid.centres_m(np.array(cell)))

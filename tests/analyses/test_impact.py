@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 
@@ -40,7 +38,10 @@ def test_each_cell_equals_a_sites_study_there_whatever_the_emitters_order(open_s
     emitters[0]["system"] = emitters[3]["system"] = "shared"
     mobile = {"type": type_id, "height_agl_m": 30}
     study = open_space(
-        "impact", emitters=emitters, receiver=mobile, grid={"bounds": [-84.5, 36.4, -84, 36.8], "resolution_m": 500}
+        "impact",
+        emitters=emitters,
+        receiver=mobile,
+        grid={"bounds": [-84.5, 36.4, -84, 36.8], "resolution_m": 500, "judge": "centre"},
     )
     result = rfzones.run(study)
     zone = result.zones[0]
@@ -111,13 +112,15 @@ def test_a_cell_that_an_unfollowed_emitter_could_tip_is_unknown(open_space, rada
     assert set(np.unique(results["radius"].zones[0].state)) == {CellState.OUTSIDE, CellState.UNKNOWN}
 
 
-def test_emitters_far_apart_get_maps_of_their_own(open_space, radar, free_space_km):
+def test_emitters_far_apart_get_maps_of_their_own(open_space, radar, free_space_km, touched_km2):
     emitters = [radar | {"id": "A", "lat": 10, "lon": 179.99}, radar | {"id": "B", "lat": 60, "lon": 5}]
     result = rfzones.run(
         open_space("impact", emitters=emitters, receiver=MOBILE, grid={"radius_km": 15, "resolution_m": 200})
     )
     assert len(result.zones) == 2
-    assert result.summary["merged_area_km2"] == pytest.approx(2 * math.pi * free_space_km(115, 1227.6) ** 2, rel=0.005)
+    assert result.summary["merged_area_km2"] == pytest.approx(
+        2 * touched_km2(free_space_km(115, 1227.6), 0.2), rel=0.005
+    )
 
 
 def test_the_us_hot_spot_of_m2030_table_1(reference_data):
@@ -125,7 +128,7 @@ def test_the_us_hot_spot_of_m2030_table_1(reference_data):
     study = {
         "analysis": "impact",
         "propagation": {"time_percent": 50},
-        "grid": {"bounds": [-125, 24, -66, 50], "resolution_m": 20_000},
+        "grid": {"bounds": [-125, 24, -66, 50], "resolution_m": 20_000, "judge": "centre"},
         "emitters": {
             "file": str(reference_data / "sites/navaids.csv"),
             "format": "ourairports",

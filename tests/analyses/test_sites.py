@@ -71,9 +71,9 @@ def test_the_tables_baselines_rebuild_from_report_m2220(emitters, pdc):
 
 def test_the_chirp_of_report_rs2537():
     chirp = pulses(37.63, 1860, mhz=1236.5, chirp_mhz=14)
-    found = entry(SBAS | {"bandwidth_mhz": 20.5}, chirp)
+    found = entry(SBAS | {"bandwidth_mhz": 20.5, "chirp_skirts": False}, chirp)
     assert (found["pdc"], found["degradation_db"]) == (pytest.approx(0.04361, abs=5e-6), pytest.approx(0.387, abs=5e-4))
-    whole = entry(SBAS | {"bandwidth_mhz": 20.5, "chirp_skirts": True}, chirp | {"power_dbw": -60})
+    whole = entry(SBAS | {"bandwidth_mhz": 20.5}, chirp | {"power_dbw": -60})
     assert whole["pdc"] == pytest.approx(38.63e-6 * 1860, abs=1e-6)
 
 
@@ -186,9 +186,8 @@ def test_where_no_limit_exists_the_verdict_is_unknown():
     assert entry(SBAS, carrier(-200, 1, 1227.6))["verdict"] == "unknown"
     assert entry(SBAS, carrier(-80, 1, 1300))["verdict"] == "unknown"  # by its spurious floor
     assert entry(SBAS, carrier(-140, 1, 1300))["verdict"] == "pass"
-    assert entry(SBAS | {"narrowband_dbw": -160, "wideband_dbw_mhz": -146}, carrier(-150, 1, 1227.6))[
-        "margin_db"
-    ] == pytest.approx(4, abs=1e-3)
+    thresholds = {"narrowband_dbw": -160, "wideband_dbw_mhz": -146, "safety_margin_db": 0}
+    assert entry(SBAS | thresholds, carrier(-150, 1, 1227.6))["margin_db"] == pytest.approx(4, abs=1e-3)
 
 
 def test_rs1884_holds_a_system_to_the_single_entry_level_and_all_to_the_aggregate():
@@ -246,7 +245,7 @@ def test_auto_takes_p528_for_an_airborne_end_and_says_so():
     links = run(
         SBAS,
         pulses(1, 100),
-        pulses(1, 100, height_agl_m=1500),
+        pulses(1, 100, height_agl_m=2500),
         pulses(1, 100, height_agl_m=300, airborne=True),
         model="auto",
     )

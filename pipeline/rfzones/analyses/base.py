@@ -52,15 +52,6 @@ def number(value: Any, digits: int = 3) -> float | None:
     return float(value) if rounded == 0 and value < 0 else rounded + 0.0
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def tally(**counts: int) -> str:
-    """Such as "2 receivers, 1 existing emitter"."""
-    return ", ".join(counted(count, noun.replace("_", " ")) for noun, count in counts.items())
-
-
 def markers_of(sites: Iterable[Emitter | Receiver], role: Any) -> list[Marker]:
     return [Marker(each.id, role, each.position.lat, each.position.lon) for each in sites]
 

@@ -10,14 +10,13 @@ import numpy as np
 
 from rfzones.analyses.base import number
 from rfzones.analyses.link_details import link_detail
-from rfzones.analyses.maps import placed
 from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
-from rfzones.engine.links.aggregate import Aggregate, aggregate_of, turns
-from rfzones.engine.links.budget import fixed_links, links_at
+from rfzones.engine.links.aggregate import Aggregate, assess
+from rfzones.engine.links.rotation import turns
 from rfzones.engine.paths.coverage import require_paths
-from rfzones.engine.sites import EmitterSet, Receiver
+from rfzones.engine.sites import EmitterSet, Receiver, Site, placed
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.study.loading import SIGN_HINT, Site, Study, load_study
+from rfzones.inputs.study.loading import SIGN_HINT, Study, load_study
 from rfzones.inputs.tables.angles import parse_angle
 from rfzones.outputs.pictures.charts import write_chart
 
@@ -44,17 +43,16 @@ def explain_link(
         )
     except InputError as error:
         raise InputError(f'--at "{at}": {SIGN_HINT}\n{error}' if at else str(error)) from None
-    trace = links_at if study.settings.analysis == "impact" else fixed_links
-    stations = [aggregate_of(each, emitter_set, trace(study.env, each, emitter_set)) for each in receivers]
+    aggregates = [assess(study.env, emitter_set, each) for each in receivers]
     if at is not None and study.candidate is not None and emitter_id is None:
         rows = [len(emitters) - 1]
     else:
         wanted = _named(emitters, emitter_id, "emitter")
         rows = [row for row, each in enumerate(emitters) if emitter_id is None or each is wanted[0]]
-    station = min(stations, key=lambda each: np.nan_to_num(each.judgement.margin_db))
-    row = rows[int(np.argmin(np.nan_to_num(station.alone_db[rows])))]
-    found = _described(study, station, emitter_set, row, plot)
-    return found | {"warnings": [*coverage.warnings, *station.coupling.caveats]}
+    aggregate = min(aggregates, key=lambda each: np.nan_to_num(each.judgement.margin_db))
+    row = rows[int(np.argmin(np.nan_to_num(aggregate.alone_db[rows])))]
+    found = _described(study, aggregate, emitter_set, row, plot)
+    return found | {"warnings": [*coverage.warnings, *aggregate.coupling.caveats]}
 
 
 def _sites(study: Study, at: str | None, emitter_id: str | None) -> tuple[list[Receiver], list[Any]]:
@@ -108,15 +106,15 @@ def _named(sites: Sequence[Site], site_id: str | None, role: str) -> list[Site]:
     return chosen
 
 
-def _described(study: Study, station: Aggregate, emitter_set: EmitterSet, row: int, plot: Path) -> dict[str, Any]:
-    emitter, receiver, judgement = emitter_set.emitters[row], station.receiver, station.judgement
-    detail = link_detail(study.env, emitter, receiver, station.links, row, plot.stem, time=0)
+def _described(study: Study, aggregate: Aggregate, emitter_set: EmitterSet, row: int, plot: Path) -> dict[str, Any]:
+    emitter, receiver, judgement = emitter_set.emitters[row], aggregate.receiver, aggregate.judgement
+    detail = link_detail(study.env, emitter, receiver, aggregate.links, row, plot.stem, time=0)
     if plot.suffix.lower() != ".png":
         raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
     if detail.profile is not None:
         plot.parent.mkdir(parents=True, exist_ok=True)
         write_chart(detail.profile, plot)
-    columns = link_columns(station.links, station.coupling.rejection_db)
+    columns = link_columns(aggregate)
     percents = receiver.protection.time_percents(study.env.time_percent)
     found = {
         "emitter": emitter.id,
@@ -127,13 +125,13 @@ def _described(study: Study, station: Aggregate, emitter_set: EmitterSet, row: i
         "terms": [{"name": name, "value_db": number(value_db, 6)} for name, value_db in detail.terms],
         "losses_db": {
             f"{percent:.4g} %": number(loss_db, 6)
-            for percent, loss_db in zip(percents, station.links.loss_db[0, :, row], strict=True)
+            for percent, loss_db in zip(percents, aggregate.links.loss_db[0, :, row], strict=True)
         },
         "emitters_counted": len(emitter_set),
         **judged_entry(judgement),
         "margins_db": {name: number(margin_db, 4) for name, margin_db in judgement.margins_db.items()},
         "profile_plot": str(plot),
     }
-    for turn in turns(station, emitter_set, [row]):
+    for turn in turns(aggregate, emitter_set, [row]):
         found["rotation"] = turn_entry(turn, emitter.rotation_rpm)
     return found

@@ -21,7 +21,7 @@ def link_detail(
     protection = receiver.protection
     if time is None:
         coupling = protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
-        load = coupling.load(links.power_w[:, index])
+        load = coupling.load(links.power_w[..., index], links.weakest[index])
         time = max(load, key=lambda term: float(load[term])).time_index if load else 0
     model = model_names()[links.paths.model[index]]
     terms = (

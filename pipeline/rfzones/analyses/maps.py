@@ -1,88 +1,110 @@
-"""What the two map analyses share: putting patches together, and areas by region."""
+"""What the two map analyses share: putting a map's parts together, checking it, and areas by region."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from rfzones.analyses.base import Analysis, counted, number
+from rfzones.analyses.base import Analysis, number
+from rfzones.analyses.sentences import maps as say
+from rfzones.analyses.sentences.counts import tally
 from rfzones.arrays import Floats
+from rfzones.engine.maps.audit import Audit, audited, drawn
+from rfzones.engine.maps.beyond import Beyond, search
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
-from rfzones.engine.paths.models import MODELS
+from rfzones.engine.maps.scenario import Scenario, sweep_part
+from rfzones.engine.maps.zoom import Spot, farthest_place, outermost
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.running.spool import Spool
 from rfzones.geo.extent import MapExtent
+from rfzones.geo.grid import Grid, Sector, Tile
 from rfzones.inputs.study.grids import Layout, regions_of
-from rfzones.inputs.study.loading import Site
 from rfzones.outputs.gis.polygons import area_km2, assessed_geometry, merged_geometry
 from rfzones.outputs.result import Zone
 
 CELLS_PER_TASK = 40_000
+TILE_SIDE = 320
 MOST_RASTERS = 6
 RELEASE_EVERY_CELLS = 1_000_000
 OUTLINE_SAMPLES = 300  # along the side of a map, for the check of terrain
 
 
-def placed(site: Site, lat: float, lon: float, ground_m: float) -> Site:
-    """A moving site, put down."""
-    return replace(site, position=replace(site.position, lat=lat, lon=lon, ground_m=ground_m))
+class ZoneMap:
+    """One map as it fills in. Its parts may come in any order."""
 
-
-class ZoneRasters:
-    """One map as it fills in. Patches may come in any order."""
-
-    def __init__(self, extent: MapExtent, spool: Spool) -> None:
-        self.extent, self.grid, self._spool = extent, extent.grid, spool
+    def __init__(self, scenario: Scenario, extent: MapExtent, spool: Spool) -> None:
+        self.scenario, self.extent, self.grid, self._spool = scenario, extent, extent.grid, spool
         self.state = spool.array(self.grid.shape, np.uint8)
         self.rasters: dict[str, Floats] = {}
-        self.truncated = False
+        self.touches_edge = False
+        self.outermost = np.empty(0, int)  # the exceeding cells that may set the buffer
+        self.farthest: Spot | None = None
+        self.beyond: Beyond | None = None  # None where nothing outside the map was searched
+        self.audit = Audit()
         self._areas_km2: dict[CellState, list[float]] = {CellState.EXCEEDS: [], CellState.UNKNOWN: []}
         self._held_cells = 0
 
-    def add(self, patch: CellResults) -> None:
-        self.state.ravel()[patch.index] = patch.state
-        for name, values in patch.rasters.items():
-            if name not in self.rasters:
-                self.rasters[name] = self._spool.array(self.grid.shape, np.float32)
-                self.rasters[name].fill(np.nan)
-                self._spool.release()
-            self.rasters[name].ravel()[patch.index] = values
-        self.truncated |= bool(patch.open_edge.any())
+    def add(self, results: CellResults, touches_edge: bool) -> None:
+        self.state.ravel()[results.index] = results.state
+        for name, values in results.rasters.items():
+            self._raster(name).ravel()[results.index] = values
+        self.touches_edge |= touches_edge
+        if self.is_centred:
+            self.outermost = np.append(self.outermost, outermost(self.grid, results.index[results.exceeds]))
         for state, areas_km2 in self._areas_km2.items():
-            areas_km2.append(self.grid.area_km2(patch.index[patch.state == state]))
-        self._held_cells += len(patch.index)
+            areas_km2.append(self.grid.area_km2(results.index[results.state == state]))
+        self._held_cells += len(results.index)
         if self._held_cells > RELEASE_EVERY_CELLS:
             self._held_cells = 0
             self._spool.release()
 
+    def _raster(self, name: str) -> Floats:
+        if name not in self.rasters:
+            self.rasters[name] = self._spool.array(self.grid.shape, np.float32)
+            self.rasters[name].fill(np.nan)
+            self._spool.release()
+        return self.rasters[name]
+
     def area_km2(self, state: CellState) -> float:
         return float(f"{math.fsum(self._areas_km2[state]):.8g}")
 
-    def zone(
-        self, zone_id: str, buffer_km: float | None, centre: tuple[float, float] | None, criterion: str | None
-    ) -> Zone:
+    @property
+    def is_centred(self) -> bool:
+        """Whether it has one site to measure a buffer from."""
+        return self.grid.projection == "aeqd"
+
+    @property
+    def buffer_m(self) -> float | None:
+        """To the farthest place that exceeds, and half a cell more."""
+        if self.farthest is None:
+            return None if self.area_km2(CellState.UNKNOWN) or not self.is_centred else 0.0
+        return float(math.ceil(self.farthest.distance_m + self.grid.resolution_m / 2))
+
+    @property
+    def truncated(self) -> bool:
+        if self.touches_edge or self.beyond is None:
+            return self.touches_edge
+        return self.beyond.found or (self.buffer_m or 0.0) > self.beyond.searched_to_m
+
+    def zone(self, zone_id: str, criterion: str | None = None) -> Zone:
         self._spool.release()
+        searched_to_m = self.extent.all_round_m if self.is_centred else None
+        if self.beyond is not None and not self.touches_edge:
+            searched_to_m = max(self.beyond.searched_to_m, searched_to_m or 0.0)
         details = {
             "unknown_km2": self.area_km2(CellState.UNKNOWN),
             "resolution_m": self.grid.resolution_m,
+            "searched_to_km": searched_to_m and math.floor(searched_to_m) / 1000,
         }
-        area = self.area_km2(CellState.EXCEEDS)
-        return Zone(
-            zone_id,
-            self.grid,
-            self.state,
-            dict(sorted(self.rasters.items())),
-            area,
-            self.truncated,
-            buffer_km,
-            centre,
-            criterion,
-            details,
-        )
+        rasters, buffer_m = dict(sorted(self.rasters.items())), self.buffer_m
+        figures = (self.area_km2(CellState.EXCEEDS), self.truncated, buffer_m and buffer_m / 1000)
+        centre = (self.grid.lat, self.grid.lon) if self.is_centred else None
+        return Zone(zone_id, self.grid, self.state, rasters, *figures, centre, criterion, details)
 
 
 def zone_entry(zone: Zone) -> dict[str, Any]:
@@ -91,57 +113,104 @@ def zone_entry(zone: Zone) -> dict[str, Any]:
     return {key: getattr(zone, key) for key in keys} | zone.details
 
 
+def _call(task: Callable[[], Any]) -> Any:
+    return task()
+
+
+def _parts(grid: Grid) -> list[Tile] | list[Sector]:
+    """Sectors where the paths radiate from the middle, and otherwise tiles: four or more, to share out."""
+    if grid.projection == "aeqd":
+        return grid.sectors(CELLS_PER_TASK)
+    return grid.tiles(min(TILE_SIDE, max(math.ceil(math.sqrt(grid.size / 4)), 16)))
+
+
 class MapAnalysis(Analysis):
     def lay_out(self) -> Layout:
         settings = self.study.settings
         self.layout = Layout(self.study)
+        self.whole = self.layout.settings.judge == "worst"
         self.regions = regions_of(self.study, settings.regions, "regions") if settings.regions else []
         self.own_profiles = 0
+        self._searched: dict[int, Beyond] = {}  # by the id of the map's extent
         return self.layout
+
+    def fitted(self, scenario: Scenario, frame: Grid) -> MapExtent:
+        """A map that holds all the ground that a search finds. That search is not made again."""
+        found = search(scenario, frame, None)
+        extent = self.layout.fitted(frame, found.cells[:, :3])
+        self._searched[id(extent)] = found.outside(extent)
+        return extent
 
     def accept(self, extents: Sequence[MapExtent]) -> list[tuple[Floats, Floats]]:
         """Check the maps' size. Returns points spread over each, as latitudes and longitudes."""
         self.layout.require_room(list(extents))
         cells = sum(each.grid.size for each in extents)
-        self.size.append(
-            f"{counted(len(extents), 'map')}, {counted(cells, 'cell')} of {self.layout.settings.resolution_m:g} m"
-        )
+        self.size.append(f"{tally(map=len(extents), cell=cells)} of {self.layout.settings.resolution_m:g} m")
         spacings_m = [max(max(each.grid.shape) * each.grid.resolution_m / OUTLINE_SAMPLES, 1000) for each in extents]
         return [
             each.grid.unproject(*each.sample_m(spacing_m)) for each, spacing_m in zip(extents, spacings_m, strict=True)
         ]
 
-    def drawings(self, extents: Sequence[MapExtent]) -> list[ZoneRasters]:
+    def sweep(
+        self,
+        scheduler: Scheduler,
+        scenarios: Sequence[Scenario],
+        extents: Sequence[MapExtent],
+        note: Callable[[int, CellResults], None],
+    ) -> list[ZoneMap]:
+        """Draw each scenario's map. `note` is shown each part, with the number of its map."""
         spool = Spool(
-            sum(each.grid.size for each in extents) * (1 + 4 * MOST_RASTERS),
-            len(extents) * (1 + MOST_RASTERS),
+            sum(each.grid.size for each in extents) * (1 + 4 * MOST_RASTERS), len(extents) * (1 + MOST_RASTERS)
         )
-        return [ZoneRasters(each, spool) for each in extents]
+        maps = [ZoneMap(*each, spool) for each in zip(scenarios, extents, strict=True)]
+        tasks = [(number, extent, part) for number, extent in enumerate(extents) for part in _parts(extent.grid)]
 
-    def take(self, drawing: ZoneRasters, patch: CellResults) -> None:
-        drawing.add(patch)
-        self.paths_by_model += patch.models
-        self.own_profiles += patch.own_profiles
+        def take(index: int, outcome: tuple[CellResults, bool] | None) -> None:
+            if outcome is not None:
+                maps[tasks[index][0]].add(*outcome)
+                self.paths_by_model += outcome[0].models
+                self.own_profiles += outcome[0].own_profiles
+                note(tasks[index][0], outcome[0])
 
-    def overview(self, zones: list[Zone]) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+        scheduler.each("Cells", partial(sweep_part, list(scenarios)), tasks, take)
+        return maps
+
+    def check(self, scheduler: Scheduler, maps: Sequence[ZoneMap], searches: Sequence[Scenario | None]) -> None:
+        """Search beyond each map that has a scenario for it, find its farthest place, and audit it."""
+        tasks: list[tuple[ZoneMap, str, Callable[[], Any]]] = []
+        for each, outside in zip(maps, searches, strict=True):
+            each.beyond = self._searched.get(id(each.extent))
+            if outside is not None and each.beyond is None and not each.touches_edge:
+                tasks.append((each, "beyond", partial(search, outside, each.grid, each.extent)))
+            if len(each.outermost):
+                tasks.append(
+                    (each, "farthest", partial(farthest_place, each.scenario, each.grid, np.sort(each.outermost)))
+                )
+            sample = drawn(each.grid, each.state, len(each.scenario.pairs))
+            tasks.append((each, "audit", partial(audited, each.scenario, sample)))
+        outcomes = scheduler.map("Checks", _call, [task for _, _, task in tasks])
+        for (each, name, _), outcome in zip(tasks, outcomes, strict=True):
+            setattr(each, name, outcome)
+        self.terrain_files += [path for each in maps if each.beyond is not None for path in each.beyond.files]
+
+    def overview(self, maps: Sequence[ZoneMap], zones: list[Zone]) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
         """The summary's keys and the tables for all the zones together."""
-        if self.paths_by_model["none"]:
-            self.warnings.append(
-                "In some cells the antenna would be below the ground, or the path is beyond the model's range. "
-                "They are shown as unknown."
-            )
-        if (
-            any(self.paths_by_model[name] for name, model in MODELS.items() if model.needs_terrain)
-            and not self.env.exact
-        ):
-            self.assumptions.append(
-                "Cells share terrain profiles, except near the limit, so a few verdicts in 100,000 may differ from "
-                "point-to-point links. Set grid.exact: true for a map to be filed."
-            )
+        audit = reduce(Audit.joined, (each.audit for each in maps), Audit())
+        self.warnings += say.cell_warnings(audit, self.whole, bool(self.paths_by_model["none"]))
+        self.warnings += say.truncation_warnings(
+            [
+                (zone.id, each.grid, each.touches_edge, each.beyond)
+                for each, zone in zip(maps, zones, strict=True)
+                if zone.truncated
+            ],
+            self.layout,
+        )
+        self.assumptions += say.cell_assumptions(self.study, self.whole, any(each.beyond for each in maps))
         total_km2 = area_km2(merged_geometry(zones)) if len(zones) > 1 else sum(each.area_km2 for each in zones)
         found: dict[str, Any] = {
             "merged_area_km2": float(f"{total_km2:.8g}"),
             "cells_on_own_profile": self.own_profiles,
+            "audit": audit._asdict() | {"worst_db": number(audit.worst_db)},
         }
         if not self.regions:
             return found, {}

@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import Analysis, counted, number, worst_verdict
-from rfzones.analyses.maps import placed
-from rfzones.analyses.sites import UNKNOWN_LIMIT, criterion_of
-from rfzones.arrays import Floats, from_db
+from rfzones.analyses.base import Analysis, number, worst_verdict
+from rfzones.analyses.sentences import separation as say
+from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sites import criterion_of
+from rfzones.arrays import Floats
 from rfzones.criteria.protection import Judgement, Protection
-from rfzones.engine.links.budget import Links, moving_links
+from rfzones.engine.links.budget import Pair
 from rfzones.engine.paths.ends import Ends
 from rfzones.engine.running.scheduler import Scheduler
+from rfzones.engine.sites import Site, placed
 from rfzones.errors import raise_problems
 from rfzones.inputs.study import ranges
-from rfzones.inputs.study.loading import Site
 from rfzones.outputs.result import Chart, ResultContent, Series
-from rfzones.outputs.text import buffer_text
 
 DEFAULT_PLACE = (45.0, 0.0)  # [assumed] a mid-latitude climate
 DISTANCES = 1500  # from 1 m to the farthest, in equal ratios
@@ -27,7 +27,7 @@ DEFAULT_OFFSETS = 25
 
 
 def _facing(site: Site) -> Site:
-    """The two face each other, whatever azimuths they were given."""
+    """The two face each other, whatever azimuths they were given, so they may also face any other way."""
     return replace(site, antenna=replace(site.antenna, azimuth_deg=None, blanked_sectors_deg=()))
 
 
@@ -36,9 +36,7 @@ class Separation(Analysis):
         study, settings = self.study, self.study.settings.separation
         assert study.candidate is not None and study.receiver is not None
         if settings.lat is None and study.needs_terrain:
-            self.assumptions.append(
-                "The path is smooth and inland, at 45° N 0° E. Set separation.lat and lon for another."
-            )
+            self.assumptions.append(say.DEFAULT_PLACE)
         lat, lon = DEFAULT_PLACE if settings.lat is None or settings.lon is None else (settings.lat, settings.lon)
         protection = study.receiver.protection.on_one_channel()  # an offset is measured from it
         self.receiver = replace(placed(study.receiver, lat, lon, 0.0), protection=protection)
@@ -63,7 +61,9 @@ class Separation(Analysis):
 
     def _default_offsets_mhz(self, protection: Protection) -> list[float]:
         """Round steps from co-channel to where the rejection has levelled off, and the candidate's own offset."""
-        emitted_mhz = max(each.bandwidth_mhz + 2 * abs(each.offset_mhz) for each in self.candidate.waveform)
+        emitted_mhz = max(
+            each.bandwidth_mhz + 2 * abs(each.offset_mhz) * (not each.fixed_mhz) for each in self.candidate.waveform
+        )
         span_mhz = protection.offset_span_mhz(emitted_mhz)
         decade_mhz = 10 ** math.floor(math.log10(span_mhz / DEFAULT_OFFSETS))
         step_mhz = next(decade_mhz * each for each in (1, 2, 5, 10) if decade_mhz * each * DEFAULT_OFFSETS >= span_mhz)
@@ -73,71 +73,44 @@ class Separation(Analysis):
         ]
         return [round(float(each), 9) for each in offsets_mhz]
 
-    def _links(self, distance_m: Floats, frequencies_mhz: Floats) -> Links:
-        candidate, receiver = _facing(self.candidate), _facing(self.receiver)
-        ends = Ends.of(candidate.position, distance_m, self.study.settings.separation.azimuth_deg % 360, 0.0)
-        links = moving_links(self.env, candidate, receiver, ends, False, None, frequencies_mhz[:, None])
-        self.count_paths(links.paths.model)
-        return links
-
-    def _judge(self, frequency_mhz: float, power_dbw: Floats, or_less: bool = False) -> Judgement:
-        coupling = self.receiver.protection.couple(self.candidate.waveform, frequency_mhz)
-        power_w = from_db(power_dbw)
-        return self.receiver.protection.judge(coupling.load(power_w, 0 * power_w if or_less else None))
-
-    def _row(self, offset_mhz: float, distance_m: Floats, power_dbw: Floats) -> dict[str, object]:
+    def _row(self, offset_mhz: float, distance_m: Floats) -> dict[str, object]:
         """The farthest distance that fails, not the first that passes: the harm need not fall with distance."""
         frequency_mhz = self.receiver.protection.tuned_mhz + offset_mhz
-        coupling = self.receiver.protection.couple(self.candidate.waveform, frequency_mhz)
-        self.warnings += coupling.caveats
-        judgement = self._judge(frequency_mhz, power_dbw)
+        candidate = replace(self.candidate, frequency_mhz=frequency_mhz)
+        pair = Pair(self.env, _facing(candidate), _facing(self.receiver), receiver_moves=False)
+        self.warnings += pair.coupling.caveats
+        judgement = self._judge(pair, distance_m)
         unknown = not (judgement.passes | judgement.exceeds).all()
         required_m, criterion = 0.0, None
         if len(failing := np.flatnonzero(judgement.exceeds)):
-            finer_m = np.linspace(
-                distance_m[failing[-1]],
-                distance_m[min(failing[-1] + 1, len(distance_m) - 1)],
-                FINER_DISTANCES,
-            )
-            finer_dbw = self._links(finer_m, np.array([frequency_mhz])).power_dbw[0]
-            last = np.flatnonzero(self._judge(frequency_mhz, finer_dbw).exceeds).max(initial=0)
+            next_m = distance_m[min(failing[-1] + 1, DISTANCES - 1)]
+            finer_m = np.linspace(distance_m[failing[-1]], next_m, FINER_DISTANCES)
+            last = np.flatnonzero(self._judge(pair, finer_m).exceeds).max(initial=0)
             required_m = finer_m[min(last + 1, FINER_DISTANCES - 1)]
-            criterion = criterion_of(self._judge(frequency_mhz, finer_dbw[:, last]))
-        truncated = bool(self._judge(frequency_mhz, power_dbw[:, -1], or_less=True).exceeds)
+            criterion = criterion_of(self._judge(pair, finer_m[last : last + 1]))
+        truncated = bool(self._judge(pair, distance_m[-1:], or_less=True).exceeds[0])
         return {
             "offset_mhz": offset_mhz,
             "frequency_mhz": round(frequency_mhz, 9),
-            "rejection_db": number(coupling.rejection_db),
+            "rejection_db": number(pair.coupling.rejection_db),
             "distance_km": None if unknown else math.ceil(required_m) / 1000,
             "truncated": truncated,
             "verdict": "unknown" if unknown else "exceeds" if required_m else "unknown" if truncated else "pass",
             "criterion": "no limit" if unknown else criterion,
         }
 
+    def _judge(self, pair: Pair, distance_m: Floats, or_less: bool = False) -> Judgement:
+        azimuth_deg = self.study.settings.separation.azimuth_deg % 360
+        links = pair.links(Ends.of(pair.emitter.position, distance_m, azimuth_deg, 0.0), aligned=True)
+        self.count_paths(links.paths.model)
+        return pair.receiver.protection.judge(pair.coupling.load(links.power_w, 0.0 if or_less else links.weakest))
+
     def run(self, scheduler: Scheduler) -> ResultContent:
         distance_m = np.geomspace(1, 1000 * self.study.settings.separation.max_distance_km, DISTANCES)
-        links = self._links(distance_m, self.receiver.protection.tuned_mhz + np.array(self.offsets_mhz))
-        rows = [
-            self._row(offset, distance_m, power)
-            for offset, power in zip(self.offsets_mhz, links.power_dbw, strict=True)
-        ]
+        rows = [self._row(offset_mhz, distance_m) for offset_mhz in self.offsets_mhz]
         table = pd.DataFrame(rows).astype({"distance_km": float})
-        if table.truncated.any():
-            self.warnings.append(
-                "At some offsets the separation is truncated: it is a lower bound. Raise separation.max_distance_km."
-            )
         known = table.dropna(subset="distance_km")
-        sentences = []
-        if len(known):
-            widest, last = known.loc[known.distance_km.idxmax()], known.iloc[-1]
-            sentences = [
-                f"At an offset of {row.offset_mhz:g} MHz the two must be "
-                f"{buffer_text(row.distance_km, row.truncated)} apart."
-                for row in ([widest] if widest.offset_mhz == last.offset_mhz else [widest, last])
-            ]
-        if len(known) < len(table):
-            sentences.append(f"At {counted(len(table) - len(known), 'offset')} the distance is unknown.")
-            self.warnings.append(UNKNOWN_LIMIT.format("this receiver"))
+        self.warnings += say.warnings(table)
         offsets = table.offset_mhz.to_numpy()
         label = "Frequency offset, MHz"
         wide_range = (
@@ -147,7 +120,7 @@ class Separation(Analysis):
         rejections = (Series("Rejection", offsets, table.rejection_db.to_numpy(float)),)
         return self.result(
             worst_verdict(table.verdict),
-            " ".join(sentences),
+            say.answer(table),
             {"separations": rows},
             {"distance_km": number(table.distance_km.max())},
             tables={"separation": table},

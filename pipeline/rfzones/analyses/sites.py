@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rfzones.analyses.base import Analysis, counted, markers_of, number, tally, verdict_of, worst_verdict
+from rfzones.analyses.base import Analysis, markers_of, number, verdict_of, worst_verdict
 from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.sentences.counts import tally
+from rfzones.analyses.sentences.verdicts import sites_answer, unknown_limit
+from rfzones.arrays import to_db
 from rfzones.criteria.protection import Judgement
-from rfzones.criteria.rnss import DEGRADATION, UNCOVERED
-from rfzones.engine.links.aggregate import Aggregate, Turn, assess, turns
-from rfzones.engine.links.budget import Links
+from rfzones.criteria.rnss import UNCOVERED
+from rfzones.engine.links.aggregate import Aggregate, assess
+from rfzones.engine.links.rotation import Turn, turns
 from rfzones.engine.paths.coverage import Fan
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import model_names
@@ -23,17 +26,13 @@ from rfzones.outputs.result import LinkDetail, Marker, ResultContent
 
 WORST_LINKS_SHOWN = 3
 MAX_LINKS = 20_000_000
-UNKNOWN_LIMIT = (
-    "No limit covers some of the interference at {}: pulses in 1559–1610 MHz need allowed_degradation_db, and "
-    "continuous emitters in an M.2030 band need narrowband_dbw and wideband_dbw_mhz. The verdict is unknown."
-)
 
 
 def criterion_of(judgement: Judgement) -> str | None:
     """The criterion that decides one verdict."""
     if judgement.undefined and not judgement.exceeds:
         return UNCOVERED.name
-    return list(judgement.margins_db)[int(judgement.governing)] if judgement.margins_db else None
+    return list(judgement.margins_db)[judgement.governing.item()] if judgement.margins_db else None
 
 
 def judged_entry(judgement: Judgement) -> dict[str, Any]:
@@ -48,13 +47,12 @@ def judged_entry(judgement: Judgement) -> dict[str, Any]:
     return entry
 
 
-def consequence(criterion: str | None) -> str:
-    """M.2030 (recommends 2) does not call an exceedance harmful."""
-    return ", which by M.2030 needs detailed analysis" if criterion == DEGRADATION else ""
-
-
-def link_columns(links: Links, rejection_db: np.ndarray) -> dict[str, Any]:
+def link_columns(aggregate: Aggregate) -> dict[str, Any]:
     """The budget of each link, at the receiver's first time percentage."""
+    links, rejection_db = aggregate.links, aggregate.coupling.rejection_db
+    in_band_dbw = to_db(aggregate.coupling.in_band_w(links.power_w))
+    with np.errstate(invalid="ignore"):
+        correction_db = np.round(in_band_dbw - (links.power_dbw[0, 0] - rejection_db), 9) + 0.0
     return {
         "distance_km": np.round(links.distance_m / 1000, 9),
         "model": np.array(model_names())[links.paths.model],
@@ -64,7 +62,8 @@ def link_columns(links: Links, rejection_db: np.ndarray) -> dict[str, Any]:
         "polarization_loss_db": links.polarization_loss_db,
         "received_power_dbw": links.power_dbw[0, 0],
         "rejection_db": rejection_db,
-        "in_band_power_dbw": links.power_dbw[0, 0] - rejection_db,
+        "frequency_correction_db": correction_db,
+        "in_band_power_dbw": in_band_dbw,
         "emitter_azimuth_deg": links.emitter_azimuth_deg,
         "emitter_elevation_deg": links.emitter_elevation_deg,
         "receiver_azimuth_deg": links.receiver_azimuth_deg,
@@ -95,8 +94,8 @@ def require_few_links(analysis: Analysis, links: int) -> None:
 
 
 def _assess_and_turn(env: Environment, emitter_set: EmitterSet, receiver: Receiver) -> tuple[Aggregate, list[Turn]]:
-    station = assess(env, emitter_set, receiver)
-    return station, turns(station, emitter_set, range(len(emitter_set)))
+    aggregate = assess(env, emitter_set, receiver)
+    return aggregate, turns(aggregate, emitter_set, range(len(emitter_set)))
 
 
 class Assessment:
@@ -105,31 +104,26 @@ class Assessment:
     def __init__(self, analysis: Analysis, emitter_set: EmitterSet, scheduler: Scheduler) -> None:
         self.env, self.emitter_set = analysis.env, emitter_set
         found = scheduler.map("Links", partial(_assess_and_turn, self.env, emitter_set), analysis.study.receivers)
-        self.stations = [station for station, _ in found]
+        self.aggregates = [aggregate for aggregate, _ in found]
         self.entries, self.rotation = [], []
-        for station, turned in found:
-            receiver = station.receiver
-            entry = {"id": receiver.id, "type": receiver.type, **judged_entry(station.judgement)}
-            entry |= {name: number(value, 4) for name, value in receiver.protection.details(station.load()).items()}
+        for aggregate, turned in found:
+            receiver = aggregate.receiver
+            entry = {"id": receiver.id, "type": receiver.type, **judged_entry(aggregate.judgement)}
+            entry |= {name: number(value, 4) for name, value in receiver.protection.details(aggregate.load()).items()}
             if len(emitter_set):
-                entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(station.alone_db)))].id
+                entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(aggregate.alone_db)))].id
             if turned:
                 entry["rotation_exceedance_percent"] = number(max(turn.share_percent for turn in turned))
-            if entry["verdict"] == "pass" and entry.get("rotation_exceedance_percent"):
-                analysis.warnings.append(
-                    f"{receiver.id} passes with every main beam on it, but exceeds for part of a turn: the pulses "
-                    "do more harm just below saturation than above it. See rotation.csv."
-                )
             self.entries.append(entry)
             for turn in turned:
                 emitter = emitter_set.emitters[turn.emitter]
                 self.rotation.append(
                     {"emitter": emitter.id, "receiver": receiver.id, **turn_entry(turn, emitter.rotation_rpm)}
                 )
-            analysis.count_paths(station.links.paths.model)
-            analysis.warnings += station.coupling.caveats
+            analysis.count_paths(aggregate.links.paths.model)
+            analysis.warnings += aggregate.coupling.caveats
         if unknown := self.with_verdict("unknown"):
-            analysis.warnings.append(UNKNOWN_LIMIT.format(listed(unknown)))
+            analysis.warnings.append(unknown_limit(listed(unknown)))
 
     def with_verdict(self, verdict: str) -> list[str]:
         return [entry["id"] for entry in self.entries if entry["verdict"] == verdict]
@@ -137,39 +131,39 @@ class Assessment:
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {
             "receivers": pd.DataFrame(self.entries),
-            "links": pd.concat(map(self._links, self.stations), ignore_index=True),
+            "links": pd.concat(map(self._links, self.aggregates), ignore_index=True),
         }
         return tables | ({"rotation": pd.DataFrame(self.rotation)} if self.rotation else {})
 
-    def _links(self, station: Aggregate) -> pd.DataFrame:
+    def _links(self, aggregate: Aggregate) -> pd.DataFrame:
         emitter_set = self.emitter_set
         return pd.DataFrame(
             {
                 "emitter": [each.id for each in emitter_set.emitters],
-                "receiver": station.receiver.id,
+                "receiver": aggregate.receiver.id,
                 "frequency_mhz": emitter_set.frequency_mhz,
                 "eirp_dbw": emitter_set.eirp_dbw,
-                "time_percent": station.receiver.protection.time_percents(self.env.time_percent)[0],
-                **link_columns(station.links, station.coupling.rejection_db),
-                "margin_alone_db": station.alone_db,
+                "time_percent": aggregate.receiver.protection.time_percents(self.env.time_percent)[0],
+                **link_columns(aggregate),
+                "margin_alone_db": aggregate.alone_db,
             }
         )
 
     def markers(self) -> list[Marker]:
         return [
             Marker(entry["id"], "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"])
-            for entry, at in zip(self.entries, (each.receiver.position for each in self.stations), strict=True)
+            for entry, at in zip(self.entries, (each.receiver.position for each in self.aggregates), strict=True)
         ]
 
     def worst_links(self) -> list[LinkDetail]:
-        margins_db = np.array([np.nan_to_num(each.alone_db) for each in self.stations])
+        margins_db = np.array([np.nan_to_num(each.alone_db) for each in self.aggregates])
         worst = np.unravel_index(np.argsort(margins_db, axis=None, kind="stable")[:WORST_LINKS_SHOWN], margins_db.shape)
         return [
             link_detail(
                 self.env,
                 self.emitter_set.emitters[column],
-                self.stations[row].receiver,
-                self.stations[row].links,
+                self.aggregates[row].receiver,
+                self.aggregates[row].links,
                 column,
                 f"link-{rank}",
             )
@@ -187,26 +181,14 @@ class Sites(Analysis):
     def run(self, scheduler: Scheduler) -> ResultContent:
         found = Assessment(self, self.emitter_set, scheduler)
         exceeding, unknown = found.with_verdict("exceeds"), found.with_verdict("unknown")
-        count = len(found.entries)
-        if exceeding:
-            answer = (
-                f"The limit is exceeded at {len(exceeding):,} of {counted(count, 'receiver')}: {listed(exceeding)}."
-            )
-        elif unknown:
-            answer = f"The verdict is unknown at {len(unknown):,} of {counted(count, 'receiver')}: {listed(unknown)}."
-        else:
-            answer = "The receiver passes." if count == 1 else f"All {count:,} receivers pass."
         worst = min(
             (each for each in found.entries if each["margin_db"] is not None),
             key=lambda each: each["margin_db"],
             default=None,
         )
-        if worst and worst["criterion"]:
-            answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}"
-            answer += f"{consequence(worst['criterion']) if exceeding else ''}."
         return self.result(
             worst_verdict(each["verdict"] for each in found.entries),
-            answer,
+            sites_answer(len(found.entries), exceeding, unknown, worst),
             {"receivers": found.entries},
             {
                 "least_margin_db": worst and worst["margin_db"],

@@ -20,6 +20,7 @@ m1903/sbas-cat1-type1:
        gain_by_elevation_dbi: [[-30, -10], [0, -5], [75, 3]]}
     - *limiter
     - *aviation
+    - {mark: text, source: "M.1903-1, Table 2", aircraft: true}
 m1903/sbas-cat1-type2:
   title: SBAS Category I airborne receiver, type 2
   figures:
@@ -34,6 +35,7 @@ m1903/sbas-cat1-type2:
        gain_by_elevation_dbi: [[-5, -10], [0, 7]]}
     - *limiter
     - *aviation
+    - {mark: text, source: "M.1903-1, Table 2", aircraft: true}
 m1903/gbas-cat23-type1:
   title: GBAS Category II/III airborne receiver, type 1
   figures:
@@ -48,6 +50,7 @@ m1903/gbas-cat23-type1:
        gain_by_elevation_dbi: [[-45.01, -13], [-45, -10], [-30, -10], [0, -5], [75, 3]]}
     - *limiter
     - *aviation
+    - {mark: text, source: "M.1903-1, Table 2", aircraft: true}
 m1903/gbas-cat23-type2:
   title: GBAS Category II/III airborne receiver, type 2
   figures:
@@ -62,6 +65,7 @@ m1903/gbas-cat23-type2:
        gain_by_elevation_dbi: [[-5, -10], [0, 7]]}
     - *limiter
     - *aviation
+    - {mark: text, source: "M.1903-1, Table 2", aircraft: true}
 m1903/sbas-ground-reference:
   title: SBAS ground reference receiver, L1
   figures:
@@ -90,6 +94,7 @@ m1903/air-precision-approach:
        gain_by_elevation_dbi: [[-5, -10], [0, 7]]}
     - *limiter
     - *aviation
+    - {mark: text, source: "M.1903-1, Table 2", aircraft: true}
 m1903/air-precision-approach-g1:
   title: Air navigation precision approach receiver, G1 signal
   like: m1903/air-precision-approach
@@ -187,7 +192,7 @@ m1903/high-precision:
        rf_bandwidth_mhz: 32, precorrelation_bandwidth_mhz: 20.46}
     - {mark: text, source: "M.1903-1, Table 1", curve: l1-ca}
     - {mark: assumed, source: "gains from M.1903-1, Table 2, column 11 and its notes; the line between them is assumed",
-       gain_by_elevation_dbi: [[10, -5], [30, 3]]}
+       gain_by_elevation_dbi: [[9.999, -5], [10, 3]]}
     - *limiter
 m1903/high-precision-fdma:
   title: High-precision receiver, FDMA signal

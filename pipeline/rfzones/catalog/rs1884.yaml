@@ -52,6 +52,7 @@ rs1884/dropsonde:
        published_space: [[long-term, -177.7, 20], [data loss, -161.8, 0.004], [lock loss, -153.4, 0.003]],
        published_terrestrial: [[long-term, -175.9, 20], [data loss, -161.6, 0.006], [lock loss, -153.5, 0.004]]}
     - {mark: assumed, source: typical value, gain_dbi: 2}
+    - {mark: text, source: "RS.1884-0, Table 2", aircraft: true}
 rs1884/rocketsonde:
   title: Rocketsonde station
   figures:

@@ -104,6 +104,8 @@ def print_explanation(found: dict[str, Any]) -> None:
     print(f"  {'':64}{'-' * 10}")
     line("Received peak power, dBW", found["received_power_dbw"])
     line("Off-tune rejection, dB", found["rejection_db"])
+    if found["frequency_correction_db"]:
+        line("For the loss at the frequencies that enter the receiver, dB", found["frequency_correction_db"])
     print(f"With all {found['emitters_counted']:,} emitter(s) counted:")
     if "degradation_db" in found:
         line("Degradation, dB", found["degradation_db"])

@@ -1,17 +1,19 @@
 """The additive terms by which emitters load a receiver, and how they combine.
 
 Every criterion is a function of sums and maxima of terms, one set for each emitter. So a map needs a few
-accumulators however many emitters there are, and existing emitters use up part of a newcomer's budget.
+accumulators however many emitters there are, and existing emitters use up part of a new entrant's budget.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from rfzones.arrays import Floats
-from rfzones.criteria import m2030
+from rfzones.arrays import Floats, to_db
+from rfzones.criteria.pulses import PulseTrains, stacked, weighted
+from rfzones.radio.spectra import Parts
 
 
 class Term(NamedTuple):
@@ -41,97 +43,107 @@ def combine(first: Load, second: Load, same_system: bool = False) -> Load:
 class Coupling:
     """How received peak power, in watts before any filter, becomes terms.
 
-    Each row of `pulses` is a pulse train, or a slice of a chirp: the power at which it saturates, its duty
-    cycle above that, and its R per watt below. A row of `gaussians` has 2·n·r / √α for the duty cycle.
+    Power travels at its own frequency, so a power is [frequency, time percentage, ...]: what the emitter's EIRP
+    would deliver at each of `frequencies_mhz`. The first is the emitter's own. The gains here are [frequency].
     After `stack`, every figure has a last axis with one entry for each emitter.
     """
 
-    rejection_db: Floats
+    frequencies_mhz: Floats
+    passed: Floats  # [signal, frequency]: the share that enters the receiver
     per_watt: Load
+    per_peak_watt: Load = field(default_factory=dict)  # [signal, frequency]: the greatest signal's counts
     constant: Load = field(default_factory=dict)
-    pulses: Floats = field(default_factory=lambda: np.empty((0, 3)))
-    gaussians: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    pulses: PulseTrains | None = None
     baseline: Floats = field(default_factory=lambda: np.zeros(()))  # 1 where its pulses are not new
     caveats: tuple[str, ...] = ()
 
     @classmethod
+    def linear(cls, frequency_mhz: float, passed: Parts, limits_w: Mapping[Term, float]) -> Self:
+        """For a receiver whose every term is the power that enters it, over a limit."""
+        frequencies_mhz = frequencies_of(frequency_mhz, [passed])
+        shares = by_frequency([passed], frequencies_mhz)
+        return cls(frequencies_mhz, shares, {term: shares[0] / limit_w for term, limit_w in limits_w.items()})
+
+    @classmethod
     def stack(cls, couplings: Sequence[Self]) -> Self:
         """One coupling that serves many emitters at once."""
+        frequencies_mhz = stacked([each.frequencies_mhz for each in couplings], 1)
 
-        def merged(loads: list[Load]) -> Load:
+        def merged(loads: list[Load], absent: Floats) -> Load:
             terms = dict.fromkeys(term for load in loads for term in load)
-            return {term: np.array([load.get(term, 0.0) for load in loads]) for term in terms}
-
-        def padded(tables: list[Floats]) -> Floats:
-            rows = np.zeros((max(map(len, tables), default=0), 3, len(tables)))
-            rows[:, 0] = 1.0
-            for index, table in enumerate(tables):
-                rows[: len(table), :, index] = table
-            return rows
+            return {term: stacked([load.get(term, absent) for load in loads], absent.ndim) for term in terms}
 
         return cls(
-            np.array([each.rejection_db for each in couplings]),
-            merged([each.per_watt for each in couplings]),
-            merged([each.constant for each in couplings]),
-            padded([each.pulses for each in couplings]),
-            padded([each.gaussians for each in couplings]),
+            np.where(frequencies_mhz > 0, frequencies_mhz, frequencies_mhz[0]),
+            stacked([each.passed for each in couplings], 2),
+            merged([each.per_watt for each in couplings], np.zeros(1)),
+            merged([each.per_peak_watt for each in couplings], np.zeros((1, 1))),
+            merged([each.constant for each in couplings], np.zeros(())),
+            PulseTrains.stack([each.pulses for each in couplings]),
             np.array([each.baseline for each in couplings]),
             tuple(dict.fromkeys(caveat for each in couplings for caveat in each.caveats)),
         )
 
     def take(self, index: np.ndarray | int) -> Self:
-        """Some entries of a stacked coupling."""
+        """Some entries of a stacked coupling. One that is not stacked serves them all."""
+        if not self.baseline.ndim:
+            return self
+        per_watt, per_peak_watt, constant = (
+            {term: value[..., index] for term, value in load.items()}
+            for load in (self.per_watt, self.per_peak_watt, self.constant)
+        )
         return type(self)(
-            self.rejection_db[index],
-            {term: value[index] for term, value in self.per_watt.items()},
-            {term: value[index] for term, value in self.constant.items()},
-            self.pulses[..., index],
-            self.gaussians[..., index],
+            self.frequencies_mhz[..., index],
+            self.passed[..., index],
+            per_watt,
+            per_peak_watt,
+            constant,
+            self.pulses and self.pulses.take(index),
             self.baseline[index],
             self.caveats,
         )
 
     @property
-    def turning_points_w(self) -> list[Floats]:
-        """Powers between which the harm rises steadily. Just past saturation it may fall."""
-        either_side = [row[0] * factor for row in self.pulses for factor in (1 - 1e-9, 1 + 1e-9)]
-        return either_side + [row[0] * factor for row in self.gaussians for factor in (1, 1.1, 1.5, 2, 4, 10)]
+    def rejection_db(self) -> Floats:
+        """By the spectra alone (SM.337), for the signal that is rejected least."""
+        return -to_db(self.passed.sum(axis=1).max(axis=0)) + 0.0
 
-    def load(self, power_w: Floats, or_w: Floats | None = None) -> Load:
-        """The terms at a power, given as [time percentage, ...].
+    @property
+    def falls_back(self) -> bool:
+        """Whether a stronger signal can do less harm."""
+        return self.pulses is not None and self.pulses.falls_back
 
-        With `or_w` they bound the terms at every power between the two: from above where `or_w` is the lower,
-        and from below where it is the higher.
+    def in_band_w(self, power_w: Floats) -> Floats:
+        """The peak that enters the receiver, at the first time percentage."""
+        return _strongest(self.passed, power_w)
+
+    def load(self, power_w: Floats, weakest: Floats | float = 0.0) -> Load:
+        """The terms at the most harmful level, from `weakest` times the power up to the power itself.
+
+        A source in the baseline keeps its full power, since more baseline only hides the new sources.
         """
-        load = {term: gain * power_w[term.time_index] for term, gain in self.per_watt.items()}
-        load = combine(load, {term: value + 0 * power_w[0] for term, value in self.constant.items()})
-        if len(self.pulses) or len(self.gaussians):
-            blanking, noise = self._pulse_terms(power_w[0], None if or_w is None else or_w[0])
+        load = {term: weighted(gains, power_w[: len(gains), term.time_index]) for term, gains in self.per_watt.items()}
+        load |= {term: _strongest(gains, power_w) for term, gains in self.per_peak_watt.items()}
+        load = combine(load, {term: value + 0 * power_w[0, 0] for term, value in self.constant.items()})
+        if self.pulses is not None:
+            blanking, noise = self.pulses.terms(power_w[:, 0], np.maximum(weakest, self.baseline))
             if not self.baseline.any():
                 return load | {BLANKING: blanking, NOISE: noise}
             load |= {BASELINE_BLANKING: blanking * self.baseline, BASELINE_NOISE: noise * self.baseline}
             load |= {BLANKING: blanking * (1 - self.baseline), NOISE: noise * (1 - self.baseline)}
         return load
 
-    def _pulse_terms(self, power_w: Floats, or_w: Floats | None) -> tuple[Floats, Floats]:
-        duty: Floats = np.zeros(())
-        blanking = noise = duty
-        for saturating_w, strong_duty, noise_per_w in self.pulses:
-            # One emitter's pulses take turns, so their duty cycles add; eq. 3 is for sources that may overlap.
-            duty = duty + strong_duty * (power_w > saturating_w)
-            weak = (power_w if or_w is None else or_w) <= saturating_w
-            noise = noise + noise_per_w * np.minimum(power_w, saturating_w) * weak
-        if len(self.pulses):
-            blanking = m2030.blanking(duty)
-        for saturating_w, duty_per_width, noise_per_w in self.gaussians:
-            blanking = blanking + duty_per_width * m2030.gaussian_half_width(power_w / saturating_w)
-            weak_w = _gaussian_weak_w(power_w, saturating_w)
-            if or_w is not None:  # the weak part is greatest at the threshold itself
-                most_w = _gaussian_weak_w(np.clip(saturating_w, np.minimum(or_w, power_w), power_w), saturating_w)
-                weak_w = np.where(or_w < power_w, most_w, np.minimum(weak_w, _gaussian_weak_w(or_w, saturating_w)))
-            noise = noise + noise_per_w * weak_w
-        return blanking, noise
+
+def _strongest(gains: Floats, power_w: Floats) -> Floats:
+    return reduce(np.maximum, (weighted(row, power_w[: len(row), 0]) for row in gains))
 
 
-def _gaussian_weak_w(power_w: Floats, saturating_w: Floats) -> Floats:
-    return power_w * m2030.gaussian_weak_share(np.asarray(power_w / saturating_w))
+def frequencies_of(frequency_mhz: float, parts: Iterable[Parts]) -> Floats:
+    """The emitter's frequency, and then the others at which any of its power travels."""
+    return np.array([frequency_mhz, *sorted({mhz for each in parts for mhz in each} - {frequency_mhz})])
+
+
+def by_frequency(parts: Sequence[Parts], frequencies_mhz: Floats) -> Floats:
+    """[part, frequency]."""
+    rows = [[each.get(mhz, 0.0) for mhz in frequencies_mhz.tolist()] for each in parts]
+    return np.array(rows).reshape(len(parts), len(frequencies_mhz))

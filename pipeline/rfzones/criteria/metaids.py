@@ -9,9 +9,9 @@ import numpy as np
 from rfzones.arrays import to_db
 from rfzones.criteria import rs1884
 from rfzones.criteria.loads import Coupling, Load, Term
-from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
+from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape
 from rfzones.criteria.rs1884 import Level, Source
-from rfzones.radio.spectra import Attenuations, Filter, passed_share, two_sided
+from rfzones.radio.spectra import Attenuations, Filter, Parts, added, passed_parts, two_sided
 from rfzones.radio.waveforms import Signal, Waveform
 
 
@@ -118,24 +118,21 @@ class MetAidProtection(Protection):
             return Filter(centre_mhz, self.bandwidth_mhz, two_sided(self.selectivity))
         return Filter.rectangle(centre_mhz, self.bandwidth_mhz)
 
-    def _share(self, signal: Signal, carrier_mhz: float, reference: Filter) -> float:
-        share = passed_share(signal.emission, carrier_mhz, reference)
-        if self.mean_power:
-            return share * signal.duty_cycle
-        if signal.pulse_width_s and reference.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
+    def _passed(self, signal: Signal, carrier_mhz: float, reference: Filter) -> Parts:
+        parts = passed_parts(signal.emission, carrier_mhz, reference)
+        factor = signal.duty_cycle if self.mean_power else 1.0
+        if not self.mean_power and signal.pulse_width_s and reference.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
             # A sweep slow enough for the filter to follow passes at its full peak.
-            return max(share, min(self.bandwidth_mhz**2 * signal.pulse_width_s * 1e6 / signal.chirp_mhz, 1))
-        return share
+            followed = min(self.bandwidth_mhz**2 * signal.pulse_width_s * 1e6 / signal.chirp_mhz, 1)
+            factor = max(followed / sum(parts.values()), 1.0)
+        return added((factor * signal.relative_power, parts))
 
     def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
-        carriers_mhz = [frequency_mhz + signal.offset_mhz for signal in waveform]
-        between_mhz = [(first + second) / 2 for first in carriers_mhz for second in carriers_mhz]
-        share = max(
-            sum(
-                relative_power(signal, frequency_mhz) * self._share(signal, carrier_mhz, reference)
-                for signal, carrier_mhz in zip(waveform, carriers_mhz, strict=True)
-            )
-            for reference in map(self.reference_filter, set(between_mhz))
+        carriers_mhz = [signal.carrier_mhz(frequency_mhz) for signal in waveform]
+        between_mhz = sorted({(first + second) / 2 for first in carriers_mhz for second in carriers_mhz})
+        by_tuning = (
+            added(*((1.0, self._passed(*each, reference)) for each in zip(waveform, carriers_mhz, strict=True)))
+            for reference in map(self.reference_filter, between_mhz)
         )
-        per_watt = {term: np.array(share / level.level_w) for term, level in self._limits.items()}
-        return Coupling(-to_db(share) + 0.0, per_watt)
+        passed = max(by_tuning, key=lambda parts: sum(share / mhz**2 for mhz, share in parts.items()))
+        return Coupling.linear(frequency_mhz, passed, {term: level.level_w for term, level in self._limits.items()})

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints, from_db, to_db
+from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
-from rfzones.radio.waveforms import Signal, Waveform
+from rfzones.radio.waveforms import Waveform
 
 MAX_MARGIN_DB = 100.0
-POWER_SEARCH_DBW = (-320.0, 150.0)
 
 
 class Criterion(NamedTuple):
@@ -46,6 +45,11 @@ class Judgement:
     def passes(self) -> Bools:
         """False too where a power is NaN: unknown is never safe."""
         return (self.least_db >= 0) & ~self.undefined
+
+    @property
+    def lacks_limit(self) -> Bools:
+        """Whether the verdict is unknown for want of a limit, and not of a power."""
+        return self.undefined & (self.least_db >= 0)
 
     @property
     def margin_db(self) -> Floats:
@@ -118,39 +122,10 @@ class Protection(ABC):
             low_db, high_db = np.where(passes, middle_db, low_db), np.where(passes, high_db, middle_db)
         return dict(zip(terms, from_db(high_db).tolist(), strict=True))
 
-    def max_power_dbw(self, coupling: Coupling, load: Load, system_load: Load, times: int) -> Floats:
-        """For each time percentage, the received power up to which a newcomer passes: [time, coupling].
-
-        A pulse may do less harm above saturation than below it, so this is the *first* power that fails.
-        It is minus infinity if none passes. `system_load` is that of the newcomer's own system.
-        """
-        only = np.eye(times)[:, :, None]  # one time percentage in each trial
-
-        def passes(power_dbw: Floats) -> Bools:
-            entrant = combine(system_load, coupling.load(only * from_db(power_dbw)), same_system=True)
-            return np.broadcast_to(self.judge(combine(load, entrant)).passes, power_dbw.shape)
-
-        low_dbw, high_dbw = (np.full((times, coupling.rejection_db.size), end) for end in POWER_SEARCH_DBW)
-        any_passes = passes(low_dbw)
-        for point_w in coupling.turning_points_w:
-            point_dbw = np.minimum(to_db(point_w), high_dbw)
-            high_dbw = np.where(passes(point_dbw), high_dbw, point_dbw)
-        for _ in range(22):
-            middle_dbw = (low_dbw + high_dbw) / 2
-            passed = passes(middle_dbw)
-            low_dbw, high_dbw = np.where(passed, middle_dbw, low_dbw), np.where(passed, high_dbw, middle_dbw)
-        return np.where(any_passes, low_dbw, -np.inf)
-
 
 @lru_cache(maxsize=20_000)
 def _cached_coupling(protection: Protection, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
     return protection._couple(waveform, frequency_mhz, baseline)
-
-
-def relative_power(signal: Signal, frequency_mhz: float) -> float:
-    """A signal's received power over the emitter's. Path loss is found at the emitter's frequency, and scaled
-    to each other carrier as in free space."""
-    return float(10 ** (signal.relative_db / 10) * (frequency_mhz / (frequency_mhz + signal.offset_mhz)) ** 2)
 
 
 def load_shape(load: Load) -> tuple[int, ...]:

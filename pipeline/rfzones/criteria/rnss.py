@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -16,16 +16,20 @@ from rfzones.criteria.loads import (
     Coupling,
     Load,
     Term,
-    combine,
+    by_frequency,
+    frequencies_of,
 )
-from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape, relative_power
+from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape
+from rfzones.criteria.pulses import PulseTrains
 from rfzones.radio.spectra import (
     RNSS_FILTER_DB_PER_MHZ,
     RNSS_FILTER_FLOOR_DB,
     Attenuations,
     Emission,
     Filter,
-    passed_share,
+    Parts,
+    added,
+    passed_parts,
     two_sided,
 )
 from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, gaussian_alpha_per_s2
@@ -37,7 +41,22 @@ NEGLIGIBLE_DB = 0.01  # [assumed] the degradation up to which one outside the ba
 HIGH_DUTY_CYCLE = 0.1
 DEGRADATION = "pulsed degradation"
 
-PulseRow = tuple[float, float, float]
+
+class _Slice(NamedTuple):
+    """Part of a pulse, as shares: of its length, of its peak at the front end, and at the correlator."""
+
+    length: float
+    front: Parts
+    back: Parts
+
+
+class _Train(NamedTuple):
+    """One row of `PulseTrains`."""
+
+    drive: Parts
+    noise: Parts
+    duty: float
+    gaussian_rate: float
 
 
 @dataclass(frozen=True)
@@ -62,7 +81,7 @@ class RnssProtection(Protection):
     saturation_bandwidth_mhz: float | None = None
     selectivity: Attenuations | None = None
     weak_pulses: bool = True
-    chirp_skirts: bool = False
+    chirp_skirts: bool = True
     max_noise_dbw_hz: float | None = None
 
     @property
@@ -139,38 +158,46 @@ class RnssProtection(Protection):
         return m2030.allowed_continuous_ratio(most, float(pdc), float(baseline.r + load.get(NOISE, 0.0)), self.n_lim)
 
     def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
-        per_watt: Load = {}
-        pulses: list[PulseRow] = []
-        gaussians: list[PulseRow] = []
-        best_share, uncovered, continuous_share = 0.0, False, 0.0
+        per_watt: dict[Term, Parts] = {}
+        trains: list[_Train] = []
+        peaks: list[Parts] = []
+        continuous: Parts = {}
+        uncovered = False
         caveats: list[str | None] = []
         for signal in waveform:
-            carrier_mhz, power = frequency_mhz + signal.offset_mhz, relative_power(signal, frequency_mhz)
+            carrier_mhz, power = signal.carrier_mhz(frequency_mhz), signal.relative_power
             rf = self._filter(carrier_mhz, self.rf_bandwidth_mhz)
             in_band = rf.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
             if signal.pulse_width_s is None:
-                share, terms, caveat = self._continuous(signal, carrier_mhz)
-                per_watt = combine(per_watt, {term: power * value for term, value in terms.items()})
-                continuous_share += power * passed_share(signal.emission, carrier_mhz, rf)
+                peak, terms, caveat = self._continuous(signal, carrier_mhz)
+                per_watt |= {term: added((1, per_watt.get(term, {})), (power, each)) for term, each in terms.items()}
+                continuous = added((1, continuous), (power, passed_parts(signal.emission, carrier_mhz, rf)))
                 caveats.append(caveat)
                 uncovered |= in_band and not self.thresholds
             else:
-                rows, share = self._pulsed(signal, carrier_mhz, power)
-                (gaussians if signal.gaussian else pulses).extend(rows)
+                slices = self._slices(signal, carrier_mhz)
+                trains, peak = trains + self._trains(signal, slices), slices[0].front
                 caveats += self._pulse_caveats(signal, carrier_mhz, rf)
                 uncovered |= in_band and self.allowed_degradation_db is None
-            best_share = max(best_share, power * share)
-        if self.survival_dbw is not None:
-            per_watt[SURVIVAL] = np.array(max(best_share, continuous_share) / 10 ** (self.survival_dbw / 10))
+            peaks.append(added((power, peak)))
+        of_trains = [parts for each in trains for parts in (each.drive, each.noise)]
+        frequencies_mhz = frequencies_of(frequency_mhz, [*peaks, continuous, *per_watt.values(), *of_trains])
+        passed = by_frequency([*peaks, continuous], frequencies_mhz)
         return Coupling(
-            np.array(10 * math.log10(1 / best_share)),
-            per_watt,
+            frequencies_mhz,
+            passed[:-1],
+            {term: by_frequency([parts], frequencies_mhz)[0] for term, parts in per_watt.items()},
+            {} if self.survival_dbw is None else {SURVIVAL: passed / 10 ** (self.survival_dbw / 10)},
             {UNCOVERED: np.array(IN_BAND)} if uncovered else {},
-            np.array(pulses).reshape(-1, 3),
-            np.array(gaussians).reshape(-1, 3),
+            self._pulse_trains(trains, frequencies_mhz) if trains else None,
             np.array(float(baseline and self.baseline_from != "none")),
             tuple(dict.fromkeys(filter(None, caveats))),
         )
+
+    def _pulse_trains(self, trains: list[_Train], frequencies_mhz: Floats) -> PulseTrains:
+        drives, noises, duties, rates = zip(*trains, strict=True)
+        drive, noise = (by_frequency(each, frequencies_mhz) for each in (drives, noises))
+        return PulseTrains(drive, noise, np.array(duties), np.array(rates), self._baseline({}), self.n_lim)
 
     def _filter(self, near_mhz: float, bandwidth_mhz: float) -> Filter:
         centre_mhz = min(self.centres_mhz, key=lambda centre: abs(centre - near_mhz))
@@ -178,72 +205,71 @@ class RnssProtection(Protection):
             return Filter(centre_mhz, bandwidth_mhz, two_sided(self.selectivity))
         return Filter.rnss(centre_mhz, bandwidth_mhz)
 
-    def _continuous(self, signal: Signal, carrier_mhz: float) -> tuple[float, Load, str | None]:
+    def _continuous(self, signal: Signal, carrier_mhz: float) -> tuple[Parts, dict[Term, Parts], str | None]:
         """The share that enters the signal's range, and level / threshold per watt for each mode."""
         passband = self._filter(carrier_mhz, self.signal_bandwidth_mhz)
-        share = passed_share(signal.emission, carrier_mhz, passband)
+        passed, occupied_mhz = passed_parts(signal.emission, carrier_mhz, passband), signal.occupied_mhz
         if not self.thresholds:
-            rise_per_w = share * m2030.noise_ratio_per_w(1, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
-            return share, {UNCOVERED: np.array(rise_per_w / (10 ** (NEGLIGIBLE_DB / 10) - 1))}, None
+            rise_per_w = m2030.noise_ratio_per_w(1, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
+            return passed, {UNCOVERED: added((rise_per_w / (10 ** (NEGLIGIBLE_DB / 10) - 1), passed))}, None
         # The filter has already cut a wide emission down, so only what is left may relax the threshold.
-        bandwidth_mhz = max(passband.overlap_mhz(carrier_mhz, signal.bandwidth_mhz), min(signal.bandwidth_mhz, 1))
-        core = Filter.rectangle(passband.centre_mhz, m1903.L1_CA_DENSITY_SPAN_MHZ)
-        density_counts = self.curve == "l1-ca" and core.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
+        bandwidth_mhz = max(passband.overlap_mhz(carrier_mhz, occupied_mhz), min(occupied_mhz, 1))
+        core_mhz = passband.centre_mhz - carrier_mhz + np.array([-0.5, 0.5]) * m1903.L1_CA_DENSITY_SPAN_MHZ
+        has_density = self.curve == "l1-ca" and occupied_mhz > 1
+        density_per_mhz = signal.emission.densest_per_mhz(*core_mhz) if has_density else 0.0
         terms = {}
         for each in self.thresholds:
-            per_watt = share / 10 ** (m1903.threshold_dbw(bandwidth_mhz, each, self.curve) / 10)
-            if density_counts and signal.bandwidth_mhz > 1:
-                per_watt = max(per_watt, 1 / signal.bandwidth_mhz / 10 ** (each.wideband_dbw_mhz / 10))
-            terms[_mode_term(each)] = np.array(per_watt * 10 ** (self.safety_margin_db / 10))
-        return share, terms, m1903.caveat(bandwidth_mhz, self.thresholds[0], self.curve)
+            per_passed_w = max(
+                1 / 10 ** (m1903.threshold_dbw(bandwidth_mhz, each, self.curve) / 10),
+                density_per_mhz / _total(passed) / 10 ** (each.wideband_dbw_mhz / 10),
+            )
+            terms[_mode_term(each)] = added((per_passed_w * 10 ** (self.safety_margin_db / 10), passed))
+        return passed, terms, m1903.caveat(bandwidth_mhz, self.thresholds[0], self.curve)
 
-    def _slices(self, signal: Signal, carrier_mhz: float) -> list[tuple[float, float, float]]:
-        """Parts of a pulse, as shares: of its length, of its peak at the front end, and at the correlator."""
-        filters = tuple(
+    def _slices(self, signal: Signal, carrier_mhz: float) -> list[_Slice]:
+        """The strongest first."""
+        rf, back = (
             self._filter(carrier_mhz, width) for width in (self.rf_bandwidth_mhz, self.precorrelation_bandwidth_mhz)
         )
-        whole = [passed_share(signal.emission, carrier_mhz, each) for each in filters]
+        whole = [passed_parts(signal.emission, carrier_mhz, each) for each in (rf, back)]
         if not signal.chirp_mhz:
-            return [(1.0, whole[0], whole[1])]
-        rf = filters[0]
+            return [_Slice(1.0, *whole)]
         if rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
-            whole = [0.0, 0.0]  # what leaks in matters only when the sweep itself stays outside
+            whole = [{}, {}]  # what leaks in matters only when the sweep itself stays outside
         slices = []
-        for centre_mhz, span_mhz in chirp_slices_mhz(carrier_mhz, signal.chirp_mhz, filters):
+        for centre_mhz, span_mhz in chirp_slices_mhz(carrier_mhz, signal.chirp_mhz, (rf, back)):
             if self._counts_skirts(carrier_mhz, rf) or rf.overlap_mhz(centre_mhz, span_mhz) > span_mhz / 2:
-                front, back = (passed_share(Emission.typical(span_mhz), centre_mhz, each) for each in filters)
-                slices.append((span_mhz / signal.chirp_mhz, max(front, whole[0]), max(back, whole[1])))
-        return sorted(slices, key=lambda each: -each[1])
+                shares = (
+                    max(passed_parts(Emission.typical(span_mhz), carrier_mhz, each, centre_mhz), leak, key=_total)
+                    for each, leak in zip((rf, back), whole, strict=True)
+                )
+                slices.append(_Slice(span_mhz / signal.chirp_mhz, *shares))
+        return sorted(slices, key=lambda each: -_total(each.front))
 
     def _counts_skirts(self, carrier_mhz: float, rf: Filter) -> bool:
-        """Report RS.2537 counts a chirp only inside the passband. For one centred outside, that would drop
-        most of a pulse that can still saturate, so there the rest counts too, through the filter."""
+        """Report RS.2537, on satellites, counts a chirp only inside the passband. For one centred outside, that
+        would drop most of a pulse that can still saturate, so there the rest always counts, through the filter."""
         return self.chirp_skirts or abs(carrier_mhz - rf.centre_mhz) > rf.bandwidth_mhz / 2
 
-    def _pulsed(self, signal: Signal, carrier_mhz: float, power: float) -> tuple[list[PulseRow], float]:
-        """A signal's rows for the coupling, and the share of its peak that reaches the front end."""
+    def _trains(self, signal: Signal, slices: list[_Slice]) -> list[_Train]:
         saturation_w = 1e30 if self.saturation_dbw is None else 10 ** (self.saturation_dbw / 10)
         if self.saturation_bandwidth_mhz is not None and not signal.chirp_mhz:
-            saturation_w *= max(min(signal.bandwidth_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1)
-        slices = self._slices(signal, carrier_mhz)
+            saturation_w *= max(min(signal.occupied_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1)
         recovery_s = signal.recovery_s(self.recovery_s)  # owed once, as soon as the strongest slice saturates
-        rows = []
-        for length_share, front_share, back_share in slices:
-            on_share = signal.duty_cycle * length_share
-            strong_duty = m2030.saturating_duty_cycle(on_share / signal.prf_hz, signal.prf_hz, recovery_s)
+        trains = []
+        for length_share, front, back in slices:
+            on_share, gaussian_rate = signal.duty_cycle * length_share, 0.0
+            duty = m2030.saturating_duty_cycle(on_share / signal.prf_hz, signal.prf_hz, recovery_s)
             if signal.gaussian and signal.pulse_width_s:
                 rate = signal.pulses_per_burst * signal.prf_hz / math.sqrt(gaussian_alpha_per_s2(signal.pulse_width_s))
-                on_share, strong_duty = rate * math.sqrt(math.pi), 2 * rate
+                on_share, gaussian_rate = rate * math.sqrt(math.pi), 2 * rate
+                duty = recovery_s * signal.prf_hz if self.n_lim else 0.0  # a blanker has nothing to recover from
             noise_per_w = m2030.noise_ratio_per_w(on_share, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
-            rows.append(
-                (
-                    saturation_w / (power * front_share),
-                    strong_duty,
-                    noise_per_w * power * back_share * self.weak_pulses,
-                )
-            )
+            drive = added((signal.relative_power / saturation_w, front))
+            noise = added((signal.relative_power * noise_per_w * self.weak_pulses, back))
+            trains.append(_Train(drive, noise, duty, gaussian_rate))
             recovery_s = 0.0
-        return rows, slices[0][1]
+        return trains
 
     def _pulse_caveats(self, signal: Signal, carrier_mhz: float, rf: Filter) -> list[str]:
         caveats = []
@@ -258,12 +284,16 @@ class RnssProtection(Protection):
         partly_outside = rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < signal.chirp_mhz - 1e-6
         if partly_outside and not self._counts_skirts(carrier_mhz, rf):
             caveats.append(
-                "A chirp counts only while inside the passband (Report RS.2537). Far above saturation the rest "
-                "saturates too: set chirp_skirts: true on the receiver to count it."
+                "With chirp_skirts: false a chirp counts only while inside the passband (Report RS.2537). Far above "
+                "saturation the rest saturates too."
             )
         if self.thresholds and self.curve == "l1-ca":
             caveats.append("M.1903's L1 C/A thresholds are not meant for heavily pulsed surroundings (note 2).")
         return caveats
+
+
+def _total(parts: Parts) -> float:
+    return sum(parts.values())
 
 
 def _mode_term(thresholds: m1903.Thresholds) -> Term:

@@ -1,5 +1,6 @@
 """Emitters and receivers, as the engine sees them."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.criteria.loads import Coupling
 from rfzones.criteria.protection import Protection
 from rfzones.radio.antennas import Antenna
@@ -27,6 +28,7 @@ class Position:
     height_m: float
     above_ground: bool  # else above mean sea level
     airborne: bool | None = None  # None leaves it to the height
+    may_stand: bool = False  # where the height says airborne, it may yet be on a mast or a summit
 
     def agl_m(self, ground_m: Floats | float | None = None) -> Any:
         """The height above its own ground, or above the ground given."""
@@ -35,6 +37,14 @@ class Position:
 
     def is_airborne(self, ground_m: Floats | float | None = None) -> Any:
         return self.agl_m(ground_m) > AIRBORNE_ABOVE_M if self.airborne is None else self.airborne
+
+    def is_grounded(self, ground_m: Floats | float | None = None) -> Any:
+        """Whether it may be a ground station. One in doubt is airborne too."""
+        return np.logical_not(self.is_airborne(ground_m)) | self.may_stand
+
+    def grounds_m(self, ground_range_m: tuple[float, float]) -> tuple[float, ...]:
+        """Its own ground, or for one that moves, the lowest and the highest."""
+        return ground_range_m if math.isnan(self.lat) else (self.ground_m,)
 
     @property
     def amsl_m(self) -> float:
@@ -91,6 +101,7 @@ class EmitterSet:
         )
         self.agl_m = np.array([at.agl_m() for at in places], float)
         self.airborne = np.array([at.is_airborne() for at in places], bool)
+        self.grounded = ~self.airborne | np.array([at.may_stand for at in places], bool)
         self.frequency_mhz = np.array([each.frequency_mhz for each in emitters], float)
         self.eirp_dbw = np.array([each.eirp_dbw for each in emitters], float)
         self.peak_gain_dbi = np.array([each.antenna.peak_gain_dbi for each in emitters], float)
@@ -110,6 +121,13 @@ class EmitterSet:
         )
         return list(zip(kinds, members(index), strict=True)), np.array(turns)
 
+    @cached_property
+    def is_steady(self) -> Bools:
+        steady = np.empty(len(self), bool)
+        for antenna, chosen in self._antennas[0]:
+            steady[chosen] = antenna.is_steady
+        return steady
+
     def gain_dbi(self, azimuth_deg: Floats, elevation_deg: Floats) -> Floats:
         """Each emitter's gain in its own direction."""
         groups, turn_deg = self._antennas
@@ -126,3 +144,11 @@ class EmitterSet:
         """The stacked coupling of every emitter into a receiver."""
         kinds, index = self._signals
         return Coupling.stack([protection.couple(*kind) for kind in kinds]).take(index)
+
+
+Site = TypeVar("Site", Emitter, Receiver)
+
+
+def placed(site: Site, lat: float, lon: float, ground_m: float) -> Site:
+    """A moving site, put down."""
+    return replace(site, position=replace(site.position, lat=lat, lon=lon, ground_m=ground_m))

@@ -57,6 +57,26 @@ class MapExtent:
         row, column = np.divmod(cells, self.grid.width)
         return (row == 0) | (row == self.grid.height - 1) | (column == 0) | (column == self.grid.width - 1)
 
+    @property
+    def shape(self) -> BaseGeometry:
+        """The ground that it covers, in the grid's coordinates."""
+        return shapely.box(*self.grid.bounds_m) if self.outline is None else shapely.from_wkb(self.outline)
+
+    @property
+    def all_round_m(self) -> float:
+        """How far it reaches in every direction from the grid's origin."""
+        shape, origin = self.shape, shapely.Point(0, 0)
+        return float(shape.boundary.distance(origin)) if shape.contains(origin) else 0.0
+
+    def holds(self, grid: Grid, cells: Ints) -> tuple[Bools, Bools]:
+        """Whether it covers all of each cell of a grid in the same projection, and whether it covers any of it."""
+        shape, (x_m, y_m), half_m = self.shape, grid.centres_m(cells), 0.499 * grid.resolution_m
+        shapely.prepare(shape)
+        if grid.resolution_m < 2 * self.grid.resolution_m:
+            return (within := shapely.intersects_xy(shape, x_m, y_m)), within
+        boxes = shapely.box(x_m - half_m, y_m - half_m, x_m + half_m, y_m + half_m)
+        return shapely.contains(shape, boxes), shapely.intersects(shape, boxes)
+
     def sample_m(self, spacing_m: float) -> tuple[Floats, Floats]:
         """Eastings and northings of covered cells about `spacing_m` apart, the outermost included."""
         stride = max(int(spacing_m / self.grid.resolution_m), 1)

@@ -1,7 +1,7 @@
 """A square-celled grid in a local projection, which cuts itself into tiles and sectors."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal, Self
@@ -107,6 +107,26 @@ class Grid:
             return cell_km2 * len(cells)
         angle_rad = np.hypot(*self.centres_m(cells)) / EARTH_RADIUS_M
         return cell_km2 * float(np.sinc(angle_rad / np.pi).sum())
+
+    def scaled(self, factor: float, radius_m: float) -> Self:
+        """A square about the same origin, with cells this many times as wide."""
+        return replace(
+            self.around(self.lat, self.lon, radius_m, self.resolution_m * factor), projection=self.projection
+        )
+
+    def thirds(self, cells: Ints) -> tuple[Self, Ints]:
+        """The grid with each cell cut into 3 × 3, and the parts of these cells in it, as [cell, part]."""
+        shape = (3 * self.west_cell - 1, 3 * self.north_cell + 1, 3 * self.width, 3 * self.height)
+        finer = type(self)(self.lat, self.lon, self.projection, self.resolution_m / 3, *shape)
+        row, column = np.divmod(cells[:, None], self.width)
+        down, across = np.divmod(np.arange(9), 3)
+        return finer, (3 * row + down) * finer.width + 3 * column + across
+
+    def distances_m(self, cells: Ints, x_m: float = 0.0, y_m: float = 0.0) -> tuple[Floats, Floats]:
+        """From a point in the projection, by default the origin, to each cell's nearest and farthest place."""
+        east_m, north_m = self.centres_m(cells)
+        apart_m, half_m = np.abs([east_m - x_m, north_m - y_m]), self.resolution_m / 2
+        return np.hypot(*np.maximum(apart_m - half_m, 0)), np.hypot(*(apart_m + half_m))
 
     def tiles(self, side: int) -> list["Tile"]:
         """Near-equal rectangles of at most `side` cells each way."""

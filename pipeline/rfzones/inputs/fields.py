@@ -91,6 +91,13 @@ class SignalFields(Keys):
     """The span of a linear sweep, centred on `frequency_mhz`."""
 
 
+class CarrierFields(SignalFields):
+    """One of an emitter's `signals`."""
+
+    offset_mhz: Annotated[float, Field(ge=-100_000, le=100_000)] | None = None
+    """From the emitter's frequency. Unlike `frequency_mhz`, it moves with the channel that a request is tried on."""
+
+
 class EmitterFields(SignalFields, SiteFields):
     """A source of interference."""
 
@@ -99,7 +106,7 @@ class EmitterFields(SignalFields, SiteFields):
     feeder_loss_db: Loss | None = None
     dme_channel: str | None = None
     """Such as 86X: sets the reply frequency and a DME waveform."""
-    signals: Annotated[list[SignalFields], Field(min_length=1)] | None = None
+    signals: Annotated[list[CarrierFields], Field(min_length=1)] | None = None
     """Several pulses or carriers."""
     emission_mask: OffsetTable | None = None
     """Rows of [offset from the carrier in MHz, dB below the peak density]."""

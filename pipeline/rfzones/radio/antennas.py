@@ -37,7 +37,30 @@ class Antenna:
         """Whether `gain_dbi` depends on azimuth."""
         if not self.pattern.directional or self.pointing == "tracking":
             return False
-        return bool(self.blanked_sectors_deg) or (self.pointing == "fixed" and self.azimuth_deg is not None)
+        return bool(self._sectors()) or (self.pointing == "fixed" and self.azimuth_deg is not None)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether its gain toward a place is always `gain_dbi`. A beam that turns shows every lower gain too."""
+        return not self.pattern.directional or (self.pointing == "fixed" and self.azimuth_deg is not None)
+
+    def highest_gain_dbi(self, first_deg: Floats, span_deg: Floats, low_deg: Floats, high_deg: Floats) -> Floats:
+        """The highest `gain_dbi` over an arc of azimuths, clockwise from `first_deg`, and a range of elevations."""
+        lobes_deg = [np.clip(self.tilt_deg + each, low_deg, high_deg) for each in self.pattern.elevation_lobes_deg()]
+        elevations_deg = [low_deg, high_deg, *lobes_deg]
+        if not self.uses_azimuth:
+            return highest(self.gain_dbi(first_deg, each) for each in elevations_deg)
+        aimed = self.pointing == "fixed" and self.azimuth_deg is not None
+        return highest(
+            [spread(-np.inf, first_deg)]
+            + [
+                self.pattern.arc_gain_dbi(
+                    first_deg - (start + turn), np.minimum(span_deg + turn, 360), each, self.tilt_deg
+                )
+                for start, turn in ([(self.azimuth_deg or 0.0, 0.0)] if aimed else self._open_arcs())
+                for each in elevations_deg
+            ]
+        )
 
     def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
         """The highest gain the antenna can turn toward a direction; minus infinity if it is always silent."""

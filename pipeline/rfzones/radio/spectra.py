@@ -10,6 +10,7 @@ import numpy as np
 from rfzones.arrays import NEPERS_PER_DB, Floats, from_db
 
 Attenuations = tuple[tuple[float, float], ...]  # rows of (offset in MHz, attenuation in dB), by rising offset
+Parts = dict[float, float]  # shares of a power, by the frequency in MHz at which each travels
 
 # Typical figures [assumed], in the shapes of SM.1541 and SM.329.
 SKIRT_START_DB = 26.0
@@ -21,6 +22,7 @@ RNSS_FILTER_FLOOR_DB = 70.0
 INTEGRATION_SPAN_MHZ = 1000.0  # a table's last value holds this far out
 _OPAQUE_DB = 400.0
 _EDGE_MHZ = 1e-9
+_NOTHING = 1e-20  # what a reference bandwidth lets in from outside
 
 
 def two_sided(table: Attenuations) -> Attenuations:
@@ -49,6 +51,12 @@ class Emission:
     @cached_property
     def columns(self) -> Floats:
         return np.array(self.table).T
+
+    def densest_per_mhz(self, low_mhz: float, high_mhz: float) -> float:
+        """The greatest share of its power in each MHz between two offsets."""
+        offsets_mhz, loss_db = self.columns
+        least_db = np.interp(np.clip(offsets_mhz, low_mhz, high_mhz), offsets_mhz, loss_db).min()
+        return float(from_db(-least_db)) / self.bandwidth_mhz
 
     @classmethod
     @lru_cache(maxsize=4096)
@@ -109,13 +117,46 @@ def _integral_mhz(offsets_mhz: Floats, loss_db: Floats) -> float:
 
 
 @lru_cache(maxsize=20_000)
-def passed_share(emission: Emission, frequency_mhz: float, selectivity: Filter) -> float:
-    """The share of an emission's power that a filter passes: SM.337's frequency-dependent rejection, as a ratio."""
+def passed_shares(emission: Emission, frequency_mhz: float, selectivity: Filter) -> tuple[float, float]:
+    """The share of an emission's power that a filter passes (SM.337's frequency-dependent rejection, as a ratio),
+    in two parts: what is radiated in and beside the passband, and what leaks in from round the carrier."""
     emission_mhz, emission_db = emission.columns
     filter_mhz, filter_db = np.array(selectivity.table).T
     filter_mhz = filter_mhz + (selectivity.centre_mhz - frequency_mhz)
+    halfway_mhz = (float(np.clip(frequency_mhz, *selectivity.edges_mhz)) - frequency_mhz) / 2
     offsets_mhz = np.sort(np.concatenate([emission_mhz, filter_mhz]))
     ends_mhz = offsets_mhz[0] - INTEGRATION_SPAN_MHZ, offsets_mhz[-1] + INTEGRATION_SPAN_MHZ
-    offsets_mhz = np.concatenate([ends_mhz[:1], offsets_mhz, ends_mhz[1:]])
+    offsets_mhz = np.sort(np.append(offsets_mhz, [*ends_mhz, halfway_mhz]))
     loss_db = np.interp(offsets_mhz, emission_mhz, emission_db) + np.interp(offsets_mhz, filter_mhz, filter_db)
-    return min(_integral_mhz(offsets_mhz, loss_db) / emission.bandwidth_mhz, 1.0)
+    in_band, leaking = (
+        _integral_mhz(offsets_mhz[side], loss_db[side]) / emission.bandwidth_mhz
+        for side in (np.sign(halfway_mhz) * (offsets_mhz - halfway_mhz) * each >= 0 for each in (1, -1))
+    )
+    if halfway_mhz == 0:  # the carrier lies in the passband
+        return min(in_band, 1.0), 0.0
+    return in_band / max(in_band + leaking, 1.0), leaking / max(in_band + leaking, 1.0)
+
+
+def passed_share(emission: Emission, frequency_mhz: float, selectivity: Filter) -> float:
+    return sum(passed_shares(emission, frequency_mhz, selectivity))
+
+
+def passed_parts(emission: Emission, carrier_mhz: float, selectivity: Filter, now_mhz: float | None = None) -> Parts:
+    """The passed share by the frequency at which it travels: the carrier's, or else the passband's.
+
+    `now_mhz` is where a sweep round the carrier is at this moment.
+    """
+    in_band, leaking = passed_shares(emission, carrier_mhz if now_mhz is None else now_mhz, selectivity)
+    low_mhz, high_mhz = selectivity.edges_mhz
+    if low_mhz <= carrier_mhz <= high_mhz:
+        return {carrier_mhz: in_band + leaking}
+    return {selectivity.centre_mhz: in_band} | ({carrier_mhz: leaking} if leaking > _NOTHING * in_band else {})
+
+
+def added(*scaled: tuple[float, Parts]) -> Parts:
+    """The sum of several parts, each times its factor."""
+    total: Parts = {}
+    for factor, parts in scaled:
+        for frequency_mhz, share in parts.items():
+            total[frequency_mhz] = total.get(frequency_mhz, 0.0) + factor * share
+    return total

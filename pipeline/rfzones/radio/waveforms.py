@@ -31,6 +31,20 @@ class Signal:
     chirp_mhz: float = 0.0
     rise_time_s: float = DEFAULT_RISE_TIME_S
     mask: Attenuations | None = None
+    fixed_mhz: float | None = None  # where it stays when a study tunes the emitter to another frequency
+
+    def carrier_mhz(self, frequency_mhz: float) -> float:
+        """Its frequency while the emitter is on this one."""
+        return self.fixed_mhz or frequency_mhz + self.offset_mhz
+
+    @property
+    def relative_power(self) -> float:
+        return float(10 ** (self.relative_db / 10))
+
+    @property
+    def occupied_mhz(self) -> float:
+        """The bandwidth, or less if the mask puts all the power into less."""
+        return self.emission.bandwidth_mhz
 
     @property
     def duty_cycle(self) -> float:

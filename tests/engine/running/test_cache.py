@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import rfzones
+from rfzones.analyses.maps import MapAnalysis
 from rfzones.engine.paths import terrestrial
 
 
@@ -9,21 +10,23 @@ from rfzones.engine.paths import terrestrial
 def study(hills, radar, tmp_path, monkeypatch):
     monkeypatch.setenv("RFZONES_CACHE", str(tmp_path / "cache"))
     station = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
-    return hills(
-        "exclusion", receivers=[station], candidate=radar, grid={"radius_km": 5, "resolution_m": 200, "exact": True}
-    )
+    grid = {"radius_km": 5, "resolution_m": 200, "exact": True, "judge": "centre"}
+    return hills("exclusion", receivers=[station], candidate=radar | {"eirp_dbw": 60}, grid=grid)
 
 
 @pytest.fixture
 def swept(monkeypatch):
-    """Run a study; return its loss raster and how many paths were computed."""
+    """Run a study; return its loss raster and how many paths were computed for its cells, before their checks."""
     counts, sweep = [], terrestrial.sweep
     monkeypatch.setattr(terrestrial, "sweep", lambda *given: counts.append(len(given[-1])) or sweep(*given))
+
+    before_checks, check = [], MapAnalysis.check
+    monkeypatch.setattr(MapAnalysis, "check", lambda *given: before_checks.append(sum(counts)) or check(*given))
 
     def run(study, **options):
         counts.clear()
         loss_db = rfzones.run(study, **options).zones[0].rasters["loss_db"]
-        return loss_db, sum(count for count in counts if count > 1)  # but for the one link that the report shows
+        return loss_db, before_checks[-1]
 
     return run
 

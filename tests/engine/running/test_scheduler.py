@@ -78,7 +78,7 @@ def test_a_killed_worker_changes_nothing(studies, cluster):
     class Killer(Reporter):
         @contextmanager
         def task(self, label, total):
-            yield lambda amount: label == "Sectors" and victims and victims.pop().kill()
+            yield lambda amount: label == "Cells" and victims and victims.pop().kill()
 
     with reporting(Killer()):
         found = written(studies[0], "cluster", scheduler=cluster.scheduler_address)

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rfzones.engine.paths.upper_air import reference_atmosphere
+from rfzones.engine.paths.aeronautical import reference_atmosphere
 from rfzones.propagation import p528
 
 VALIDATION = Path(__file__).parents[3] / "benchmarks" / "validate_p528.py"

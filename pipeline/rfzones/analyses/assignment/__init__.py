@@ -8,8 +8,11 @@ import pandas as pd
 
 from rfzones.analyses.assignment.ledger import Budgets, Ledger, too_near
 from rfzones.analyses.assignment.trials import Trials
-from rfzones.analyses.base import Analysis, counted, markers_of, number, worst_verdict
-from rfzones.analyses.sites import UNKNOWN_LIMIT, Assessment, fans_between, require_few_links
+from rfzones.analyses.base import Analysis, markers_of, number, worst_verdict
+from rfzones.analyses.sentences import assignment as say
+from rfzones.analyses.sentences.counts import tally
+from rfzones.analyses.sentences.verdicts import unknown_limit
+from rfzones.analyses.sites import Assessment, fans_between, require_few_links
 from rfzones.arrays import Ints
 from rfzones.criteria.rnss import UNCOVERED
 from rfzones.engine.running.scheduler import Scheduler
@@ -31,19 +34,14 @@ class Assignment(Analysis):
             self.preferences.append(np.array([place[mhz] for mhz in dict.fromkeys([*asked, *allowed])]))
         everyone = EmitterSet(study.emitters + self.requests)
         require_few_links(self, len(study.receivers) * len(everyone))
-        counts = (
-            (len(self.requests), "request"),
-            (len(study.receivers), "receiver"),
-            (len(place), "channel"),
-            (len(study.emitters), "existing emitter"),
-        )
-        self.size = [", ".join(counted(*each) for each in counts)]
+        sites = tally(request=len(self.requests), receiver=len(study.receivers))
+        self.size = [f"{sites}, {tally(channel=len(place), existing_emitter=len(study.emitters))}"]
         self.require_terrain(fans_between(study.receivers, everyone))
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         study = self.study
         before = Assessment(self, EmitterSet(study.emitters), scheduler)
-        budgets = Budgets(before.stations, self.requests, len(self.channels_mhz))
+        budgets = Budgets(before.aggregates, self.requests, len(self.channels_mhz))
         self.trials = Trials(self, budgets, self.channels_mhz, scheduler)
         self.allowed = np.zeros_like(budgets.options)
         for request, channels in enumerate(self.preferences):
@@ -61,15 +59,13 @@ class Assignment(Analysis):
         ]
         after = self._verified(EmitterSet(study.emitters + granted), scheduler) if granted else before
         if full := before.with_verdict("exceeds"):
-            self.warnings.append(
-                f"The existing emitters alone exceed the limit at {listed(full)}, so no request can be granted."
-            )
+            self.warnings.append(say.no_budget(full))
         if (self.trials.verdict == "unknown")[self.allowed].any():
-            self.warnings.append(UNKNOWN_LIMIT.format("some receivers on some channels, which are not granted"))
+            self.warnings.append(unknown_limit("some receivers on some channels, which are not granted"))
         entries = [self._entry(ledger, request) for request in range(len(self.requests))]
         return self.result(
             worst_verdict(each["verdict"] for each in after.entries + entries),
-            self._answer(plan, entries),
+            say.answer(plan, entries),
             {"receivers": after.entries, "assignments": entries, "plan": plan},
             {"granted": plan["granted"], "refused": plan["refused"], "gap": plan["gap"]},
             tables={
@@ -98,12 +94,8 @@ class Assignment(Analysis):
             ledger, most = solution.ledger, solution.most_possible
             plan |= {"most_possible": most, "gap": number(1 - ledger.granted / most if most else 0, 6)}
             if ledger.granted < most:
-                stop = f"at its time limit of {self.settings.time_limit_s:g} s, so another run may find another plan"
-                self.warnings.append(
-                    f"The plan grants {ledger.granted:,} requests, and no plan grants "
-                    f"more than {most:,}. The solver stopped "
-                    f"{stop if solution.timed_out else 'without closing the gap'}."
-                )
+                time_limit_s = self.settings.time_limit_s if solution.timed_out else None
+                self.warnings.append(say.open_gap(ledger.granted, most, time_limit_s))
         return ledger, plan | {"granted": ledger.granted, "refused": len(self.requests) - ledger.granted}
 
     def _verified(self, emitter_set: EmitterSet, scheduler: Scheduler) -> Assessment:
@@ -137,29 +129,17 @@ class Assignment(Analysis):
         if not len(passing):
             margin_db, at = trials.margin_db[request, best], receivers[trials.receiver[request, best]].id
             if np.isnan(margin_db):
-                return (
-                    "No allowed channel is shown to pass: on "
-                    f"{self.channels_mhz[best]:g} MHz no limit covers it at {at}."
-                )
+                return say.not_covered(self.channels_mhz[best], at)
             most = channels[np.argmax(trials.max_eirp_dbw[request, channels])]
             eirp_dbw = _floored(trials.max_eirp_dbw[request, most])
-            remedy = (
-                "No power passes"
-                if eirp_dbw is None
-                else f"Alone it passes up to {eirp_dbw:.2f} dBW on {self.channels_mhz[most]:g} MHz, "
-                f"{self.requests[request].eirp_dbw - eirp_dbw:.1f} dB less than it asks"
-            )
-            return f"It exceeds on every allowed channel, for {trials.criterion[request, best]} at {at}. {remedy}."
+            asked_dbw, criterion = self.requests[request].eirp_dbw, trials.criterion[request, best]
+            return say.exceeds_alone(criterion, at, asked_dbw, eirp_dbw, self.channels_mhz[most])
         if not len(free := ledger.unused_nearby(request, passing[~self.taken[request, passing]])):
-            return f"Every channel on which it passes is in use within {self.settings.reuse_distance_km:g} km."
+            return say.in_use(self.settings.reuse_distance_km)
         margins_db = ledger.margins_db(request, free)
         column = int(np.argmax(margins_db.min(axis=0)))
         at, margin_db = receivers[int(np.argmin(margins_db[:, column]))].id, margins_db[:, column].min()
-        by = f"have a margin of {margin_db:.2f} dB" if np.isfinite(margin_db) else "have no known verdict"
-        return (
-            f"It passes alone, but with the granted requests {at} would {by}, at "
-            f"best, on {self.channels_mhz[free[column]]:g} MHz."
-        )
+        return say.exceeds_with_plan(at, margin_db, self.channels_mhz[free[column]])
 
     def _channel_table(self, ledger: Ledger) -> pd.DataFrame:
         trials, count = self.trials, len(self.channels_mhz)
@@ -205,15 +185,6 @@ class Assignment(Analysis):
             tuple((request, channel) for request, channel in enumerate(ledger.channel.tolist()) if channel >= 0),
         )
 
-    def _answer(self, plan: dict[str, Any], entries: list[dict[str, Any]]) -> str:
-        answer = f"The plan grants {plan['granted']:,} of {counted(len(entries), 'request')}"
-        answer += ", and keeps every receiver within its limits." if plan["granted"] else "."
-        if refused := [each["id"] for each in entries if each["frequency_mhz"] is None]:
-            answer += f" Refused: {listed(refused)}."
-        if plan["granted"] > plan["first_come_granted"]:
-            answer += f" First come, first served would grant {plan['first_come_granted']:,}."
-        return answer
-
 
 def _floored(eirp_dbw: float) -> float | None:
     """Rounded down, so that the printed power passes too."""
@@ -223,7 +194,7 @@ def _floored(eirp_dbw: float) -> float | None:
 def _budget_table(before: Assessment, after: Assessment) -> pd.DataFrame:
     """The share of each limit in use. A margin is that share in decibels, for levels and degradation alike."""
     rows = []
-    for first, second in zip(before.stations, after.stations, strict=True):
+    for first, second in zip(before.aggregates, after.aggregates, strict=True):
         earlier_db, later_db = first.judgement.margins_db, second.judgement.margins_db
         for limit in first.receiver.protection.criteria():
             if limit.name != UNCOVERED.name:

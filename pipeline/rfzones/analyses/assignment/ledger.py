@@ -34,9 +34,9 @@ class Budgets:
     channel and passes there alone. Terms that never add, such as survival, are settled by that.
     """
 
-    def __init__(self, stations: Sequence[Aggregate], requests: Sequence[Emitter], channels: int) -> None:
-        self.stations, self.requests = stations, requests
-        self.loads = [each.load() for each in stations]
+    def __init__(self, aggregates: Sequence[Aggregate], requests: Sequence[Emitter], channels: int) -> None:
+        self.aggregates, self.requests = aggregates, requests
+        self.loads = [each.load() for each in aggregates]
         named = Counter(each.system for each in requests if each.system)
         self.systems = sorted(name for name, count in named.items() if count > 1)
         folds = ("sum", "system") if self.systems else ("sum",)
@@ -46,11 +46,11 @@ class Budgets:
                     term for limit in each.receiver.protection.criteria() for term in limit.terms if term.fold in folds
                 )
             )
-            for each in stations
+            for each in aggregates
         ]
         self.first_column = np.cumsum([0, *map(len, self.terms)])
         self.by_system = np.array([term.fold == "system" for terms in self.terms for term in terms], bool)
-        protections, index = distinct(each.receiver.protection for each in stations)
+        protections, index = distinct(each.receiver.protection for each in aggregates)
         self.groups = [
             Group(
                 protection,
@@ -71,8 +71,8 @@ class Budgets:
     def existing(self, system: str | None) -> Floats:
         """By column: all the existing emitters' load, or for a term that adds within a system, that system's."""
         values = []
-        for station, load, terms in zip(self.stations, self.loads, self.terms, strict=True):
-            own = station.split(system)[1] if system else {}
+        for aggregate, load, terms in zip(self.aggregates, self.loads, self.terms, strict=True):
+            own = aggregate.split(system)[1] if system else {}
             values += [(own if term.fold == "system" else load).get(term, 0.0) for term in terms]
         return np.array(values, float)
 
@@ -121,7 +121,7 @@ class Ledger:
         budgets, system = self.budgets, self.budgets.requests[request].system
         used = np.where(budgets.by_system, self._used_by_system[system or ""], self._used)
         loads = used[:, None] + budgets.usage[request][:, channels]
-        margins_db = np.empty((len(budgets.stations), len(channels)))
+        margins_db = np.empty((len(budgets.aggregates), len(channels)))
         for group, unshared in zip(budgets.groups, self._unshared, strict=True):
             judgement = group.protection.judge(unshared | dict(zip(group.terms, loads[group.columns], strict=True)))
             margins_db[group.receivers] = np.nan_to_num(judgement.margin_db, nan=-np.inf, neginf=-np.inf)

@@ -36,9 +36,9 @@ def _limit_rows(budgets: Budgets) -> list[tuple[str | None, sparse.csr_array]]:
     found = []
     for system in (None, *budgets.systems):
         entries, rows = [], 0
-        for index, station in enumerate(budgets.stations):
-            protection, terms = station.receiver.protection, budgets.terms[index]
-            room = protection.room(station.split(system)[1] if system else budgets.loads[index])
+        for index, aggregate in enumerate(budgets.aggregates):
+            protection, terms = aggregate.receiver.protection, budgets.terms[index]
+            room = protection.room(aggregate.split(system)[1] if system else budgets.loads[index])
             for limit in protection.criteria():
                 if shared := [term for term in limit.terms if term.fold == ("system" if system else "sum")]:
                     entries += [

@@ -23,9 +23,11 @@ class Trials:
         self._analysis, self._budgets = analysis, budgets
         shape = budgets.options.shape
         self.margin_db, self.max_eirp_dbw = np.full(shape, np.inf), np.full(shape, np.inf)
-        self.receiver, self.criterion = np.full(shape, len(budgets.stations)), np.full(shape, "", object)
+        self.receiver, self.criterion = np.full(shape, len(budgets.aggregates)), np.full(shape, "", object)
         self.rank_db = np.full(shape, np.inf)
-        system_loads = [{name: station.split(name)[1] for name in station.system_names} for station in budgets.stations]
+        system_loads = [
+            {name: aggregate.split(name)[1] for name in aggregate.system_names} for aggregate in budgets.aggregates
+        ]
         step = max(PAIRS_PER_TASK // len(channels_mhz), 1)
         for first in range(0, len(budgets.requests), step):
             rows = slice(first, first + step)
@@ -42,13 +44,13 @@ class Trials:
             analysis.warnings += [caveat for each in couplings for caveat in each.caveats]
             tasks = [
                 Trial(
-                    station.receiver,
+                    aggregate.receiver,
                     budgets.loads[index],
                     system_loads[index],
                     by_receiver[index],
                     budgets.terms[index],
                 )
-                for index, station in enumerate(budgets.stations)
+                for index, aggregate in enumerate(budgets.aggregates)
             ]
             scheduler.each(
                 "Channels",

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from rfzones.analyses.base import counted
 from rfzones.analyses.satellite.findings import (
     ALONE,
     LEAST_SAMPLES,
@@ -13,6 +12,7 @@ from rfzones.analyses.satellite.findings import (
     with_verdict,
     worst_first,
 )
+from rfzones.analyses.sentences.counts import counted
 from rfzones.criteria.m1472 import REFERENCE_CIRCUIT_KM, objectives
 from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.engine.sites import Receiver

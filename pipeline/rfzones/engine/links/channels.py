@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints, from_db
-from rfzones.criteria.loads import Coupling, Load, Term, combine
+from rfzones.arrays import Floats, Ints
+from rfzones.criteria.headroom import NewEntrant
+from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection
+from rfzones.criteria.pulses import stacked
 from rfzones.engine.links.budget import fixed_links
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import EmitterSet, Receiver, distinct
@@ -60,26 +62,34 @@ def try_channels(env: Environment, requests: EmitterSet, channels_mhz: Floats, t
         for term in trial.load
         if term.fold == "system"
     }
-    links = fixed_links(env, trial.receiver, requests, channels_mhz)
-    power_dbw = links.power_dbw.transpose(1, 0, 2)
-    usage = trial.coupling.take(entry).load(from_db(power_dbw))
-    with_system = combine({term: values[entry] for term, values in own_system.items()}, usage, same_system=True)
-    judgement = protection.judge(combine(trial.load, with_system))
-    max_power_dbw = protection.max_power_dbw(trial.coupling, trial.load, own_system, len(power_dbw))
-    with np.errstate(invalid="ignore"):
-        max_eirp_dbw = requests.eirp_dbw + (max_power_dbw[:, entry] - power_dbw).min(axis=0)
-    # A beam that turns shows the receiver every weaker power too, and inside a ring one of those fails.
-    turning = np.array(
-        [each.antenna.pointing == "rotating" and each.antenna.pattern.directional for each in requests.emitters]
-    )
-    headroom_db = max_eirp_dbw - requests.eirp_dbw
-    margin_db = np.where(turning & judgement.passes & (headroom_db < 0), headroom_db, judgement.margin_db)
-    shares = [np.broadcast_to(usage.get(term, 0.0), entry.shape) * ROUND_UP for term in trial.terms]
+    entrant = NewEntrant(protection, trial.coupling, trial.load, own_system)
+    frequencies_mhz, row = _frequencies(trial.coupling.frequencies_mhz, len(kinds))
+    links = fixed_links(env, trial.receiver, requests, frequencies_mhz[:, kind] if len(kinds) > 1 else frequencies_mhz)
+    limits_w = entrant.limits_w(links.power_dbw.shape[1])[..., entry.ravel()]
+    # From here on there is one link for each channel and request.
+    power_w = np.moveaxis(links.power_w[row[:, entry], :, np.arange(len(kind))], -1, 1).reshape(limits_w.shape)
+    entrant = entrant.take(entry.ravel())
+    usage = entrant.coupling.load(power_w, np.tile(links.weakest, len(channels_mhz)))
+    judgement = entrant.judge(usage)
+    shares = [np.broadcast_to(usage.get(term, 0.0), entry.size) * ROUND_UP for term in trial.terms]
     return Outcome(
-        margin_db,
-        np.broadcast_to(judgement.governing, entry.shape),
+        judgement.margin_db.reshape(entry.shape),
+        np.broadcast_to(judgement.governing, entry.size).reshape(entry.shape),
         list(judgement.margins_db),
-        max_eirp_dbw,
-        np.minimum(shares, 1e30).astype(np.float32),
+        requests.eirp_dbw + entrant.headroom_db(power_w, limits_w).reshape(entry.shape),
+        np.minimum(shares, 1e30).astype(np.float32).reshape(-1, *entry.shape),
         links.paths.model,
     )
+
+
+def _frequencies(wanted_mhz: Floats, kinds: int) -> tuple[Floats, Ints]:
+    """The distinct frequencies that each kind of request needs on all its channels, as [frequency, kind];
+    and the row there of each of those wanted."""
+    row = np.empty(wanted_mhz.shape, int)
+    columns_mhz = []
+    for kind in range(kinds):
+        column_mhz, index = np.unique(wanted_mhz[:, kind::kinds], return_inverse=True)
+        row[:, kind::kinds] = index.reshape(len(row), -1)
+        columns_mhz.append(column_mhz)
+    frequencies_mhz = stacked(columns_mhz, 1)
+    return np.where(frequencies_mhz > 0, frequencies_mhz, frequencies_mhz[0]), row

@@ -1,7 +1,8 @@
 """Cells of a map as the far ends of paths, and what is found in them."""
 
+import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +12,18 @@ from rfzones.criteria.protection import Judgement
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.paths.ends import Ends
 from rfzones.engine.paths.environment import Environment
-from rfzones.engine.paths.models import possible_models
+from rfzones.engine.paths.squares import Squares
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import earth_centred_m, inverse_by_chord
 from rfzones.geo.grid import Grid
+
+COARSE_SPACINGS = 1.25
+COARSEST_SPACING_M = 500.0  # smooth terrain still has coasts, and a loss that falls with distance
+WIDEST_PITCH_M = 3000.0
+
+
+def without_passes(judgement: Judgement, unproven: Bools) -> Judgement:
+    return replace(judgement, undefined=judgement.undefined | unproven)
 
 
 def states(judgement: Judgement) -> Ints:
@@ -22,20 +31,18 @@ def states(judgement: Judgement) -> Ints:
     return np.where(judgement.passes, CellState.PASSES, unsafe).astype(np.uint8)
 
 
-def leaves_open(ceiling: Judgement) -> Bools:
-    """Whether a zone may go on past cells at a map's edge, given a bound on the load at any weaker power: a
-    saturating pulse can pass there and fail farther out."""
-    return ceiling.exceeds | (ceiling.undefined & ~np.isnan(ceiling.least_db))
-
-
 @dataclass(frozen=True)
 class Cells:
-    """Some cells of a grid, each with a moving antenna at its centre."""
+    """Some cells of a grid, each with a moving antenna in it."""
 
     env: Environment
     grid: Grid
     index: Ints
     mobile: Position
+    raised_m: Floats | None = None  # for summits that the terrain lacks; such cells are only looked over roughly
+
+    def __len__(self) -> int:
+        return len(self.index)
 
     @cached_property
     def centres_m(self) -> tuple[Floats, Floats]:
@@ -52,22 +59,85 @@ class Cells:
     @cached_property
     def ground_m(self) -> Floats:
         terrain = self.env.terrain
-        return np.zeros(len(self.index)) if terrain.is_flat else terrain.ground_m(*self.places)
+        return np.zeros(len(self)) if terrain.is_flat else terrain.ground_m(*self.places)
 
-    def ends(self, site: Position, chosen: Ints | slice = slice(None)) -> Ends:
-        """The paths from a site to the cells, or to some of them."""
-        if (self.grid.projection, self.grid.lat, self.grid.lon) == ("aeqd", site.lat, site.lon):
-            x_m, y_m = (part[chosen] for part in self.centres_m)
-            distance_m, azimuth_deg = np.sqrt(x_m**2 + y_m**2), np.degrees(np.arctan2(x_m, y_m))
-            azimuth_deg += 360 * (azimuth_deg < 0)
-        else:
-            distance_m, azimuth_deg = inverse_by_chord(
-                site.lat, site.lon, np.array([part[chosen] for part in self.points_m])
+    @property
+    def is_coarse(self) -> bool:
+        """Whether a cell is wide enough to hide ground that its centre and its neighbours' say nothing of."""
+        return self.grid.resolution_m > COARSE_SPACINGS * min(self.env.terrain.resolution_m, COARSEST_SPACING_M)
+
+    @property
+    def pitch_m(self) -> float:
+        """The distance between the places that are considered within a cell."""
+        pitch_m = min(self.grid.resolution_m / 3, 0.6 * self.env.terrain.resolution_m, WIDEST_PITCH_M)
+        return pitch_m if self.raised_m is None else max(pitch_m, self.grid.resolution_m / 8)
+
+    @cached_property
+    def relief_m(self) -> tuple[Floats, Floats]:
+        """The lowest and the highest ground in each cell."""
+        lowest_m = highest_m = self.ground_m
+        if self.is_coarse and not self.env.terrain.is_flat:
+            steps_m = (
+                np.linspace(-0.5, 0.5, math.ceil(self.grid.resolution_m / self.pitch_m) + 1) * self.grid.resolution_m
             )
-        in_profile = self.mobile.above_ground and all(
-            each.needs_terrain for each in possible_models(self.env, site, self.mobile)
-        )
-        return Ends.of(self.mobile, distance_m, azimuth_deg, np.nan if in_profile else self.ground_m[chosen])
+            for north_m in steps_m:
+                x_m, y_m = np.broadcast_arrays(self.centres_m[0] + steps_m[:, None], self.centres_m[1] + north_m)
+                heights_m = self.env.terrain.ground_m(*self.grid.unproject(x_m, y_m))
+                lowest_m = np.fmin(lowest_m, np.fmin.reduce(heights_m))
+                highest_m = np.fmax(highest_m, np.fmax.reduce(heights_m))
+        return lowest_m, highest_m
+
+    @cached_property
+    def _sides_m(self) -> list[Floats]:
+        """The middles of each cell's east and north sides, earth-centred."""
+        (x_m, y_m), half_m = self.centres_m, self.grid.resolution_m / 2
+        return [earth_centred_m(*self.grid.unproject(*each)) for each in ((x_m + half_m, y_m), (x_m, y_m + half_m))]
+
+    def _is_origin(self, site: Position) -> bool:
+        return (self.grid.projection, self.grid.lat, self.grid.lon) == ("aeqd", site.lat, site.lon)
+
+    def centres(self, site: Position, chosen: Ints) -> tuple[Floats, Floats]:
+        """The distance and azimuth of the chosen cells' centres."""
+        if not self._is_origin(site):
+            return inverse_by_chord(site.lat, site.lon, self.points_m.take(chosen, axis=1))
+        x_m, y_m = (part[chosen] for part in self.centres_m)
+        azimuth_deg = np.degrees(np.arctan2(x_m, y_m))
+        return np.sqrt(x_m**2 + y_m**2), azimuth_deg + 360 * (azimuth_deg < 0)
+
+    def squares(self, site: Position, chosen: Ints) -> Squares:
+        if not self._is_origin(site):
+            right, top = (inverse_by_chord(site.lat, site.lon, each.take(chosen, axis=1)) for each in self._sides_m)
+            return Squares.of(self.centres(site, chosen), right, top)
+        sides_m = np.broadcast_to(self.grid.resolution_m * np.eye(2)[..., None], (2, 2, len(chosen)))
+        return Squares(np.array([part[chosen] for part in self.centres_m]), *sides_m)
+
+    def ends(self, chosen: Ints, distance_m: Floats, azimuth_deg: Floats, ground_m: Floats | float) -> Ends:
+        """The antenna at one place in each of the chosen cells."""
+        ends = Ends.of(self.mobile, distance_m, azimuth_deg, ground_m)
+        return ends if self.raised_m is None else replace(ends, agl_m=ends.agl_m + self.raised_m[chosen])
+
+    def steps_db(self, chosen: Ints, level_db: Floats) -> tuple[Floats, Floats]:
+        """How far the level at each chosen cell lies below its highest neighbour's, and above its lowest's.
+
+        Where neighbours are missing, the level is taken to go on as it does on the other side.
+        """
+        row, column = (part - part.min() + 1 for part in np.divmod(self.index[chosen], self.grid.width))
+        width = int(column.max()) + 2
+        dense_db, place = np.full((int(row.max()) + 2) * width, np.nan, np.float32), row * width + column
+        dense_db[place] = level_db
+        up_db, down_db = np.zeros((2, len(chosen)), np.float32)
+        with np.errstate(invalid="ignore"):
+            for offset in (1, width - 1, width, width + 1):
+                one_db, other_db = (
+                    dense_db[place + offset] - dense_db[place],
+                    dense_db[place - offset] - dense_db[place],
+                )
+                for step_db in (
+                    np.where(np.isnan(one_db), -other_db, one_db),
+                    np.where(np.isnan(other_db), -one_db, other_db),
+                ):
+                    up_db, down_db = np.fmax(up_db, step_db), np.fmax(down_db, -step_db)
+        return up_db, down_db
 
 
 @dataclass
@@ -77,18 +147,14 @@ class CellResults:
     index: Ints
     state: Ints
     rasters: dict[str, Floats]
-    open_edge: Bools  # at the map's edge, where the zone may go on beyond it
     models: Counter[str]  # the number of paths by each
-    own_profiles: int = 0  # cells computed again on a profile of their own
-    extras: dict[str, np.ndarray] = field(default_factory=dict)
+    own_profiles: int  # cells computed again on a profile of their own
+    undefined: Bools  # unknown for want of a limit, not of a path
+    failing: Bools | None = None  # [criterion, cell]
 
-    def replace(self, chosen: Ints, exact: "CellResults") -> None:
-        """Take the values of some cells from a second computation."""
-        self.state[chosen], self.open_edge[chosen] = exact.state, exact.open_edge
-        for mine, theirs in ((self.rasters, exact.rasters), (self.extras, exact.extras)):
-            for name, values in theirs.items():
-                mine[name][..., chosen] = values
-        self.own_profiles += len(chosen)
+    @property
+    def exceeds(self) -> Bools:
+        return np.asarray(self.state == CellState.EXCEEDS)
 
 
 def as_rasters(values: dict[str, Floats], cells: int) -> dict[str, Floats]:

@@ -1,29 +1,32 @@
-"""One part of an impact map: the receiver in each cell, against every emitter."""
+"""An impact map: the receiver in each cell, against every emitter."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints, from_db, to_db
+from rfzones.arrays import Bools, Floats, Ints, to_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
-from rfzones.criteria.protection import load_shape
-from rfzones.engine.links.budget import BOUND_DISTANCES_M, Links, moving_links, total_load
+from rfzones.criteria.protection import Judgement, load_shape
+from rfzones.criteria.pulses import stacked
+from rfzones.engine.links.bounds import BOUND_DISTANCES_M, clear_beyond_m, strongest_w
+from rfzones.engine.links.budget import Links, Pair, total_load
+from rfzones.engine.maps.arrivals import Arrival, CellPaths
 from rfzones.engine.maps.cell_state import CellState
-from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, leaves_open, states
+from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, states, without_passes
+from rfzones.engine.maps.scenario import Scenario
 from rfzones.engine.paths.environment import Environment
-from rfzones.engine.paths.models import need_terrain, paths_by_model, possible_models
+from rfzones.engine.paths.models import need_terrain, paths_by_model
 from rfzones.engine.running.spool import Spool
-from rfzones.engine.sites import EmitterSet, Receiver
-from rfzones.geo.extent import MapExtent
+from rfzones.engine.sites import EmitterSet, Position, Receiver
 from rfzones.geo.geodesy import earth_centred_m
-from rfzones.geo.grid import Sector, Tile
 
-SHARING_DOUBT_DB = 3.0  # a cell is in doubt if this much more or less power would change its verdict
-DOUBTFUL_SHARE = 0.02  # of a limit: a path that sharing a ray could move by less keeps its shared value
+DOUBTFUL_SHARE = 0.02  # of a limit: an emitter that a closer look could move by less is left as it is
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth
+MANY_RAY_STEPS = 4  # a sum of several emitters shares rays this many profile steps apart
 
 
 def limit_share(load: Load, room: dict[Term, float]) -> Floats:
@@ -33,21 +36,27 @@ def limit_share(load: Load, room: dict[Term, float]) -> Floats:
     )
 
 
-@dataclass(frozen=True)
-class ImpactScenario:
-    """An impact study. Emitters are in order of system, and `numbers` gives each one's row in the results.
+class Reach(NamedTuple):
+    """Each emitter is followed out to `distance_m`, or over a square of that half-width where `squared`. Past that
+    it is bounded by `strongest_w`, [frequency, time percentage, BOUND_DISTANCES_M, emitter]."""
 
-    Each is followed out to `reach_m`, or over a square of that half-width where `squared`. Past that it is
-    bounded by `strongest_w`, [time percentage, emitter, BOUND_DISTANCES_M].
-    """
+    distance_m: Floats
+    squared: Bools
+    strongest_w: Floats
 
-    env: Environment
+
+@dataclass(frozen=True, kw_only=True)
+class ImpactScenario(Scenario):
+    """Emitters are in order of system, and `numbers` gives each one's row in the results."""
+
     receiver: Receiver
     emitter_set: EmitterSet
     numbers: Ints
-    reach_m: Floats
-    squared: np.ndarray
-    strongest_w: Floats | None
+    reach: Reach | None = None  # None follows every emitter everywhere
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return [Pair(self.env, each, self.receiver, receiver_moves=True) for each in self.emitter_set.emitters]
 
     @cached_property
     def coupling(self) -> Coupling:
@@ -55,15 +64,8 @@ class ImpactScenario:
 
     @cached_property
     def terms(self) -> list[Term]:
-        times = len(self.receiver.protection.time_percents(self.env.time_percent))
-        return list(self.coupling.load(np.zeros((times, 1))))
-
-    @cached_property
-    def shares_rays(self) -> bool:
-        sites = (each.position for each in self.emitter_set.emitters)
-        return not self.env.exact and any(
-            need_terrain(possible_models(self.env, at, self.receiver.position)) for at in sites
-        )
+        shape = (len(self.coupling.frequencies_mhz), len(self.pairs[0].query.time_percents), 1)
+        return list(self.coupling.load(np.zeros(shape)))
 
     @cached_property
     def room(self) -> dict[Term, float]:
@@ -73,20 +75,44 @@ class ImpactScenario:
     def points_m(self) -> Floats:
         return earth_centred_m(self.emitter_set.lat, self.emitter_set.lon)
 
-    def nearest_m(self, cells: Cells) -> Floats:
-        """For each emitter, a distance that none of the cells is nearer than."""
-        centre_m = cells.points_m.mean(axis=1, keepdims=True)
-        radius_m = np.linalg.norm(cells.points_m - centre_m, axis=0).max()
-        return np.maximum(np.linalg.norm(self.points_m - centre_m, axis=0) - radius_m, 0)
+    def within_reach(self, bounds_w: list[Floats], square_m: float | None) -> Self:
+        """Given each emitter's `strongest_w`, stop it where it is negligible, or at the side of its square."""
+        strongest = stacked(bounds_w, 3)
+        negligible = limit_share(self.coupling.load(strongest), self.room) <= NEGLIGIBLE_SHARE / len(bounds_w)
+        distance_m = np.where(negligible.any(axis=0), BOUND_DISTANCES_M[negligible.argmax(axis=0)], np.inf)
+        squared = distance_m > (square_m or np.inf)
+        return replace(self, reach=Reach(np.where(squared, square_m or 0.0, distance_m), squared, strongest))
 
-    def beyond_reach(self, cells: Cells, skipped: np.ndarray) -> Load:
-        """The most that the paths not computed can add, in any of the cells."""
-        if self.strongest_w is None or not skipped.any():
-            return {}
-        clear_m = np.maximum(self.nearest_m(cells), self.reach_m * np.where(self.squared, 0.95, 1))[skipped]
-        rung = np.searchsorted(BOUND_DISTANCES_M, clear_m, side="right") - 1
-        power_w = self.strongest_w[:, np.flatnonzero(skipped), rung]
-        return total_load(self.coupling.take(skipped).load(power_w, 0 * power_w), self.emitter_set.system[skipped])
+    def load_of(self, number: int, power_w: Floats, weakest: Floats | float = 0.0) -> Load:
+        return self.pairs[number].coupling.load(power_w, 0.0 if self.or_less else weakest)
+
+    def judge_links(self, links_of: Callable[[Pair], Links]) -> Judgement:
+        total = None
+        for number, links in enumerate(map(links_of, self.pairs)):
+            total = total or _Sum(len(links.distance_m), self.terms)
+            load = self.load_of(number, links.power_w, links.weakest)
+            total.add(self.emitter_set.system[number], np.arange(len(links.distance_m)), load)
+        assert total is not None
+        return self.receiver.protection.judge(total.total)
+
+    def changed(self, env: Environment, reground: Callable[[Position], Position], louder_db: float = 0.0) -> Self:
+        emitters = [
+            replace(each, position=reground(each.position), eirp_dbw=each.eirp_dbw + louder_db)
+            for each in self.emitter_set.emitters
+        ]
+        return replace(self, env=env, emitter_set=EmitterSet(emitters), reach=None)
+
+    def clear_beyond_m(self) -> float | None:
+        total, every = _Sum(len(BOUND_DISTANCES_M), self.terms), np.arange(len(BOUND_DISTANCES_M))
+        for number, pair in enumerate(self.pairs):
+            total.add(self.emitter_set.system[number], every, self.load_of(number, strongest_w(pair)))
+        return clear_beyond_m(self.receiver.protection.judge(total.total).passes)
+
+    def sweep(self, cells: Cells) -> CellResults:
+        part = _Part(self, cells)
+        in_doubt = (self.whole or not self.env.exact) and cells.raised_m is None
+        in_doubt &= any(need_terrain(pair.models) for pair in self.pairs)
+        return part.results(part.settled(part.first_looks()) if in_doubt else part.first_looks())
 
 
 class _Sum:
@@ -97,7 +123,7 @@ class _Sum:
         self._system: Load = {term: np.zeros(cells) for term in terms if term.fold == "system"}
         self._current = -1
 
-    def add(self, system: int, chosen: Ints | slice, load: Load) -> None:
+    def add(self, system: int, chosen: Ints, load: Load) -> None:
         if system != self._current:
             self._current = system
             for values in self._system.values():
@@ -111,142 +137,127 @@ class _Sum:
             self.total[term][chosen] = np.maximum(self.total[term][chosen], values)
 
 
-@dataclass(frozen=True)
-class _Arrival:
-    """One emitter's power, [time percentage, cell], in the cells that it reaches."""
+class _Heard(NamedTuple):
+    """One emitter, in the cells that it reaches."""
 
     number: int
-    chosen: Ints | slice
-    power_w: Floats
+    chosen: Ints
+    arrival: Arrival
 
 
 class _Part:
     """The work on one tile or sector."""
 
-    def __init__(self, scenario: ImpactScenario, extent: MapExtent, index: Ints) -> None:
-        self.scenario, self.env, self.count = scenario, scenario.env, len(index)
-        self.cells = Cells(self.env, extent.grid, index, scenario.receiver.position)
-        self.at_edge = extent.at_edge(index)
-        self.times = len(scenario.receiver.protection.time_percents(self.env.time_percent))
-        self.ceiling = self.new_sum()  # a bound on the load past the cells at the edge
-        self.models: Counter[str] = Counter()
-        self.loss_db = np.full(self.count, np.nan) if len(scenario.emitter_set) == 1 else None
-        self.own_profiles = 0
-        self.near = np.isinf(scenario.reach_m)
-        if not self.near.all():
-            self.near = scenario.nearest_m(self.cells) <= scenario.reach_m * np.where(scenario.squared, 1.5, 1)
+    def __init__(self, scenario: ImpactScenario, cells: Cells) -> None:
+        self.scenario, self.cells, self.judge = scenario, cells, scenario.receiver.protection.judge
+        self.systems, self.every = scenario.emitter_set.system, np.arange(len(cells))
+        self.corner_m = 0.71 * cells.grid.resolution_m * scenario.whole  # from a centre to the ground that counts
+        self.looked_closer = np.zeros(len(cells), bool)
+        self.near = np.arange(len(self.systems))
+        if (reach := scenario.reach) is not None:
+            self.near = np.flatnonzero(self.nearest_m <= reach.distance_m * np.where(reach.squared, 1.5, 1))
 
-    def new_sum(self) -> _Sum:
-        return _Sum(self.count, self.scenario.terms)
+    @cached_property
+    def nearest_m(self) -> Floats:
+        """For each emitter, a distance that none of the cells is nearer than."""
+        centre_m = self.cells.points_m.mean(axis=1, keepdims=True)
+        radius_m = np.linalg.norm(self.cells.points_m - centre_m, axis=0).max() + self.corner_m
+        return np.maximum(np.linalg.norm(self.scenario.points_m - centre_m, axis=0) - radius_m, 0)
 
-    def coupling(self, number: int) -> Coupling:
-        emitter = self.scenario.emitter_set.emitters[number]
-        return self.scenario.receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+    def _new_sum(self) -> _Sum:
+        return _Sum(len(self.cells), self.scenario.terms)
 
-    def _reached(self, number: int) -> Ints | slice:
-        scenario, cells, reach_m = self.scenario, self.cells, self.scenario.reach_m[number]
-        if np.isinf(reach_m):
-            return slice(None)
-        if scenario.squared[number]:
+    def _paths(self, number: int) -> CellPaths:
+        ray_steps = 1 if len(self.systems) == 1 else MANY_RAY_STEPS
+        return CellPaths(self.scenario.pairs[number], self.cells, self.scenario.whole, ray_steps)
+
+    def _reached(self, number: int) -> Ints:
+        scenario, cells, reach = self.scenario, self.cells, self.scenario.reach
+        if reach is None or np.isinf(reach_m := reach.distance_m[number]):
+            return self.every
+        if reach.squared[number]:
             x_m, y_m = cells.grid.project(scenario.emitter_set.lat[number], scenario.emitter_set.lon[number])
-            within = np.maximum(np.abs(cells.centres_m[0] - x_m), np.abs(cells.centres_m[1] - y_m)) <= reach_m
-        else:  # a chord is never longer than its geodesic
-            offset_m = cells.points_m - scenario.points_m[:, number, None]
-            within = np.einsum("ij,ij->j", offset_m, offset_m) <= reach_m**2
-        return slice(None) if within.all() else np.flatnonzero(within)
+            apart_m = np.maximum(np.abs(cells.centres_m[0] - x_m), np.abs(cells.centres_m[1] - y_m))
+            return np.flatnonzero(apart_m <= reach_m)
+        offset_m = cells.points_m - scenario.points_m[:, number, None]  # a chord is never longer than its geodesic
+        return np.flatnonzero(np.einsum("ij,ij->j", offset_m, offset_m) <= (reach_m + self.corner_m) ** 2)
 
-    def _links(self, number: int, chosen: Ints | slice, cell_m: float | None) -> Links:
-        emitter = self.scenario.emitter_set.emitters[number]
-        links = moving_links(
-            self.env, emitter, self.scenario.receiver, self.cells.ends(emitter.position, chosen), True, cell_m
-        )
-        if self.loss_db is not None:
-            self.loss_db[chosen] = links.loss_db[0, 0]
-        return links
+    def first_looks(self) -> Iterator[_Heard]:
+        for number in self.near.tolist():
+            if len(chosen := self._reached(number)):
+                yield _Heard(number, chosen, self._paths(number).first_look(chosen))
 
-    def arrivals(self) -> Iterator[_Arrival]:
-        """Each emitter that reaches some of the cells, with shared rays."""
-        scenario, every = self.scenario, np.arange(self.count)
-        for number in np.flatnonzero(self.near).tolist():
-            if not len(places := every[chosen := self._reached(number)]):
-                continue
-            links = self._links(number, chosen, self.cells.grid.resolution_m)
-            self.models += paths_by_model(links.paths.model)
-            if len(rim := np.flatnonzero(self.at_edge[chosen])):
-                beyond_w = links.most_beyond_w(scenario.emitter_set.emitters[number], scenario.receiver, rim)
-                self.ceiling.add(
-                    scenario.emitter_set.system[number], places[rim], self.coupling(number).load(beyond_w, 0 * beyond_w)
-                )
-            yield _Arrival(number, chosen, links.power_w)
-
-    def _bounds(self, number: int, power_w: Floats) -> tuple[Load, Load]:
-        """The most and the least that an emitter's load could be were no ray shared."""
-        high_w, low_w = power_w * from_db(SHARING_DOUBT_DB), power_w / from_db(SHARING_DOUBT_DB)
-        return self.coupling(number).load(high_w, low_w), self.coupling(number).load(low_w, high_w)
-
-    def settled(self, arrivals: Iterator[_Arrival]) -> Iterator[_Arrival]:
-        """The same, but where a verdict could depend on sharing rays, the paths that matter to it have their own."""
-        scenario, most = self.scenario, int(self.near.sum())
-        spool, held = Spool(most * self.count * 8 * self.times, most), []
-        highest, lowest = self.new_sum(), self.new_sum()
-        for each in arrivals:
-            for total, load in zip((highest, lowest), self._bounds(each.number, each.power_w), strict=True):
-                total.add(scenario.emitter_set.system[each.number], each.chosen, load)
-            held.append((each.number, spool.array(each.power_w.shape, float)))
-            held[-1][1][:] = each.power_w
+    def settled(self, first_looks: Iterable[_Heard]) -> Iterator[_Heard]:
+        """The same, but where a closer look could change a verdict, the emitters that matter to it get one."""
+        powers = len(self.scenario.coupling.frequencies_mhz) * len(self.scenario.pairs[0].query.time_percents)
+        spool = Spool(len(self.near) * len(self.cells) * 8 * (2 * powers + 6), 8 * len(self.near))
+        least, most, held = self._new_sum(), self._new_sum(), []
+        for number, chosen, arrival in first_looks:
+            for total, power_w in zip((least, most), arrival.bounds_w(), strict=True):
+                total.add(self.systems[number], chosen, self.scenario.load_of(number, power_w))
+            held.append(_Heard(number, spool.copy(chosen), Arrival(*map(spool.copy, vars(arrival).values()))))
             spool.release()
-        judge = scenario.receiver.protection.judge
-        doubtful, redone = states(judge(highest.total)) != states(judge(lowest.total)), np.zeros(self.count, bool)
-        for number, power_w in held:
-            suspect = np.flatnonzero(doubtful[chosen := self._reached(number)])
-            high, low = self._bounds(number, power_w[:, suspect])
-            suspect = suspect[limit_share(high, scenario.room) - limit_share(low, scenario.room) > DOUBTFUL_SHARE]
-            if len(places := np.arange(self.count)[chosen][suspect]):
-                power_w[:, suspect], redone[places] = self._links(number, places, None).power_w, True
-            yield _Arrival(number, chosen, power_w)
+        doubtful = states(self.judge(least.total)) != states(self.judge(most.total))
+        for number, chosen, arrival in held:
+            if len(suspect := self._that_matter(number, arrival, np.flatnonzero(doubtful[chosen]))):
+                arrival[suspect] = self._paths(number).closer_look(chosen[suspect], arrival[suspect])
+                self.looked_closer[chosen[suspect]] = True
+            yield _Heard(number, chosen, arrival)
             spool.release()
-        self.own_profiles = int(redone.sum())
 
-    def patch(self, arrivals: Iterator[_Arrival]) -> CellResults:
-        scenario, count, loads = self.scenario, self.count, self.new_sum()
-        power_w, top_share, dominant = np.zeros(count), np.zeros(count), np.full(count, np.nan)
-        skipped = np.ones(len(scenario.emitter_set), bool)
-        for each in arrivals:
-            load, chosen = self.coupling(each.number).load(each.power_w), each.chosen
-            loads.add(scenario.emitter_set.system[each.number], chosen, load)
-            share = limit_share(load, scenario.room)
-            if len(better := np.flatnonzero(share > top_share[chosen])):
-                places = better if isinstance(chosen, slice) else chosen[better]
-                dominant[places], top_share[places] = scenario.numbers[each.number], share[better]
-            power_w[chosen] += each.power_w[0]
-            skipped[each.number] = not isinstance(chosen, slice)
+    def _that_matter(self, number: int, arrival: Arrival, suspect: Ints) -> Ints:
+        least, most = (self._share(self.scenario.load_of(number, each)) for each in arrival[suspect].bounds_w())
+        return suspect[most - least > DOUBTFUL_SHARE]
 
-        judge = scenario.receiver.protection.judge
-        judgement = judge(loads.total)
-        state, rasters = states(judgement), judged_rasters(judgement)
-        # A pass stands only if the paths left out could not undo it.
-        with_negligible = combine(loads.total, scenario.beyond_reach(self.cells, skipped & ~scenario.squared), True)
-        bounded = judge(with_negligible)
+    def _share(self, load: Load) -> Floats:
+        return limit_share(load, self.scenario.room)
+
+    def results(self, heard: Iterable[_Heard]) -> CellResults:
+        count, loads, models = len(self.cells), self._new_sum(), Counter[str]()
+        centre_w, top_share = np.zeros((2, count))
+        dominant, loss_db = np.full((2, count), np.nan)
+        skipped, lacks_centre = np.ones(len(self.systems), bool), np.zeros(count, bool)  # skipped in some of the cells
+        for number, chosen, arrival in heard:
+            load = self.scenario.load_of(number, arrival.power_w, arrival.weakest)
+            loads.add(self.systems[number], chosen, load)
+            share = self._share(load)
+            better = np.flatnonzero(share > top_share[chosen])
+            dominant[chosen[better]], top_share[chosen[better]] = self.scenario.numbers[number], share[better]
+            centre_w[chosen] += arrival.centre_w[0, 0]
+            loss_db[chosen], skipped[number] = arrival.loss_db, len(chosen) < count
+            lacks_centre[chosen] |= arrival.lacks_centre
+            models += paths_by_model(arrival.model)
+
+        found = self.judge(loads.total)
+        judgement = without_passes(found, lacks_centre)
+        rasters = judged_rasters(judgement) | {"received_power_dbw": to_db(centre_w), "dominant_emitter": dominant}
+        state, rasters["margin_db"] = self._with_skipped(judgement, loads.total, skipped)
+        if judgement.pdc is not None:
+            rasters["pdc"] = judgement.pdc
+        if len(self.systems) == 1:
+            rasters["loss_db"] = loss_db
+        closer = int(self.looked_closer.sum())
+        return CellResults(self.cells.index, state, as_rasters(rasters, count), models, closer, found.lacks_limit)
+
+    def _with_skipped(self, judgement: Judgement, load: Load, skipped: Bools) -> tuple[Ints, Floats]:
+        """The states and margins, given that a pass stands only if the paths left out could not undo it."""
+        state, margin_db = states(judgement), judgement.margin_db
+        if (reach := self.scenario.reach) is None:
+            return state, margin_db
+        with_negligible = combine(load, self._most_from(reach, skipped & ~reach.squared), True)
+        bounded = self.judge(with_negligible)
         tipped = judgement.passes & ~bounded.passes
-        state[tipped], rasters["margin_db"][tipped] = states(bounded)[tipped], bounded.margin_db[tipped]
-        with_all = combine(with_negligible, scenario.beyond_reach(self.cells, skipped & scenario.squared), True)
-        unproven = (state == CellState.PASSES) & ~judge(with_all).passes
-        state[unproven], rasters["margin_db"][unproven] = CellState.UNKNOWN, np.nan
+        state[tipped], margin_db[tipped] = states(bounded)[tipped], bounded.margin_db[tipped]
+        with_all = combine(with_negligible, self._most_from(reach, skipped & reach.squared), True)
+        unproven = (state == CellState.PASSES) & ~self.judge(with_all).passes
+        state[unproven], margin_db[unproven] = CellState.UNKNOWN, np.nan
+        return state, margin_db
 
-        rasters |= {"received_power_dbw": to_db(power_w), "dominant_emitter": dominant}
-        rasters |= {
-            name: each for name, each in (("pdc", judgement.pdc), ("loss_db", self.loss_db)) if each is not None
-        }
-        open_edge = self.at_edge & (leaves_open(judge(self.ceiling.total)) | (state == CellState.EXCEEDS))
-        return CellResults(
-            self.cells.index, state, as_rasters(rasters, count), open_edge, self.models, self.own_profiles
-        )
-
-
-def sweep_part(scenario: ImpactScenario, task: tuple[MapExtent, Tile | Sector]) -> CellResults | None:
-    """The patch for a tile or a sector."""
-    extent, cut = task
-    if not len(index := extent.covered(cut.cells())):
-        return None
-    part = _Part(scenario, extent, index)
-    return part.patch(part.settled(part.arrivals()) if scenario.shares_rays else part.arrivals())
+    def _most_from(self, reach: Reach, skipped: Bools) -> Load:
+        """The most that these emitters' paths beyond their reach can add, in any of the cells."""
+        if not skipped.any():
+            return {}
+        followed_m = np.where(reach.squared, 0.95 * reach.distance_m - self.corner_m, reach.distance_m)
+        rung = np.searchsorted(BOUND_DISTANCES_M, np.maximum(self.nearest_m, followed_m)[skipped], side="right") - 1
+        power_w = reach.strongest_w[:, :, rung, np.flatnonzero(skipped)]
+        return total_load(self.scenario.coupling.take(skipped).load(power_w), self.systems[skipped])

@@ -23,11 +23,18 @@ class Ends:
     agl_m: Floats
     ground_m: Floats
     airborne: Bools
+    grounded: Bools
 
     @classmethod
     def of(cls, mobile: Position, distance_m: Floats, azimuth_deg: Floats | float, ground_m: Floats | float) -> Self:
         """One antenna, moved to these distances and azimuths from a site."""
-        parts = (azimuth_deg, mobile.agl_m(ground_m), ground_m, mobile.is_airborne(ground_m))
+        parts = (
+            azimuth_deg,
+            mobile.agl_m(ground_m),
+            ground_m,
+            mobile.is_airborne(ground_m),
+            mobile.is_grounded(ground_m),
+        )
         return cls(distance_m, *(np.broadcast_to(part, distance_m.shape) for part in parts))
 
     def __len__(self) -> int:
@@ -49,12 +56,15 @@ class Paths:
     site_elevation_deg: Floats
     end_elevation_deg: Floats
     model: Ints = field(default_factory=lambda: np.zeros(0, np.uint8))  # see `models.model_names`
+    at_most_db: Floats | None = None  # by the other model, where it is not known which applies
 
     @classmethod
     def gather(cls, shape: tuple[int, int, int], parts: Sequence[tuple[Ints, Self]]) -> Self:
         """Paths put together from parts, each with its places."""
         direct_db, scatter_db = np.full(shape, np.nan), np.full(shape, np.inf)
         whole = cls(direct_db, scatter_db, np.zeros(shape[2]), np.zeros(shape[2]), np.zeros(shape[2], np.uint8))
+        if any(part.at_most_db is not None for _, part in parts):
+            whole = replace(whole, at_most_db=np.full(shape, np.inf))
         for places, part in parts:
             for each in fields(cls):
                 if (values := getattr(part, each.name)) is not None and values.size:
@@ -69,9 +79,8 @@ class Paths:
 
     def loss_db(self, gains_dbi: ArrayLike) -> Floats:
         """The basic transmission loss between antennas whose gains along the path add up to `gains_dbi`."""
-        if self.scatter_db is None:
-            return self.direct_db
-        return total_db(self.direct_db, self.scatter_db, gains_dbi)
+        loss_db = self.direct_db if self.scatter_db is None else total_db(self.direct_db, self.scatter_db, gains_dbi)
+        return loss_db if self.at_most_db is None else np.minimum(loss_db, self.at_most_db)
 
 
 def take(frequencies_mhz: Floats, chosen: Ints) -> Floats:

@@ -22,6 +22,7 @@ class Environment:
     step_m: float
     exact: bool = False
     cache: PathCache | None = None
+    allows_gaps: bool = False  # a path over missing terrain is unknown, where it would stop the run
 
     @property
     def ground_range_m(self) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The terrain and climate under a set of paths, laid out for the P.452 sweep."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, runs
 from rfzones.engine.paths.atmosphere import estimated_refractivity
-from rfzones.engine.paths.ends import Ends
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import forward
@@ -15,8 +15,9 @@ from rfzones.geo.terrain import Sheet
 from rfzones.propagation.p452.sweep import ROW, TerrainWindow
 
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
-NODE_SPACING_RANGE_KM = (2.0, 20.0)
+NODE_SPACING_RANGE_KM = (1.0, 20.0)
 SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
+MAX_WINDOW_SAMPLES = 16_000_000
 _NO_CLUTTER = np.zeros(1, np.float32)
 
 
@@ -47,10 +48,17 @@ class Footprint:
     spacing_km: float
 
     @classmethod
-    def of(cls, env: Environment, site: Position, ends: Ends) -> "Footprint":
-        sheet = env.terrain.sheet(site.lat, site.lon)
+    def of(
+        cls, env: Environment, site: Position, distance_m: Floats, azimuth_deg: Floats, site_transmits: bool
+    ) -> "Footprint":
+        """Where the terrain has several lattices, paths take the receiver's."""
+        receiver = site.lat, site.lon
+        if site_transmits:
+            lat, lon, _ = forward(*receiver, azimuth_deg[len(distance_m) // 2], distance_m[len(distance_m) // 2])
+            receiver = float(lat[0]), float(lon[0])
+        sheet = env.terrain.sheet(*receiver)
         spacing_km = float(np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM))
-        along_m, azimuth_deg = points_under(ends.distance_m, ends.azimuth_deg, 1000 * spacing_km / 3)
+        along_m, azimuth_deg = points_under(distance_m, azimuth_deg, 1000 * spacing_km / 3)
         along_nodes, bearing = along_m / 1000 / spacing_km, np.radians(azimuth_deg)
         east, north = (np.rint(along_nodes * part(bearing)).astype(int) for part in (np.sin, np.cos))
         west_node, south_node = int(east.min()) - 1, int(north.min()) - 1
@@ -112,6 +120,15 @@ class Footprint:
         return window, surface.clutter_m is not None, surface.key
 
 
-def halves(ends: Ends) -> list[Ints]:
-    """The ends in two groups by azimuth."""
-    return np.array_split(np.argsort(ends.azimuth_deg, kind="stable"), 2)
+def footprints(
+    env: Environment, site: Position, distance_m: Floats, azimuth_deg: Floats, site_transmits: bool
+) -> Iterator[tuple[Ints, Footprint]]:
+    """Paths in groups by azimuth, each with a footprint small enough to hold."""
+    pending = [np.arange(len(distance_m))]
+    while pending:
+        group = pending.pop()
+        footprint = Footprint.of(env, site, distance_m[group], azimuth_deg[group], site_transmits)
+        if footprint.samples <= MAX_WINDOW_SAMPLES or np.ptp(azimuth_deg[group]) <= 2:
+            yield group, footprint
+        else:
+            pending += np.array_split(group[np.argsort(azimuth_deg[group], kind="stable")], 2)

@@ -9,6 +9,7 @@ import numpy as np
 from rfzones.arrays import Floats, Ints
 from rfzones.engine.paths.ends import Ends, Paths
 from rfzones.engine.paths.environment import Environment
+from rfzones.engine.paths.squares import Places, Screening
 from rfzones.engine.sites import Position
 from rfzones.geo.terrain import INLAND
 
@@ -22,7 +23,9 @@ class PathQuery:
     frequencies_mhz: Floats
     time_percents: tuple[float, ...]
     site_transmits: bool
-    cell_m: float | None = None  # the ends are cells of this size, which may share rays and tables
+    cell_m: float | None = None  # the ends are cells of this size, which may share tables and rays
+    ray_steps: int = 0  # rays that cells share are at most this many profile steps apart; 0 shares none
+    aligned: bool = False  # many ends lie on the very same bearing, so they can share its profile exactly
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,13 @@ class PropagationModel(ABC):
     @abstractmethod
     def single_loss_db(self, path: SinglePath) -> float:
         """The basic transmission loss."""
+
+    def worst_places(self, env: Environment, site: Position, screening: Screening, query: PathQuery) -> Places:
+        """For a model that needs terrain: places among which is each square's worst. By default, all of them."""
+        squares = screening.squares
+        side = np.linspace(-0.5, 0.5, math.ceil(np.hypot(*squares.across_m).max() / screening.pitch_m) + 1)
+        distance_m, azimuth_deg = np.hstack([squares.at(across, up) for across in side for up in side])
+        return Places(np.tile(np.arange(len(squares)), len(side) ** 2), distance_m, azimuth_deg)
 
     def warnings(self, env: Environment, rarest_percent: float) -> list[str]:
         """What the reader of a study that uses it must know."""

@@ -1,13 +1,12 @@
 """The table of propagation models, and which of them a path takes."""
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from rfzones.arrays import Ints
+from rfzones.arrays import Bools, Ints
 from rfzones.engine.paths.aeronautical import Aeronautical
-from rfzones.engine.paths.ends import NO_MODEL
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.paths.smooth_earth import FreeSpace, RadioHorizon
@@ -24,6 +23,7 @@ MODELS: dict[str, PropagationModel] = {
     )
 }
 AUTO = "auto"
+ON_GROUND, IN_AIR = MODELS[Terrestrial.name], MODELS[Aeronautical.name]  # what `auto` chooses between
 
 
 def model_names() -> list[str]:
@@ -31,29 +31,37 @@ def model_names() -> list[str]:
     return ["none", *MODELS]
 
 
-def model_of(code: int) -> PropagationModel | None:
-    return None if code == NO_MODEL else MODELS[model_names()[code]]
-
-
 def paths_by_model(codes: Ints) -> Counter[str]:
     return Counter(dict(zip(model_names(), np.bincount(codes).tolist(), strict=False)))
 
 
-def codes_for(env: Environment, either_airborne: ArrayLike) -> Ints:
-    """The code of each path's model."""
-    in_air, on_ground = (Aeronautical.name, Terrestrial.name) if env.model == AUTO else (env.model, env.model)
-    return np.where(either_airborne, model_names().index(in_air), model_names().index(on_ground)).astype(np.uint8)
+def code_of(model: PropagationModel) -> int:
+    return model_names().index(model.name)
 
 
-def models_for(env: Environment, either_airborne: ArrayLike) -> list[PropagationModel]:
-    """The models that such paths take, in the table's order."""
-    return [MODELS[model_names()[code]] for code in np.unique(codes_for(env, either_airborne))]
+def models_for(env: Environment, first: Sequence[Position], second: Sequence[Position]) -> list[PropagationModel]:
+    """The models that paths between two groups of antennas may take. An antenna that moves may be over any ground."""
+    if not (first and second):
+        return []
+    if env.model != AUTO:
+        return [MODELS[env.model]]
+
+    def any_is(test: Callable[[Position, float], bool], group: Sequence[Position]) -> bool:
+        return any(test(each, ground_m) for each in group for ground_m in each.grounds_m(env.ground_range_m))
+
+    grounded = any_is(Position.is_grounded, first) and any_is(Position.is_grounded, second)
+    airborne = any_is(Position.is_airborne, first) or any_is(Position.is_airborne, second)
+    return [ON_GROUND] * grounded + [IN_AIR] * airborne
 
 
 def possible_models(env: Environment, site: Position, mobile: Position) -> list[PropagationModel]:
-    """The models that paths from a site to a moving antenna may use."""
-    airborne = np.array([mobile.is_airborne(ground_m) for ground_m in env.ground_range_m])
-    return models_for(env, airborne | site.is_airborne())
+    """The models that paths from a site to a moving antenna may take."""
+    return models_for(env, [site], [mobile])
+
+
+def having(quality: Callable[[PropagationModel], bool], codes: Ints) -> Bools:
+    """For each path, whether it has a model, and that model this quality."""
+    return np.array([False, *map(quality, MODELS.values())])[codes]
 
 
 def need_terrain(models: list[PropagationModel]) -> bool:

@@ -5,22 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.engine.paths.atmosphere import gas_db_km
 from rfzones.engine.paths.ends import Ends, Paths, take
 from rfzones.engine.paths.environment import Environment
-from rfzones.engine.paths.footprint import Footprint, halves
+from rfzones.engine.paths.footprint import Footprint, footprints
 from rfzones.engine.paths.model import PathQuery, Profile, PropagationModel, SinglePath
+from rfzones.engine.paths.screening import likely_worst
+from rfzones.engine.paths.squares import Places, Screening
 from rfzones.engine.sites import Position, members
 from rfzones.errors import InputError
 from rfzones.geo.geodesy import forward
 from rfzones.propagation import p452
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
-from rfzones.propagation.p452.ray import new_ray
+from rfzones.propagation.p452.ray import Ray, new_ray
 from rfzones.propagation.p452.records import GEOMETRY, Record
-from rfzones.propagation.p452.sweep import FEWEST_STEPS, Targets, TerrainWindow, sweep
+from rfzones.propagation.p452.sweep import FEWEST_STEPS, Stepping, Targets, TerrainWindow, sweep
 
-MAX_WINDOW_SAMPLES = 16_000_000
 OWN_POINTS = 8  # the ground just before an antenna matters most, so a path never borrows it from a ray
 RAY_SPACING_CELLS = 0.45
 
@@ -33,14 +34,16 @@ class Terrestrial(PropagationModel):
     max_distance_km = p452.MAX_DISTANCE_KM
 
     def paths(self, env: Environment, site: Position, ends: Ends, query: PathQuery) -> Paths:
-        footprint = Footprint.of(env, site, ends)
-        if footprint.samples <= MAX_WINDOW_SAMPLES or np.ptp(ends.azimuth_deg) <= 2:
-            return _over_footprint(env, site, ends, query, footprint)
-        parts = [
-            (half, self.paths(env, site, ends[half], replace(query, frequencies_mhz=take(query.frequencies_mhz, half))))
-            for half in halves(ends)
-        ]
+        parts = []
+        for group, footprint in footprints(env, site, ends.distance_m, ends.azimuth_deg, query.site_transmits):
+            if len(group) == len(ends):
+                return _over_footprint(env, site, ends, query, footprint)
+            some = replace(query, frequencies_mhz=take(query.frequencies_mhz, group))
+            parts.append((group, _over_footprint(env, site, ends[group], some, footprint)))
         return Paths.gather((len(query.frequencies_mhz), len(query.time_percents), len(ends)), parts)
+
+    def worst_places(self, env: Environment, site: Position, screening: Screening, query: PathQuery) -> Places:
+        return likely_worst(env, site, screening, query)
 
     def least_loss_db(
         self,
@@ -82,54 +85,68 @@ class Terrestrial(PropagationModel):
         ]
 
 
-def _ray_spacing_m(env: Environment, cell_m: float | None) -> float | None:
-    """Ends this near each other, across the path, share a ray. With None, none do."""
-    return None if cell_m is None or env.exact else min(max(RAY_SPACING_CELLS * cell_m, env.step_m), 4 * env.step_m)
-
-
 def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQuery, footprint: Footprint) -> Paths:
-    frequencies_mhz, time_percents, site_transmits = query.frequencies_mhz, query.time_percents, query.site_transmits
-    shape, ray_spacing_m = (len(frequencies_mhz), len(time_percents), len(ends)), _ray_spacing_m(env, query.cell_m)
     window, cluttered, terrain_key = footprint.window()
+    own_points = max(OWN_POINTS, math.ceil(1000 * CLUTTER_FREE_KM / env.step_m) + 2)
+    stepping = Stepping(float(site.agl_m()), env.step_m / 1000, own_points, query.site_transmits, query.aligned)
+    spacing_m = None
+    if query.cell_m is not None and query.ray_steps and not (env.exact or query.aligned):
+        spacing_m = min(max(RAY_SPACING_CELLS * query.cell_m, env.step_m), query.ray_steps * env.step_m)
 
     def compute() -> dict[str, Floats]:
-        order, geometry = _geometry(env, site, ends, window, cluttered, ray_spacing_m)
-        _refuse_gaps(env, site, ends, order[np.isnan(geometry["distance_km"])])
-        losses_db, elevations_deg = np.empty((2, *shape), np.float32), np.empty((2, len(ends)), np.float32)
-        losses_db[..., order] = _losses_db(env, geometry, take(frequencies_mhz, order), time_percents, site_transmits)
+        ray = new_ray(math.ceil(ends.distance_m.max() / env.step_m) + FEWEST_STEPS + 2, cluttered)
+        order, geometry, clearer = _geometry(ray, window, ends, stepping, spacing_m)
+        if len(again := np.flatnonzero(clearer)):
+            own_order, own_geometry, _ = _geometry(ray, window, ends[order[again]], stepping, None)
+            geometry[again[own_order]] = own_geometry
+        if not env.allows_gaps:
+            _refuse_gaps(env, site, ends, order[np.isnan(geometry["distance_km"])])
+        losses_db = np.empty((2, len(query.frequencies_mhz), len(query.time_percents), len(ends)), np.float32)
+        losses_db[..., order] = _losses_db(
+            env, geometry, take(query.frequencies_mhz, order), query.time_percents, query.site_transmits
+        )
+        elevations_deg = np.empty((2, len(ends)), np.float32)
         elevations_deg[:, order] = np.degrees([geometry["near_horizon_mrad"], geometry["far_horizon_mrad"]]) / 1000
         return {"losses_db": losses_db, "elevations_deg": elevations_deg}
 
-    settings = (env.vertical, env.pressure_hpa, env.temperature_c, env.step_m, time_percents, site_transmits)
-    geometry_key = (float(site.agl_m()), ends.distance_m, ends.azimuth_deg, ends.agl_m, ray_spacing_m)
-    key = (terrain_key, footprint.nodes, frequencies_mhz, *settings, *geometry_key)
-    arrays = compute() if env.cache is None else env.cache.fetch(key, compute)
+    air = (env.vertical, env.pressure_hpa, env.temperature_c, query.frequencies_mhz, query.time_percents)
+    paths = (ends.distance_m, ends.azimuth_deg, ends.agl_m, stepping, spacing_m, env.allows_gaps)
+    arrays = compute() if env.cache is None else env.cache.fetch((terrain_key, footprint.nodes, *air, *paths), compute)
     direct_db, scatter_db = arrays["losses_db"].astype(float)
     site_deg, end_deg = arrays["elevations_deg"].astype(float)
     return Paths(direct_db, scatter_db, site_deg, end_deg)
 
 
-def _geometry(
-    env: Environment, site: Position, ends: Ends, window: TerrainWindow, cluttered: bool, ray_spacing_m: float | None
-) -> tuple[Ints, Record]:
-    """The order in which the ends were swept, and their geometry in that order."""
+def _rays(ends: Ends, stepping: Stepping, spacing_m: float | None) -> tuple[Ints, Ints]:
+    """An order of the ends by ray and then by distance, and where each ray starts in it. Ends within `spacing_m` of
+    each other, across the path, share a ray."""
     reach_m, bearing = float(ends.distance_m.max()), np.radians(ends.azimuth_deg)
-    if ray_spacing_m is None:
-        order, ray_start = np.argsort(bearing), np.arange(len(ends) + 1)
+    if stepping.aligned:
+        phase = np.rint(ends.distance_m / stepping.step_km * 1e3) % 1e6 * stepping.from_far  # in millionths of a step
+        rays = np.unique(ends.azimuth_deg, return_inverse=True)[1] * 1e6 + phase
+        order = np.lexsort((ends.distance_m, rays))
+    elif spacing_m is None:
+        return np.argsort(bearing), np.arange(len(ends) + 1)
     else:
-        rays = np.floor(bearing * reach_m / ray_spacing_m)
+        rays = np.floor(bearing * reach_m / spacing_m)
         order = np.argsort(rays * (reach_m + 1) + ends.distance_m)
-        ray_start = np.flatnonzero(np.diff(rays[order], prepend=-1, append=-1))
-    distance_km, east, north = ends.distance_m[order] / 1000, np.sin(bearing[order]), np.cos(bearing[order])
+    return order, np.flatnonzero(np.diff(rays[order], prepend=-1, append=-1))
+
+
+def _geometry(
+    ray: Ray, window: TerrainWindow, ends: Ends, stepping: Stepping, spacing_m: float | None
+) -> tuple[Ints, Record, Bools]:
+    """The order of the sweep; and in that order the ends' geometry, and which need a profile of their own."""
+    order, ray_start = _rays(ends, stepping, spacing_m)
+    distance_km, bearing = ends.distance_m[order] / 1000, np.radians(ends.azimuth_deg[order])
+    east, north = np.sin(bearing), np.cos(bearing)
     # A ray passes as near as it can to its ends, the distant ones above all.
     ray_east, ray_north = (np.add.reduceat(part * (distance_km**2 + 1e-6), ray_start[:-1]) for part in (east, north))
     length = np.hypot(ray_east, ray_north)
     targets = Targets(distance_km, east, north, ends.agl_m[order], ray_start, ray_east / length, ray_north / length)
-    ray = new_ray(math.ceil(reach_m / env.step_m) + FEWEST_STEPS + 2, cluttered)
-    own_points = max(OWN_POINTS, math.ceil(1000 * CLUTTER_FREE_KM / env.step_m) + 2)
-    geometry = np.empty(len(ends), GEOMETRY)
-    sweep(ray, window, targets, float(site.agl_m()), env.step_m / 1000, own_points, geometry)
-    return order, geometry
+    geometry, clearer = np.zeros(len(ends), GEOMETRY), np.zeros(len(ends), bool)
+    sweep(ray, window, targets, stepping, clearer, geometry)
+    return order, geometry, clearer
 
 
 def _losses_db(

@@ -40,6 +40,11 @@ class Spool:
         self._used += -(-array.nbytes // _ALIGNMENT) * _ALIGNMENT
         return array
 
+    def copy(self, array: NDArray[Any]) -> NDArray[Any]:
+        held = self.array(array.shape, array.dtype)
+        held[...] = array
+        return held
+
     def release(self) -> None:
         """Let go of the pages in memory. Their content stays in the file."""
         if isinstance(self._buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):

@@ -5,7 +5,7 @@ from rfzones.engine.sites import Emitter
 from rfzones.errors import InputError
 from rfzones.inputs.fields import EmitterFields
 from rfzones.inputs.sites.families import FAMILIES
-from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, offset_table, position_of
+from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, offset_table
 from rfzones.inputs.tables import SiteRow
 from rfzones.radio.waveforms import DEFAULT_RISE_TIME_S, Signal, dme_reply_mhz
 
@@ -24,7 +24,7 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
     given = given_values(row.fields)
     if "signals" in given:
         given["signals"] = [given_values(signal) for signal in given["signals"]]
-    type_id = given.get("type") or ("beacon/dme" if "dme_channel" in given and "pulse_width_us" not in given else None)
+    type_id = given.get("type") or ("beacon/dme" if "dme_channel" in given else None)
     entry = catalog.lookup(type_id) if type_id else None
     if entry and entry.family in FAMILIES:
         raise InputError(f'type "{entry.id}" is a receiver. Give an emitter\'s type, or none.')
@@ -37,15 +37,20 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
                 f"frequency_mhz is {values['frequency_mhz']:g}, but dme_channel {values['dme_channel']} replies "
                 f"on {reply_mhz:g} MHz. Give only one."
             )
-    if "frequency_mhz" not in values and (stand_in := signals[0].get("frequency_mhz", tuned_mhz)):
-        values["frequency_mhz"] = stand_in
-    frequency_mhz = float(needed(values, "frequency_mhz"))
+    one_moves = tuned_mhz is not None and any("frequency_mhz" not in each for each in signals)
+    own_mhz = values.get("frequency_mhz", None if one_moves else signals[0].get("frequency_mhz"))
+    frequency_mhz = values["frequency_mhz"] = float(own_mhz or tuned_mhz or needed(values, "frequency_mhz"))
     antenna = builder.antenna(values, given, row.folder)
     eirp_dbw = _eirp_dbw(values, signals, antenna.peak_gain_dbi)
-    waveform = tuple(_signal(values | each, frequency_mhz, eirp_dbw) for each in signals)
+    waveform = tuple(_signal(values | each, frequency_mhz, eirp_dbw, _fixed_mhz(each, own_mhz)) for each in signals)
+    if tuned_mhz is not None and any(each.fixed_mhz for each in waveform):
+        builder.assume(
+            "A signal with a frequency_mhz of its own stays there, whichever channel its emitter is tried on. "
+            "One with offset_mhz moves with the channel."
+        )
     return Emitter(
         values.get("id", "candidate"),
-        position_of(row.fields, ground_m),
+        builder.position(row.fields, ground_m),
         antenna,
         frequency_mhz,
         eirp_dbw,
@@ -56,6 +61,13 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         values.get("rotation_rpm"),
         tuple(values.get("channels_mhz", ())),
     )
+
+
+def _fixed_mhz(signal: Values, own_mhz: float | None) -> float | None:
+    """A signal's own frequency, unless it is the emitter's, which is the one that a study may change."""
+    if "frequency_mhz" in signal and "offset_mhz" in signal:
+        raise InputError("a signal has both frequency_mhz and offset_mhz. Give only one.")
+    return None if signal.get("frequency_mhz") == own_mhz else signal.get("frequency_mhz")
 
 
 def _eirp_dbw(values: Values, signals: list[Values], peak_gain_dbi: float) -> float:
@@ -72,16 +84,18 @@ def _eirp_dbw(values: Values, signals: list[Values], peak_gain_dbi: float) -> fl
     return float(needed(values, "eirp_dbw", "Add it, or the transmitter's power together with gain_dbi"))
 
 
-def _signal(values: Values, frequency_mhz: float, eirp_dbw: float) -> Signal:
+def _signal(values: Values, frequency_mhz: float, eirp_dbw: float, fixed_mhz: float | None) -> Signal:
     offset_mhz, relative_db = (
-        round(values["frequency_mhz"] - frequency_mhz, 9),
+        values.get("offset_mhz", round(values["frequency_mhz"] - frequency_mhz, 9)),
         values.get("eirp_dbw", eirp_dbw) - eirp_dbw,
     )
+    if frequency_mhz + offset_mhz <= 0:
+        raise InputError(f"offset_mhz {offset_mhz:g} puts a signal below 0 MHz. Give the step from frequency_mhz.")
     mask, chirp_mhz = offset_table(values, "emission_mask"), values.get("chirp_mhz", 0.0)
     if "pulse_width_us" not in values:
         if stray := [name for name in _PULSE_FIELDS if name in values] or (["chirp_mhz"] if chirp_mhz else []):
             raise InputError(f"{stray[0]} is given, but no pulse_width_us. Add it, or remove {stray[0]}.")
-        return Signal(needed(values, "bandwidth_mhz"), offset_mhz, relative_db, mask=mask)
+        return Signal(needed(values, "bandwidth_mhz"), offset_mhz, relative_db, mask=mask, fixed_mhz=fixed_mhz)
     width_us, spacing_us = values["pulse_width_us"], values.get("pulse_spacing_us")
     signal = Signal(
         max(values.get("bandwidth_mhz", 1 / width_us), chirp_mhz),
@@ -95,6 +109,7 @@ def _signal(values: Values, frequency_mhz: float, eirp_dbw: float) -> Signal:
         chirp_mhz,
         values.get("rise_time_us", DEFAULT_RISE_TIME_S * 1e6) * 1e-6,
         mask,
+        fixed_mhz,
     )
     if signal.duty_cycle > 1:
         raise InputError(

@@ -13,3 +13,4 @@ class Family:
     fields: type[Keys]  # its own, beside those of every receiver
     protection: Callable[[Values], Protection]  # its criteria, from a type's figures under a site's fields
     displaces: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the type's figures that a field replaces
+    follows: Callable[[Values, Values], Values] = lambda figures, given: {}  # those that change with a site's fields

@@ -1,5 +1,6 @@
 """The family of receivers that RS.1884 protects."""
 
+import math
 from typing import Annotated, Literal
 
 from rfzones.criteria import rs1884
@@ -8,6 +9,8 @@ from rfzones.inputs.fields import Keys, Level
 from rfzones.inputs.quantities import RarePercent, Share, within
 from rfzones.inputs.sites.family import Family
 from rfzones.inputs.sites.site_types import Values, needed, offset_table
+
+_LEVELS = ("long_term_dbw", "data_loss_dbw", "lock_loss_dbw")
 
 
 class MetAidFields(Keys):
@@ -60,4 +63,16 @@ def _metaid(values: Values) -> MetAidProtection:
     return protection
 
 
-RS1884 = Family(MetAidFields, _metaid)
+def _scaled_levels(figures: Values, given: Values) -> Values:
+    """The type's levels are powers in its reference bandwidth, so they scale with it."""
+    reference_mhz = figures["bandwidth_mhz"]
+    if not (change_db := 10 * math.log10(given.get("bandwidth_mhz", reference_mhz) / reference_mhz)):
+        return {}
+    levels = {name: figures[name] + change_db for name in _LEVELS if name in figures and name not in given}
+    return levels | {
+        name: [[level, level_dbw + change_db, percent] for level, level_dbw, percent in figures[name]]
+        for name in ("published_space", "published_terrestrial")
+    }
+
+
+RS1884 = Family(MetAidFields, _metaid, follows=_scaled_levels)

@@ -5,7 +5,7 @@ from rfzones.engine.sites import Receiver
 from rfzones.errors import InputError
 from rfzones.inputs.fields import CommonReceiverFields
 from rfzones.inputs.sites.families import FAMILIES
-from rfzones.inputs.sites.site_types import Builder, given_values, needed, position_of
+from rfzones.inputs.sites.site_types import Builder, given_values, needed
 from rfzones.inputs.tables import SiteRow
 
 _ANTENNA_DISPLACES = {"antenna": ("gain_by_elevation_dbi",)}
@@ -21,6 +21,10 @@ def build_receiver(builder: Builder, row: SiteRow[CommonReceiverFields], ground_
         raise InputError(f'{stray[0]} means nothing for a receiver of type "{entry.id}". Remove it.')
     gain_displaces = _ANTENNA_DISPLACES if "antenna" in given else _GAIN_ALONE_DISPLACES
     values = builder.merge(entry, given, family.displaces | gain_displaces)
+    if following := family.follows(entry.values, given):
+        names = ", ".join(name for name in following if not name.startswith("published"))
+        builder.assume(f"For {entry.id}, the type's {names or 'printed levels'} are scaled to the study's own figures.")
+        values |= following
     low_mhz, high_mhz = values["band_mhz"]
     if not low_mhz <= values.get("frequency_mhz", low_mhz) <= high_mhz:
         builder.assume(
@@ -29,7 +33,7 @@ def build_receiver(builder: Builder, row: SiteRow[CommonReceiverFields], ground_
         )
     protection = builder.shared(family.protection(values))
     antenna = builder.antenna({"frequency_mhz": protection.tuned_mhz} | values, given, row.folder)
-    position = position_of(row.fields, ground_m)
+    position = builder.position(row.fields, ground_m, values.get("aircraft", False))
     return Receiver(
         values.get("id", "receiver"),
         position,

@@ -17,6 +17,7 @@ _DISPLACES = {
     "bandwidth_mhz": _PASSBANDS,
     "frequency_mhz": ("second_frequency_mhz",),
     "saturation_dbw": ("saturation_bandwidth_mhz",),
+    "safety_margin_db": ("aviation_margin_db",),
     "narrowband_dbw": tuple(f"{mode}_narrowband_dbw" for mode in MODES),
     "wideband_dbw_mhz": tuple(f"{mode}_wideband_dbw_mhz" for mode in MODES),
 }
@@ -39,7 +40,7 @@ class RnssFields(Keys):
     weak_pulses: bool | None = None
     """False leaves out pulses below saturation, as M.2030's eq. 7a does."""
     chirp_skirts: bool | None = None
-    """True counts the part of a chirp outside the passband too, through the filter."""
+    """False counts a chirp only while it is inside the passband, as Report RS.2537 does."""
     mode: Literal["both", "tracking", "acquisition"] | None = None
     narrowband_dbw: Level | None = None
     """Threshold for continuous narrow-band power, in both modes."""
@@ -87,11 +88,11 @@ def _rnss(values: Values, has_table: bool) -> RnssProtection:
         baseline_from="site" if values.get("baseline") == "site" else "table" if has_table else "none",
         thresholds=_thresholds(values),
         curve=values.get("curve", "step"),
-        safety_margin_db=values.get("safety_margin_db", 0.0),
+        safety_margin_db=values.get("safety_margin_db") or values.get("aviation_margin_db", 0.0),
         saturation_bandwidth_mhz=values.get("saturation_bandwidth_mhz"),
         selectivity=offset_table(values, "selectivity"),
         weak_pulses=values.get("weak_pulses", True),
-        chirp_skirts=values.get("chirp_skirts", False),
+        chirp_skirts=values.get("chirp_skirts", True),
         max_noise_dbw_hz=values.get("max_noise_dbw_hz"),
     )
 

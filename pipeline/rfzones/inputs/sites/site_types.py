@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from rfzones import catalog
-from rfzones.engine.sites import Position
+from rfzones.engine.sites import AIRBORNE_ABOVE_M, Position
 from rfzones.errors import InputError, suggestion
 from rfzones.inputs.antennas.formats import check_azimuth, read_pattern
 from rfzones.inputs.fields import SiteFields
@@ -30,6 +30,8 @@ _ANTENNA_FIELDS = frozenset(
 )
 _ISOTROPIC = Antenna(Isotropic(0.0))
 MAX_LISTED_OVERRIDES = 3
+HIGHEST_MAST_M = 2000.0  # [assumed] above terrain that lacks the hill it stands on
+HIGHEST_SUMMIT_M = 9000.0
 
 
 def frozen(value: Any) -> Any:
@@ -89,6 +91,7 @@ def position_of(fields: SiteFields, ground_m: float) -> Position:
 class Builder:
     """Makes sites, and remembers what went into them for the report. Like sites share their parts."""
 
+    summits_smoothed: bool = False  # an antenna far above this terrain may still stand on the ground
     files: list[Path] = field(default_factory=list)
     assumptions: dict[str, None] = field(default_factory=dict)
     _used: dict[str, set[str]] = field(default_factory=dict)
@@ -112,8 +115,20 @@ class Builder:
             hit = [each for each in (name, *displaces.get(name, ())) if values.pop(each, None) is not None]
             if hit and len(seen := self._overrides.setdefault((entry.id, name), {})) <= MAX_LISTED_OVERRIDES:
                 seen[frozen(value)] = value
+            if others := [each for each in hit if each != name and each not in given]:
+                self.assume(f"For {entry.id}, the study's {name} takes the place of the type's {', '.join(others)}.")
         self._used.setdefault(entry.id, set()).update(values)
         return values | given
+
+    def position(self, fields: SiteFields, ground_m: float, aircraft: bool = False) -> Position:
+        position = position_of(fields, ground_m)
+        highest_m = HIGHEST_MAST_M if position.above_ground else HIGHEST_SUMMIT_M
+        in_doubt = self.summits_smoothed and fields.airborne is None and not aircraft
+        return (
+            replace(position, may_stand=True)
+            if in_doubt and AIRBORNE_ABOVE_M < position.height_m <= highest_m
+            else position
+        )
 
     def figures(self) -> list[dict[str, Any]]:
         """Each catalogue figure in use, with its mark and source, and each that the study overrides."""

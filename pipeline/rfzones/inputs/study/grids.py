@@ -25,6 +25,9 @@ MAX_CELLS_IN_ONE_MAP = 400_000_000
 BYTES_PER_CELL = 24  # in memory while one map's outlines and pictures are made
 MAX_AREA_RADIUS_KM = 9000.0
 SPARSE_MAP_CELLS = 4_000_000
+LEAST_AUTO_CELLS = 10  # from the site to each side
+AUTO_SPARE = 0.03  # of the distance: the room left round a zone, and the step by which a side is drawn in
+MOST_AUTO_SHRINKS, SIDE_SAMPLES = 1000, 1000
 
 
 def regions_of(study: Study, source: RegionSource, *keys: str) -> list[Region]:
@@ -44,7 +47,10 @@ class Layout:
         assert study.settings.grid is not None
         self.settings: GridSettings = study.settings.grid
         self._place = study.document.place("grid")
-        self.radius_m = self.settings.radius_km and self.settings.radius_km * 1000
+        self._terrain = study.env.terrain
+        self.radius_m = (
+            None if self.settings.radius_km in (None, "auto") else 1000 * float(self.settings.radius_km or 0)
+        )
         self.area: BaseGeometry | None = None
         if self.settings.area is not None:
             self.area = shapely.union_all(
@@ -55,13 +61,48 @@ class Layout:
             spans = [(west, east)] if west < east else [(west, 180.0), (-180.0, east)]
             self.area = shapely.union_all([shapely.box(low, south, high, north) for low, high in spans if low < high])
 
+    @property
+    def fits_zone(self) -> bool:
+        """Whether maps are to be as large as their zones. An area is mapped whole."""
+        return self.settings.radius_km == "auto" and self.area is None
+
+    def frame_at(self, site: Position) -> Grid:
+        """One cell, on a site."""
+        return Grid.around(site.lat, site.lon, 0, self.settings.resolution_m)
+
+    def fitted(self, frame: Grid, found: Floats) -> MapExtent:
+        """The rectangle round the origin and some squares of ground, as far as there is terrain.
+
+        `found` has a row of east, north and half-width for each.
+        """
+        x_m, y_m, half_m = np.vstack([(0, 0, LEAST_AUTO_CELLS * frame.resolution_m), found]).T
+        half_m = half_m + AUTO_SPARE * np.hypot(x_m, y_m) + 2 * frame.resolution_m
+        sides_m = np.array([(x_m - half_m).min(), (y_m - half_m).min(), (x_m + half_m).max(), (y_m + half_m).max()])
+        for _ in range(MOST_AUTO_SHRINKS):
+            grid = Grid.covering(frame.lat, frame.lon, "aeqd", frame.resolution_m, sides_m[::2], sides_m[1::2])
+            if not (lacking := self._lacking_shares(grid)).any():
+                break
+            sides_m[lacking.argmax()] *= 1 - AUTO_SPARE
+        return MapExtent(grid)
+
+    def _lacking_shares(self, grid: Grid) -> Floats:
+        """For the west, south, east and north sides, the share that is land with no terrain."""
+        spec = self._terrain.spec
+        if {spec.source, spec.fill} & {"copernicus", "builtin", "flat"}:
+            return np.zeros(4)
+        west_m, south_m, east_m, north_m = grid.bounds_m
+        x_m, y_m = np.linspace(west_m, east_m, SIDE_SAMPLES), np.linspace(south_m, north_m, SIDE_SAMPLES)
+        sides = ((west_m, y_m), (x_m, south_m), (east_m, y_m), (x_m, north_m))
+        places = (grid.unproject(*np.broadcast_arrays(*side)) for side in sides)
+        return np.array([np.isnan(self._terrain.ground_m(*each)).mean() for each in places])
+
     def around(self, site: Position, reach_m: float | None) -> MapExtent | None:
         """A site's own map, which within an area need go no farther than `reach_m`. None if nothing is left."""
         resolution_m = self.settings.resolution_m
         if self.area is None:
             assert self.radius_m
             return MapExtent(Grid.around(site.lat, site.lon, self.radius_m, resolution_m))
-        frame = Grid.around(site.lat, site.lon, 0, resolution_m)
+        frame = self.frame_at(site)
         outline = self._outline(frame)
         for half_m in filter(None, (self.radius_m, reach_m)):
             outline = outline & shapely.box(-half_m, -half_m, half_m, half_m)
@@ -72,7 +113,7 @@ class Layout:
         """The maps for many emitters: one, unless they stand in groups with much empty ground between."""
         if self.area is not None:
             lon, lat = shapely.get_coordinates(shapely.segmentize(self.area, 1)).T
-            frame = self._frame(lat, lon)
+            frame = self.frame_for(lat, lon)
             outline = self._outline(frame)
             if self.radius_m:
                 outline &= self._squares(frame, emitter_set.lat, emitter_set.lon)
@@ -84,7 +125,7 @@ class Layout:
         apart = [self._for_sites(emitter_set.lat[group], emitter_set.lon[group]) for group in groups]
         if (
             len(groups) > 1
-            and self._radius_km(self._frame(emitter_set.lat, emitter_set.lon), emitter_set.lat, emitter_set.lon)
+            and self._radius_km(self.frame_for(emitter_set.lat, emitter_set.lon), emitter_set.lat, emitter_set.lon)
             < MAX_AREA_RADIUS_KM
         ):
             together = self._for_sites(emitter_set.lat, emitter_set.lon)
@@ -110,7 +151,7 @@ class Layout:
         if any(map(_is_empty, extents)):
             raise InputError(f"{self._place}: at resolution_m {resolution_m:g} no cell lies in the area. Lower it.")
 
-    def _frame(self, lat: Floats, lon: Floats) -> Grid:
+    def frame_for(self, lat: Floats, lon: Floats) -> Grid:
         return replace(Grid.around(*centre_of(lat, lon), 0, self.settings.resolution_m), projection="laea")
 
     @staticmethod
@@ -138,7 +179,7 @@ class Layout:
             return MapExtent(
                 Grid.around(float(lat[0]), float(lon[0]), self.radius_m or 0.0, self.settings.resolution_m)
             )
-        frame = self._frame(lat, lon)
+        frame = self.frame_for(lat, lon)
         return MapExtent.over(frame, self._squares(frame, lat, lon))
 
     def _groups(self, emitter_set: EmitterSet) -> list[np.ndarray]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from rfzones.engine.paths.atmosphere import MAX_DELTA_N, MAX_N0
 from rfzones.engine.paths.models import AUTO, MODELS
@@ -80,10 +80,24 @@ class RegionSource(Shorthand):
     name_column: str | None = None
 
 
+Radius = Annotated[float, within(1e-5, 7000)]
+
+
+def _radius_or_auto(value: Any) -> Any:
+    """Gives one message for a bad value, where the union would give one for each of its kinds."""
+    if value is None or (isinstance(value, str) and value.strip().lower() == "auto"):
+        return value and "auto"
+    if isinstance(value, str) and not any(map(str.isdigit, value)):
+        raise ValueError(f'radius_km is "{value}". Give a number of kilometres, or auto.')
+    return TypeAdapter(Radius).validate_python(value)
+
+
 class GridSettings(Keys):
     resolution_m: Annotated[float, Field(ge=0.01, le=500_000)]
-    radius_km: Annotated[float, within(1e-5, 7000)] | None = None
-    """The half-width of a square around each site."""
+    radius_km: Annotated[Radius | Literal["auto"] | None, BeforeValidator(_radius_or_auto)] = None
+    """The half-width of a square around each site, or `auto` for as far as the zone reaches."""
+    judge: Literal["worst", "centre"] = "worst"
+    """A cell passes only if all its ground does, or if its centre does."""
     bounds: tuple[Longitude, Latitude, Longitude, Latitude] | None = None
     """West, south, east, north. West may exceed east, across 180°."""
     area: RegionSource | None = None
@@ -100,6 +114,8 @@ class GridSettings(Keys):
             raise ValueError("grid has both bounds and area. Keep one.")
         if self.bounds is not None and (self.bounds[1] >= self.bounds[3] or self.bounds[0] == self.bounds[2]):
             raise ValueError(f"grid bounds {list(self.bounds)} hold no area. Write [west, south, east, north].")
+        if self.reach == "radius" and self.radius_km == "auto":
+            raise ValueError("grid has reach: radius with radius_km: auto. Give a radius, or remove reach.")
         if self.reach == "radius" and self.radius_km is None:
             raise ValueError("grid has reach: radius but no radius_km. Add it.")
         return self

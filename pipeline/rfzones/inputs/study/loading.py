@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PropagationModel
-from rfzones.engine.paths.models import models_for, need_terrain
-from rfzones.engine.sites import Emitter, Receiver
-from rfzones.errors import InputError, raise_problems
+from rfzones.engine.paths.models import AUTO, ON_GROUND, models_for, need_terrain
+from rfzones.engine.sites import AIRBORNE_ABOVE_M, Emitter, Receiver, Site
+from rfzones.errors import InputError, listed, raise_problems
 from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.emitters import build_emitter
 from rfzones.inputs.sites.families import receiver_fields
@@ -27,9 +27,9 @@ from rfzones.inputs.study.remote_sites import remote_warnings
 from rfzones.inputs.tables import SiteRow, SiteTable, read_site, read_sites
 from rfzones.inputs.validation import validate
 
-Site = TypeVar("Site", Emitter, Receiver)
 StudySource = str | Path | Mapping[str, Any]
 SIGN_HINT = "Check the signs (south and west are negative), and that latitude and longitude are not swapped."
+SMOOTHING_ABOVE_M = 500.0  # terrain coarser than this may lack a summit
 ROWS_AT_ONCE = 20_000
 MAX_RESOLVED_SITES = 500  # a longer table is recorded by its hash alone
 _SITE_KEYS = ("receivers", "emitters", "requests", "receiver", "candidate")
@@ -95,7 +95,7 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
     if "propagation" in resolved:
         resolved["propagation"]["profile_step_m"] = env.step_m
     own_file = [] if isinstance(source, Mapping) else [document.path]
-    study = Study(document, settings, env, Builder(), own_file + files, warnings, resolved)
+    study = Study(document, settings, env, Builder(_smooths_summits(env)), own_file + files, warnings, resolved)
     for note in document.notes:
         study.builder.assume(note)
     _add_sites(study, {key: _read(study, key) for key in _SITE_KEYS if getattr(settings, key) and key != "emitters"})
@@ -189,7 +189,10 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     study.candidate = next(iter(build("candidate", partial(build_emitter, tuned_mhz=co_channel_mhz))), None)
     raise_problems(problems)
     study.files += study.builder.files
-    study.models = _models(study)
+    study.models = models_for(
+        study.env, *([each.position for each in sites] for sites in (study.all_emitters, study.all_receivers))
+    )
+    study.warnings += _summit_warnings(study)
     found = [*_site_problems(study), *_request_problems(study)]
     problems = [f"{places[id(site)]}: {problem}" for site, problem in found if problem]
     if problem := ranges.time_problem(study.env.time_percent, study.models):
@@ -200,16 +203,27 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     raise_problems(problems)
 
 
-def _models(study: Study) -> list[PropagationModel]:
-    def airborne(sites: list[Emitter] | list[Receiver]) -> set[bool]:
-        return {
-            bool(site.position.is_airborne(ground_m))
-            for site in sites
-            for ground_m in (study.env.ground_range_m if math.isnan(site.position.lat) else (None,))
-        }
+def _smooths_summits(env: Environment) -> bool:
+    """Whether both models can be tried for an antenna that is far above the modelled ground."""
+    coarse = env.terrain.resolution_m > SMOOTHING_ABOVE_M or env.terrain.spec.fill in ("builtin", "flat")
+    return coarse and env.model == AUTO and env.time_percent <= ON_GROUND.time_range_percent[1]
 
-    either = [first or second for first in airborne(study.all_emitters) for second in airborne(study.all_receivers)]
-    return models_for(study.env, either)
+
+def _summit_warnings(study: Study) -> list[str]:
+    sites: list[Emitter | Receiver] = [*study.all_receivers, *study.all_emitters]
+    ids = [each.id for each in sites if each.position.may_stand and each.position.is_airborne(_lowest_m(study, each))]
+    if not ids or not study.needs_terrain:
+        return []
+    titles = " and ".join(each.title for each in study.models)
+    return [
+        f"{listed(ids)}: over {AIRBORNE_ABOVE_M:,.0f} m above the modelled ground, which may be an aircraft, a mast or "
+        f"a summit that the terrain smooths away. The lesser loss of {titles} is taken. "
+        "Set airborne: true or false to say which it is."
+    ]
+
+
+def _lowest_m(study: Study, site: Emitter | Receiver) -> float:
+    return min(site.position.grounds_m(study.env.ground_range_m))
 
 
 def _site_problems(study: Study) -> list[tuple[Emitter | Receiver, str | None]]:

@@ -107,6 +107,7 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
                 ("Warnings", [*summary.get("warnings", ()), *notes]),
                 ("Assumptions", summary.get("assumptions", ())),
                 ("Figures not read in a Recommendation", _unchecked_figures(summary)),
+                ("What was checked", _checks(summary)),
                 ("Paths not computed", summary.get("skipped", ())),
             )
             if items
@@ -114,12 +115,26 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _checks(summary: Mapping[str, Any]) -> list[str]:
+    """The audit of a map, and how far it was searched round."""
+    lines = []
+    if audit := summary.get("audit"):
+        missed = f"{audit['false_passes']:,}, by up to {audit['worst_db']:.2f} dB" if audit["false_passes"] else "none"
+        lines.append(
+            f"Audit: {audit['points']:,} seeded random places were computed as single links. Those that exceed in a "
+            f"cell shown as passing: {missed}."
+        )
+    if searched_km := [each for zone in summary.get("zones", ()) if (each := zone.get("searched_to_km"))]:
+        lines.append(f"Within {shown(min(searched_km))} km, nothing outside the zone was found to exceed.")
+    return lines
+
+
 def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The two or three numbers that a reader looks for first."""
     zones, lines = summary.get("zones", ()), []
     truncated = any(zone.get("truncated") for zone in zones)
     # A zone with a note has no buffer that is wide enough, so the others' figures would mislead.
-    if zones and not any(zone.get("note") and zone.get("buffer_km") is None for zone in zones):
+    if zones and not any(zone.get("note") for zone in zones):
         if buffers_km := [zone["buffer_km"] for zone in zones if zone.get("buffer_km")]:
             lines.append(("Widest buffer" if len(zones) > 1 else "Buffer", buffer_text(max(buffers_km), truncated)))
         if area_km2 := summary.get("merged_area_km2", zones[0].get("area_km2") if len(zones) == 1 else None):

@@ -332,7 +332,7 @@ def tightest(ray: Ray, sight: Sight, layer: int, bulge: float, guess: Horizons) 
 @subkernel
 def point_before(ray: Ray, sight: Sight, at_km: float) -> int:
     """The last inner point at or before a distance, or the first one. Quick when the steps are even."""
-    point = int(min(max(at_km / ray.distance_km[1], 1.0), sight.last - 1))
+    point = int(min(max(at_km / sight.distance_km * sight.last, 1.0), sight.last - 1))
     while point > 1 and ray.distance_km[point] > at_km:
         point -= 1
     while point < sight.last - 1 and ray.distance_km[point + 1] <= at_km:

@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.jit import kernel, labels, subkernel
-from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM, describe
-from rfzones.propagation.p452.ray import GROUND, SHARED, SURFACE, Ray, restart, share, span
+from rfzones.propagation.p452.geometry import CLEAR_EDGE, CLUTTER_FREE_KM, describe
+from rfzones.propagation.p452.ray import GROUND, SHARED, SURFACE, Ray, Sight, intrusion_m, restart, share, span
 from rfzones.propagation.p452.records import EARTH_RADIUS_KM, Record
 
 COLUMN, ROW, LATITUDE, DELTA_N, N0 = labels(5)  # what a lattice node holds
 SHORTEST_PATH_KM = 0.001
 FEWEST_STEPS = 3
+CLEARER_FIELD_RATIO = 0.9
 BITS = 32  # after the binary point of a column or row
 UNIT = 1 << BITS
 FRACTION = UNIT - 1
@@ -48,6 +49,16 @@ class Targets(NamedTuple):
     ray_north: Floats
 
 
+class Stepping(NamedTuple):
+    """How profiles are sampled. Even steps run from the receiver, so that one link has one profile."""
+
+    site_agl_m: float
+    step_km: float
+    own_points: int  # the last of each path, which it never borrows
+    from_far: bool  # the receiver is at the far end
+    aligned: bool  # the targets of a ray lie on it exactly and, if `from_far`, whole steps apart
+
+
 @subkernel
 def _at(window: TerrainWindow, east_km: float, north_km: float, what: int) -> float:
     x, y = (east_km - window.west_km) / window.spacing_km, (north_km - window.south_km) / window.spacing_km
@@ -58,15 +69,21 @@ def _at(window: TerrainWindow, east_km: float, north_km: float, what: int) -> fl
 
 
 @subkernel
-def _read(ray: Ray, window: TerrainWindow, point: int, at_km: float, column: int, row: int) -> None:
-    """One point of a profile, bilinear in height. The column and row are in fixed point."""
+def _height_m(window: TerrainWindow, column: int, row: int) -> float:
+    """Bilinear. The column and row are in fixed point."""
     width, one = np.uint64(window.width), np.uint64(1)
     upper = np.uint64((row >> BITS) * window.width + (column >> BITS))
     across, down = np.float32(column & FRACTION) * PER_UNIT, np.float32(row & FRACTION) * PER_UNIT
     left, lower_left = window.height_m[upper], window.height_m[upper + width]
     upper_m = left + across * (window.height_m[upper + one] - left)
     lower_m = lower_left + across * (window.height_m[upper + width + one] - lower_left)
-    height_m = np.float64(upper_m + down * (lower_m - upper_m))
+    return np.float64(upper_m + down * (lower_m - upper_m))
+
+
+@subkernel
+def _read(ray: Ray, window: TerrainWindow, point: int, at_km: float, column: int, row: int) -> None:
+    """One point of a profile."""
+    height_m = _height_m(window, column, row)
     nearest = np.uint64(((row + UNIT // 2) >> BITS) * window.width + ((column + UNIT // 2) >> BITS))
     ray.distance_km[point], ray.height_m[GROUND, point], ray.zone[point] = at_km, height_m, window.zone[nearest]
     if ray.cluttered:
@@ -79,67 +96,126 @@ def _pixel(window: TerrainWindow, east_km: float, north_km: float) -> tuple[int,
 
 
 @subkernel
-def _sample(ray: Ray, window: TerrainWindow, east: float, north: float, first: int, last: int, step_km: float) -> None:
-    """Read points `first` to `last` along a bearing, in straight stretches no longer than the lattice's spacing."""
+def ground_m(window: TerrainWindow, east: float, north: float, at_km: float) -> float:
+    """The height at a distance along a bearing."""
+    column, row = _pixel(window, east * at_km, north * at_km)
+    return _height_m(window, column, row)
+
+
+@subkernel
+def sample(
+    ray: Ray, window: TerrainWindow, east: float, north: float, first: int, last: int, step_km: float, shift_km: float
+) -> None:
+    """Read points `first` to `last` along a bearing, in straight stretches no longer than the lattice's spacing.
+
+    After the site's own, point n lies at n steps plus `shift_km`, which is less than a step below zero.
+    """
+    if first == 0 and shift_km != 0:
+        column, row = _pixel(window, 0.0, 0.0)
+        _read(ray, window, first, 0.0, column, row)
+        first += 1
     stretch = max(int(window.spacing_km / step_km), 1)
     for start in range(first, last + 1, stretch):
         end = min(start + stretch - 1, last)
-        column, row = _pixel(window, east * start * step_km, north * start * step_km)
-        end_column, end_row = _pixel(window, east * end * step_km, north * end * step_km)
+        start_km, end_km = start * step_km + shift_km, end * step_km + shift_km
+        column, row = _pixel(window, east * start_km, north * start_km)
+        end_column, end_row = _pixel(window, east * end_km, north * end_km)
         steps = max(end - start, 1)
         columns, rows = int((end_column - column) / steps), int((end_row - row) / steps)
         for point in span(start, end):
-            _read(ray, window, point, np.int64(point) * step_km, column, row)
+            _read(ray, window, point, np.int64(point) * step_km + shift_km, column, row)
             column, row = column + columns, row + rows
 
 
 @subkernel
-def _radius_km(window: TerrainWindow, east_km: float, north_km: float) -> float:
+def median_radius_km(window: TerrainWindow, east_km: float, north_km: float) -> float:
     """Eqs 5 and 6a."""
     return EARTH_RADIUS_KM * 157 / (157 - _at(window, east_km, north_km, DELTA_N))
 
 
-@kernel
-def sweep(
-    ray: Ray,
-    window: TerrainWindow,
-    targets: Targets,
-    site_agl_m: float,
-    step_km: float,
-    own_points: int,
-    paths: Record,
-) -> None:
-    """Describe the path to each target. Its last `own_points` are its own; it shares the rest with its ray.
+@subkernel
+def _knife_edge(sight: Sight, bulge: float, near_km: float, near_m: float, far_km: float, far_m: float) -> float:
+    """Eq. 13's loss as a ratio of fields, at about 1.5 GHz, for a profile of just these two points."""
+    length_km = sight.distance_km
+    near_m, far_m = intrusion_m(sight, bulge, near_km, near_m), intrusion_m(sight, bulge, far_km, far_m)
+    near_slope = max(near_m / near_km, far_m / far_km)
+    far_slope = max(near_m / (length_km - near_km), far_m / (length_km - far_km))
+    nu = max(math.copysign(math.sqrt(0.01 * length_km * abs(near_slope * far_slope)), near_slope), -0.78)
+    return math.sqrt(nu * nu + 1) + nu
 
-    A target alone on its ray shares nothing.
+
+@subkernel
+def _own_horizon_m(
+    window: TerrainWindow, east: float, north: float, at_km: float, length_km: float, step_km: float, from_far: bool
+) -> float:
+    """The height that a path's own profile has at or beside a horizon of its ray."""
+    if not from_far:
+        return ground_m(window, east, north, at_km)
+    before_km = length_km - math.ceil((length_km - at_km) / step_km) * step_km
+    height_m = -np.inf
+    for point_km in (before_km, before_km + step_km):
+        if 0 < point_km < length_km - step_km / 2:
+            height_m = max(height_m, ground_m(window, east, north, point_km))
+    return height_m
+
+
+@subkernel
+def _is_clearer(
+    ray: Ray, window: TerrainWindow, east: float, north: float, step_km: float, from_far: bool, path: Record
+) -> bool:
+    """Whether a path's own ground is so much lower at its ray's horizons that it may lose over a decibel less."""
+    length_km, bulge = path.distance_km, 500 / path.radius_km
+    if not path.edge_median > CLEAR_EDGE:
+        return False
+    sight = Sight(0, length_km, path.near_amsl_m, (path.far_amsl_m - path.near_amsl_m) / length_km)
+    near_km, far_km = path.near_horizon_km, length_km - path.far_horizon_km
+    near_m, far_m = ray.height_m[GROUND, round(near_km / step_km)], ray.height_m[GROUND, round(far_km / step_km)]
+    own_near_m = _own_horizon_m(window, east, north, near_km, length_km, step_km, from_far)
+    own_far_m = _own_horizon_m(window, east, north, far_km, length_km, step_km, from_far)
+    own = _knife_edge(sight, bulge, near_km, own_near_m, far_km, own_far_m)
+    return not own > CLEARER_FIELD_RATIO * _knife_edge(sight, bulge, near_km, near_m, far_km, far_m)
+
+
+@kernel
+def sweep(ray: Ray, window: TerrainWindow, targets: Targets, stepping: Stepping, clearer: Bools, paths: Record) -> None:
+    """Describe the path to each target. Its last points are its own; it shares the rest with its ray.
+
+    A target alone on its ray shares nothing. `clearer` marks those that their ray may shield too well.
     """
+    step_km = stepping.step_km
     for r in range(len(targets.ray_start) - 1):
         start, stop = targets.ray_start[r], targets.ray_start[r + 1]
         east, north = targets.ray_east[r], targets.ray_north[r]
         centre_km = (targets.distance_km[start] + targets.distance_km[stop - 1]) / 4
-        restart(ray, _radius_km(window, east * centre_km, north * centre_km))
+        restart(ray, median_radius_km(window, east * centre_km, north * centre_km))
+        exact = stepping.aligned or stop - start == 1
         for t in range(start, stop):
             length_km = max(targets.distance_km[t], SHORTEST_PATH_KM)
-            last = math.ceil(length_km / step_km - 1e-3)  # the last step is shorter, but never vanishes
+            last = math.ceil(length_km / step_km - 1e-3)  # one step is shorter, but never vanishes
             shared = ray.totals[SHARED].points
-            if stop - start > 1 and last - own_points > shared:
+            own = exact or (shared == 0 and last <= stepping.own_points)
+            shift_km = length_km - last * step_km if stepping.from_far and own and last >= FEWEST_STEPS else 0.0
+            if stop - start > 1 and last - stepping.own_points > shared:
                 first = shared + 1 if shared else 0
-                shared = last - own_points
-                _sample(ray, window, east, north, first, shared, step_km)
+                shared = last - stepping.own_points
+                sample(ray, window, east, north, first, shared, step_km, shift_km)
                 share(ray, shared)
             own_step_km = step_km if last >= FEWEST_STEPS else length_km / FEWEST_STEPS
             last = max(last, FEWEST_STEPS)
             own_east, own_north = targets.east[t], targets.north[t]
-            _sample(ray, window, own_east, own_north, shared + 1 if shared else 0, last - 1, own_step_km)
+            sample(ray, window, own_east, own_north, shared + 1 if shared else 0, last - 1, own_step_km, shift_km)
             column, row = _pixel(window, own_east * length_km, own_north * length_km)
             _read(ray, window, last, length_km, column, row)
 
             path = paths[t]
             east_km, north_km = own_east * length_km / 2, own_north * length_km / 2
-            path.radius_km = _radius_km(window, east_km, north_km)
+            path.radius_km = median_radius_km(window, east_km, north_km)
             path.n0 = _at(window, east_km, north_km, N0)
             path.latitude = _at(window, east_km, north_km, LATITUDE)
-            describe(ray, last, site_agl_m, targets.agl_m[t], path)
+            describe(ray, last, stepping.site_agl_m, targets.agl_m[t], path)
+            if not own:
+                gap = math.isnan(path.distance_km)
+                clearer[t] = gap or _is_clearer(ray, window, own_east, own_north, step_km, stepping.from_far, path)
 
 
 @kernel

@@ -25,7 +25,7 @@ def folded_deg(angle_deg: ArrayLike) -> Floats:
     return np.abs(angle_deg - 360 * np.rint(np.divide(angle_deg, 360)))
 
 
-def in_arc(angle_deg: ArrayLike, first_deg: ArrayLike, span_deg: float) -> np.ndarray:
+def in_arc(angle_deg: ArrayLike, first_deg: ArrayLike, span_deg: Floats | float) -> np.ndarray:
     """Whether an angle lies in the arc that runs clockwise from `first_deg`, ends included."""
     return np.subtract(angle_deg, first_deg) % 360 <= span_deg
 
@@ -62,25 +62,27 @@ class Pattern(ABC):
         """The highest gain over all azimuths."""
         return highest(self.gain_dbi(lobe, elevation_deg, tilt_deg) for lobe in self._azimuth_lobes_deg())
 
-    def arc_gain_dbi(self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float) -> Floats:
+    def arc_gain_dbi(
+        self, first_off_deg: Floats, span_deg: Floats | float, elevation_deg: ArrayLike, tilt_deg: float
+    ) -> Floats:
         """The highest gain over an arc of azimuths, which is at one of its ends or on a lobe within it."""
         offsets = [first_off_deg, first_off_deg + span_deg, *self._lobes_within(first_off_deg, span_deg)]
         return highest(self.gain_dbi(offset, elevation_deg, tilt_deg) for offset in offsets)
 
     def tracked_gain_dbi(self, elevation_deg: ArrayLike, min_tilt_deg: float) -> Floats:
         """The highest gain over all azimuths and all tilts from `min_tilt_deg` to the zenith."""
-        aimed = (np.subtract(elevation_deg, lobe) for lobe in self._elevation_lobes_deg())
+        aimed = (np.subtract(elevation_deg, lobe) for lobe in self.elevation_lobes_deg())
         return highest(self.swept_gain_dbi(elevation_deg, np.clip(tilt, min_tilt_deg, 90)) for tilt in aimed)
 
     def _azimuth_lobes_deg(self) -> Iterable[float]:
         """The azimuths of the lobes that may be the highest."""
         return (0.0,)
 
-    def _elevation_lobes_deg(self) -> Iterable[float]:
+    def elevation_lobes_deg(self) -> Iterable[float]:
         """The elevations of all the lobes of the untilted pattern."""
         return (0.0,)
 
-    def _lobes_within(self, first_off_deg: Floats, span_deg: float) -> list[Floats]:
+    def _lobes_within(self, first_off_deg: Floats, span_deg: Floats | float) -> list[Floats]:
         """Azimuths in the arc, among which is its highest lobe if it holds one."""
         return [
             np.where(in_arc(lobe, first_off_deg, span_deg), lobe, first_off_deg) for lobe in self._azimuth_lobes_deg()
@@ -101,7 +103,9 @@ class Axial(Pattern):
     def swept_gain_dbi(self, elevation_deg: ArrayLike, tilt_deg: ArrayLike) -> Floats:
         return self._envelope_dbi(np.abs(np.subtract(elevation_deg, tilt_deg)))
 
-    def arc_gain_dbi(self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float) -> Floats:
+    def arc_gain_dbi(
+        self, first_off_deg: Floats, span_deg: Floats | float, elevation_deg: ArrayLike, tilt_deg: float
+    ) -> Floats:
         nearer_end = np.minimum(folded_deg(first_off_deg), folded_deg(first_off_deg + span_deg))
         nearest = np.where(in_arc(0.0, first_off_deg, span_deg), 0.0, nearer_end)
         return self._envelope_dbi(off_axis_deg(nearest, elevation_deg, 0.0, tilt_deg))

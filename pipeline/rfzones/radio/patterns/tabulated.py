@@ -64,7 +64,7 @@ class ElevationGain(Pattern):
         angles_deg, gains_dbi = _columns(self.points)
         return spread(np.interp(np.subtract(elevation_deg, tilt_deg), angles_deg, gains_dbi), off_azimuth_deg)
 
-    def _elevation_lobes_deg(self) -> list[float]:
+    def elevation_lobes_deg(self) -> list[float]:
         return _summits_deg(*_columns(self.points))
 
 
@@ -144,18 +144,15 @@ class Cuts(Pattern):
     def _azimuth_lobes_deg(self) -> list[float]:
         return [min(self.horizontal, key=lambda point: point[1])[0]]
 
-    def _elevation_lobes_deg(self) -> list[float]:
+    def elevation_lobes_deg(self) -> list[float]:
         halves = [self._front, self._back] if self.back else [self._front]
         return [lobe for angles_deg, down_db in halves for lobe in _summits_deg(angles_deg, -down_db)]
 
-    def _lobes_within(self, first_off_deg: Floats, span_deg: float) -> list[Floats]:
-        """The highest lobe in an arc changes only when a lobe enters or leaves it, so it is looked up."""
-        lobes_deg = np.mod(_summits_deg(self._round[0], -self._round[1]), 360)
-        changes_deg = np.unique(np.concatenate([[0, 360], lobes_deg, (lobes_deg - span_deg) % 360]))
-        held = in_arc(lobes_deg, (changes_deg[:-1, None] + changes_deg[1:, None]) / 2, span_deg)
-        best_deg = np.where(held.any(axis=1), lobes_deg[held.argmax(axis=1)], np.nan)
-        found_deg = best_deg[np.searchsorted(changes_deg[1:-1], first_off_deg % 360)]
-        return [np.where(np.isnan(found_deg), first_off_deg, found_deg)]
+    def _lobes_within(self, first_off_deg: Floats, span_deg: Floats | float) -> list[Floats]:
+        found_deg = first_off_deg
+        for lobe_deg in reversed(_summits_deg(self._round[0], -self._round[1])):  # the highest has the last word
+            found_deg = np.where(in_arc(lobe_deg, first_off_deg, span_deg), lobe_deg, found_deg)
+        return [found_deg]
 
 
 @dataclass(frozen=True)
@@ -179,7 +176,9 @@ class MountedCuts(Cuts):
         across_db = min(down_db for _, down_db in self.horizontal)
         return self._bound_dbi(across_db, np.subtract(elevation_deg, tilt_deg))
 
-    def arc_gain_dbi(self, first_off_deg: Floats, span_deg: float, elevation_deg: ArrayLike, tilt_deg: float) -> Floats:
+    def arc_gain_dbi(
+        self, first_off_deg: Floats, span_deg: Floats | float, elevation_deg: ArrayLike, tilt_deg: float
+    ) -> Floats:
         offsets_deg = [first_off_deg, first_off_deg + span_deg, *self._lobes_within(first_off_deg, span_deg)]
         return self._bound_dbi(
             -highest(-self._across_db(each) for each in offsets_deg), np.subtract(elevation_deg, tilt_deg)
@@ -189,7 +188,7 @@ class MountedCuts(Cuts):
         """With the least of the vertical cut within the lean: at an end of that range, or on a lobe in it."""
         lean_deg, (angles_deg, levels_db) = abs(self.lean_deg), self._front
         down_db = np.minimum(*(np.interp(above_deg + each, angles_deg, levels_db) for each in (-lean_deg, lean_deg)))
-        for lobe_deg in self._elevation_lobes_deg():
+        for lobe_deg in self.elevation_lobes_deg():
             on_lobe_db = np.minimum(down_db, np.interp(lobe_deg, angles_deg, levels_db))
             down_db = np.where(np.abs(above_deg - lobe_deg) <= lean_deg, on_lobe_db, down_db)
         return np.asarray(self.peak_gain_dbi - np.maximum(across_db + down_db - self.overlap_db, 0))

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from rfzones.engine.paths.upper_air import reference_atmosphere
+from rfzones.engine.paths.aeronautical import reference_atmosphere
 
 
 @pytest.mark.parametrize("frequency_mhz", [100, 403, 1176.45, 9500, 10_000, 22_235])
@@ -29,7 +29,7 @@ def test_surface_refractivity_is_p453s_for_the_standard_air():
 def test_a_later_run_at_another_frequency_does_not_import_itur(tmp_path, monkeypatch):
     monkeypatch.setenv("RFZONES_CACHE", str(tmp_path))
     script = (
-        "import sys; from rfzones.engine.paths.upper_air import reference_atmosphere; "
+        "import sys; from rfzones.engine.paths.aeronautical import reference_atmosphere; "
         "reference_atmosphere({}); print('itur' in sys.modules)"
     )
     imported = [

@@ -1,0 +1,52 @@
+"""What an `assignment` study says of its plan, and why it refuses a request."""
+
+import math
+from typing import Any
+
+from rfzones.analyses.sentences.counts import counted
+from rfzones.errors import listed
+
+
+def answer(plan: dict[str, Any], entries: list[dict[str, Any]]) -> str:
+    text = f"The plan grants {plan['granted']:,} of {counted(len(entries), 'request')}"
+    text += ", and keeps every receiver within its limits." if plan["granted"] else "."
+    if refused := [each["id"] for each in entries if each["frequency_mhz"] is None]:
+        text += f" Refused: {listed(refused)}."
+    if plan["granted"] > plan["first_come_granted"]:
+        text += f" First come, first served would grant {plan['first_come_granted']:,}."
+    return text
+
+
+def no_budget(ids: list[str]) -> str:
+    return f"The existing emitters alone exceed the limit at {listed(ids)}, so no request can be granted."
+
+
+def open_gap(granted: int, most: int, time_limit_s: float | None) -> str:
+    """`time_limit_s` is given if the solver ran into it."""
+    stop = "without closing the gap"
+    if time_limit_s is not None:
+        stop = f"at its time limit of {time_limit_s:g} s, so another run may find another plan"
+    return f"The plan grants {granted:,} requests, and no plan grants more than {most:,}. The solver stopped {stop}."
+
+
+def not_covered(channel_mhz: float, receiver_id: str) -> str:
+    return f"No allowed channel is shown to pass: on {channel_mhz:g} MHz no limit covers it at {receiver_id}."
+
+
+def exceeds_alone(
+    criterion: str, receiver_id: str, asked_dbw: float, most_dbw: float | None, channel_mhz: float
+) -> str:
+    remedy = "No power passes"
+    if most_dbw is not None:
+        less_db = asked_dbw - most_dbw
+        remedy = f"Alone it passes up to {most_dbw:.2f} dBW on {channel_mhz:g} MHz, {less_db:.1f} dB less than it asks"
+    return f"It exceeds on every allowed channel, for {criterion} at {receiver_id}. {remedy}."
+
+
+def in_use(reuse_distance_km: float | None) -> str:
+    return f"Every channel on which it passes is in use within {reuse_distance_km:g} km."
+
+
+def exceeds_with_plan(receiver_id: str, margin_db: float, channel_mhz: float) -> str:
+    by = f"have a margin of {margin_db:.2f} dB" if math.isfinite(margin_db) else "have no known verdict"
+    return f"It passes alone, but with the granted requests {receiver_id} would {by}, at best, on {channel_mhz:g} MHz."

@@ -1,0 +1,67 @@
+"""A new entrant on top of a receiver's existing load: its verdict, and how far its power may rise."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from rfzones.arrays import Bools, Floats, from_db, to_db
+from rfzones.criteria.loads import Coupling, Load, combine
+from rfzones.criteria.protection import Judgement, Protection
+
+POWER_SEARCH_DBW = (-320.0, 150.0)
+RISE_SEARCH_DB = (-400.0, 400.0)
+BISECTIONS = 22
+SETTLED_DB = 0.005
+
+
+@dataclass(frozen=True)
+class NewEntrant:
+    """`others` is the load from other systems, and `own_system` that from the entrant's own. With a stacked
+    coupling, `own_system` may have a value for each entry."""
+
+    protection: Protection
+    coupling: Coupling
+    others: Load = field(default_factory=dict)
+    own_system: Load = field(default_factory=dict)
+
+    def take(self, index: np.ndarray) -> "NewEntrant":
+        own_system = {term: value[index] if np.ndim(value) else value for term, value in self.own_system.items()}
+        return replace(self, coupling=self.coupling.take(index), own_system=own_system)
+
+    def judge(self, load: Load) -> Judgement:
+        """The verdict with this load of its own."""
+        return self.protection.judge(combine(self.others, combine(self.own_system, load, same_system=True)))
+
+    def limits_w(self, times: int) -> Floats:
+        """[frequency, time percentage, entry]: the power up to which it passes, were nothing else received."""
+        shape = (len(self.coupling.frequencies_mhz), times)
+        alone_w = np.eye(shape[0] * times).reshape(*shape, *shape, 1) * np.ones(self.coupling.baseline.size)
+        return from_db(self._first_failure_db(alone_w, POWER_SEARCH_DBW))
+
+    def headroom_db(self, power_w: Floats, limits_w: Floats) -> Floats:
+        """By how much each link's power may rise before the *first* failure: a pulse may do less harm above
+        saturation than below it. It is minus infinity if no power passes."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rise_db = -to_db((power_w / limits_w).sum(axis=0).max(axis=0))
+        if len(power_w) == 1:
+            return rise_db
+        # Shares of the limits at several frequencies add exactly only while one criterion sets them all.
+        known = np.isfinite(rise_db)
+        low_db = np.where(known, rise_db, 0.0)
+        settled = self._passes(power_w, low_db) & ~self._passes(power_w, low_db + SETTLED_DB)
+        if len(open_links := np.flatnonzero(known & ~settled)):
+            rise_db[open_links] = self.take(open_links)._first_failure_db(power_w[..., open_links], RISE_SEARCH_DB)
+        return rise_db
+
+    def _passes(self, power_w: Floats, rise_db: Floats) -> Bools:
+        """At that level and at every lower one."""
+        return np.broadcast_to(self.judge(self.coupling.load(power_w * from_db(rise_db))).passes, rise_db.shape)
+
+    def _first_failure_db(self, power_w: Floats, between_db: tuple[float, float]) -> Floats:
+        low_db, high_db = (np.full(power_w.shape[2:], end) for end in between_db)
+        any_passes = self._passes(power_w, low_db)
+        for _ in range(BISECTIONS):
+            middle_db = (low_db + high_db) / 2
+            passed = self._passes(power_w, middle_db)
+            low_db, high_db = np.where(passed, middle_db, low_db), np.where(passed, high_db, middle_db)
+        return np.where(any_passes, low_db, -np.inf)

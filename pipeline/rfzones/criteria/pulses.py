@@ -1,0 +1,102 @@
+"""Pulse trains at a receiver that saturates: M.2030's blanking and noise, at the most harmful level."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from rfzones.arrays import Floats
+from rfzones.criteria import m2030
+
+_NEARLY = 1e-9
+_STEEPEST_GAUSSIAN_FALL = 1.13  # of x·erfc(√ln x) against √ln x: 2/√π, at the threshold
+
+
+def weighted(gains: Floats, power_w: Floats) -> Floats:
+    """The sum over frequencies, the first axis of both, of each gain times its power."""
+    total = gains[0] * power_w[0]
+    for gain, each_w in zip(gains[1:], power_w[1:], strict=True):
+        total = total + gain * each_w
+    return np.asarray(total)
+
+
+def stacked(arrays: Sequence[Floats], axes: int) -> Floats:
+    """Arrays side by side along a new last axis, padded with zeros to one shape."""
+    shape = np.max([each.shape for each in arrays], axis=0) if arrays else (1,) * axes
+    whole = np.zeros((*shape, len(arrays)))
+    for index, each in enumerate(arrays):
+        whole[..., index][tuple(slice(size) for size in each.shape) or ...] = each
+    return whole
+
+
+@dataclass(frozen=True, eq=False)
+class PulseTrains:
+    """Each row is a pulse train, or a slice of a chirp. After `stack` the arrays have a last axis of emitters."""
+
+    drive: Floats  # [row, frequency]: the peak at the front end over the saturation level, for each watt
+    noise: Floats  # [row, frequency]: R for each watt, while it does not saturate
+    duty: Floats  # [row]: the share of time lost once it saturates
+    gaussian_rate: Floats  # [row]: 2·n·r / √α, whose time above saturation grows with the level; else 0
+    baseline: m2030.Baseline
+    n_lim: float
+
+    @classmethod
+    def stack(cls, trains: Sequence[Self | None]) -> Self | None:
+        if (first := next(filter(None, trains), None)) is None:
+            return None
+        none = cls(np.zeros((0, 1)), np.zeros((0, 1)), np.zeros(0), np.zeros(0), first.baseline, first.n_lim)
+        columns = zip(*((each or none)._arrays for each in trains), strict=True)
+        drive, noise, duty, rate = (stacked(each, each[0].ndim) for each in columns)
+        return cls(drive, noise, duty, rate, first.baseline, first.n_lim)
+
+    @property
+    def _arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.drive, self.noise, self.duty, self.gaussian_rate
+
+    def take(self, index: np.ndarray | int) -> Self:
+        drive, noise, duty, rate = (each[..., index] for each in self._arrays)
+        return replace(self, drive=drive, noise=noise, duty=duty, gaussian_rate=rate)
+
+    @cached_property
+    def falls_back(self) -> bool:
+        """Whether a pulse can do less harm above saturation than just below it."""
+        gained = np.where(self.gaussian_rate > 0, self.gaussian_rate / _STEEPEST_GAUSSIAN_FALL, self.duty)
+        return bool((self.noise > self.drive * gained[:, None] * (1 + self.baseline.i0_n0 + self.baseline.r)).any())
+
+    def terms(self, power_w: Floats, weakest: Floats | float) -> tuple[Floats, Floats]:
+        """−ln(1 − PDC) and R, at the most harmful level from `weakest` times the power up to the power itself.
+
+        Between saturation levels the harm is greatest at an end, so only those levels need to be tried.
+        """
+        power_w = power_w[: self.drive.shape[1]]
+        drives, noises = ([weighted(row, power_w) for row in each] for each in (self.drive, self.noise))
+        blanking, noise = self._at(drives, noises, 1.0)
+        if not self.falls_back or np.all(weakest == 1):
+            return blanking, noise
+        harm = self._harm(blanking, noise)
+        for drive, rate in zip(drives, self.gaussian_rate, strict=True):
+            for side in (1 - _NEARLY, 1 + _NEARLY)[: 1 + bool(rate.any())] if (drive > 1).any() else ():
+                weaker = self._at(drives, noises, np.maximum(side / np.maximum(drive, side), weakest))
+                worse = (weaker_harm := self._harm(*weaker)) > harm
+                blanking, noise = np.where(worse, weaker[0], blanking), np.where(worse, weaker[1], noise)
+                harm = np.maximum(harm, weaker_harm)
+        return blanking, noise
+
+    def _harm(self, blanking: Floats, noise: Floats) -> Floats:
+        return np.asarray(m2030.degradation_ratio(m2030.duty_cycle(blanking), noise, self.baseline, self.n_lim))
+
+    def _at(self, drives: list[Floats], noises: list[Floats], scale: Floats | float) -> tuple[Floats, Floats]:
+        """One emitter's rectangular pulses take turns, so their duty cycles add; eq. 3 is for sources that may
+        overlap. Gaussian replies come at random (Report M.2220)."""
+        duty: Floats = np.zeros(())
+        random = noise = duty
+        for drive, weak_noise, strong_duty, rate in zip(drives, noises, self.duty, self.gaussian_rate, strict=True):
+            drive = np.asarray(drive * scale)
+            lost, weak_share = strong_duty * (drive > 1), drive <= 1
+            if (gaussian := rate > 0).any():
+                random = random + gaussian * lost + rate * m2030.gaussian_half_width(drive)
+                lost, weak_share = lost * ~gaussian, np.where(gaussian, m2030.gaussian_weak_share(drive), weak_share)
+            duty, noise = duty + lost, noise + weak_noise * scale * weak_share
+        return m2030.blanking(duty) + random, noise

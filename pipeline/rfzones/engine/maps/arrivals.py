@@ -1,0 +1,234 @@
+"""The power between one site and the cells of a map: at each cell's centre, and at its worst place.
+
+A first look at every cell also says how far off it may be. The caller asks for a closer look where that could
+change a verdict.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from rfzones.arrays import Bools, Floats, Ints, from_db
+from rfzones.engine.links.budget import Links, Pair
+from rfzones.engine.maps.cells import Cells
+from rfzones.engine.paths.ends import NO_MODEL, Ends
+from rfzones.engine.paths.model import PropagationModel
+from rfzones.engine.paths.models import having
+from rfzones.engine.paths.squares import CORNERS, Screening, Squares
+from rfzones.geo.geodesy import forward
+from rfzones.propagation.free_space import elevation_deg
+from rfzones.radio.antennas import Antenna
+
+LEAST_DOUBT_DB = 0.1  # of a shared ray, on top of the steps to the neighbouring cells
+MOST_DOUBT_DB = 40.0
+BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a small cell
+SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
+NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
+BLOCK_SPACINGS, MOST_BLOCKS = 3.0, 4
+CLOSER = 2.5  # times, in a closer look
+
+
+@dataclass
+class Arrival:
+    """Powers are [frequency, time percentage, cell], and the rest [cell]."""
+
+    centre_w: Floats
+    around_w: Floats  # the most found elsewhere in the cell; zero or NaN if nothing was
+    weakest: Floats  # the least level in the cell, as a share of the greatest
+    up: Floats  # the factors by which the greatest may be too low, and the centre's too high
+    down: Floats
+    loss_db: Floats  # at the centre, for the first frequency and time percentage
+    model: Ints
+
+    def __getitem__(self, chosen: Ints) -> "Arrival":
+        return Arrival(*(each[..., chosen] for each in vars(self).values()))
+
+    def __setitem__(self, chosen: Ints, other: "Arrival") -> None:
+        for name, values in vars(other).items():
+            getattr(self, name)[..., chosen] = values
+
+    @property
+    def power_w(self) -> Floats:
+        """NaN where no place in the cell is known."""
+        return np.fmax(self.centre_w, np.where(self.around_w > 0, self.around_w, np.nan))
+
+    @property
+    def lacks_centre(self) -> Bools:
+        """Such a cell may exceed by its other places, but cannot pass by them."""
+        return np.isnan(self.centre_w[0, 0])
+
+    def bounds_w(self) -> tuple[Floats, Floats]:
+        """The least and the most that a closer look could make of `power_w`."""
+        return np.maximum(self.centre_w / self.down, np.nan_to_num(self.around_w)), self.power_w * self.up
+
+
+@dataclass(frozen=True)
+class CellPaths:
+    """Looks at cells from the site of a pair. `whole` judges all of a cell's ground, and not just its centre."""
+
+    pair: Pair
+    cells: Cells
+    whole: bool
+    ray_steps: int = 1
+
+    @property
+    def _terrain_model(self) -> PropagationModel | None:
+        return next((each for each in self.pair.models if each.needs_terrain), None)
+
+    def first_look(self, chosen: Ints) -> Arrival:
+        links = self._centres(chosen, shared=True)
+        arrival = _arrival(links)
+        over_terrain = having(lambda model: model.needs_terrain, links.paths.model)
+        borrowed = over_terrain & (not self.pair.env.exact)
+        screened = self.whole and self.cells.is_coarse
+        if over_terrain.any() and screened:
+            arrival.up[over_terrain] = arrival.down[borrowed] = from_db(SCREENED_DOUBT_DB)
+        elif (open_above := over_terrain if self.whole else borrowed).any():
+            up_db, down_db = self.cells.steps_db(chosen, links.power_dbw[0, -1])
+            if not self.whole:  # a ray may err either way by as much as the ground differs
+                up_db = down_db = np.maximum(up_db, down_db)
+            least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
+            arrival.up[open_above] = from_db(np.minimum(up_db[open_above] + least_db, MOST_DOUBT_DB))
+            arrival.down[borrowed] = from_db(np.minimum(down_db[borrowed] + LEAST_DOUBT_DB, MOST_DOUBT_DB))
+        if self.whole:
+            self._look_around(chosen, links, over_terrain, arrival)
+        return arrival
+
+    def closer_look(self, chosen: Ints, first: Arrival) -> Arrival:
+        """With each centre on its own profile, and the ground round it screened more finely."""
+        arrival = replace(_arrival(self._centres(chosen, shared=False)), around_w=first.around_w, weakest=first.weakest)
+        if self.whole and len(may_rise := np.flatnonzero(first.up > 1)):
+            arrival.around_w[..., may_rise] = np.fmax(
+                first.around_w[..., may_rise], self._screened_w(chosen[may_rise], True)
+            )
+        return arrival
+
+    def _centres(self, chosen: Ints, shared: bool) -> Links:
+        cells, pair = self.cells, self.pair
+        ground_m = np.nan if self._is_in_profile else cells.ground_m[chosen]
+        ends = cells.ends(chosen, *cells.centres(pair.fixed.position, chosen), ground_m)
+        return pair.links(ends, cell_m=cells.grid.resolution_m, ray_steps=self.ray_steps * shared)
+
+    @property
+    def _is_in_profile(self) -> bool:
+        """Whether no path needs to be told the ground under the moving antenna."""
+        return self.cells.mobile.above_ground and all(each.needs_terrain for each in self.pair.models)
+
+    @cached_property
+    def _lenient(self) -> Pair:
+        """The terrain may end within the outermost cells."""
+        return replace(self.pair, env=replace(self.pair.env, allows_gaps=True))
+
+    def _ends_at(self, chosen: Ints, distance_m: Floats, azimuth_deg: Floats) -> Ends:
+        """On the ground that is really there."""
+        at = self.pair.fixed.position
+        ground_m: Floats | float = np.nan
+        if not self._is_in_profile:
+            ground_m = self.pair.env.terrain.ground_m(*forward(at.lat, at.lon, azimuth_deg, distance_m)[:2])
+        return self.cells.ends(chosen, distance_m, azimuth_deg, ground_m)
+
+    def _look_around(self, chosen: Ints, centres: Links, over_terrain: Bools, arrival: Arrival) -> None:
+        cells, pair = self.cells, self.pair
+        near = centres.distance_m < NEAR_CELLS * cells.grid.resolution_m
+        aimed = pair.emitter.antenna.uses_azimuth or pair.receiver.antenna.uses_azimuth
+        if len(some := np.flatnonzero(over_terrain & (near | (aimed and not cells.is_coarse)))):
+            squares = cells.squares(pair.fixed.position, chosen[some])
+            arrival.around_w[..., some] = self._bound_w(squares, self._ends_at(chosen[some], *squares.nearest()))
+        smooth = ~over_terrain & (centres.paths.model != NO_MODEL)
+        if len(pair.models) > 1 and cells.mobile.above_ground:  # every path takes the lesser loss of two models
+            smooth = np.ones_like(smooth)
+        if len(some := np.flatnonzero(smooth)):
+            self._look_over_smooth_earth(chosen[some], some, arrival)
+        if self._terrain_model is not None and cells.is_coarse:
+            stands = (
+                np.ones(len(chosen), bool)
+                if self._is_in_profile
+                else cells.mobile.is_grounded(cells.relief_m[1][chosen])
+            )
+            if len(some := np.flatnonzero(np.broadcast_to(stands, len(chosen)))):
+                arrival.around_w[..., some] = np.fmax(
+                    arrival.around_w[..., some], self._screened_w(chosen[some], False)
+                )
+
+    def _look_over_smooth_earth(self, chosen: Ints, places: Ints, arrival: Arrival) -> None:
+        """The loss is least at the nearest place, on either the lowest or the highest ground."""
+        cells = self.cells
+        squares = cells.squares(self.pair.fixed.position, chosen)
+        follows_ground = cells.mobile.above_ground and cells.is_coarse and not cells.env.terrain.is_flat
+        grounds_m = [each[chosen] for each in (cells.relief_m if follows_ground else [cells.ground_m])]
+        nearest = squares.nearest()
+        for ground_m in grounds_m:
+            found_w = self._bound_w(squares, cells.ends(chosen, *nearest, ground_m), grounds_m)
+            arrival.around_w[..., places] = np.fmax(arrival.around_w[..., places], found_w)
+        if self.pair.coupling.falls_back and arrival.weakest[places].any():
+            corners = (cells.ends(chosen, *squares.at(*corner), each) for corner in CORNERS for each in grounds_m)
+            levels_w = [arrival.centre_w[0, 0, places], *(self._lenient.links(each).power_w[0, 0] for each in corners)]
+            arrival.weakest[places] *= np.nan_to_num(np.fmin.reduce(levels_w) / arrival.power_w[0, 0, places])
+
+    def _bound_w(self, squares: Squares, ends: Ends, grounds_m: list[Floats] | None = None) -> Floats:
+        """The power with the loss to `ends`, and the highest gains that the antennas have toward any of each square."""
+        pair, site = self.pair, self.pair.fixed.position
+        links = self._lenient.links(ends, cell_m=self.cells.grid.resolution_m, ray_steps=0)
+        ground_m = np.where(np.isnan(ends.ground_m), site.ground_m, ends.ground_m)
+        rise_m = ground_m + ends.agl_m - site.amsl_m
+        rises_m = [rise_m] if grounds_m is None else [rise_m + each - ground_m for each in grounds_m]
+        first_deg, span_deg = squares.arcs_deg()
+        back_deg = links.receiver_azimuth_deg if pair.receiver_moves else links.emitter_azimuth_deg
+        gains_dbi: Floats = np.zeros(len(ends))
+        for antenna, start_deg, now_deg, sign in (
+            (pair.fixed.antenna, first_deg, links.paths.site_elevation_deg, 1),
+            (pair.moving.antenna, first_deg + back_deg - ends.azimuth_deg, links.paths.end_elevation_deg, -1),
+        ):
+            level_deg = now_deg - elevation_deg(ends.distance_m, sign * rise_m)  # what the horizons add
+            seen_deg = [
+                level_deg + elevation_deg(distance_m, sign * each)
+                for distance_m in (ends.distance_m, squares.farthest_m)
+                for each in rises_m
+            ]
+            low_deg, high_deg = np.clip([np.min(seen_deg, axis=0), np.max(seen_deg, axis=0)], -90, 90)
+            gains_dbi = gains_dbi + antenna.highest_gain_dbi(start_deg, span_deg, low_deg, high_deg)
+        return from_db(pair.isotropic_dbw + gains_dbi - links.paths.loss_db(gains_dbi))
+
+    def _screened_w(self, chosen: Ints, closely: bool) -> Floats:
+        """The greatest power of the places that the model names in each cell."""
+        assert self._terrain_model is not None
+        cells, pair = self.cells, self.pair
+        blocks = min(
+            max(round(cells.grid.resolution_m / (BLOCK_SPACINGS * cells.env.terrain.resolution_m)), 1), MOST_BLOCKS
+        )
+        screening = Screening(
+            cells.squares(pair.fixed.position, chosen),
+            cells.mobile.height_m + (np.zeros(len(chosen)) if cells.raised_m is None else cells.raised_m[chosen]),
+            cells.mobile.above_ground,
+            cells.pitch_m / (CLOSER if closely and cells.is_coarse else 1),
+            blocks * (2 if closely and cells.is_coarse else 1),
+            closely,
+            _unaimed(pair.fixed.antenna),
+            _unaimed(pair.moving.antenna),
+            self._azimuth_gain_db if pair.fixed.antenna.uses_azimuth or pair.moving.antenna.uses_azimuth else None,
+        )
+        places = self._terrain_model.worst_places(pair.env, pair.fixed.position, screening, pair.query)
+        most_w = np.zeros((len(chosen), len(pair.query.frequencies_mhz), len(pair.query.time_percents)))
+        if len(places.square):
+            ends = self._ends_at(chosen[places.square], places.distance_m, places.azimuth_deg)
+            power_w = self._lenient.links(ends, cell_m=cells.grid.resolution_m, aligned=True).power_w
+            np.fmax.at(most_w, places.square, np.moveaxis(power_w, -1, 0))
+        return np.moveaxis(most_w, 0, -1)
+
+    def _azimuth_gain_db(self, azimuth_deg: Floats) -> Floats:
+        fixed, moving = self.pair.fixed.antenna, self.pair.moving.antenna
+        gain_db = fixed.gain_dbi(azimuth_deg, fixed.tilt_deg) + moving.gain_dbi(azimuth_deg + 180, moving.tilt_deg)
+        return np.maximum(gain_db, -200.0)
+
+
+def _unaimed(antenna: Antenna) -> Callable[[Floats], Floats]:
+    """Its gain against elevation, on its best azimuth."""
+    return partial(replace(antenna, azimuth_deg=None, blanked_sectors_deg=()).gain_dbi, 0.0)
+
+
+def _arrival(centres: Links) -> Arrival:
+    power_w, (up, down) = centres.power_w.copy(), np.ones((2, len(centres.distance_m)))
+    loss_db = centres.loss_db[0, 0].copy()
+    return Arrival(power_w, np.zeros_like(power_w), centres.weakest.copy(), up, down, loss_db, centres.paths.model)

@@ -1,0 +1,73 @@
+"""Single places found by cutting cells into thirds, again and again: the farthest that exceeds, and the worst."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints
+from rfzones.engine.maps.cells import CellResults
+from rfzones.engine.maps.scenario import Scenario
+from rfzones.geo.grid import Grid
+
+CUTS = 3
+CELLS_CUT_AT_ONCE = 64
+
+
+class Spot(NamedTuple):
+    lat: float
+    lon: float
+    distance_m: float  # from the grid's origin
+
+
+def _spot(grid: Grid, cell: int, distance_m: Floats | float) -> Spot:
+    lat, lon = grid.unproject(*grid.centres_m(np.array([cell])))
+    return Spot(float(lat[0]), float(lon[0]), float(distance_m))
+
+
+def _exactly(scenario: Scenario) -> Scenario:
+    return replace(scenario, env=replace(scenario.env, exact=True, allows_gaps=True))
+
+
+def outermost(grid: Grid, exceeding: Ints) -> Ints:
+    """Those of the cells that may hold the farthest place, the farthest first."""
+    nearest_m, farthest_m = grid.distances_m(exceeding)
+    order = np.lexsort((exceeding, -farthest_m))[:CELLS_CUT_AT_ONCE]
+    return exceeding[order[farthest_m[order] >= nearest_m.max(initial=0)]]
+
+
+def farthest_place(scenario: Scenario, grid: Grid, exceeding: Ints) -> Spot:
+    """The farthest place that exceeds, to a 27th of a cell, so that it is the same on any grid."""
+    if not scenario.whole:
+        distance_m = np.hypot(*grid.centres_m(exceeding))
+        return _spot(grid, exceeding[distance_m.argmax()], distance_m.max())
+    scenario, spots = _exactly(scenario), []
+    for _ in range(CUTS):
+        exceeding = outermost(grid, exceeding)
+        finer, parts = grid.thirds(exceeding)
+        exceeds = scenario.sweep_cells(finer, parts.ravel()).exceeds.reshape(parts.shape)
+        # Where the parts do not show what the whole did, its centre stands in.
+        spots += [_spot(grid, cell, np.hypot(*grid.centres_m(cell))) for cell in exceeding[~exceeds.any(axis=1)]]
+        if not len(exceeding := parts[exceeds]):
+            break
+        grid = finer
+    else:
+        farthest_m = grid.distances_m(exceeding)[1]
+        spots.append(_spot(grid, exceeding[farthest_m.argmax()], farthest_m.max()))
+    return max(spots, key=lambda each: each.distance_m)
+
+
+def worst_place(scenario: Scenario, grid: Grid, cell: int) -> Spot:
+    """The place in a cell with the least margin, and among equals the most power."""
+    for _ in range(CUTS * scenario.whole):
+        finer, parts = grid.thirds(np.array([cell]))
+        grid, cell = finer, worst_cell(_exactly(scenario).sweep_cells(finer, parts.ravel()))[2]
+    return _spot(grid, cell, np.hypot(*grid.centres_m(np.array(cell))))
+
+
+def worst_cell(results: CellResults) -> tuple[float, float, int]:
+    """The least margin, where unknown counts as zero, and among equals the most power; then the cell."""
+    margin_db = np.nan_to_num(results.rasters["margin_db"])
+    weakness_db = -np.nan_to_num(results.rasters["received_power_dbw"], nan=-1e9)
+    place = int(np.where(margin_db == margin_db.min(), weakness_db, np.inf).argmin())
+    return float(margin_db[place]), float(weakness_db[place]), int(results.index[place])
