@@ -20,6 +20,7 @@ class Timing:
     seconds: float
     peak_mb: float
     output: str
+    processor_s: float
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
@@ -40,7 +41,9 @@ def timed(command, repeats=1):
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"failed: {' '.join(map(str, command))}")
-        runs.append(Timing(time.perf_counter() - start, usage.ru_maxrss * 1.024e-3, output))
+        runs.append(
+            Timing(time.perf_counter() - start, usage.ru_maxrss * 1.024e-3, output, usage.ru_utime + usage.ru_stime)
+        )
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rfzones.analyses.sentences.models import model_assumptions, model_warnings
+from rfzones.analyses.workload import Workload, start_up
 from rfzones.arrays import Floats, Ints
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.paths.coverage import Fan, require_paths
@@ -75,6 +76,15 @@ class Analysis(ABC):
     @abstractmethod
     def prepare(self) -> None:
         """Check what is left to check, and fill in `size`."""
+
+    @abstractmethod
+    def own_work(self) -> Workload:
+        """What `run` will cost, beyond what any run does."""
+
+    @property
+    def workload(self) -> Workload:
+        study = self.study
+        return start_up(len(study.all_receivers) + len(study.all_emitters), study.needs_terrain) + self.own_work()
 
     @abstractmethod
     def run(self, scheduler: Scheduler) -> ResultContent:

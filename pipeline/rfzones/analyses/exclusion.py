@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of
 from rfzones.analyses.buffers import COLUMNS, Buffers
 from rfzones.analyses.link_details import link_detail
@@ -70,6 +71,16 @@ class Exclusion(MapAnalysis):
         elif not extent:
             self.unassessed.append(receiver.id)
         return extent
+
+    def own_work(self) -> workload.Workload:
+        env, study = self.env, self.study
+        sweeps_s = sum(
+            workload.sweep_s(env, each.position, self.candidate.position, self.extents[each.id], self.whole)
+            for each in study.receivers
+            if each.id in self.extents
+        )
+        existing = workload.links(env, study.receivers, study.emitters)
+        return existing + workload.maps(list(self.extents.values())) + workload.Workload(sweeps_s)
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         existing = Assessment(self, self.emitter_set, scheduler)

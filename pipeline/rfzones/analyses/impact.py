@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of, number
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
@@ -70,11 +71,19 @@ class Impact(MapAnalysis):
         layout.radius_m = float((found[:, 3] + 3 * found[:, 2]).max(initial=0)) + 10 * layout.settings.resolution_m
         return layout.shared(self.emitter_set)
 
+    @property
+    def _skips_paths(self) -> bool:
+        return self.squared or (self.paths > ALL_PATHS_UP_TO and len(self.emitter_set) > 1)
+
+    @property
+    def _square_m(self) -> float | None:
+        return self.layout.radius_m if self.squared else None
+
     def _within_reach(self, scheduler: Scheduler) -> ImpactScenario:
-        if not (self.squared or (self.paths > ALL_PATHS_UP_TO and len(self.emitter_set) > 1)):
+        if not self._skips_paths:
             return self.scenario
         bounds_w = scheduler.map("Bounds", strongest_w, self.scenario.pairs)
-        return self.scenario.within_reach(bounds_w, self.layout.radius_m if self.squared else None)
+        return self.scenario.within_reach(bounds_w, self._square_m)
 
     def _outside(self, extent: MapExtent) -> ImpactScenario | None:
         """What is searched for beyond a map: its own emitters, unless the study is of an area or of their squares."""
@@ -85,6 +94,24 @@ class Impact(MapAnalysis):
         )
         emitter_set = EmitterSet([self.emitter_set.emitters[each] for each in own.tolist()])
         return replace(self.scenario, emitter_set=emitter_set, numbers=self.scenario.numbers[own])
+
+    def own_work(self) -> workload.Workload:
+        """From a sample of the emitters, each louder by the number that it stands for, so that it reaches as far."""
+        emitters, mobile = self.emitter_set.emitters, self.receiver.position
+        sample = [emitters[row] for row in workload.sampled_rows(len(emitters))]
+        stands_for, reaches_m = len(emitters) / len(sample), [np.inf] * len(sample)
+        if self._skips_paths:
+            few = replace(self.scenario, emitter_set=EmitterSet(sample))
+            few = few.changed(self.env, lambda position: position, 10 * np.log10(stands_for))
+            reach = few.within_reach(list(map(strongest_w, few.pairs)), self._square_m).reach
+            assert reach is not None
+            reaches_m = reach.distance_m.tolist()
+        sweeps_s = sum(
+            workload.sweep_s(self.env, each.position, mobile, extent, self.whole, reach_m)
+            for each, reach_m in zip(sample, reaches_m, strict=True)
+            for extent in self.extents
+        )
+        return workload.maps(self.extents) + workload.Workload(stands_for * sweeps_s)
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         scenario = self._within_reach(scheduler)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, number, worst_verdict
 from rfzones.analyses.sentences import separation as say
 from rfzones.analyses.sentences.counts import counted
@@ -104,6 +105,9 @@ class Separation(Analysis):
         links = pair.links(Ends.of(pair.emitter.position, distance_m, azimuth_deg, 0.0), aligned=True)
         self.count_paths(links.paths.model)
         return pair.receiver.protection.judge(pair.coupling.load(links.power_w, 0.0 if or_less else links.weakest))
+
+    def own_work(self) -> workload.Workload:
+        return workload.separations(len(self.offsets_mhz))
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         distance_m = np.geomspace(1, 1000 * self.study.settings.separation.max_distance_km, DISTANCES)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, markers_of, number, verdict_of, worst_verdict
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.sentences.counts import tally
@@ -177,6 +178,9 @@ class Sites(Analysis):
         require_few_links(self, links := len(receivers) * len(self.emitter_set))
         self.size = [tally(receiver=len(receivers), emitter=len(self.emitter_set), link=links)]
         self.require_terrain(fans_between(receivers, self.emitter_set))
+
+    def own_work(self) -> workload.Workload:
+        return workload.links(self.env, self.study.receivers, self.study.emitters)
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         found = Assessment(self, self.emitter_set, scheduler)

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from rfzones.analyses import prepare
+from rfzones.analyses.sentences.workload import forewarnings
 from rfzones.api.result import Result
-from rfzones.engine.running.scheduler import open_scheduler
+from rfzones.engine.running.scheduler import available_cores, open_scheduler
 from rfzones.inputs.study.dependencies import dependencies_of
 from rfzones.inputs.study.loading import StudySource
 from rfzones.outputs.folder.destination import check_destination
+from rfzones.progress import reporter
 
 
 def run(
@@ -29,6 +31,9 @@ def run(
         check_destination(Path(out))
     analysis = prepare(study, terrain, cache)
     with open_scheduler(workers, scheduler) as tasks:
+        threads = min(tasks.workers, available_cores()) if scheduler is None else tasks.workers
+        for line in forewarnings(analysis.workload, threads, on_cluster=scheduler is not None):
+            reporter().say(line)
         result = Result(**vars(analysis.run(tasks)), dependencies=tuple(dependencies_of(analysis.study)))
     if analysis.env.cache is not None:
         analysis.env.cache.trim()

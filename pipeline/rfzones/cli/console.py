@@ -74,15 +74,19 @@ def print_result(result: Result) -> None:
 
 
 def print_check(analysis: Analysis) -> None:
-    study = analysis.study
+    from rfzones.analyses.sentences.workload import estimate, forewarnings
+    from rfzones.engine.running.scheduler import available_cores
+
+    study, work = analysis.study, analysis.workload
     print(f"{study.name}: a valid {study.settings.analysis} study.")
     _print_list("Size", analysis.size)
+    _print_list("Estimate", estimate(work, available_cores()))
     _print_list(
         "Terrain",
         [study.env.terrain.description, *(path.name for path in analysis.terrain_files)],
         3 * MOST_LINES,
     )
-    _print_list("Warnings", analysis.warnings)
+    _print_list("Warnings", [*forewarnings(work, available_cores()), *analysis.warnings])
     _print_list("Assumptions", analysis.assumptions)
     unchecked = (each for each in study.builder.figures() if each["mark"] in ("assumed", "second-hand"))
     _print_list(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rfzones.analyses import workload
 from rfzones.analyses.assignment.ledger import Budgets, Ledger, too_near
 from rfzones.analyses.assignment.trials import Trials
 from rfzones.analyses.base import Analysis, markers_of, number, worst_verdict
@@ -37,6 +38,12 @@ class Assignment(Analysis):
         sites = tally(request=len(self.requests), receiver=len(study.receivers))
         self.size = [f"{sites}, {tally(channel=len(place), existing_emitter=len(study.emitters))}"]
         self.require_terrain(fans_between(study.receivers, everyone))
+
+    def own_work(self) -> workload.Workload:
+        study, solver_s = self.study, self.settings.time_limit_s * (self.settings.method == "most")
+        links = workload.links(self.env, study.receivers, study.emitters + self.requests)
+        trials = workload.trials(self.requests, study.receivers, len(self.channels_mhz))
+        return links + trials + workload.Workload(solver_s=solver_s)
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         study = self.study

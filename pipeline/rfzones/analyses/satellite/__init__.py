@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, worst_verdict
 from rfzones.analyses.satellite import routes, sentences, stations
 from rfzones.analyses.satellite.findings import Findings, UnsettledLimit
@@ -116,6 +117,14 @@ class Satellite(Analysis):
             if unsettled := part.without_verdict() or part.unsettled:
                 self.warnings.append(sentences.too_few_passes(unsettled, *self._settling_run(timeline, unsettled)))
         return found
+
+    def own_work(self) -> workload.Workload:
+        hops = [len(route.hops) for route in self.routes]
+        places = 2 * sum(hops) + len(self.study.receivers)  # a route is simulated for its azimuths, and again
+        satellites = sum(len(each.orbits) for each in self.systems)
+        beams = sum(len(each.orbits) * each.beams.count for each in self.systems if each.beams)
+        fades = int(np.dot(hops, self._draws(self.timeline)))
+        return workload.simulation(self.timeline.steps, places * satellites, places * beams, fades)
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         relays, sondes = self._settled(scheduler)
