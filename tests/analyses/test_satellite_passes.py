@@ -135,6 +135,10 @@ def test_a_route_needs_passes_through_its_beam():
     summary = rfzones.run(route).summary
     assert (summary["verdict"], summary["routes"][0]["verdict_without_satellites"]) == ("unknown", "pass")
     assert rfzones.run(route | advised(summary)).summary["verdict"] == "exceeds"
+    # 0.01 % needs 100,000 steps wherever extra fade draws do not count, and the advice must not lose them.
+    route["simulation"]["step_s"] = 8
+    longer = advised(rfzones.run(route).summary)["simulation"]
+    assert longer["duration_days"] * 86_400 / longer["step_s"] >= 100_000
 
 
 @pytest.mark.parametrize("type_id", [each for each in catalog.entries() if each.startswith("rs1884/")])

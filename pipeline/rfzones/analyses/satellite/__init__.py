@@ -20,7 +20,6 @@ from rfzones.inputs.satellite.systems import read_systems
 from rfzones.inputs.satellite.time_axis import lost_satellites, stale_warnings, step_for, timeline_for, timeline_of
 from rfzones.outputs.result import ResultContent
 
-DEFAULT_STEPS = 86_400
 MOST_LENGTHENINGS = 2
 UNASKED_SATELLITE_STEPS = 20_000_000  # a default run is replaced by one of so much work, or of about twice its own
 
@@ -88,7 +87,7 @@ class Satellite(Analysis):
             unsettled, key=lambda each: (each.long_run.clears, each.long_run.limit.limit_db - each.long_run.level_db)
         )
         days, steps = first.long_run.settling_run(timeline)
-        least = max(stations.wanted_steps(self.systems, self.study.receivers), min(timeline.steps, DEFAULT_STEPS))
+        least = max(stations.wanted_steps(self.systems, self.study.receivers), routes.kept_steps(timeline, self.routes))
         return first, timeline_for(days, step_for(days, max(steps, least)), timeline.seed)
 
     def _longer_default(self, timeline: Timeline, found: tuple[Findings, Findings]) -> Timeline | None:

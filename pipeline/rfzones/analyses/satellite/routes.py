@@ -11,6 +11,7 @@ from rfzones.analyses.base import number
 from rfzones.analyses.satellite import sentences
 from rfzones.analyses.satellite.findings import (
     ALONE,
+    LEAST_SAMPLES,
     Entry,
     Findings,
     any_moves,
@@ -39,14 +40,14 @@ from rfzones.engine.timeline.route_noise import (
     tally_route,
     tally_total,
 )
-from rfzones.engine.timeline.steps import Timeline, simulate
+from rfzones.engine.timeline.steps import BLOCK_STEPS, Timeline, simulate
 from rfzones.errors import listed
 from rfzones.outputs.result import Marker
 
 WANTED_SAMPLES = 100  # within the smallest percentage: its level then scatters by about 0.4 dB
 MOST_DEFAULT_DRAWS = 200
 FADE_GOVERNS_DB = 10.0  # with this much room when unfaded, only a fade can take the noise over a limit
-MOST_SWEPT_INSTANTS = 100_000  # from each longer span, to find its own worst azimuths
+SWEPT_SIGHTINGS = 200_000  # instants times satellites: the most from a longer span, to find its own worst azimuths
 TABULATED_AZIMUTHS = slice(None, None, 4)
 
 
@@ -56,6 +57,12 @@ def _rarest_percent(route: Route) -> float:
 
 def default_draws(timeline: Timeline, route: Route) -> int:
     return min(math.ceil(WANTED_SAMPLES * 100 / _rarest_percent(route) / timeline.steps), MOST_DEFAULT_DRAWS)
+
+
+def kept_steps(timeline: Timeline, routes: Sequence[Route]) -> int:
+    """Of a run's steps, those that a longer one must keep, in case extra fade draws do not count in it."""
+    needed = [math.ceil(2 * LEAST_SAMPLES * 100 / _rarest_percent(route)) for route in routes]
+    return min(timeline.steps, max(needed, default=0))
 
 
 def short_run_warnings(
@@ -137,12 +144,17 @@ def _in_doubt(exposed: ExposedRoute, noise: Noise, judged: Sequence[Entry]) -> t
     return draws, long_runs
 
 
+def _swept_instants(trial: SpanTrial[ExposedRoute]) -> int:
+    satellites = sum(len(each.orbits) for each in trial.victim.systems)
+    return min(trial.instants(SAMPLES_WITHIN[0]), max(SWEPT_SIGHTINGS // satellites, BLOCK_STEPS))
+
+
 def _with_own_azimuths(
     scheduler: Scheduler, timeline: Timeline, trials: Sequence[SpanTrial[ExposedRoute]]
 ) -> list[SpanTrial[ExposedRoute]]:
     """A short run may have missed the worst azimuth too, so each longer span is swept for its own."""
     jobs = {
-        index: (timeline.scattered(each.days, min(each.instants(SAMPLES_WITHIN[0]), MOST_SWEPT_INSTANTS)), each.victim)
+        index: (timeline.scattered(each.days, _swept_instants(each)), each.victim)
         for index, each in enumerate(trials)
         if any(hop.to_worst_azimuth for hop in each.victim.route.hops)
     }

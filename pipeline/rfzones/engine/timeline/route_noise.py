@@ -123,14 +123,14 @@ def _most_noise_pw(hop: Hop, system: SatelliteSystem, felt: _Felt) -> float:
     return most_harm(system, felt.noise_pw, antenna, hop.position)
 
 
-def _unfaded_interference(exposed: ExposedRoute, time_s: Floats) -> tuple[Floats, Floats]:
+def _unfaded_interference(exposed: ExposedRoute, time_s: Floats, with_ratio: bool = True) -> tuple[Floats, Floats]:
     """Steps 2, 3 and 5: baseband noise and I/C, each [hop, step]."""
     hops = exposed.route.hops
     found = np.zeros((2, len(hops), len(time_s)))
     for system, felt in exposed.sources:
         for index, seen in sightings(system, [hop.position for hop in hops], time_s):
             gain = from_db(hops[index].antenna.gain_dbi(seen.azimuth_deg, seen.elevation_deg))
-            for sums, beams in zip(found[:, index], felt[index], strict=True):
+            for sums, beams in zip(found[:, index], felt[index][: 1 + with_ratio], strict=False):
                 sums += np.bincount(seen.step, seen.harm(beams) * gain, len(time_s))
     return found[0], found[1]
 
@@ -145,7 +145,7 @@ def _fades(timeline: Timeline, exposed: ExposedRoute, block: int, steps: int) ->
 def tally_total(timeline: Timeline, exposed: ExposedRoute, block: int) -> tuple[Distribution]:
     """Only the total of `tally_route`."""
     time_s = timeline.times_s(block)
-    unfaded_pw = _unfaded_interference(exposed, time_s)[0] + np.array(exposed.own_noise_pw)[:, None]
+    unfaded_pw = _unfaded_interference(exposed, time_s, with_ratio=False)[0] + np.array(exposed.own_noise_pw)[:, None]
     faded_pw = map(np.multiply, _fades(timeline, exposed, block, len(time_s)), unfaded_pw)
     return (Distribution.of(np.asarray(sum(faded_pw) + exposed.route.other_noise_pw)),)
 
