@@ -4,52 +4,44 @@ import json
 import sys
 import time
 from collections import Counter
+from contextlib import contextmanager
 from pathlib import Path
 
 import rfzones
-from rfzones.engine.paths import terrain as ground_paths
-from rfzones.engine.running.scheduler import Scheduler
-from rfzones.geo.terrain.blocks import Ground
-from rfzones.propagation import p452
-
-processor_s, wall_s = Counter(), Counter()
+from rfzones.progress import Reporter, reporting
 
 
-def watch(owner, name, stage, totals=processor_s, clock=time.thread_time):
-    """Count the time that a function takes, by default the processor's in its own thread, under `stage(arguments)`."""
-    function = getattr(owner, name)
+class Stopwatch(Reporter):
+    def __init__(self):
+        self.stages, self.wall_s = [], Counter()
 
-    def watched(*arguments):
-        start = clock()
-        result = function(*arguments)
-        totals[stage(arguments)] += clock() - start
-        return result
+    def spent(self, stage, processor_s):
+        self.stages.append(Counter({stage: processor_s}))
 
-    setattr(owner, name, watched)
+    @contextmanager
+    def task(self, label, total):
+        start = time.perf_counter()
+        yield lambda amount: None
+        self.wall_s[label] += time.perf_counter() - start
 
 
 def main(study, threads, out):
     study = json.loads(Path(study).read_text())
     rfzones.run(
-        study | {"terrain": "flat", "grid": {"radius_km": 1, "resolution_m": 500}}, cache=False
+        study | {"terrain": "flat", "grid": {"radius_km": 2, "resolution_m": 1000}}, cache=False
     )  # loads the code
-    watch(Ground, "_prepare", lambda _: "terrain")
-    watch(Scheduler, "each", lambda given: given[1], wall_s, time.perf_counter)
-    watch(p452, "evaluate", lambda _: "loss")
-    watch(
-        ground_paths, "sweep", lambda given: "own profiles" if len(given[2].ray_start) > len(given[2].east) else "rays"
-    )
     start, start_processor = time.perf_counter(), time.process_time()
-    result = rfzones.run(study, workers=int(threads), cache=False)
-    computed = time.perf_counter()
-    processor_s["budgets and verdicts"] = time.process_time() - start_processor - sum(processor_s.values())
+    with reporting(watch := Stopwatch()):
+        result = rfzones.run(study, workers=int(threads), cache=False)
+    computed, processor_s = time.perf_counter(), sum(watch.stages, Counter())
+    processor_s["budgets and verdicts"] = time.process_time() - start_processor - processor_s.total()
     result.write(out)
     print(
         json.dumps(
             {
                 "arrays_s": computed - start,
                 "files_s": time.perf_counter() - computed,
-                "sweep_s": wall_s["Sectors"],
+                "sweep_s": watch.wall_s["Cells"],
                 "processor_s": processor_s,
             }
         )

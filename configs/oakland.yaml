@@ -8,7 +8,7 @@ analysis: exclusion
 # which downloads the tiles it needs, or the path of your own file or folder; or run with --terrain.
 terrain: builtin
 propagation: {model: p452, time_percent: 10, delta_n: 45, n0: 325}
-grid: {radius_km: 140, resolution_m: 400}
+grid: {radius_km: auto, resolution_m: 400}
 receivers: ../data/oakland-station.csv
 candidate: {type: radar/arsr-4, frequency_mhz: 1280, height_agl_m: 20}
 assumptions:

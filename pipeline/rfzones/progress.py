@@ -1,5 +1,6 @@
 """How the lower layers tell a person what they are doing, without knowing about terminals."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -14,6 +15,9 @@ class Reporter:
     def task(self, label: str, total: float | None) -> Iterator[Callable[[float], None]]:
         """Show a bar while the block runs; the block calls what is yielded with each amount done."""
         yield lambda amount: None
+
+    def spent(self, stage: str, processor_s: float) -> None:
+        """Note processor time that one thread spent on a stage of the work."""
 
 
 _reporters = [Reporter()]
@@ -32,6 +36,14 @@ def reporting(to: Reporter) -> Iterator[None]:
         yield
     finally:
         _reporters.remove(to)
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Tell the reporter what the block, or the function that this decorates, costs."""
+    start_s = time.thread_time()
+    yield
+    reporter().spent(name, time.thread_time() - start_s)
 
 
 def duration_text(seconds: float) -> str:

@@ -202,7 +202,12 @@ def test_the_map_agrees_with_point_to_point_links(hills, radar, cluttered, tmp_p
 def test_a_candidate_below_the_ground_is_unknown(hills, radar):
     level = {key: value for key, value in radar.items() if key != "height_agl_m"} | {"height_amsl_m": 600}
     result = rfzones.run(
-        hills("exclusion", receivers=[HILL_STATION], candidate=level, grid={"radius_km": 6, "resolution_m": 200})
+        hills(
+            "exclusion",
+            receivers=[HILL_STATION],
+            candidate=level,
+            grid=BY_CENTRE | {"radius_km": 6, "resolution_m": 200},
+        )
     )
     zone = result.zones[0]
     ground_m = result.relief_m(*zone.grid.unproject(*zone.grid.centres_m(np.arange(zone.grid.size)))).reshape(
@@ -297,3 +302,10 @@ def test_a_receiver_that_radius_km_keeps_from_the_area_is_not_a_pass(disc, recei
     grid = {"bounds": [8.4, 47.45, 8.7, 47.6], "radius_km": 5.4, "resolution_m": 1000}
     result = rfzones.run(disc(receivers=[receiver | away(receiver, south_km, 180)], grid=grid))
     assert result.summary["verdict"] == "unknown" and "not assessed" in result.summary["warnings"][0]
+
+
+def test_a_cell_whose_centre_is_underground_may_exceed_but_never_passes(hills, radar):
+    level = {key: value for key, value in radar.items() if key != "height_agl_m"} | {"height_amsl_m": 600}
+    study = hills("exclusion", receivers=[HILL_STATION], candidate=level, grid={"radius_km": 6, "resolution_m": 500})
+    zone = rfzones.run(study).zones[0]
+    assert set(zone.state[np.isnan(zone.rasters["loss_db"])]) == {CellState.UNKNOWN, CellState.EXCEEDS}

@@ -9,8 +9,9 @@ import rfzones
 STATION = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
 
 
-@pytest.mark.parametrize("analysis", ["exclusion", "impact"])
-def test_the_terms_add_up_to_the_mapped_value(hills, radar, saved, command, analysis):
+@pytest.mark.parametrize(("analysis", "within_db"), [("exclusion", 1e-3), ("impact", 0.02)])
+def test_the_terms_add_up_to_the_mapped_value(hills, radar, saved, command, analysis, within_db):
+    """`explain` follows the geodesic from the receiver and an impact map from the emitter: centimetres apart."""
     beam = radar | {"antenna": "f699", "gain_dbi": 20, "azimuth_deg": 200, "polarization_loss_db": 3, "eirp_dbw": 30}
     place = {key: STATION[key] for key in ("id", "lat", "lon")}
     sites = {
@@ -26,7 +27,7 @@ def test_the_terms_add_up_to_the_mapped_value(hills, radar, saved, command, anal
         found = json.loads(command("explain", path, "--at", f"{lat},{lon}", "--json").out)
         assert sum(term["value_db"] for term in found["terms"]) == pytest.approx(found["received_power_dbw"], abs=1e-5)
         for name in ("loss_db", "received_power_dbw", "margin_db"):
-            assert found[name] == pytest.approx(zone.rasters[name].ravel()[cell], abs=1e-3)
+            assert found[name] == pytest.approx(zone.rasters[name].ravel()[cell], abs=within_db)
     assert np.asarray(Image.open(found["profile_plot"])).std() > 0
 
 

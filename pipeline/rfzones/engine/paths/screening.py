@@ -11,6 +11,7 @@ from rfzones.engine.paths.footprint import footprints
 from rfzones.engine.paths.model import PathQuery
 from rfzones.engine.paths.squares import Places, Screening
 from rfzones.engine.sites import Position
+from rfzones.progress import stage
 from rfzones.propagation.p452 import screen
 from rfzones.propagation.p452.ray import new_ray
 
@@ -54,7 +55,8 @@ def likely_worst(env: Environment, site: Position, screening: Screening, query: 
         window, cluttered, _ = footprint.window()
         ray = new_ray(math.ceil(reach_m.max() / env.step_m) + 3, cluttered)
         for scoring, *arrays in zip(scorings, *best, strict=True):
-            screen.screen(ray, window, rays, crossings, scoring, screening.blocks, screen.Best(*arrays))
+            with stage("screening"):
+                screen.screen(ray, window, rays, crossings, scoring, screening.blocks, screen.Best(*arrays))
     score_db, ray_index, distance_km = (np.dstack(list(np.reshape(each, (-1, *shape)))) for each in list[Any](best))
     kept = _promising(score_db, ray_index, distance_km)
     return Places(np.nonzero(kept)[0], 1000 * distance_km[kept], azimuth_deg[ray_index[kept]])

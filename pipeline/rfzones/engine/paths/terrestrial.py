@@ -16,6 +16,7 @@ from rfzones.engine.paths.squares import Places, Screening
 from rfzones.engine.sites import Position, members
 from rfzones.errors import InputError
 from rfzones.geo.geodesy import forward
+from rfzones.progress import stage
 from rfzones.propagation import p452
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
 from rfzones.propagation.p452.ray import Ray, new_ray
@@ -145,10 +146,12 @@ def _geometry(
     length = np.hypot(ray_east, ray_north)
     targets = Targets(distance_km, east, north, ends.agl_m[order], ray_start, ray_east / length, ray_north / length)
     geometry, clearer = np.zeros(len(ends), GEOMETRY), np.zeros(len(ends), bool)
-    sweep(ray, window, targets, stepping, clearer, geometry)
+    with stage("worst places" if stepping.aligned else "own profiles" if spacing_m is None else "rays"):
+        sweep(ray, window, targets, stepping, clearer, geometry)
     return order, geometry, clearer
 
 
+@stage("loss")
 def _losses_db(
     env: Environment,
     geometry: Record,

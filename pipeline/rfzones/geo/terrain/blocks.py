@@ -19,6 +19,7 @@ from rfzones.geo.terrain.sources import RasterSource, Source, WorldSource
 from rfzones.geo.terrain.spec import INLAND
 from rfzones.geo.terrain.voids import VoidLimits, extend_edges, find_voids, interpolated_m
 from rfzones.geo.terrain.water import BESIDE_OCEAN, FAR, OFFSHORE, Shore, shore_at
+from rfzones.progress import stage
 from rfzones.storage import content_key
 
 BLOCK = 256
@@ -87,6 +88,7 @@ class Ground:
         versions = [source.version for source in self.sources if isinstance(source, RasterSource)]
         return _blocks.get((self, *versions, lattice, square), lambda: self._prepare(lattice, square))
 
+    @stage("terrain")
     def _prepare(self, lattice: Lattice, square: Box) -> Block:
         patch = Patch(lattice, square.grown(1))  # the rim lets a neighbour's heights reach their file's edge
         shore = shore_at(*patch.positions)
