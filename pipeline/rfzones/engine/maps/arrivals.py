@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints, from_db
+from rfzones.arrays import Bools, Floats, Ints, from_db, to_db
 from rfzones.engine.links.budget import Links, Pair
 from rfzones.engine.maps.cells import Cells
 from rfzones.engine.paths.ends import NO_MODEL, Ends
@@ -26,7 +26,8 @@ MOST_DOUBT_DB = 40.0
 BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a small cell
 SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
-BLOCK_SPACINGS, MOST_BLOCKS = 3.0, 4
+BLOCK_M, MOST_BLOCKS = 300.0, 4
+SLIVER_DB = 0.25  # the most that is allowed for the ground between the last ray and a cell's edge
 CLOSER = 2.5  # times, in a closer look
 
 
@@ -100,9 +101,9 @@ class CellPaths:
         """With each centre on its own profile, and the ground round it screened more finely."""
         arrival = replace(_arrival(self._centres(chosen, shared=False)), around_w=first.around_w, weakest=first.weakest)
         if self.whole and len(may_rise := np.flatnonzero(first.up > 1)):
-            arrival.around_w[..., may_rise] = np.fmax(
-                first.around_w[..., may_rise], self._screened_w(chosen[may_rise], True)
-            )
+            step_db = to_db(first.up[may_rise]) - BETWEEN_CENTRES_DOUBT_DB
+            found_w = self._screened_w(chosen[may_rise], True) * from_db(np.clip(step_db / 4, 0, SLIVER_DB))
+            arrival.around_w[..., may_rise] = np.fmax(first.around_w[..., may_rise], found_w)
         return arrival
 
     def _centres(self, chosen: Ints, shared: bool) -> Links:
@@ -195,15 +196,12 @@ class CellPaths:
         """The greatest power of the places that the model names in each cell."""
         assert self._terrain_model is not None
         cells, pair = self.cells, self.pair
-        blocks = min(
-            max(round(cells.grid.resolution_m / (BLOCK_SPACINGS * cells.env.terrain.resolution_m)), 1), MOST_BLOCKS
-        )
         screening = Screening(
             cells.squares(pair.fixed.position, chosen),
             cells.mobile.height_m + (np.zeros(len(chosen)) if cells.raised_m is None else cells.raised_m[chosen]),
             cells.mobile.above_ground,
             cells.pitch_m / (CLOSER if closely and cells.is_coarse else 1),
-            blocks * (2 if closely and cells.is_coarse else 1),
+            self._blocks(closely),
             closely,
             _unaimed(pair.fixed.antenna),
             _unaimed(pair.moving.antenna),
@@ -216,6 +214,14 @@ class CellPaths:
             power_w = self._lenient.links(ends, cell_m=cells.grid.resolution_m, aligned=True).power_w
             np.fmax.at(most_w, places.square, np.moveaxis(power_w, -1, 0))
         return np.moveaxis(most_w, 0, -1)
+
+    def _blocks(self, closely: bool) -> int:
+        """Along a cell's side. Several places are computed in each, since the screening knows nothing of coasts."""
+        cells = self.cells
+        blocks = min(max(round(cells.grid.resolution_m / BLOCK_M), 1), MOST_BLOCKS if cells.raised_m is None else 2)
+        if not closely:
+            return blocks
+        return 2 * blocks if cells.is_coarse else 3 if cells.env.terrain.resolution_m > BLOCK_M else 1
 
     def _azimuth_gain_db(self, azimuth_deg: Floats) -> Floats:
         fixed, moving = self.pair.fixed.antenna, self.pair.moving.antenna
