@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from rfzones.engine.running.cache_files import is_cached
-from rfzones.geo.terrain.folders import files_of
 from rfzones.inputs.study.loading import Study
 
 
@@ -11,7 +10,7 @@ def dependencies_of(study: Study) -> list[Path]:
     """A folder of tiles stands for all that is in it, since a new tile counts too. Downloads are left out."""
     ground = _ground_as_named(study)
     covered = {each.resolve() for each in ground}
-    read = (each for file in study.env.terrain.files() for each in files_of(file))
+    read = study.env.terrain.files()
     drawn_on = [file for file in read if covered.isdisjoint((file.resolve(), *file.resolve().parents))]
     return list(dict.fromkeys(each for each in (*study.files, *ground, *drawn_on) if not is_cached(each)))
 
