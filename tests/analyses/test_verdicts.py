@@ -251,3 +251,69 @@ def test_a_high_precision_antenna_has_its_upper_gain_from_ten_degrees(case, type
     heights_m = [10 + 3000 * math.tan(math.radians(each)) for each in (9.9, 10.1)]
     emitters = [study["emitters"][0] | {"id": each, "height_agl_m": each} for each in heights_m]
     assert list(rfzones.run(study | {"emitters": emitters}).tables["links"].receiver_gain_dbi) == [lower_dbi, 3]
+
+
+def test_a_request_whose_every_carrier_is_fixed_is_refused_as_unclear(case):
+    signals = [{"frequency_mhz": 1575.42, "eirp_dbw": -20}, {"frequency_mhz": 1540}]
+    with pytest.raises(rfzones.InputError, match="offset_mhz"):
+        rfzones.run(changed(case("carrier-moved-by-assignment"), "requests", signals=signals))
+
+
+def test_a_dish_has_the_gain_of_the_channel_that_it_is_tried_on(case):
+    study = changed(
+        case("spurious-loss"),
+        "emitters",
+        eirp_dbw=None,
+        power_dbw=-66,
+        antenna="f699",
+        diameter_m=3,
+        frequency_mhz=1575.42,
+    )
+    queue = {"analysis": "assignment", "channels_mhz": [1200, 1575.42], "emitters": None}
+    queue |= changed({"requests": study["emitters"]}, "requests", frequency_mhz=None)
+    assert rfzones.run(study | queue).tables["channels"].margin_db[1] == pytest.approx(margin_db(study), abs=1e-3)
+
+
+def test_a_baseline_that_fades_hides_no_new_source(case):
+    pulses = {"lon": 0, "height_agl_m": 20, "frequency_mhz": 1246, "pulse_width_us": 50, "prf_hz": 750}
+    new, old = pulses | {"id": "N", "lat": 45.01, "eirp_dbw": -20}, pulses | {"id": "B", "lat": 46.2, "eirp_dbw": 55}
+    study = changed(
+        case("spurious-loss", propagation={"model": "p452"}), "receivers", type="m2030/l2-air-fdma", baseline="site"
+    )
+    assert (
+        margin_db(study | {"emitters": [new, old | {"baseline": True}]}) == margin_db(study | {"emitters": [new]}) < 0
+    )
+
+
+def as_impact(study, **grid):
+    emitter = study["candidate"] | {key: study["receivers"][0][key] for key in ("id", "lat", "lon", "height_agl_m")}
+    receiver = {"type": study["receivers"][0]["type"], "height_agl_m": study["candidate"]["height_agl_m"]}
+    kept = {key: study[key] for key in ("terrain", "propagation")}
+    return kept | {"analysis": "impact", "emitters": [emitter], "receiver": receiver, "grid": study["grid"] | grid}
+
+
+def test_the_part_of_an_area_that_the_radius_leaves_out_is_searched(case):
+    """The summit at 37.0971, −121.8506 exceeds."""
+    study = case("zone-beyond-grid", grid={"bounds": [-121.905, 37.08, -121.84, 37.1], "radius_km": 15})
+    assert [rfzones.run(each).summary["verdict"] for each in (study, as_impact(study))] == ["unknown"] * 2
+
+
+def test_an_emitter_that_is_followed_only_to_its_radius_gets_no_final_buffer(case):
+    assert rfzones.run(as_impact(case("zone-beyond-grid"), reach="radius", radius_km=12)).zones[0].truncated
+
+
+def test_the_strip_inside_the_bounds_is_judged(case):
+    study = changed(case("emitters-between-centres"), "emitters", lon=0.069)
+    grid = {"bounds": [-0.1, 44.9, 0.07, 45.1], "resolution_m": 2000}
+    assert rfzones.run(study | {"grid": grid}).summary["verdict"] == "exceeds"
+
+
+@pytest.mark.parametrize("resolution_m", [90, 1000])
+def test_a_valley_makes_an_antenna_at_a_fixed_altitude_airborne(case, resolution_m):
+    study = changed(case("impact-against-sites"), "emitters", lat=37.05, lon=-122.03, height_agl_m=3, eirp_dbw=-15)
+    aircraft, valley = {"type": "m1903/sbas-cat1-type1", "height_amsl_m": 1200}, {"lat": 37.167601, "lon": -121.799334}
+    grid = {"bounds": [-121.85, 37.13, -121.75, 37.2], "resolution_m": resolution_m}
+    result = rfzones.run(study | {"receiver": aircraft, "grid": grid})
+    assert margin_db(as_sites(study | {"receivers": [aircraft | valley | {"id": "R"}]}, study["emitters"])) < -13
+    assert result.zones[0].rasters["margin_db"][at(result.zones[0], **valley)] < -13
+    assert result.summary["audit"]["false_passes"] == 0

@@ -150,7 +150,7 @@ class Exclusion(MapAnalysis):
         """A study of an area asks about that area alone, so ground outside it leaves a pass standing."""
         if exceeds:
             return "exceeds"
-        return "unknown" if unknown or self.unassessed or (truncated and self.layout.area is None) else "pass"
+        return "unknown" if unknown or self.unassessed or (truncated and not self.layout.maps_whole_area) else "pass"
 
     def _buffer_link(self, scenario: ExclusionScenario, drawn: ZoneMap) -> LinkDetail:
         assert drawn.farthest is not None

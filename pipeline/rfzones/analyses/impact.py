@@ -86,9 +86,11 @@ class Impact(MapAnalysis):
         return self.scenario.within_reach(bounds_w, self._square_m)
 
     def _outside(self, extent: MapExtent) -> ImpactScenario | None:
-        """What is searched for beyond a map: its own emitters, unless the study is of an area or of their squares."""
-        if self.layout.area is not None or self.squared:
+        """What is searched for beyond a map: its own emitters, unless the study asks about an area alone."""
+        if self.layout.maps_whole_area:
             return None
+        if len(self.extents) == 1:
+            return self.scenario
         own = np.flatnonzero(
             shapely.intersects_xy(extent.shape, *extent.grid.project(self.emitter_set.lat, self.emitter_set.lon))
         )

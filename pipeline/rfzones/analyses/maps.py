@@ -99,7 +99,7 @@ class ZoneMap:
         details = {
             "unknown_km2": self.area_km2(CellState.UNKNOWN),
             "resolution_m": self.grid.resolution_m,
-            "searched_to_km": searched_to_m and math.floor(searched_to_m) / 1000,
+            "searched_to_km": None if searched_to_m is None else math.floor(searched_to_m) / 1000,
         }
         rasters, buffer_m = dict(sorted(self.rasters.items())), self.buffer_m
         figures = (self.area_km2(CellState.EXCEEDS), self.truncated, buffer_m and buffer_m / 1000)

@@ -77,7 +77,7 @@ class Separation(Analysis):
     def _row(self, offset_mhz: float, distance_m: Floats) -> dict[str, object]:
         """The farthest distance that fails, not the first that passes: the harm need not fall with distance."""
         frequency_mhz = self.receiver.protection.tuned_mhz + offset_mhz
-        candidate = replace(self.candidate, frequency_mhz=frequency_mhz)
+        candidate = self.candidate.tuned(frequency_mhz)
         pair = Pair(self.env, _facing(candidate), _facing(self.receiver), receiver_moves=False)
         self.warnings += pair.coupling.caveats
         judgement = self._judge(pair, distance_m)

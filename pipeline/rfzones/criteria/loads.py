@@ -28,6 +28,7 @@ Load = dict[Term, Floats]  # a term that is absent is zero
 
 BLANKING, NOISE = Term("blanking"), Term("noise")  # M.2030's −ln(1 − PDC) and R
 BASELINE_BLANKING, BASELINE_NOISE = Term("baseline blanking"), Term("baseline noise")
+LASTING_BLANKING, LASTING_NOISE = Term("lasting blanking"), Term("lasting noise")  # the least that those fall to
 
 
 def combine(first: Load, second: Load, same_system: bool = False) -> Load:
@@ -111,7 +112,7 @@ class Coupling:
     @property
     def falls_back(self) -> bool:
         """Whether a stronger signal can do less harm."""
-        return self.pulses is not None and self.pulses.falls_back
+        return self.pulses is not None and (self.pulses.falls_back or bool(self.baseline.any()))
 
     def in_band_w(self, power_w: Floats) -> Floats:
         """The peak that enters the receiver, at the first time percentage."""
@@ -120,7 +121,7 @@ class Coupling:
     def load(self, power_w: Floats, weakest: Floats | float = 0.0) -> Load:
         """The terms at the most harmful level, from `weakest` times the power up to the power itself.
 
-        A source in the baseline keeps its full power, since more baseline only hides the new sources.
+        A baseline hides new sources, so there the least level is the most harmful.
         """
         load = {term: weighted(gains, power_w[: len(gains), term.time_index]) for term, gains in self.per_watt.items()}
         load |= {term: _strongest(gains, power_w) for term, gains in self.per_peak_watt.items()}
@@ -129,7 +130,10 @@ class Coupling:
             blanking, noise = self.pulses.terms(power_w[:, 0], np.maximum(weakest, self.baseline))
             if not self.baseline.any():
                 return load | {BLANKING: blanking, NOISE: noise}
-            load |= {BASELINE_BLANKING: blanking * self.baseline, BASELINE_NOISE: noise * self.baseline}
+            least_blanking, least_noise = self.pulses.terms(power_w[:, 0] * weakest, 1.0)
+            baseline = (blanking, noise, least_blanking, np.minimum(noise, least_noise))
+            terms = (BASELINE_BLANKING, BASELINE_NOISE, LASTING_BLANKING, LASTING_NOISE)
+            load |= {term: value * self.baseline for term, value in zip(terms, baseline, strict=True)}
             load |= {BLANKING: blanking * (1 - self.baseline), NOISE: noise * (1 - self.baseline)}
         return load
 

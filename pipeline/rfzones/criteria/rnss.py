@@ -12,6 +12,8 @@ from rfzones.criteria.loads import (
     BASELINE_BLANKING,
     BASELINE_NOISE,
     BLANKING,
+    LASTING_BLANKING,
+    LASTING_NOISE,
     NOISE,
     Coupling,
     Load,
@@ -127,7 +129,8 @@ class RnssProtection(Protection):
             pdc = new_pdc = m2030.duty_cycle(load[BLANKING])
             if BASELINE_BLANKING in load:
                 pdc = m2030.duty_cycle(load[BLANKING] + load[BASELINE_BLANKING])
-            degradation_db = to_db(m2030.degradation_ratio(new_pdc, load[NOISE], self._baseline(load), self.n_lim))
+            baseline = self._baseline(load, LASTING_BLANKING, LASTING_NOISE)
+            degradation_db = to_db(m2030.degradation_ratio(new_pdc, load[NOISE], baseline, self.n_lim))
             if self.allowed_degradation_db is None:
                 uncovered = uncovered + degradation_db / NEGLIGIBLE_DB
             else:
@@ -136,11 +139,11 @@ class RnssProtection(Protection):
         margins_db |= {term.name: -to_db(load[term]) for term in levels if term in load}
         return Judgement(margins_db, ~(uncovered <= 1), degradation_db, pdc)
 
-    def _baseline(self, load: Load) -> m2030.Baseline:
+    def _baseline(self, load: Load, blanking: Term = BASELINE_BLANKING, noise: Term = BASELINE_NOISE) -> m2030.Baseline:
         if self.baseline_from != "site":
             return self.baseline
-        pdc = m2030.duty_cycle(load.get(BASELINE_BLANKING, 0.0))  # Table 2, note 2
-        return replace(self.baseline, pdc=pdc, r=load.get(BASELINE_NOISE, 0.0))
+        pdc = m2030.duty_cycle(load.get(blanking, 0.0))  # Table 2, note 2
+        return replace(self.baseline, pdc=pdc, r=load.get(noise, 0.0))
 
     def allowed_continuous_ratio(self, load: Load) -> float | None:
         """The I0/N0 that the receiver could take in all, beside these pulses (M.2030-0, Annex 1, §2.2).

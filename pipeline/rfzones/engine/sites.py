@@ -1,7 +1,7 @@
 """Emitters and receivers, as the engine sees them."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -66,6 +66,11 @@ class Emitter:
     system: str | None = None
     rotation_rpm: float | None = None
     channels_mhz: tuple[float, ...] = ()  # those a request may have, best first
+    on_frequency: Callable[[float], tuple[Antenna, float]] | None = None  # a dish's antenna and EIRP depend on it
+
+    def tuned(self, frequency_mhz: float) -> "Emitter":
+        antenna, eirp_dbw = self.on_frequency(frequency_mhz) if self.on_frequency else (self.antenna, self.eirp_dbw)
+        return replace(self, frequency_mhz=frequency_mhz, antenna=antenna, eirp_dbw=eirp_dbw)
 
 
 @dataclass(frozen=True, slots=True)

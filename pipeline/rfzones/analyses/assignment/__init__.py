@@ -1,6 +1,5 @@
 """`assignment`: which channel and power may each request have?"""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,7 +59,7 @@ class Assignment(Analysis):
 
         ledger, plan = self._plan(budgets)
         granted = [
-            replace(request, frequency_mhz=float(self.channels_mhz[channel]))
+            request.tuned(float(self.channels_mhz[channel]))
             for request, channel in zip(self.requests, ledger.channel, strict=True)
             if channel >= 0
         ]
@@ -124,11 +123,14 @@ class Assignment(Analysis):
             "id": self.requests[request].id,
             "frequency_mhz": float(self.channels_mhz[channel]) if channel >= 0 else None,
             "verdict": "pass" if channel >= 0 else "unknown" if unknown else "exceeds",
-            "eirp_dbw": number(self.requests[request].eirp_dbw),
+            "eirp_dbw": number(self._asked_dbw(request, best)),
             "margin_alone_db": number(trials.margin_db[request, best]),
             "max_eirp_alone_dbw": _floored(trials.max_eirp_dbw[request, best]),
             "reason": None if channel >= 0 else self._reason(ledger, request, int(best)),
         }
+
+    def _asked_dbw(self, request: int, channel: int) -> float:
+        return self.requests[request].tuned(float(self.channels_mhz[channel])).eirp_dbw
 
     def _reason(self, ledger: Ledger, request: int, best: int) -> str:
         trials, channels, receivers = self.trials, self.preferences[request], self.study.receivers
@@ -139,7 +141,7 @@ class Assignment(Analysis):
                 return say.not_covered(self.channels_mhz[best], at)
             most = channels[np.argmax(trials.max_eirp_dbw[request, channels])]
             eirp_dbw = _floored(trials.max_eirp_dbw[request, most])
-            asked_dbw, criterion = self.requests[request].eirp_dbw, trials.criterion[request, best]
+            asked_dbw, criterion = self._asked_dbw(request, most), trials.criterion[request, best]
             return say.exceeds_alone(criterion, at, asked_dbw, eirp_dbw, self.channels_mhz[most])
         if not len(free := ledger.unused_nearby(request, passing[~self.taken[request, passing]])):
             return say.in_use(self.settings.reuse_distance_km)

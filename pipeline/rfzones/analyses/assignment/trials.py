@@ -8,7 +8,7 @@ from rfzones.analyses.assignment.ledger import Budgets
 from rfzones.analyses.base import Analysis
 from rfzones.arrays import Floats
 from rfzones.criteria.rnss import UNCOVERED
-from rfzones.engine.links.channels import Outcome, Trial, channel_coupling, request_kinds, try_channels
+from rfzones.engine.links.channels import Outcome, Trial, channel_coupling, on_each_channel, request_kinds, try_channels
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet
 
@@ -54,7 +54,7 @@ class Trials:
             ]
             scheduler.each(
                 "Channels",
-                partial(try_channels, analysis.env, emitter_set, channels_mhz),
+                partial(try_channels, analysis.env, on_each_channel(emitter_set, channels_mhz)),
                 tasks,
                 partial(self._take, rows),
             )

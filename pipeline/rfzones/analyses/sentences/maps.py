@@ -62,9 +62,9 @@ def truncation_warnings(truncated: Sequence[tuple[str, Grid, bool, Beyond | None
     """Each zone is given as its id, its grid, whether it touches the edge, and what was found beyond."""
     remedy = "Widen the grid, or set radius_km: auto."
     if layout.area is not None:
-        remedy = "Map without the area to see it all."
+        remedy = "Map without the area to see it all." if layout.maps_whole_area else "Raise or remove radius_km."
     elif layout.fits_zone:
-        remedy = "Add terrain there, or name a second source under terrain.fill."
+        remedy = "It goes on past the terrain, or has no end. Add terrain or terrain.fill, or give a radius_km."
     found: list[str] = []
     at_edge = []
     for zone_id, grid, touches_edge, beyond in truncated:

@@ -63,6 +63,12 @@ class Links:
         weakest = 1.0 * (steady & sending.is_steady)
         return cls(distance_m, *emitter_looks, *receiver_looks, *gains, paths, loss_db, power_dbw, steady, weakest)
 
+    def from_others(self, emitter_set: EmitterSet, receiver: Receiver) -> Self:
+        """The same paths, from other emitters in the same places."""
+        emitter_looks = self.emitter_azimuth_deg, self.emitter_elevation_deg
+        receiver_looks = self.receiver_azimuth_deg, self.receiver_elevation_deg
+        return self.of(emitter_set, receiver, self.distance_m, self.paths, emitter_looks, receiver_looks)
+
     @cached_property
     def power_w(self) -> Floats:
         return from_db(self.power_dbw)

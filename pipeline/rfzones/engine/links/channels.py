@@ -50,14 +50,21 @@ class Outcome:
     models: Ints
 
 
-def try_channels(env: Environment, requests: EmitterSet, channels_mhz: Floats, trial: Trial) -> Outcome:
-    protection = trial.receiver.protection
+def on_each_channel(requests: EmitterSet, channels_mhz: Floats) -> list[EmitterSet]:
+    """The same set for every channel, unless an antenna changes with the frequency."""
+    if not any(each.on_frequency for each in requests.emitters):
+        return [requests] * len(channels_mhz)
+    return [EmitterSet([each.tuned(mhz) for each in requests.emitters]) for mhz in channels_mhz.tolist()]
+
+
+def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -> Outcome:
+    protection, requests = trial.receiver.protection, by_channel[0]
     kinds, kind = request_kinds(requests)
-    entry = np.arange(len(channels_mhz))[:, None] * len(kinds) + kind  # in the stacked coupling
+    entry = np.arange(len(by_channel))[:, None] * len(kinds) + kind  # in the stacked coupling
     own_system: Load = {
         term: np.tile(
             [trial.system_loads.get(system or "", {}).get(term, 0.0) for _, system in kinds],
-            len(channels_mhz),
+            len(by_channel),
         )
         for term in trial.load
         if term.fold == "system"
@@ -67,16 +74,20 @@ def try_channels(env: Environment, requests: EmitterSet, channels_mhz: Floats, t
     links = fixed_links(env, trial.receiver, requests, frequencies_mhz[:, kind] if len(kinds) > 1 else frequencies_mhz)
     limits_w = entrant.limits_w(links.power_dbw.shape[1])[..., entry.ravel()]
     # From here on there is one link for each channel and request.
-    power_w = np.moveaxis(links.power_w[row[:, entry], :, np.arange(len(kind))], -1, 1).reshape(limits_w.shape)
+    tuned = (links if each is requests else links.from_others(each, trial.receiver) for each in by_channel)
+    power_w = np.hstack(
+        [each.power_w[row[:, own], :, np.arange(len(kind))] for each, own in zip(tuned, entry, strict=True)]
+    )
+    power_w = np.moveaxis(power_w, -1, 1)
     entrant = entrant.take(entry.ravel())
-    usage = entrant.coupling.load(power_w, np.tile(links.weakest, len(channels_mhz)))
+    usage = entrant.coupling.load(power_w, np.tile(links.weakest, len(by_channel)))
     judgement = entrant.judge(usage)
     shares = [np.broadcast_to(usage.get(term, 0.0), entry.size) * ROUND_UP for term in trial.terms]
     return Outcome(
         judgement.margin_db.reshape(entry.shape),
         np.broadcast_to(judgement.governing, entry.size).reshape(entry.shape),
         list(judgement.margins_db),
-        requests.eirp_dbw + entrant.headroom_db(power_w, limits_w).reshape(entry.shape),
+        np.array([each.eirp_dbw for each in by_channel]) + entrant.headroom_db(power_w, limits_w).reshape(entry.shape),
         np.minimum(shares, 1e30).astype(np.float32).reshape(-1, *entry.shape),
         links.paths.model,
     )

@@ -12,7 +12,7 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, from_db, to_db
 from rfzones.engine.links.budget import Links, Pair
-from rfzones.engine.maps.cells import Cells
+from rfzones.engine.maps.cells import HALFWAY, Cells
 from rfzones.engine.paths.ends import NO_MODEL, Ends
 from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.paths.models import having
@@ -28,6 +28,7 @@ SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wid
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
 BLOCK_M, MOST_BLOCKS = 300.0, 4
 SLIVER_DB = 0.25  # the most that is allowed for the ground between the last ray and a cell's edge
+NARROW_BEAM_DBI = 12.0
 CLOSER = 2.5  # times, in a closer look
 
 
@@ -40,6 +41,7 @@ class Arrival:
     weakest: Floats  # the least level in the cell, as a share of the greatest
     up: Floats  # the factors by which the greatest may be too low, and the centre's too high
     down: Floats
+    likely: Floats  # the factor by which a small cell's worst place is likely to top its centre
     loss_db: Floats  # at the centre, for the first frequency and time percentage
     model: Ints
 
@@ -53,7 +55,7 @@ class Arrival:
     @property
     def power_w(self) -> Floats:
         """NaN where no place in the cell is known."""
-        return np.fmax(self.centre_w, np.where(self.around_w > 0, self.around_w, np.nan))
+        return np.fmax(self.centre_w * self.likely, np.where(self.around_w > 0, self.around_w, np.nan))
 
     @property
     def lacks_centre(self) -> Bools:
@@ -62,7 +64,9 @@ class Arrival:
 
     def bounds_w(self) -> tuple[Floats, Floats]:
         """The least and the most that a closer look could make of `power_w`."""
-        return np.maximum(self.centre_w / self.down, np.nan_to_num(self.around_w)), self.power_w * self.up
+        return np.maximum(self.centre_w / self.down, np.nan_to_num(self.around_w)), np.fmax(
+            self.centre_w, self.around_w
+        ) * self.up
 
 
 @dataclass(frozen=True)
@@ -78,21 +82,37 @@ class CellPaths:
     def _terrain_model(self) -> PropagationModel | None:
         return next((each for each in self.pair.models if each.needs_terrain), None)
 
+    @property
+    def _is_screened(self) -> bool:
+        """Whether every cell is. Among hills, a narrow beam that moves is shielded differently at every step."""
+        antenna, hilly = self.pair.moving.antenna, self.cells.env.terrain.resolution_m < BLOCK_M
+        return self.cells.is_coarse or (
+            hilly and antenna.peak_gain_dbi > NARROW_BEAM_DBI and antenna.pointing != "tracking"
+        )
+
+    def _may_stand(self, chosen: Ints) -> Bools:
+        """Whether a path to some place in each cell follows the terrain."""
+        if self._terrain_model is None or self.cells.mobile.above_ground:
+            return np.full(len(chosen), self._terrain_model is not None)
+        return np.broadcast_to(self.cells.mobile.is_grounded(self.cells.relief_m[1][chosen]), len(chosen))
+
     def first_look(self, chosen: Ints) -> Arrival:
         links = self._centres(chosen, shared=True)
         arrival = _arrival(links)
         over_terrain = having(lambda model: model.needs_terrain, links.paths.model)
         borrowed = over_terrain & (not self.pair.env.exact)
-        screened = self.whole and self.cells.is_coarse
-        if over_terrain.any() and screened:
+        if self.whole and self._is_screened:
             arrival.up[over_terrain] = arrival.down[borrowed] = from_db(SCREENED_DOUBT_DB)
-        elif (open_above := over_terrain if self.whole else borrowed).any():
-            up_db, down_db = self.cells.steps_db(chosen, links.power_dbw[0, -1])
+        elif (open_above := self._may_stand(chosen) if self.whole else borrowed).any():
+            up_db, down_db = self.cells.steps(chosen, links.power_dbw[0, -1])
             if not self.whole:  # a ray may err either way by as much as the ground differs
                 up_db = down_db = np.maximum(up_db, down_db)
             least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
             arrival.up[open_above] = from_db(np.minimum(up_db[open_above] + least_db, MOST_DOUBT_DB))
             arrival.down[borrowed] = from_db(np.minimum(down_db[borrowed] + LEAST_DOUBT_DB, MOST_DOUBT_DB))
+            arrival.likely[over_terrain] = from_db(
+                np.minimum(up_db[over_terrain], MOST_DOUBT_DB) * HALFWAY * self.whole
+            )
         if self.whole:
             self._look_around(chosen, links, over_terrain, arrival)
         return arrival
@@ -134,31 +154,25 @@ class CellPaths:
         cells, pair = self.cells, self.pair
         near = centres.distance_m < NEAR_CELLS * cells.grid.resolution_m
         aimed = pair.emitter.antenna.uses_azimuth or pair.receiver.antenna.uses_azimuth
-        if len(some := np.flatnonzero(over_terrain & (near | (aimed and not cells.is_coarse)))):
+        if len(some := np.flatnonzero(over_terrain & (near | (aimed and not self._is_screened)))):
             squares = cells.squares(pair.fixed.position, chosen[some])
             arrival.around_w[..., some] = self._bound_w(squares, self._ends_at(chosen[some], *squares.nearest()))
         smooth = ~over_terrain & (centres.paths.model != NO_MODEL)
-        if len(pair.models) > 1 and cells.mobile.above_ground:  # every path takes the lesser loss of two models
-            smooth = np.ones_like(smooth)
+        if len(pair.models) > 1:  # wherever the antenna is high enough above the ground, the other model counts too
+            smooth |= pair.fixed.position.is_airborne() | cells.mobile.is_airborne(cells.relief_m[0][chosen])
         if len(some := np.flatnonzero(smooth)):
             self._look_over_smooth_earth(chosen[some], some, arrival)
-        if self._terrain_model is not None and cells.is_coarse:
-            stands = (
-                np.ones(len(chosen), bool)
-                if self._is_in_profile
-                else cells.mobile.is_grounded(cells.relief_m[1][chosen])
-            )
-            if len(some := np.flatnonzero(np.broadcast_to(stands, len(chosen)))):
-                arrival.around_w[..., some] = np.fmax(
-                    arrival.around_w[..., some], self._screened_w(chosen[some], False)
-                )
+        if self._is_screened and len(some := np.flatnonzero(self._may_stand(chosen))):
+            arrival.around_w[..., some] = np.fmax(arrival.around_w[..., some], self._screened_w(chosen[some], False))
 
     def _look_over_smooth_earth(self, chosen: Ints, places: Ints, arrival: Arrival) -> None:
         """The loss is least at the nearest place, on either the lowest or the highest ground."""
         cells = self.cells
         squares = cells.squares(self.pair.fixed.position, chosen)
-        follows_ground = cells.mobile.above_ground and cells.is_coarse and not cells.env.terrain.is_flat
-        grounds_m = [each[chosen] for each in (cells.relief_m if follows_ground else [cells.ground_m])]
+        if cells.mobile.above_ground and not cells.env.terrain.is_flat:
+            grounds_m = [each[chosen] for each in cells.relief_m]
+        else:  # the ground only chooses the model
+            grounds_m = [(cells.relief_m[0] if len(self.pair.models) > 1 else cells.ground_m)[chosen]]
         nearest = squares.nearest()
         for ground_m in grounds_m:
             found_w = self._bound_w(squares, cells.ends(chosen, *nearest, ground_m), grounds_m)
@@ -200,7 +214,7 @@ class CellPaths:
             cells.squares(pair.fixed.position, chosen),
             cells.mobile.height_m + (np.zeros(len(chosen)) if cells.raised_m is None else cells.raised_m[chosen]),
             cells.mobile.above_ground,
-            cells.pitch_m / (CLOSER if closely and cells.is_coarse else 1),
+            cells.pitch_m / (CLOSER if closely and self._is_screened else 1),
             self._blocks(closely),
             closely,
             _unaimed(pair.fixed.antenna),
@@ -221,7 +235,7 @@ class CellPaths:
         blocks = min(max(round(cells.grid.resolution_m / BLOCK_M), 1), MOST_BLOCKS if cells.raised_m is None else 2)
         if not closely:
             return blocks
-        return 2 * blocks if cells.is_coarse else 3 if cells.env.terrain.resolution_m > BLOCK_M else 1
+        return 2 * blocks if self._is_screened else 3 if cells.env.terrain.resolution_m > BLOCK_M else 1
 
     def _azimuth_gain_db(self, azimuth_deg: Floats) -> Floats:
         fixed, moving = self.pair.fixed.antenna, self.pair.moving.antenna
@@ -235,6 +249,8 @@ def _unaimed(antenna: Antenna) -> Callable[[Floats], Floats]:
 
 
 def _arrival(centres: Links) -> Arrival:
-    power_w, (up, down) = centres.power_w.copy(), np.ones((2, len(centres.distance_m)))
-    loss_db = centres.loss_db[0, 0].copy()
-    return Arrival(power_w, np.zeros_like(power_w), centres.weakest.copy(), up, down, loss_db, centres.paths.model)
+    power_w, factors = centres.power_w.copy(), np.ones((3, len(centres.distance_m)))
+    (up, down, likely), loss_db = factors, centres.loss_db[0, 0].copy()
+    return Arrival(
+        power_w, np.zeros_like(power_w), centres.weakest.copy(), up, down, likely, loss_db, centres.paths.model
+    )

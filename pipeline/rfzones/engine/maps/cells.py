@@ -17,8 +17,8 @@ from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import earth_centred_m, inverse_by_chord
 from rfzones.geo.grid import Grid
 
-COARSE_SPACINGS = 1.25
-COARSEST_SPACING_M = 500.0  # smooth terrain still has coasts, and a loss that falls with distance
+COARSEST_SPACING_M = 600.0  # smooth terrain still has coasts, and a loss that falls with distance
+HALFWAY = 0.6  # of the step to a neighbouring centre: what is taken to lie within a cell
 WIDEST_PITCH_M = 3000.0
 
 
@@ -64,7 +64,7 @@ class Cells:
     @property
     def is_coarse(self) -> bool:
         """Whether a cell is wide enough to hide ground that its centre and its neighbours' say nothing of."""
-        return self.grid.resolution_m > COARSE_SPACINGS * min(self.env.terrain.resolution_m, COARSEST_SPACING_M)
+        return self.grid.resolution_m > min(self.env.terrain.resolution_m, COARSEST_SPACING_M)
 
     @property
     def pitch_m(self) -> float:
@@ -76,7 +76,10 @@ class Cells:
     def relief_m(self) -> tuple[Floats, Floats]:
         """The lowest and the highest ground in each cell."""
         lowest_m = highest_m = self.ground_m
-        if self.is_coarse and not self.env.terrain.is_flat:
+        if not self.is_coarse:  # the ground runs evenly to the neighbours' centres
+            up_m, down_m = self.steps(np.arange(len(self)), self.ground_m)
+            return lowest_m - HALFWAY * down_m, highest_m + HALFWAY * up_m
+        if not self.env.terrain.is_flat:
             steps_m = (
                 np.linspace(-0.5, 0.5, math.ceil(self.grid.resolution_m / self.pitch_m) + 1) * self.grid.resolution_m
             )
@@ -116,28 +119,28 @@ class Cells:
         ends = Ends.of(self.mobile, distance_m, azimuth_deg, ground_m)
         return ends if self.raised_m is None else replace(ends, agl_m=ends.agl_m + self.raised_m[chosen])
 
-    def steps_db(self, chosen: Ints, level_db: Floats) -> tuple[Floats, Floats]:
+    def steps(self, chosen: Ints, level: Floats) -> tuple[Floats, Floats]:
         """How far the level at each chosen cell lies below its highest neighbour's, and above its lowest's.
 
         Where neighbours are missing, the level is taken to go on as it does on the other side.
         """
         row, column = (part - part.min() + 1 for part in np.divmod(self.index[chosen], self.grid.width))
         width = int(column.max()) + 2
-        dense_db, place = np.full((int(row.max()) + 2) * width, np.nan, np.float32), row * width + column
-        dense_db[place] = level_db
-        up_db, down_db = np.zeros((2, len(chosen)), np.float32)
+        dense, place = np.full((int(row.max()) + 2) * width, np.nan, np.float32), row * width + column
+        dense[place] = level
+        up, down = np.zeros((2, len(chosen)), np.float32)
         with np.errstate(invalid="ignore"):
             for offset in (1, width - 1, width, width + 1):
-                one_db, other_db = (
-                    dense_db[place + offset] - dense_db[place],
-                    dense_db[place - offset] - dense_db[place],
+                one, other = (
+                    dense[place + offset] - dense[place],
+                    dense[place - offset] - dense[place],
                 )
-                for step_db in (
-                    np.where(np.isnan(one_db), -other_db, one_db),
-                    np.where(np.isnan(other_db), -one_db, other_db),
+                for step in (
+                    np.where(np.isnan(one), -other, one),
+                    np.where(np.isnan(other), -one, other),
                 ):
-                    up_db, down_db = np.fmax(up_db, step_db), np.fmax(down_db, -step_db)
-        return up_db, down_db
+                    up, down = np.fmax(up, step), np.fmax(down, -step)
+        return up, down
 
 
 @dataclass

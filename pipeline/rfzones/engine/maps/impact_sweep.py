@@ -190,7 +190,7 @@ class _Part:
     def settled(self, first_looks: Iterable[_Heard]) -> Iterator[_Heard]:
         """The same, but where a closer look could change a verdict, the emitters that matter to it get one."""
         powers = len(self.scenario.coupling.frequencies_mhz) * len(self.scenario.pairs[0].query.time_percents)
-        spool = Spool(len(self.near) * len(self.cells) * 8 * (2 * powers + 6), 8 * len(self.near))
+        spool = Spool(len(self.near) * len(self.cells) * 8 * (2 * powers + 7), 9 * len(self.near))
         least, most, held = self._new_sum(), self._new_sum(), []
         for number, chosen, arrival in first_looks:
             for total, power_w in zip((least, most), arrival.bounds_w(), strict=True):

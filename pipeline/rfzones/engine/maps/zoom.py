@@ -1,6 +1,7 @@
 """Single places found by cutting cells into thirds, again and again: the farthest that exceeds, and the worst."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,8 +47,9 @@ def farthest_place(scenario: Scenario, grid: Grid, exceeding: Ints) -> Spot:
         exceeding = outermost(grid, exceeding)
         finer, parts = grid.thirds(exceeding)
         exceeds = scenario.sweep_cells(finer, parts.ravel()).exceeds.reshape(parts.shape)
-        # Where the parts do not show what the whole did, its centre stands in.
-        spots += [_spot(grid, cell, np.hypot(*grid.centres_m(cell))) for cell in exceeding[~exceeds.any(axis=1)]]
+        # A cell may exceed by an allowance alone, which its parts do not need. It counts from its near side.
+        unconfirmed = exceeding[~exceeds.any(axis=1)]
+        spots += map(partial(_spot, grid), unconfirmed, grid.distances_m(unconfirmed)[0])
         if not len(exceeding := parts[exceeds]):
             break
         grid = finer

@@ -1,12 +1,16 @@
 """An emitter from its fields."""
 
+from functools import partial
+from pathlib import Path
+
 from rfzones import catalog
 from rfzones.engine.sites import Emitter
 from rfzones.errors import InputError
-from rfzones.inputs.fields import EmitterFields
+from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.families import FAMILIES
 from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, offset_table
 from rfzones.inputs.tables import SiteRow
+from rfzones.radio.antennas import Antenna
 from rfzones.radio.waveforms import DEFAULT_RISE_TIME_S, Signal, dme_reply_mhz
 
 _DISPLACES = {
@@ -37,12 +41,19 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
                 f"frequency_mhz is {values['frequency_mhz']:g}, but dme_channel {values['dme_channel']} replies "
                 f"on {reply_mhz:g} MHz. Give only one."
             )
-    one_moves = tuned_mhz is not None and any("frequency_mhz" not in each for each in signals)
-    own_mhz = values.get("frequency_mhz", None if one_moves else signals[0].get("frequency_mhz"))
-    frequency_mhz = values["frequency_mhz"] = float(own_mhz or tuned_mhz or needed(values, "frequency_mhz"))
+    one_moves = any("frequency_mhz" not in each for each in signals)
+    if isinstance(row.fields, RequestFields) and not one_moves and len({each["frequency_mhz"] for each in signals}) > 1:
+        raise InputError(
+            "every signal has a frequency_mhz, so none is known to move with the channel. Give offset_mhz from the "
+            "channel for those that do, and keep frequency_mhz for those that stay."
+        )
+    stand_in_mhz = tuned_mhz if one_moves and tuned_mhz else signals[0].get("frequency_mhz")
+    if stand_in_mhz:
+        values.setdefault("frequency_mhz", stand_in_mhz)
+    frequency_mhz = float(needed(values, "frequency_mhz"))
     antenna = builder.antenna(values, given, row.folder)
     eirp_dbw = _eirp_dbw(values, signals, antenna.peak_gain_dbi)
-    waveform = tuple(_signal(values | each, frequency_mhz, eirp_dbw, _fixed_mhz(each, own_mhz)) for each in signals)
+    waveform = tuple(_signal(values | each, frequency_mhz, eirp_dbw, _fixed_mhz(each, one_moves)) for each in signals)
     if tuned_mhz is not None and any(each.fixed_mhz for each in waveform):
         builder.assume(
             "A signal with a frequency_mhz of its own stays there, whichever channel its emitter is tried on. "
@@ -60,14 +71,20 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         values.get("system"),
         values.get("rotation_rpm"),
         tuple(values.get("channels_mhz", ())),
+        partial(_antenna_and_eirp, values, given, row.folder) if tuned_mhz and "diameter_m" in values else None,
     )
 
 
-def _fixed_mhz(signal: Values, own_mhz: float | None) -> float | None:
-    """A signal's own frequency, unless it is the emitter's, which is the one that a study may change."""
+def _fixed_mhz(signal: Values, another_moves: bool) -> float | None:
+    """A signal's own frequency. Where all have one, they move together."""
     if "frequency_mhz" in signal and "offset_mhz" in signal:
         raise InputError("a signal has both frequency_mhz and offset_mhz. Give only one.")
-    return None if signal.get("frequency_mhz") == own_mhz else signal.get("frequency_mhz")
+    return signal.get("frequency_mhz") if another_moves else None
+
+
+def _antenna_and_eirp(values: Values, given: Values, folder: Path, frequency_mhz: float) -> tuple[Antenna, float]:
+    antenna = Builder().antenna(values | {"frequency_mhz": frequency_mhz}, given, folder)
+    return antenna, _eirp_dbw(values, values.get("signals") or [{}], antenna.peak_gain_dbi)
 
 
 def _eirp_dbw(values: Values, signals: list[Values], peak_gain_dbi: float) -> float:

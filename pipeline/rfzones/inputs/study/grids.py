@@ -51,6 +51,7 @@ class Layout:
         self.radius_m = (
             None if self.settings.radius_km in (None, "auto") else 1000 * float(self.settings.radius_km or 0)
         )
+        self.narrowed = False  # `radius_km` leaves out part of the area
         self.area: BaseGeometry | None = None
         if self.settings.area is not None:
             self.area = shapely.union_all(
@@ -65,6 +66,11 @@ class Layout:
     def fits_zone(self) -> bool:
         """Whether maps are to be as large as their zones. An area is mapped whole."""
         return self.settings.radius_km == "auto" and self.area is None
+
+    @property
+    def maps_whole_area(self) -> bool:
+        """Whether the study asks about an area, and all of it that can exceed is mapped."""
+        return self.area is not None and not self.narrowed
 
     def frame_at(self, site: Position) -> Grid:
         """One cell, on a site."""
@@ -104,8 +110,9 @@ class Layout:
             return MapExtent(Grid.around(site.lat, site.lon, self.radius_m, resolution_m))
         frame = self.frame_at(site)
         outline = self._outline(frame)
-        for half_m in filter(None, (self.radius_m, reach_m)):
-            outline = outline & shapely.box(-half_m, -half_m, half_m, half_m)
+        if reach_m:
+            outline &= shapely.box(-reach_m, -reach_m, reach_m, reach_m)
+        outline = self._within_radius(outline, frame, np.array([site.lat]), np.array([site.lon]))
         extent = MapExtent.over(frame, outline) if outline.area > 0 else None
         return None if extent and _is_empty(extent) and not outline.equals(self._outline(frame)) else extent
 
@@ -114,9 +121,7 @@ class Layout:
         if self.area is not None:
             lon, lat = shapely.get_coordinates(shapely.segmentize(self.area, 1)).T
             frame = self.frame_for(lat, lon)
-            outline = self._outline(frame)
-            if self.radius_m:
-                outline &= self._squares(frame, emitter_set.lat, emitter_set.lon)
+            outline = self._within_radius(self._outline(frame), frame, emitter_set.lat, emitter_set.lon)
             if outline.area == 0:
                 raise InputError(f"{self._place}: no emitter is within radius_km of the area. Widen it, or remove it.")
             return [MapExtent.over(frame, outline)]
@@ -166,8 +171,28 @@ class Layout:
                 f"{self._place}: the area reaches round the Earth. Check its order: [west, south, east, north]."
             )
         outline = projected(self.area, frame)
-        # A cell that a boundary cuts belongs to the area; `bounds` stay as given, since terrain often ends there.
-        return outline.buffer(0.71 * frame.resolution_m, quad_segs=2) if self.settings.area else outline
+        grown = outline.buffer(
+            0.71 * frame.resolution_m, quad_segs=2
+        )  # a cell that a boundary cuts belongs to the area
+        if self.settings.area or (self.settings.judge == "worst" and self._has_terrain_round(grown, frame)):
+            return grown
+        return outline
+
+    def _has_terrain_round(self, outline: BaseGeometry, frame: Grid) -> bool:
+        """`bounds` often end where the terrain does, or where a further tile would have to be fetched."""
+        assert self.area is not None
+        rim_m = shapely.get_coordinates(shapely.segmentize(outline, outline.length / SIDE_SAMPLES))
+        lat, lon = frame.unproject(*rim_m.T)
+        if "copernicus" in (self._terrain.spec.source, self._terrain.spec.fill):
+            tiles = shapely.box(np.floor(lon), np.floor(lat), np.floor(lon) + 1, np.floor(lat) + 1)
+            return bool((shapely.area(shapely.intersection(tiles, self.area)) > 0).all())
+        return not np.isnan(self._terrain.ground_m(lat, lon)).any()
+
+    def _within_radius(self, outline: BaseGeometry, frame: Grid, lat: Floats, lon: Floats) -> BaseGeometry:
+        if not self.radius_m or (squares := self._squares(frame, lat, lon)).contains(outline):
+            return outline
+        self.narrowed = True
+        return outline & squares
 
     def _squares(self, frame: Grid, lat: Floats, lon: Floats) -> BaseGeometry:
         x_m, y_m = frame.project(lat, lon)
