@@ -42,7 +42,8 @@ def farthest_place(scenario: Scenario, grid: Grid, exceeding: Ints) -> Spot:
     if not scenario.whole:
         distance_m = np.hypot(*grid.centres_m(exceeding))
         return _spot(grid, exceeding[distance_m.argmax()], distance_m.max())
-    scenario, spots = _exactly(scenario), []
+    scenario = _exactly(scenario)
+    spots: list[Spot] = []
     for _ in range(CUTS):
         exceeding = outermost(grid, exceeding)
         finer, parts = grid.thirds(exceeding)

@@ -23,6 +23,7 @@ DIFFRACTION, SCATTER, DUCTING, CLEARANCE = MECHANISMS = labels(4)
 (FIRST_POINT,) = labels(1)
 TABLE_POINTS = 8001
 SLOPE_SCALE, EDGE_SCALE = 200.0, 2.0  # m/km, and ν × √λ: the values halfway to each end of a table
+LEVEL_STRIDE = 6  # on level ground, such as the sea, only one place in this many is tried
 POINTS_TRIED = 32  # of a clear path, for the tightest
 CLEARANCE_DB_PER_M = 0.1
 WORTH_DB = 0.05  # a place must promise this much more than its block's best to be scored in full
@@ -142,12 +143,15 @@ def _far_horizon(hull_km: Floats, hull_m: Floats, size: int, at_km: float, end_m
     vertex = size - 1
     while vertex >= 0 and hull_km[vertex] >= at_km:  # stretches may overlap by a rounding error
         vertex -= 1
-    while vertex > 0:
-        if (hull_m[vertex - 1] - end_m) * (at_km - hull_km[vertex]) <= (hull_m[vertex] - end_m) * (
-            at_km - hull_km[vertex - 1]
+    low, stride = 0, 1
+    while low < vertex:  # back in ever longer strides, and then by halves
+        tried = max(vertex - stride, (low + vertex) // 2)
+        if (hull_m[tried] - end_m) * (at_km - hull_km[tried + 1]) > (hull_m[tried + 1] - end_m) * (
+            at_km - hull_km[tried]
         ):
-            break
-        vertex -= 1
+            vertex, stride = tried, 2 * stride
+        else:
+            low = tried + 1
     return vertex
 
 
@@ -318,7 +322,7 @@ def screen(
         bulge = 500 / median_radius_km(window, east * reach_km / 2, north * reach_km / 2)
         site_ground_m = ray.height_m[GROUND, 0]
         site_m, point, size, v1, v2 = site_ground_m + scoring.site_agl_m, 1, 0, 0.0, 0.0
-        horizon_slope, horizon_km, horizon_m = -np.inf, 0.0, 0.0
+        horizon_slope, horizon_km, horizon_m, before_m = -np.inf, 0.0, 0.0, np.nan
         for stretch in stretches:
             square, from_km, to_km = crossings.square[stretch], crossings.from_km[stretch], crossings.to_km[stretch]
             first_try, last_try = math.ceil((from_km - shift_km) / pitch_km), int((to_km - shift_km) / pitch_km)
@@ -335,6 +339,9 @@ def screen(
                     point += 1
                 on_point = point <= last and ray.distance_km[point] == at_km
                 here_m = ray.height_m[GROUND, point] if on_point else ground_m(window, east, north, at_km)
+                level, before_m = here_m == before_m, here_m
+                if level and first_try < attempt < last_try and attempt % LEVEL_STRIDE:
+                    continue
                 amsl_m = crossings.height_m[square] + (here_m if scoring.above_ground else 0.0)
                 vertex = _far_horizon(hull_km, hull_m, size, at_km, amsl_m - bulge * at_km * at_km)
                 if not (amsl_m >= here_m and at_km > 0):
