@@ -124,3 +124,56 @@ def test_a_verdict_from_margins():
     np.testing.assert_array_equal(judgement.margin_db, [2, -1, np.nan, np.nan, -2, 100])
     assert np.flatnonzero(judgement.passes).tolist() == [0, 5] and np.flatnonzero(judgement.exceeds).tolist() == [1, 4]
     assert np.flatnonzero(judgement.lacks_limit).tolist() == [2] and judgement.governing[:3].tolist() == [1, 0, 0]
+
+
+@pytest.mark.parametrize(("offset_mhz", "density_db"), [(8, 0), (-8, 0), (14, -20), (-14, -20)])
+def test_a_wide_emission_is_held_to_the_wide_band_density_within_10_mhz_of_l1(offset_mhz, density_db):
+    """M.1903, Table 1, note 1. The mask is flat for ±2 MHz, and then falls 10 dB in each."""
+    protection = protection_of("m1903/high-precision")  # −147.4 dB(W/MHz)
+    wide = Signal(4, offset_mhz, mask=((2, 0), (12, 100)))
+    margin_db = protection.judge(load_of(protection, [-150], wide)).margin_db.item()
+    by_density_db = -147.4 + 150 + 10 * math.log10(4) - density_db
+    in_range = 4 - max(abs(offset_mhz) + 2 - 15.345, 0)
+    by_power_db = -147.4 + 150 + 13 * math.log10(in_range) / math.log10(20)
+    assert margin_db == pytest.approx(min(by_density_db, by_power_db), abs=0.4 if density_db else 0.01)
+
+
+def test_an_emission_wider_than_the_signal_is_held_to_the_density():
+    protection = protection_of("m1903/high-precision")
+    assert protection.judge(load_of(protection, [-150], Signal(100))).margin_db == pytest.approx(2.6 + 20)
+
+
+@pytest.mark.parametrize(
+    ("skirts", "offset_mhz", "level_dbw", "saturating_mhz"),
+    [(True, 10, -118, 12), (True, 10, -108, 14), (True, -10, -20, 20), (False, 10, -20, 12), (False, 14, -20, 20)],
+)
+def test_a_chirp_saturates_while_the_filter_lets_enough_through(skirts, offset_mhz, level_dbw, saturating_mhz):
+    """The passband ends 12 MHz out, and then falls 5.5 dB/MHz. Saturation is at −120 dBW."""
+    protection = replace(protection_of("m2030/l2-semi-codeless"), chirp_skirts=skirts)
+    load = load_of(protection, [level_dbw], Signal(20, offset_mhz, 0, 40e-6, 1000, chirp_mhz=20))
+    assert 1 - np.exp(-load[BLANKING]) == pytest.approx((40e-6 * saturating_mhz / 20 + 1e-6) * 1000)
+
+
+@pytest.mark.parametrize(
+    ("width_s", "prf_hz", "words"),
+    [(0.09e-6, 10, "0.1 to 1000"), (0.1e-6, 10, ""), (1e-3, 99, ""), (1.1e-3, 10, "0.1 to 1000"), (1e-4, 1100, "10 %")],
+)
+def test_pulses_outside_the_methods_range_are_flagged(width_s, prf_hz, words):
+    caveats = protection_of("m2030/l2-air-fdma").couple((Signal(1, 0, 0, width_s, prf_hz),), 1246).caveats
+    assert [words in each for each in caveats] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(("rise_db", "passes"), [(0.009, True), (0.011, False)])
+def test_a_source_with_no_limit_passes_outside_the_band_while_it_costs_under_a_hundredth_of_a_decibel(rise_db, passes):
+    """All that arrives is the floor, 60 dB down in each MHz, through a filter with two skirts of 5.5 dB/MHz."""
+    noise_w, skirts_mhz = (10 ** (rise_db / 10) - 1) * BOLTZMANN * 513 * 20.46e6, 2 * 10 / math.log(10) / 5.5
+    for type_id, signal, duty in (
+        ("m2030/l2-semi-codeless", Signal(1, 300), 1),
+        ("m1903/high-precision", Signal(1, 300, 0, 50e-6, 1000), 0.05),
+    ):
+        protection = protection_of(type_id)
+        passband_mhz = 20.46 if signal.prf_hz else protection.signal_bandwidth_mhz
+        level_dbw = 10 * math.log10(noise_w / duty / (1e-6 * (passband_mhz + skirts_mhz) + 1e-7))
+        judgement = protection.judge(load_of(protection, [level_dbw], signal))
+        assert (judgement.passes, judgement.lacks_limit) == (passes, not passes)
+        assert protection.judge(load_of(protection, [-250], replace(signal, offset_mhz=0))).lacks_limit

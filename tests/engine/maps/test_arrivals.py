@@ -94,7 +94,7 @@ def test_a_shared_ray_is_within_its_doubt_of_the_centres_own_profile(pair_of, hi
 
 def test_the_power_of_a_cell_is_the_most_that_is_known():
     centre_w, around_w = np.array([[[[8.0, 8, 8, np.nan, np.nan]]], [[[0, 6, 9, 5, 0]]]])
-    arrival = Arrival(centre_w, around_w, np.ones(5), np.full(5, 3.0), np.full(5, 2.0), np.zeros(5), np.zeros(5))
-    np.testing.assert_array_equal(arrival.power_w[0, 0], [8, 8, 9, 5, np.nan])
+    arrival = Arrival(centre_w, around_w, *np.outer([1, 3, 2, 1.1, 0, 0], np.ones(5)))
+    np.testing.assert_array_equal(arrival.power_w[0, 0], [8.8, 8.8, 9, 5, np.nan])
     np.testing.assert_array_equal(np.array(arrival.bounds_w())[:, 0, 0, :3], [[4, 6, 9], [24, 24, 27]])
     assert arrival.lacks_centre.tolist() == [False, False, False, True, True]

@@ -20,14 +20,15 @@ def test_centres_and_corners_lie_where_the_geodesics_say(exclusion, open_space, 
     assert np.allclose(cells.squares(site, chosen).at(0.5, -0.5), corners, rtol=0, atol=0.05)
 
 
-@pytest.mark.parametrize(("cell_m", "spread_m"), [(100, 0), (1000, 15)])
-def test_a_wide_cell_knows_its_lowest_and_highest_ground(
+@pytest.mark.parametrize(("cell_m", "spread_m"), [(100, 1.8), (1000, 15)])
+def test_a_cell_knows_its_lowest_and_highest_ground(
     exclusion, hills, station, radar, made_up_terrain, cell_m, spread_m
 ):
+    """A small one takes 0.6 of the step to its neighbours."""
     terrain = made_up_terrain(station, 4, lambda east_km, north_km: 500 + 20 * east_km - 10 * north_km)
     scenario, grid = exclusion(hills, station, radar, terrain=terrain), Grid.around(36.59, -84.25, cell_m, cell_m)
-    x_m, y_m = grid.centres_m(np.arange(9))
-    lowest_m, highest_m = Cells(scenario.env, grid, np.arange(9), scenario.mobile).relief_m
+    x_m, y_m = grid.centres_m(np.array([0, 4, 8]))
+    lowest_m, highest_m = np.array(Cells(scenario.env, grid, np.arange(9), scenario.mobile).relief_m)[:, [0, 4, 8]]
     assert lowest_m == pytest.approx(500 + x_m / 50 - y_m / 100 - spread_m, abs=0.1)
     assert highest_m == pytest.approx(500 + x_m / 50 - y_m / 100 + spread_m, abs=0.1)
 
@@ -37,10 +38,10 @@ def test_steps_to_the_eight_neighbours():
     cells = Cells(None, Grid(0, 0, "aeqd", 100, 0, 0, 9, 8), np.arange(72), None)
     chosen = np.arange(72).reshape(8, 9)[2:, 3:].ravel()
     level_db = np.random.default_rng(0).normal(0, 5, (6, 6))
-    up_db, down_db = np.reshape(cells.steps_db(chosen, level_db.ravel()), (2, 6, 6))[:, 1:-1, 1:-1]
+    up_db, down_db = np.reshape(cells.steps(chosen, level_db.ravel()), (2, 6, 6))[:, 1:-1, 1:-1]
     blocks = np.lib.stride_tricks.sliding_window_view(level_db, (3, 3)) - level_db[1:-1, 1:-1, None, None]
     assert np.allclose([up_db, down_db], [blocks.max(axis=(2, 3)), -blocks.min(axis=(2, 3))], atol=1e-5)
-    assert np.allclose(cells.steps_db(chosen, 2.0 * (chosen % 9)), 2)
+    assert np.allclose(cells.steps(chosen, 2.0 * (chosen % 9)), 2)
 
 
 def test_rasters_hold_no_infinity():

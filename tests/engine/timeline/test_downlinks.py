@@ -1,12 +1,17 @@
 """Satellites that send alike in every direction, against Friis's formula and plane triangles."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from rfzones.engine.sites import Position
 from rfzones.engine.timeline.downlinks import SatelliteSystem, lowest_elevation_deg, received_shares, sightings
+from rfzones.engine.timeline.metaid_downlinks import ExposedStation, tally_station
+from rfzones.engine.timeline.steps import Timeline
 from rfzones.engine.timeline.worst_geometry import most_harm
 from rfzones.geo.orbits import Geostationary, Walker
+from rfzones.inputs.study.loading import load_study
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.patterns import Isotropic, named_pattern
 from rfzones.radio.spectra import Emission, Filter
@@ -64,3 +69,25 @@ def test_what_a_distant_carrier_radiates_in_the_band_has_the_bands_loss():
     expected = [floor * (800 / 1215.6) ** 2 + 1e-7, 1, floor * (1700 / 1239.6) ** 2 + 1e-7]
     found = received_shares(Emission.typical(1), np.array([800, 1230, 1700.0]), Filter.rnss(1227.6, 24))
     assert found == pytest.approx(expected, rel=5e-4)
+
+
+def test_an_untuned_station_listens_where_it_hears_most(open_space, receiver):
+    """150 kHz holds two carriers of 10 kHz that are 130 kHz apart only if it lies between them."""
+    sonde = receiver | {"type": "rs1884/gps-radiosonde", "lat": 0, "lon": 0, "height_agl_m": 0}
+    carrier = {
+        "id": "E",
+        "lat": 1,
+        "lon": 0,
+        "height_agl_m": 1,
+        "frequency_mhz": 1680,
+        "bandwidth_mhz": 1,
+        "eirp_dbw": 0,
+    }
+    sonde = load_study(open_space("sites", receivers=[sonde], emitters=[carrier])).receivers[0]
+    one = replace(sending(Geostationary(0))[0], emission=Emission.typical(0.01))
+    two = replace(one, carriers_mhz=(np.array([1679.935, 1680.065]),))
+    station = ExposedStation.of(sonde, [one, two])
+    expected_w = received_w(35_786e3) * 10**0.2 * np.array([1, 2, 3])
+    np.testing.assert_allclose(station.most_power_w(), expected_w, rtol=2e-3)
+    levels_dbw = [each.level_db(50) for each in tally_station(Timeline(3, 1.0, 1), station, 0)]
+    assert levels_dbw == pytest.approx(10 * np.log10(expected_w), abs=0.015)
