@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 
-.PHONY: oakland test test-lowest test-python lint repro benchmark setup pin
+.PHONY: oakland test test-lowest test-python lint repro benchmark mutants setup pin
 
 oakland: .venv/.installed
 	"$(BIN)/rfzones" run configs/oakland.yaml
@@ -41,6 +41,12 @@ repro: .venv/.installed-dev
 
 benchmark: .venv/.installed
 	"$(BIN)/python" benchmarks/area_map.py
+
+# Mutation testing, on Linux. See docs/validation.md.
+SEED ?= 1
+
+mutants: .venv/.installed-dev
+	"$(BIN)/python" benchmarks/mutants.py --seed $(SEED)
 
 setup: .venv/.installed-dev
 
