@@ -150,6 +150,7 @@ def test_a_bearing_is_not_counted_twice(link, tmp_path):
     [
         (nsma(gain=""), "a.adf", "gives no gain"),
         (nsma(""), "a.adf", "GUNITS is missing"),
+        (nsma().replace("MDGAIN:,", "HGGAIN:,15 dBd\nMDGAIN:,"), "a.adf", "HGGAIN is .15 DBD., but GUNITS is"),
         (nsma(level=lambda down: 15 - down), "a.adf", r"line 36: the level is 1.08.*, but in DBR it runs from"),
         (nsma("DBI/DBI"), "a.adf", "the rows reach -?0 dBi, but the stated gain is 15 dBi"),
         (nsma().split("PATCUT:,V")[0], "a.adf", "has 1 of its 2 cuts"),

@@ -33,6 +33,7 @@ from rfzones.radio.patterns.tabulated import Points
 _RECORD = re.compile(r"([A-Z][A-Z\d]{5})\s*:[\s,;]*(.*)", re.IGNORECASE)
 _UNITS = re.compile(r"(DBI|DBD)\s*/\s*(DBI|DBD|DBR|LIN)")
 _OVER_ISOTROPIC_DB = {"DBI": 0.0, "DBD": DIPOLE_GAIN_DBI}
+_GAINS = ("LWGAIN", "MDGAIN", "HGGAIN")
 _PLANES = {"H": "horizontal", "AZ": "horizontal", "V": "vertical", "EL": "vertical"}
 
 _SHORTFALL_DB = 3.0  # by which rows of absolute gain may miss the stated gain
@@ -115,6 +116,10 @@ def _units(name: str, header: dict[str, Record]) -> tuple[str, str]:
             f'{place}: GUNITS is {shown(text) if text else "missing"}. Write "GUNITS:,DBI/DBR": '
             "DBI or DBD for the gain, then DBI, DBD, DBR or LIN for the rows."
         )
+    for keyword in _GAINS:
+        place, gain = header.get(keyword, ("", ""))
+        if (own := re.search("DB[ID]", gain)) and own[0] != found[1]:
+            raise InputError(f"{place}: {keyword} is {shown(gain)}, but GUNITS is {text}. Correct the wrong one.")
     return found[1], found[2]
 
 
@@ -156,7 +161,7 @@ def _read(file: TextFile) -> FilePattern:
             _number(each, header[each]) + _OVER_ISOTROPIC_DB[gain_unit],
             PEAK_RANGE_DBI,
         )
-        for each in ("LWGAIN", "MDGAIN", "HGGAIN")
+        for each in _GAINS
         if each in header
     ]
     levels_db = [[(row.angle_deg, _level_db(row, row_unit)) for row in cut.rows] for cut in cuts]
