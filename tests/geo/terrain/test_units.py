@@ -43,6 +43,10 @@ def vrt(path, *names, band="", source=""):
         ("dem.tif", "GTiff", "dem.prj", CRS("EPSG:4269+6360").to_wkt("WKT1_ESRI")),
         ("dem.tif", "GTiff", "dem.tif.xml", FGDC),
         ("dem.tif", "GTiff", "dem.tif.aux.xml", PAM),
+        ("dem.tif", "GTiff", "dem_meta.xml", FGDC.replace("U.S. Survey Feet", "usft")),
+        ("dem.tif", "GTiff", "dem.met", "  Altitude_Distance_Units: feet\n"),
+        ("dem.tif", "GTiff", "dem.json", '{"raster:bands": [{"unit": "foot"}]}'),
+        ("dem.tif", "GTiff", "dem.xml", '<gml:VerticalCS><gml:axis><gml:CoordinateSystemAxis uom="ft"/>'),
         ("dem.bil", "EHdr", "dem.hdr", "ZUNITS FEET\n"),
         ("dem.img", "ENVI", "dem.hdr", "data units = feet\n"),
     ],
@@ -166,3 +170,25 @@ def test_an_allowed_remote_source_is_read_in_its_own_unit(
     rfzones.run(saved(open_space("sites", terrain={"source": "remote.vrt", "allow_remote": True}, **sites)))
     assert terrain(remote, allow_remote=True).ground_m(*MIDDLE) == GROUND_M
     assert terrain(remote, allow_remote=True).files() == [remote] and "/tile.tif" in server.asked()
+
+
+def test_metadata_in_utf16_or_with_an_unknown_unit_is_not_dropped(tmp_path, write_square, terrain):
+    path = write_square(tmp_path / "dem.tif", FEET)
+    (tmp_path / "dem.xml").write_text(FGDC, encoding="utf-16")
+    assert terrain(path).ground_m(*MIDDLE) == GROUND_M
+    (tmp_path / "dem.xml").write_text(FGDC.replace("U.S. Survey Feet", "pieds"))
+    with pytest.raises(InputError, match='gives the heights in "pieds"'):
+        terrain(path).ground_m(*MIDDLE)
+
+
+def test_a_band_may_describe_its_unit(tmp_path, write_square, terrain):
+    write_square(tmp_path / "feet.tif", FEET)
+    described = vrt(tmp_path / "all.vrt", "feet.tif", band="<Description>Elevation (feet)</Description>")
+    for path in described, write_square(tmp_path / "metres.tif", METRES, band={"units": "m a.s.l."}):
+        assert terrain(path).ground_m(*MIDDLE) == GROUND_M
+
+
+def test_a_lone_tile_named_like_a_companion_is_named(tmp_path, write_square, terrain):
+    write_square(tmp_path / "north_slope.tif", METRES)
+    with pytest.raises(InputError, match=r"north_slope\.tif is taken for a mask"):
+        terrain(tmp_path).ground_m(*MIDDLE)

@@ -62,7 +62,8 @@ def exists(name: str) -> bool:
 def text_of(name: str, most_bytes: int = -1) -> str:
     """A file's text, or the start of it."""
     with _stream(name) as stream:
-        return stream.read(most_bytes).decode("utf-8-sig", errors="replace")
+        content = stream.read(most_bytes)
+    return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
 
 
 @contextmanager

@@ -53,6 +53,11 @@ def find_rasters(path: Path, reading: Reading) -> tuple[list[Raster], tuple[str,
     found = _Scan.of(path, files, reading) if tiles < INDEXED_FROM else _indexed(path, files, tiles, reading)
     if not found.rasters:
         reasons = found.passed_over + found.vectors
+        reasons += [
+            f"{file} is taken for a mask or a shading, by its name. If it holds heights, name the file itself."
+            for file in files
+            if formats.COMPANION.search(file.name) and formats.RASTER_NAME.search(file.name)
+        ]
         raise InputError(
             reasons[0]
             if reasons

@@ -27,8 +27,14 @@ LONGEST_SIDE_FILE_BYTES = 2**22
 _HEIGHT_UNIT = r"(?:z|vert(?:ical)?|elev(?:ation)?|height|data|value)[_ ]?units?"
 _WORDS = (
     re.compile(rf"^\s*{_HEIGHT_UNIT}\s*[=:]?[ \t{{]*([^\r\n}}]+)", re.I | re.M),  # ArcInfo's .prj; a .hdr
-    re.compile(r"<(?:altunits|UnitType)\b[^>]*>([^<]+)<", re.I),  # FGDC's metadata; GDAL's .aux.xml
+    re.compile(r"<UnitType\b[^>]*>([^<]+)<", re.I),  # GDAL's .aux.xml
+    re.compile(r"\ANAME\s*=.*?^UNIT[ \t]*=([^\r\n]*)", re.M | re.S),  # SAGA's .sgrd
+    re.compile(r'"raster:bands"\s*:\s*\[[^\]]*?"unit"\s*:\s*"([^"]+)"'),  # a STAC item
+    re.compile(r'<(?:\w+:)?VerticalCS\b.{0,2000}?\buom="([^"]+)"', re.S),  # ISO 19139
 )
+_FGDC = re.compile(r"(?:<altunits\b[^>]*>|Altitude_Distance_Units:)[ \t]*([^<\r\n]+)", re.I)
+_NO_STATEMENT = re.compile(r"unknown|none|n/?a|not .*|required.*|", re.I)
+_SIDE_ENDS = (".prj", ".hdr", ".xml", "_meta.xml", "_metadata.xml", ".met", ".txt", ".sgrd", ".json")
 _VERTICAL_SYSTEM = re.compile(r"VERT(?:_?CS|CRS)\[.*?UNIT\[[^,]*,\s*(\d+\.?\d*)", re.S)
 
 
@@ -36,7 +42,7 @@ def side_names(name: str) -> list[str]:
     """The names that the files which describe a raster may have."""
     whole = re.sub(r"\.gz$", "", name.removeprefix(archives.GZIP), flags=re.I)
     stem = re.sub(r"\.\w+$", "", whole)
-    ends = [(stem, ".prj"), (stem, ".hdr"), (stem, ".xml"), (whole, ".hdr"), (whole, ".xml"), (whole, ".aux.xml")]
+    ends = [*((stem, end) for end in _SIDE_ENDS), (whole, ".hdr"), (whole, ".xml"), (whole, ".aux.xml")]
     names = dict.fromkeys(start + case for start, end in ends for case in (end, end.upper()))
     return [each for each in names if each != name]
 
@@ -93,18 +99,26 @@ def assumed_unit_m(name: str, crs: str) -> float:
 
 def _named_m(word: str) -> float | None:
     word = word.strip().lower()
-    return UNITS_M.get(word) or (FOOT_M if re.search(r"(?<![a-z])f(oo|ee)?t(?![a-z])", word) else None)
+    if re.search(r"(?<![a-z])(us|intl?)?f(oo|ee)?t(us)?(?![a-z])", word):
+        return UNITS_M.get(word, FOOT_M)
+    metres = re.match(r"(m[eè]t(er|re|ro)s?|m(?=[ (]*(a\.?m?\.?s\.?l|above|msl)))(?![a-z/])(?! per)", word)
+    return UNITS_M.get(word) or (1.0 if metres else None)
 
 
 def _tagged_m(dataset: Any) -> float | None:
     """A bare `units` counts only on the band: on the whole file it may be the map's."""
     tags = ((dataset.tags(1), f"{_HEIGHT_UNIT}|units?"), (dataset.tags(), _HEIGHT_UNIT))
     words = (value for each, keys in tags for key, value in each.items() if re.fullmatch(keys, key, re.I))
-    return next(filter(None, map(_named_m, words)), None)
+    described = re.findall(r"[(\[]([^)\]]+)", dataset.descriptions[0] or "")  # "Elevation (feet)"
+    return next(filter(None, map(_named_m, (*words, *described))), None)
 
 
 def _units_in(side: str) -> Iterator[float]:
     text = archives.text_of(side, LONGEST_SIDE_FILE_BYTES)
+    if (match := _FGDC.search(text)) and not _NO_STATEMENT.fullmatch(word := match[1].strip()):
+        if not (unit_m := _named_m(word)):
+            raise InputError(f'{archives.shown(side)} gives the heights in "{word}".\n{REMEDY}')
+        yield unit_m
     for word in (match[1].strip() for pattern in _WORDS if (match := pattern.search(text))):
         if unit_m := _named_m(word):
             yield unit_m
