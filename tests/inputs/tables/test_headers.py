@@ -144,3 +144,50 @@ def test_angles_and_coordinates_that_would_be_misread(refusal):
     assert "form of angle" in refusal("B (DD.MMSS),lon\n47.0630,8\n", columns={"lat": "B (DD.MMSS)"})
     assert "east in some" in refusal("lat,Lon (O)\n47,8\n", columns={"lon": "Lon (O)"})
     assert "is in km" in refusal("E (km),y\n465,5250000\n", columns={"x": "E (km)"}, crs="EPSG:32632")
+
+
+@pytest.mark.parametrize(
+    ("key", "header", "value"),
+    [
+        *(("eirp_dbw", header, 10) for header in ("EIRP dB(mW)", "EIRP dB re 1 mW", "Level (dB/mW)")),
+        ("eirp_dbw", "EIRP (dB rel. 1 kW)", 70),
+        *(("eirp_dbw", header, 16.0206) for header in ("功率瓦", "発射電力W", "МощностьВт")),
+        ("eirp_dbw", "Мощность, мВт", -13.9794),
+        *(("eirp_dbw", header, 42.15) for header in ("p.a.r. (dBW)", "dBW (dipole)", "有效辐射功率(dBW)")),
+        ("height_agl_m", "高度英尺", 12.192),
+        ("height_agl_m", "Height dm", 4),
+        *(("height_agl_m", header, 40) for header in ("Sites' height", "Altura (mts)", "Height (top)", "Ht (ARP)")),
+    ],
+)
+def test_references_scripts_and_remarks(sites, key, header, value):
+    [site] = sites(one(header, 40), columns={key: header})
+    assert site[key] == pytest.approx(value, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("key", "header", "words"),
+    [
+        ("eirp_dbw", "EIRP dBµW", "cannot be converted"),
+        ("eirp_dbw", "Level in dB; reference 1 kW", "decibels above"),
+        ("eirp_dbw", "EIRP density", "density"),
+        ("height_agl_m", "Quota m s.l.m.", "height_amsl_m by its name"),
+    ],
+)
+def test_a_level_or_a_height_from_another_reference_is_refused(refusal, key, header, words):
+    assert words in refusal(one(header, 10), columns={key: header})
+
+
+@pytest.mark.parametrize(
+    ("lat", "lon", "sign"),
+    [
+        ("SLAT", "SLON", 1),
+        ("W_LAT", "W_LON", 1),
+        ("RAD_LAT", "RAD_LON", 1),
+        ("Lat of S-band site", "Lon (Western Australia)", 1),
+        ("Lat (-90 S to +90 N)", "Lon (-180 W to 180 E)", 1),
+        ("Южная широта", "西经度", -1),
+    ],
+)
+def test_only_a_hemisphere_turns_the_sign(sites, lat, lon, sign):
+    [site] = sites(f"id,{lat},{lon}\nA,1.5,2.5\n", columns={"lat": lat, "lon": lon})
+    assert (site["lat"], site["lon"]) == (sign * 1.5, sign * 2.5)

@@ -93,3 +93,41 @@ def test_parts_under_other_names_are_not_dropped(refusal):
     assert all(name in message for name in ("ARP_X_HEMIS", "ARP_Y_HEMIS", "looks like minutes"))
     unsigned = NASR.replace(",-", ",")
     assert "LONG_HEMIS" in refusal(unsigned, columns={"lat": "LAT_DECIMAL", "lon": "LONG_DECIMAL"})
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("lat,lon,height_agl_m,State", "44.5,-85.5,10,MI"),
+        ("lat,lon,height_agl_m,ST", "44.5,-85.5,10,MI"),
+        ("lat,lon,eirp_dbw,Country code", "29.5,47.5,10,KW"),
+        ("lat,lon,power_dbw,Model", "29.5,47.5,10,Isotropic"),
+        ("Region,lat,lon", "South,47.5,8.5"),
+        ("lat,lon,MAG_VARN,MAG_VARN_HEMIS", "13.5,144.5,2,W"),
+        ("Call sign,lat,lon", "-,47.5,8.5"),
+        ("lat,lon,is_west", "47.5,8.5,no"),
+    ],
+)
+def test_codes_that_only_look_like_units_are_passed_over(sites, header, cells):
+    assert len(sites(f"id,{header}\nA,{cells}\n")) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Unit", "dBW/4kHz"),
+        ("Unit", "wat"),
+        ("a,b,Power units", "1,2,W"),
+        ("ERP?", "Y"),
+        ("a,is_west", "x,1"),
+        ("a,Lon sign", "x,-1"),
+        ("a,Hemisphere", "x,Western hemisphere"),
+    ],
+)
+def test_flags_densities_and_unknown_units_are_not_passed_over(refusal, header, cells):
+    assert "is read without it" in refusal(f"lat,lon,P,{header}\n47.5,8.5,40,{cells}\n", columns={"eirp_dbw": "P"})
+
+
+def test_a_hemisphere_in_another_language_can_be_joined(sites):
+    [site] = sites("lat,a,lon,b\n33.5,Sur,70.5,Oeste\n", columns={"lat": ["lat", "a"], "lon": ["lon", "b"]})
+    assert (site["lat"], site["lon"]) == (-33.5, -70.5)

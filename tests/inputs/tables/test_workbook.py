@@ -137,3 +137,26 @@ def test_an_opendocument_spreadsheet(sites, tmp_path):
         {"id": "007", "lat": 47.512, "lon": -8.5, "height_agl_m": 30.48, "bandwidth_mhz": 1.023},
         {"id": "B", "lat": 1, "lon": 1, "height_agl_m": 30.48, "bandwidth_mhz": 0.025},
     ]
+
+
+def test_an_ods_unit_in_a_shared_conditional_style_of_the_column(sites, tmp_path):
+    names = {"n": "datastyle", "o": "office", "s": "style", "t": "table", "x": "text"}
+    spaces = " ".join(f'xmlns:{key}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for key, name in names.items())
+    styles = (
+        '<n:number-style s:name="P"><n:number/><n:text> ft</n:text></n:number-style>'
+        '<n:number-style s:name="N"><n:number/><s:map s:condition="value()&gt;=0" s:apply-style-name="P"/>'
+        '</n:number-style><s:style s:name="feet" s:data-style-name="N"/>'
+    )
+    header = "".join(f"<t:table-cell><x:p>{name}</x:p></t:table-cell>" for name in ("lat", "lon", "height_agl_m"))
+    content = (
+        '<s:style s:name="c" s:parent-style-name="feet"/><t:table t:name="s">'
+        '<t:table-column t:number-columns-repeated="2"/><t:table-column t:default-cell-style-name="c"/>'
+        f"<t:table-row>{header}</t:table-row><t:table-row>"
+        '<t:table-cell t:number-columns-repeated="3" o:value-type="float" o:value="10"/></t:table-row></t:table>'
+    )
+    with zipfile.ZipFile(tmp_path / "s.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("styles.xml", f"<o:document {spaces}>{styles}</o:document>")
+        archive.writestr("content.xml", f"<o:document {spaces}>{content}</o:document>")
+    [site] = sites(name="s.ods")
+    assert (site["lat"], site["lon"], site["height_agl_m"]) == (10, 10, 3.048)

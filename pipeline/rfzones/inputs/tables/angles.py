@@ -5,6 +5,7 @@ import re
 from typing import Literal
 
 from rfzones.inputs.tables.numbers import BadValue, plain_text
+from rfzones.inputs.tables.qualifiers import hemispheres
 
 _HEMISPHERES = {"lat": "NS", "lon": "EW"}
 _PART = r"(\d+(?:[.,]\d*)?)"
@@ -78,6 +79,7 @@ def _lone_number(text: str, axis: str, form: AngleForm | None) -> float:
 
 
 def _usual_form(text: str) -> str:
+    text = re.sub(r"(?<= )(?![a-z]$)[^\W\d_]+$", lambda found: hemispheres(found[0]).strip("O") or found[0], text)
     text = _LETTERED.sub(lambda found: f" {found[1]} {found[2] or ''} ", text).upper()
     text = re.sub(r"(NORTH|SOUTH|EAST|WEST)", lambda found: found[1][0], text)
     text = re.sub(r"DEG(REES)?", "°", text).replace("''", '"')

@@ -12,7 +12,7 @@ from rfzones.inputs.tables import qualifiers
 from rfzones.inputs.tables.angles import AngleForm
 from rfzones.inputs.tables.numbers import BadValue, plain_text
 from rfzones.inputs.tables.qualifiers import header_words
-from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, Unit
+from rfzones.inputs.tables.units import MILLI_OR_MEGA, UNITS, Unit, squash
 from rfzones.inputs.tables.vocabulary import Meaning, Vocabulary
 
 _NO_UNIT = Unit("", "unknown", 1)
@@ -36,12 +36,21 @@ _ENDS_IN_K_OR_M = re.compile(r"(?:peak|link|track|imum|beam|nom|system)(?=(?:w|h
 _ALSO_WORDS = {"us", "ms", "mi", "mm", "sec", "second", "rad", "foot"}
 _REMARKS = "tx rx max min peak pk pep avg mean rms cw nom est tot sum net true mag up down ul dl low high mid from to"
 _REMARKS += " new old main beam ant mast site full half ref opt calc real used db rf if lo hi cf hor vert az el id no"
+_REMARKS += " top base rc cl ch go ret out auth lic nec centre center total assigned surveyed approx nominal carrier"
+_DB_OVER = re.compile(
+    r"\bdB[ (]*(?:(?:re|ref|rel|relative to|above|over)\b\.?|/) ?(?:1 ?)?(?=[kmu]?W\b)", re.IGNORECASE
+)
+_IN_IDEOGRAMS = re.compile("|".join(sorted((word for word in UNITS if word >= "\u4e00"), key=len, reverse=True)))
+_NAMES_A_PLACE = re.compile(
+    r"\b(?:[SW][- ][Bb]and\b|(?:South|West)(?:ern)? (?!Lat|Lon|Hem|Deg|Dec|Pos|Neg|Is\b)[A-Z][a-z]+)"
+)
 _ANGLE_FORMS: tuple[tuple[str, AngleForm], ...] = (
     (r"d+mmss|\bdms\b", "dms"),
     (r"\bd+mm\b", "dm"),
     (r"\barc ?sec|\btotal sec", "arcsec"),
-    (r"\brad(ians?)?\b", "rad"),
+    (r"\bradians?\b|\brad$", "rad"),
 )
+_DENSITY = re.compile(r"(?i:densit|densidad|dichte)|(?<![A-Za-z])(?:PSD|psd)(?![A-Za-z])")
 _PLUS = re.compile(r"\+|\bpositiv|\bpos\b(?!_)[.)]|\bplus\b|> ?0")
 _MINUS = re.compile(r"\bneg|\bminus\b|-ve\b|< ?0|(?:^|\s)-(?:$|\w| ?=| for| is)|^ ?-|[=nswe]-$")
 
@@ -72,6 +81,8 @@ def as_the_header_says(
         return replace(meaning, unit=own.unit)
     if not declared and _MULTIPLIER.search(plain_text(header).lower()):
         raise BadValue("names a multiple of a unit, which is not read")
+    if not declared and meaning.wanted and meaning.wanted.kind == "power" and _DENSITY.search(header):
+        raise BadValue("names a density, not the whole power")
     unit = stated_unit(said, meaning.wanted or _NO_UNIT, meaning.unit, vocabulary.stems, has_unit_column)
     if declared and not unit and not qualifiers.radiated(declared):
         raise BadValue(f'is given the unit "{declared}", which is no unit of {meaning.field}')
@@ -96,6 +107,8 @@ def stated_unit(
     sure = list(dict.fromkeys(mention.unit for mention in fitting if mention.sure))
     possible = sure or list(dict.fromkeys(mention.unit for mention in fitting))
     others = [mention.unit for mention in mentions if mention.sure and mention.unit.kind != wanted.kind]
+    if len(sure) == 1 and wanted.kind == "power" and not sure[0].decibels and UNITS["db"] in others:
+        raise BadValue(f"may be in {sure[0].name}, or in decibels above that")
     if len(sure) == 1:
         return sure[0]
     if has_unit_column:
@@ -106,9 +119,15 @@ def stated_unit(
         return assumed
     if possible:
         raise BadValue(f"may be in {' or '.join(unit.name for unit in dict.fromkeys([*possible, assumed]) if unit)}")
-    if assumed and (short := next((text for text in _unknown_brackets(header) if len(text) < 5), None)):
+    if assumed and (short := next((text for text in _unknown_brackets(header) if _may_be_symbol(text, header)), None)):
         raise BadValue(f'has "{short}" where a unit would stand, and that is no unit that is known')
     return None
+
+
+def _may_be_symbol(text: str, header: str) -> bool:
+    """Capitals in a header that has small letters too are an acronym, as in "Frequency (DME)"."""
+    acronym = re.fullmatch("[A-Z]{3,}", text) and not header.isupper()
+    return len(text) < 5 and not acronym
 
 
 def _is_loosely(written: Unit, unit: Unit) -> bool:
@@ -118,17 +137,18 @@ def _is_loosely(written: Unit, unit: Unit) -> bool:
 
 def _unknown_brackets(header: str) -> Iterator[str]:
     for text in map(str.strip, _BRACKET.findall(plain_text(header))):
-        known = text.casefold() in _REMARKS.split() or qualifiers.without(text) != text
+        known = text.casefold().rstrip(".") in _REMARKS.split() or qualifiers.without(text) != text
         if text.rstrip(".").isalpha() and not known and not (len(text) == 1 and text.isascii()):
             yield text
 
 
 def _mentions(header: str, wanted: Unit, stems: Iterable[str]) -> Iterator[_Mention]:
-    text = re.sub(r"(?i)\bdB ?\( ?(?=[kmu]?[WV]|m\b)", "(dB", plain_text(header))
+    text = re.sub(r"(?i)\bdB ?\( ?(?=[kmu]?[WV]|m\b)", "(dB", _DB_OVER.sub("dB", plain_text(header)))
+    text = re.sub(r"(?<=[\u3040-\ud7af])(?=[A-Za-z])", " ", text)  # these scripts put no space before a unit
     text = re.sub(r"\bw/o?(?= )", "with", text)
     text = re.sub(r"(?<![A-Za-z])([kKmM])[Ww](?i:atts?)", r"\1W", text)
     if wanted.kind == "length":
-        text = re.sub(r"(?<=[a-z ])'(?!\w)|\('\)", " (ft)", text)
+        text = re.sub(r"(?<=[a-z ])'(?!\w)(?<!s'(?= [a-z]))|\('\)", " (ft)", text)
     if wanted.kind == "gain" and re.search(r"(?i)(over|above|re|to|ref\w*)\W+(a )?(half.wave )?dipol", text):
         text += " (dBd)"
     brackets = [found.span(1) for found in _BRACKET.finditer(text)]
@@ -159,7 +179,9 @@ def _mentions(header: str, wanted: Unit, stems: Iterable[str]) -> Iterator[_Ment
 
 def _spelt(token: str, all_capitals: bool) -> list[Unit]:
     """The units that a whole word may be."""
-    word = {"°": "deg", "%": "percent", "mW": "milliwatt"}.get(token, token.casefold())
+    word = {"°": "deg", "%": "percent", "mW": "milliwatt", "мВт": "milliwatt", "МВт": "megawatt"}.get(
+        token, token.casefold()
+    )
     if word == MILLI_OR_MEGA:
         return [UNITS["megawatt"]] if token == "MW" and not all_capitals else [UNITS["milliwatt"], UNITS["megawatt"]]
     if word in UNITS:
@@ -183,6 +205,8 @@ def _glued(token: str, wanted: Unit, stems: Iterable[str], all_capitals: bool, l
     parts = header_words(token, keep_case=True)
     readings = [
         *((token[cut:], True) for cut in cuts),
+        *((word, token.endswith(word)) for word in _IN_IDEOGRAMS.findall(token)),
+        *((word, True) for word in re.findall("(?<=[а-я])(?:[кмМ]?Вт|дБВт|[кМГ]?Гц)$", token)),
         *((word, True) for word in _GLUED.findall(lower)),
         *((word, True) for word in re.findall(r"[km]W(?![a-z])", token)),
         *((part, _is_plain(part, wanted, wanted, False, last and part == parts[-1])) for part in parts),
@@ -221,7 +245,11 @@ def _with_qualifiers(header: str, meaning: Meaning, declared: str | None) -> Mea
 def _angle(header: str, meaning: Meaning, declared: str | None) -> Meaning:
     text, words = plain_text(header).lower(), header_words(header)
     spaced = " ".join(words)
-    if re.search(r"\bd+[.,]mm", text) or (not declared and _MULTIPLIER.search(text)) or {"gon", "mas"} & set(words):
+    if (
+        re.search(r"\bd+[.,]mm", text)
+        or (not declared and _MULTIPLIER.search(text))
+        or {"gon", "grades", "gr", "mas"} & set(words)
+    ):
         raise BadValue("names a form of angle that is not read")
     form = next((form for pattern, form in _ANGLE_FORMS if re.search(pattern, spaced)), None)
     if declared and not form and not re.match("deg|°", declared.lower()):
@@ -233,14 +261,22 @@ def _angle(header: str, meaning: Meaning, declared: str | None) -> Meaning:
     return replace(meaning, form=form, twist=twist)
 
 
+def is_lettered_alike(header: str, partner: str, axis: str) -> bool:
+    """The S of SLAT is no hemisphere if the longitude is SLON."""
+    letters = qualifiers.header_hemispheres(header, axis)
+    own, other = (re.sub("lat(itude)?|long?(itude)?", "", squash(each)) for each in (header, partner))
+    return len(letters) == 1 and len(own) == 1 and own == other
+
+
 def _counts_backwards(header: str, axis: str) -> bool | None:
     """Whether south or west is positive, as in "Longitude W" or "(east negative)". None if the header is silent."""
+    header = _NAMES_A_PLACE.sub(" ", header)
     letters = qualifiers.header_hemispheres(header, axis)
     if letters == {"O"}:
         raise BadValue("has an O, which is east in some languages and west in others")
     text = plain_text(header).lower().replace("+/-", "")
     rules = set()
-    for clause in re.split(r"[,;/()\[\]]", text) if len(letters) > 1 else re.split(r"[()\[\]]", text):
+    for clause in re.split(r"[,;/()\[\]]| to (?=[-+\d])", text) if len(letters) > 1 else re.split(r"[()\[\]]", text):
         named = (qualifiers.header_hemispheres(clause, axis) if len(letters) > 1 else letters) - {"O"}
         signs = [positive for positive, sign in ((True, _PLUS), (False, _MINUS)) if sign.search(clause)]
         rules |= {(letter in "SW") == positive for letter in named for positive in signs}

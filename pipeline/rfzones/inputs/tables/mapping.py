@@ -148,6 +148,7 @@ def _as_the_headers_say(
     """`frequency_mhz: Frequency (GHz)` says where our field comes from; the header's unit still holds."""
     declared = {sheet.index(name, place("units", name)): unit for name, unit in source.units.items()}
     result, problems = [], []
+    angles = [sheet.header[column.indices[0]] for column in columns if column.meaning.shape == "angle"]
     for column in columns:
         header, unit = sheet.header[column.indices[0]], declared.pop(column.indices[0], None)
         try:
@@ -160,6 +161,10 @@ def _as_the_headers_say(
             settled = unit or isinstance(problem, headers.OtherQuantity)
             problems.append(f'{sheet.name}: column "{header}" {problem}.{"" if settled else remedy}')
             continue
+        if unit is None and meaning.shape == "angle" and len(angles) == 2:
+            partner = angles[angles[0] == header]
+            if headers.is_lettered_alike(header, partner, meaning.field):
+                meaning = replace(meaning, twist=None)
         result.append(replace(column, meaning=meaning))
         if unit is None and (change := _change(column.meaning, meaning)):
             sheet.notes.append(f'{sheet.name}: "{column.label}" is read {change}, as its name says.')

@@ -151,7 +151,8 @@ class Vocabulary:
     def _with_stem(self, stem: str, unit: Unit | None) -> Meaning | None:
         """Fields such as data_loss_dbw and data_loss_percent share a stem, and differ by their unit."""
         same_kind = (other for other in UNITS.values() if unit and other.kind == unit.kind)
-        own = filter(None, (self.own_names.get(stem + other.name.replace("_", "")) for other in same_kind))
+        named = ((self.own_names.get(stem + other.name.replace("_", ""), ""), other) for other in same_kind)
+        own = (name for name, other in named if units.unit_of_field(name) == other)  # "eirp dB" is no stem
         return self.meanings.get(next(own, "")) or self.stems.get(stem)
 
     def _angle(self, name: str) -> Meaning | None:

@@ -77,11 +77,16 @@ def _sections(pattern: str) -> list[_Section]:
     return sections
 
 
+def passes(value: float, test: str, limit: float) -> bool:
+    """Whether a value meets a format's condition, such as >= 0."""
+    return bool(_TESTS.get(test, operator.ne)(value, limit))
+
+
 def _section_for(value: float, sections: list[_Section]) -> _Section:
     """Unless they state conditions, the sections are for positive numbers, negative ones and zero."""
     if any(section.condition for section in sections):
         for section in sections:
-            if not section.condition or _TESTS.get(section.condition[0], operator.ne)(value, section.condition[1]):
+            if not section.condition or passes(value, *section.condition):
                 return section
     index = 1 if value < 0 else 2 if value == 0 else 0
     return sections[index] if index < len(sections) and len(sections[index].texts) > 1 else sections[0]
