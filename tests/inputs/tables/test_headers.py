@@ -191,3 +191,13 @@ def test_a_level_or_a_height_from_another_reference_is_refused(refusal, key, hea
 def test_only_a_hemisphere_turns_the_sign(sites, lat, lon, sign):
     [site] = sites(f"id,{lat},{lon}\nA,1.5,2.5\n", columns={"lat": lat, "lon": lon})
     assert (site["lat"], site["lon"]) == (sign * 1.5, sign * 2.5)
+
+
+def test_a_unit_above_the_header_is_not_dropped(load, refusal):
+    text, columns = ",,,ERP (W),\nid,lat,lon,Max,Mean\nA,47.5,8.5,40,20\n", {"eirp_dbw": "Max"}
+    assert 'row 1 says "ERP (W)", but "Max" below it is read in dbw EIRP' in refusal(text, columns=columns)
+    assert not load(text, columns=columns, units={"Max": "W ERP"}).warnings
+    assert "ERP (W)" in load(text, columns={"eirp_dbw": "Mean"}).warnings[0]
+    title = "Masts at 960 MHz; heights in feet\n"
+    assert "in feet" in load(title + one("Mast", 10), columns={"height_agl_m": "Mast"}).warnings[0]
+    assert not load(title + one("height_agl_m", 10)).warnings

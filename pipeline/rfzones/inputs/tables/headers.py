@@ -89,6 +89,25 @@ def as_the_header_says(
     return replace(meaning, unit=unit or meaning.unit)
 
 
+def would_change(text: str, header: str, meaning: Meaning, vocabulary: Vocabulary) -> bool:
+    """Whether a title or a group's name gives another unit, or ERP, where the column's own header is silent."""
+    if not meaning.wanted or not meaning.unit or meaning.twist == "designator":
+        return False
+    if meaning.field == "eirp_dbw" and not qualifiers.radiated(header):
+        kinds = {qualifiers.RADIATED[kind] for kind in qualifiers.radiated(text)}
+        if kinds and meaning.twist not in kinds:
+            return True
+    own, other = (
+        {
+            one.unit
+            for one in _mentions(each, meaning.wanted, vocabulary.stems)
+            if one.unit.kind == meaning.wanted.kind and one.sure
+        }
+        for each in (header, text)
+    )
+    return bool(other) and not own and meaning.unit not in other
+
+
 def unexplained(header: str, meaning: Meaning, vocabulary: Vocabulary) -> str | None:
     """Words in brackets, where a unit usually stands, if the header names no unit that we know."""
     if not meaning.wanted or not meaning.unit or vocabulary.lookup(header):

@@ -20,7 +20,7 @@ from rfzones.inputs.tables.vocabulary import (
     Vocabulary,
 )
 from rfzones.inputs.tables.worksheet import Worksheet
-from rfzones.inputs.validation import Place
+from rfzones.inputs.validation import Place, shown
 
 POWERS = ("eirp_dbw", "power_dbw")
 ALTERNATIVES = (HEIGHTS, POWERS, ("frequency_mhz", "dme_channel"))
@@ -166,6 +166,8 @@ def _as_the_headers_say(
             if headers.is_lettered_alike(header, partner, meaning.field):
                 meaning = replace(meaning, twist=None)
         result.append(replace(column, meaning=meaning))
+        if unit is None and len(column.indices) == 1:
+            problems += _said_above(sheet, result[-1], vocabulary)
         if unit is None and (change := _change(column.meaning, meaning)):
             sheet.notes.append(f'{sheet.name}: "{column.label}" is read {change}, as its name says.')
         if unit is None and meaning.unit and (words := headers.unexplained(header, meaning, vocabulary)):
@@ -177,6 +179,24 @@ def _as_the_headers_say(
         problems.append(f'{place("units")}: "{sheet.header[index]}" is not read. Map it under `columns`.')
     raise_problems(problems)
     return result
+
+
+def _said_above(sheet: Worksheet, column: Column, vocabulary: Vocabulary) -> list[str]:
+    """The cell over a header is part of it. A title, or a group's name to the left, may be about other columns."""
+    index, meaning = column.indices[0], column.meaning
+    for number, cells in reversed(list(enumerate(sheet.above, 1))):
+        at, text = next(((at, cell) for at, cell in reversed(list(enumerate(cells[: index + 1]))) if cell), (0, ""))
+        if text and meaning.unit and headers.would_change(text, column.label, meaning, vocabulary):
+            read = meaning.unit.name + f" {(meaning.twist or 'eirp').upper()}" * (meaning.field == "eirp_dbw")
+            problem = (
+                f'{sheet.place(number)} says {shown(text)}, but "{column.label}" below it is read in {read}. '
+                f"Give its unit as `units: {{{column.label}: UNIT}}`."
+            )
+            if at == index and number == len(sheet.above) and (index or any(cells[1:])):
+                return [problem]
+            sheet.warnings.append(problem)
+            break
+    return []
 
 
 def _change(asked: Meaning, found: Meaning) -> str:

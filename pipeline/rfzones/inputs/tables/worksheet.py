@@ -61,6 +61,8 @@ class Worksheet:
     """Those of `columns` that the study's own values replace, each with the note to give if none does."""
     closed: bool = False
     """No other column is read unless the study maps it."""
+    above: list[list[str]] = field(default_factory=list)
+    """The rows above the header: titles, or the names of groups of columns."""
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}"
@@ -141,7 +143,9 @@ def under_header(file: TableFile, rows: Iterator[list[str]], recognise: Recognis
         units = chain(first[start], [""] * len(header))
         header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units, strict=False)]
         start += 1
-    sheet = Worksheet(file.name, [" ".join(name.split()) for name in header], iter(()), [file.path])
+    sheet = Worksheet(
+        file.name, [" ".join(name.split()) for name in header], iter(()), [file.path], above=first[:index]
+    )
     sheet.rows = _data_rows(sheet, enumerate(chain(first[start:], rows), start + 1), first[index])
     return sheet
 
