@@ -78,7 +78,7 @@ def test_a_coarser_grid_hides_no_summit(case):
 
 
 def test_a_buffer_in_the_corner_is_not_final(case):
-    summary = rfzones.run(case("buffer-in-the-corner", grid={"resolution_m": 1000})).summary
+    summary = rfzones.run(case("buffer-in-the-corner", grid={"judge": "centre"})).summary
     assert summary["zones"][0]["truncated"] and "the buffer is at least" in summary["answer"]
     assert 80 <= summary["zones"][0]["searched_to_km"] < 143
 
