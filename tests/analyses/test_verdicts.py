@@ -5,10 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
 import yaml
 
 import rfzones
+from rfzones.analyses import prepare
 from rfzones.engine.maps.cell_state import CellState
+from rfzones.geo.grid import Grid
 
 CASES = Path(__file__).parent / "verdicts"
 BOLTZMANN = 1.380649e-23
@@ -317,3 +320,49 @@ def test_a_valley_makes_an_antenna_at_a_fixed_altitude_airborne(case, resolution
     assert margin_db(as_sites(study | {"receivers": [aircraft | valley | {"id": "R"}]}, study["emitters"])) < -13
     assert result.zones[0].rasters["margin_db"][at(result.zones[0], **valley)] < -13
     assert result.summary["audit"]["false_passes"] == 0
+
+
+def test_the_search_finds_the_ring_where_a_tilted_beam_meets_an_altitude(case):
+    summary = rfzones.run(case("tilted-beam")).summary
+    assert summary["verdict"] == "unknown" and summary["zones"][0]["truncated"]
+    assert summary["zones"][0]["searched_to_km"] < 0.39 / math.tan(math.radians(4))
+
+
+def test_an_automatic_map_of_two_sites_stops_where_the_terrain_does(hills):
+    signal = {"frequency_mhz": 1575.42, "bandwidth_mhz": 1, "height_agl_m": 30, "eirp_dbw": -20}
+    study = hills(
+        "impact",
+        receiver={"type": "m1903/sbas-ground-reference", "height_agl_m": 10},
+        emitters=[signal | {"id": n, "lat": 36.59 + n / 50, "lon": -84.25} for n in range(2)],
+        grid={"radius_km": "auto", "resolution_m": 1000},
+    )
+    zone = rfzones.run(study).zones[0]
+    assert zone.truncated and zone.area_km2 > 0 and min(zone.grid.shape) > 20
+
+
+def test_an_automatic_map_holds_no_land_without_terrain_even_if_its_sides_are_at_sea(case):
+    analysis = prepare(case("zone-beyond-grid", grid={"radius_km": 4, "resolution_m": 2000}))
+    frame = Grid.around(37.8, -122.3, 0, 2000)
+    grid = analysis.layout.fitted(frame, np.array([[-330e3, 0, 1e3], [0, 60e3, 1e3]])).grid
+    assert not np.isnan(analysis.env.terrain.ground_m(*grid.unproject(*grid.centres_m(np.arange(grid.size))))).any()
+    assert grid.bounds_m[0] < -330e3
+
+
+def test_a_clearing_between_the_centres_is_found(tmp_path):
+    trees_m = np.kron(np.random.default_rng(0).random((50, 50)) > 0.03, np.full((8, 8), 25)).astype("float32")
+    place = rasterio.Affine(1 / 4000, 0, 9.95, 0, -1 / 4000, 0.05)
+    with rasterio.open(tmp_path / "trees.tif", "w", "GTiff", 400, 400, 1, "EPSG:4326", place, "float32") as file:
+        file.write(trees_m, 1)
+    signal = {"frequency_mhz": 1575.42, "bandwidth_mhz": 1, "height_agl_m": 3, "eirp_dbw": -10}
+    study = {
+        "terrain": "flat",
+        "propagation": {"delta_n": 45, "n0": 325, "clutter": str(tmp_path / "trees.tif")},
+        "receivers": [{"type": "m1903/sbas-ground-reference", "id": "R", "lat": 0, "lon": 10, "height_agl_m": 30}],
+    }
+    study |= {"analysis": "exclusion", "candidate": signal}
+    zone = rfzones.run(study | {"grid": {"radius_km": 1, "resolution_m": 500}}).zones[0]
+    fine = rfzones.run(study | {"grid": {"radius_km": 1, "resolution_m": 70, "judge": "centre", "exact": True}}).zones[
+        0
+    ]
+    cells = at(zone, *fine.grid.unproject(*fine.grid.centres_m(np.arange(fine.grid.size))))
+    assert (zone.rasters["max_eirp_dbw"][cells] - fine.rasters["max_eirp_dbw"].ravel()).max() < 10

@@ -69,7 +69,7 @@ class Impact(MapAnalysis):
             return [self.fitted(self.scenario, layout.frame_at(self.emitter_set.emitters[0].position))]
         found = search(self.scenario, layout.frame_for(lat, lon), None).cells
         layout.radius_m = float((found[:, 3] + 3 * found[:, 2]).max(initial=0)) + 10 * layout.settings.resolution_m
-        return layout.shared(self.emitter_set)
+        return [layout.within_terrain(each, self.emitter_set) for each in layout.shared(self.emitter_set)]
 
     @property
     def _skips_paths(self) -> bool:
@@ -103,8 +103,8 @@ class Impact(MapAnalysis):
         sample = [emitters[row] for row in workload.sampled_rows(len(emitters))]
         stands_for, reaches_m = len(emitters) / len(sample), [np.inf] * len(sample)
         if self._skips_paths:
-            few = replace(self.scenario, emitter_set=EmitterSet(sample))
-            few = few.changed(self.env, lambda position: position, 10 * np.log10(stands_for))
+            louder = [replace(each, eirp_dbw=each.eirp_dbw + 10 * np.log10(stands_for)) for each in sample]
+            few = replace(self.scenario, emitter_set=EmitterSet(louder))
             reach = few.within_reach(list(map(strongest_w, few.pairs)), self._square_m).reach
             assert reach is not None
             reaches_m = reach.distance_m.tolist()

@@ -112,7 +112,7 @@ def sweep_s(
     if not need_terrain(models := possible_models(env, site, mobile)):
         return cells * (TABULATED_PATH_S if any(each.varies_with_time for each in models) else SMOOTH_PATH_S)
     distance_m = min(math.hypot(off_centre_m, 0.4 * side_m), 0.7 * reach_m)
-    ray_m = min(cell_m, env.terrain.resolution_m / RAYS_PER_SAMPLE) if whole else cell_m
+    ray_m = min(cell_m, env.terrain.detail_m / RAYS_PER_SAMPLE) if whole else cell_m
     rays_m2 = max(area_m2, min(math.sqrt(area_m2), distance_m) * distance_m)  # the ground on the way there too
     ray_s = rays_m2 / (ray_m * env.step_m) * (SCREENED_POINT_S if ray_m < 0.6 * cell_m else RAY_POINT_S)
     return ray_s + cells * (TERRAIN_PATH_S + env.exact * EXACT_POINT_S * distance_m / env.step_m)

@@ -1,7 +1,7 @@
 """An antenna: a pattern, and the ways it may point."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -105,3 +105,26 @@ class Antenna:
         ends = sorted({round(end % 360, 9) for first, span in self._sectors() for end in (first, first + span)})
         arcs = [(first, last - first) for first, last in zip(ends, [*ends[1:], ends[0] + 360], strict=True)]
         return [(first, span) for first, span in arcs if span > 0 and not self._blanked(first + span / 2)]
+
+
+@dataclass(frozen=True)
+class BlurredAntenna(Antenna):
+    """For geometry that is only roughly known: it has the highest gain within `blur_deg` of each elevation."""
+
+    blur_deg: float = 0.0
+
+    @classmethod
+    def of(cls, antenna: Antenna, blur_deg: float) -> Self:
+        return cls(**_antenna_fields(antenna), blur_deg=blur_deg)
+
+    def highest_gain_dbi(self, first_deg: Floats, span_deg: Floats, low_deg: Floats, high_deg: Floats) -> Floats:
+        low_deg, high_deg = np.maximum(low_deg - self.blur_deg, -90), np.minimum(high_deg + self.blur_deg, 90)
+        return Antenna(**_antenna_fields(self)).highest_gain_dbi(first_deg, span_deg, low_deg, high_deg)
+
+    def gain_dbi(self, azimuth_deg: ArrayLike, elevation_deg: ArrayLike) -> Floats:
+        azimuths_deg, elevations_deg = np.broadcast_arrays(azimuth_deg, elevation_deg)
+        return self.highest_gain_dbi(azimuths_deg, np.zeros(azimuths_deg.shape), elevations_deg, elevations_deg)
+
+
+def _antenna_fields(antenna: Antenna) -> dict[str, Any]:
+    return {each.name: getattr(antenna, each.name) for each in fields(Antenna)}

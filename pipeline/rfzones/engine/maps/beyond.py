@@ -1,8 +1,8 @@
 """The search for exceeding ground outside a map, on cells that widen with distance.
 
-Every cell is first looked over roughly, on coarse terrain, with the antennas higher and the emitters louder than
-they are. Those that exceed so are then judged as the study asks: on its own terrain where that covers them, and
-elsewhere on the built-in heights with an allowance for the summits that these smooth away.
+Every cell is first looked over roughly, on coarse terrain, with the antennas higher, their beams wider and the
+emitters louder than they are. Those that exceed so are then judged as the study asks: on its own terrain where that
+covers them, and elsewhere on the built-in heights with an allowance for the summits that these smooth away.
 """
 
 import math
@@ -15,13 +15,14 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.scenario import Scenario
-from rfzones.engine.sites import Position
+from rfzones.engine.sites import Emitter, Position, Site
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.grid import Grid
 from rfzones.geo.terrain import Terrain, TerrainSpec, open_terrain
 from rfzones.geo.terrain.summits import allowance_m
 from rfzones.propagation.free_space import horizon_m
+from rfzones.radio.antennas import BlurredAntenna
 
 FARTHEST_M = 2_000_000.0
 FARTHEST_SUMMIT_M = 700_000.0  # no ground is in sight of other ground from farther off
@@ -29,6 +30,7 @@ WIDENING = 1.5
 CELLS_TO_A_SITE = 10  # a cell is at most this fraction of its distance wide
 LOUDER_DB = 15.0  # in the rough look
 LIFT_M = 100.0  # there too: for the summits and the gaps that coarse terrain loses
+HORIZON_DOUBT_DEG = 3.0  # by which a horizon there may differ from the true one
 ROUGH_STEP_M, COARSE_STEP_M = 1000.0, 400.0
 SETTLED_WIDTH_M, SETTLED_AT_TERRAIN_EDGE_M = 10_000.0, 1500.0  # the allowance is taken over no wider a cell
 SAMPLES_ACROSS = 5
@@ -64,10 +66,11 @@ def search(scenario: Scenario, frame: Grid, extent: MapExtent | None) -> Beyond:
 class _Search:
     def __init__(self, scenario: Scenario, frame: Grid, extent: MapExtent | None) -> None:
         self.frame, self.extent, self.terrain = frame, extent, scenario.env.terrain
-        self.own = scenario.changed(replace(scenario.env, allows_gaps=True, exact=False), lambda position: position)
+        self.own = scenario.changed(replace(scenario.env, allows_gaps=True, exact=False), lambda site: site)
         self.own = replace(self.own, whole=True)
         self.sites = [pair.fixed.position for pair in scenario.pairs]
         self.sites_m = np.array(frame.project(*np.array([(at.lat, at.lon) for at in self.sites]).T)).reshape(2, -1)
+        self._regrounded: dict[tuple[Position, float], Position] = {}
         self.found: list[Floats] = []
         self.files: dict[Path, None] = {}
         self.unsettled_m = math.inf  # the nearest ground that was not looked at to the end
@@ -146,7 +149,7 @@ class _Search:
             if self.found and self.extent is not None:
                 self.unsettled_m = min(self.unsettled_m, nearest_m.min())
                 continue
-            suspect = self.rough.sweep_cells(grid, cells, self._raised_m(grid, cells, LIFT_M)).exceeds
+            suspect = self._suspect(grid, cells)
             if len(rim := cells[suspect & (nearest_m > 0.8 * to_m)]):
                 warm.append((grid, rim))
             self._settle(grid, cells[suspect])
@@ -182,12 +185,21 @@ class _Search:
         if len(cells) and self.surroundings is not self.terrain:
             self.files |= dict.fromkeys(self.terrain.require(*grid.unproject(*grid.centres_m(cells))).files)
 
+    def _suspect(self, grid: Grid, cells: Ints) -> Bools:
+        """Which cells exceed in the rough look."""
+        raised_m = self._raised_m(grid, cells, LIFT_M)
+        blur_deg = (self._angle_deg(grid, cells, raised_m + LIFT_M) + HORIZON_DOUBT_DEG) * (not self.terrain.is_flat)
+        rough = self._on_surroundings(ROUGH_STEP_M, blur_deg, LIFT_M, LOUDER_DB)
+        return replace(rough, or_less=True).sweep_cells(grid, cells, raised_m).exceeds
+
     def _exceed_on_surroundings(self, grid: Grid, cells: Ints, or_less: bool = False) -> Bools:
-        """Which cells exceed on the surroundings."""
-        scenario = replace(self._on_surroundings(COARSE_STEP_M), or_less=or_less)
-        return scenario.sweep_cells(
-            grid, cells, self._raised_m(grid, cells, LIFT_M * (self.surroundings is not self.terrain))
-        ).exceeds
+        raised_m = self._raised_m(grid, cells, LIFT_M * (self.surroundings is not self.terrain))
+        scenario = self._on_surroundings(COARSE_STEP_M, self._angle_deg(grid, cells, raised_m))
+        return replace(scenario, or_less=or_less).sweep_cells(grid, cells, raised_m).exceeds
+
+    def _angle_deg(self, grid: Grid, cells: Ints, height_m: Floats) -> float:
+        """The most that a height in each cell spans, seen from a site. To lift an antenna can take it out of a beam."""
+        return float(np.degrees(np.arctan2(height_m, self._nearest_m(grid, cells))).max())
 
     @cached_property
     def surroundings(self) -> Terrain:
@@ -197,18 +209,23 @@ class _Search:
         lon = unwrapped(lon, mapped.lon)
         return self.terrain.surroundings((lon.min(), lat.min(), lon.max(), lat.max()))
 
-    @cached_property
-    def rough(self) -> Scenario:
-        return replace(self._on_surroundings(ROUGH_STEP_M, LIFT_M, LOUDER_DB), or_less=True)
-
-    def _on_surroundings(self, step_m: float, lift_m: float = 0.0, louder_db: float = 0.0) -> Scenario:
+    def _on_surroundings(self, step_m: float, blur_deg: float, lift_m: float = 0.0, louder_db: float = 0.0) -> Scenario:
         def reground(at: Position) -> Position:
             ground_m = float(self.surroundings.ground_m(at.lat, at.lon)[0])
             agl_m = max(at.agl_m(), at.amsl_m - ground_m) + lift_m * (not self.terrain.is_flat and at.is_grounded())
             return replace(at, ground_m=ground_m, height_m=agl_m, above_ground=True, airborne=bool(at.is_airborne()))
 
+        def change(site: Site) -> Site:
+            if not math.isnan(site.position.lat):
+                if (at := site.position, lift_m) not in self._regrounded:
+                    self._regrounded[at, lift_m] = reground(at)
+                site = replace(site, position=self._regrounded[at, lift_m])
+            if blur_deg:
+                site = replace(site, antenna=BlurredAntenna.of(site.antenna, blur_deg))
+            return replace(site, eirp_dbw=site.eirp_dbw + louder_db) if isinstance(site, Emitter) else site
+
         env = replace(self.own.env, terrain=self.surroundings, step_m=max(step_m, self.own.env.step_m))
-        return self.own.changed(env, reground, louder_db)
+        return self.own.changed(env, change)
 
     def _samples(self, grid: Grid, cells: Ints) -> tuple[Floats, Floats]:
         """Latitudes and longitudes over each cell, as [sample, cell]."""

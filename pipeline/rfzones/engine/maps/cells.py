@@ -64,12 +64,12 @@ class Cells:
     @property
     def is_coarse(self) -> bool:
         """Whether a cell is wide enough to hide ground that its centre and its neighbours' say nothing of."""
-        return self.grid.resolution_m > min(self.env.terrain.resolution_m, COARSEST_SPACING_M)
+        return self.grid.resolution_m > min(self.env.terrain.detail_m, COARSEST_SPACING_M)
 
     @property
     def pitch_m(self) -> float:
         """The distance between the places that are considered within a cell."""
-        pitch_m = min(self.grid.resolution_m / 3, 0.6 * self.env.terrain.resolution_m, WIDEST_PITCH_M)
+        pitch_m = min(self.grid.resolution_m / 3, 0.6 * self.env.terrain.detail_m, WIDEST_PITCH_M)
         return pitch_m if self.raised_m is None else max(pitch_m, self.grid.resolution_m / 8)
 
     @cached_property

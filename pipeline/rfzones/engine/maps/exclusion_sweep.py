@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_ras
 from rfzones.engine.maps.scenario import Scenario
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import paths_by_model
-from rfzones.engine.sites import Emitter, Position, Receiver
+from rfzones.engine.sites import Emitter, Receiver
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,10 +49,8 @@ class ExclusionScenario(Scenario):
         links = links_of(self.pairs[0])
         return self._judge(links.power_w, links.weakest)
 
-    def changed(self, env: Environment, reground: Callable[[Position], Position], louder_db: float = 0.0) -> Self:
-        candidate = replace(self.candidate, eirp_dbw=self.candidate.eirp_dbw + louder_db)
-        receiver = replace(self.receiver, position=reground(self.receiver.position))
-        return replace(self, env=env, candidate=candidate, receiver=receiver)
+    def changed(self, env: Environment, change: Callable[[Any], Any]) -> Self:
+        return replace(self, env=env, candidate=change(self.candidate), receiver=change(self.receiver))
 
     def clear_beyond_m(self) -> float | None:
         return clear_beyond_m(self._judge(strongest_w(self.pairs[0])).passes)

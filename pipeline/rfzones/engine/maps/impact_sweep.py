@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from rfzones.engine.maps.scenario import Scenario
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import need_terrain, paths_by_model
 from rfzones.engine.running.spool import Spool
-from rfzones.engine.sites import EmitterSet, Position, Receiver
+from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.geo.geodesy import earth_centred_m
 
 DOUBTFUL_SHARE = 0.02  # of a limit: an emitter that a closer look could move by less is left as it is
@@ -95,12 +95,9 @@ class ImpactScenario(Scenario):
         assert total is not None
         return self.receiver.protection.judge(total.total)
 
-    def changed(self, env: Environment, reground: Callable[[Position], Position], louder_db: float = 0.0) -> Self:
-        emitters = [
-            replace(each, position=reground(each.position), eirp_dbw=each.eirp_dbw + louder_db)
-            for each in self.emitter_set.emitters
-        ]
-        return replace(self, env=env, emitter_set=EmitterSet(emitters), reach=None)
+    def changed(self, env: Environment, change: Callable[[Any], Any]) -> Self:
+        emitter_set = EmitterSet(list(map(change, self.emitter_set.emitters)))
+        return replace(self, env=env, emitter_set=emitter_set, receiver=change(self.receiver), reach=None)
 
     def clear_beyond_m(self) -> float | None:
         total, every = _Sum(len(BOUND_DISTANCES_M), self.terms), np.arange(len(BOUND_DISTANCES_M))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from rfzones.arrays import Floats, Ints
 from rfzones.criteria.protection import Judgement
@@ -37,8 +37,8 @@ class Scenario(ABC):
         """The verdicts at some places, given each pair's links to them."""
 
     @abstractmethod
-    def changed(self, env: Environment, reground: Callable[[Position], Position], louder_db: float = 0.0) -> Self:
-        """The same on other terrain, with the sites that stand put on it, and with more power."""
+    def changed(self, env: Environment, change: Callable[[Any], Any]) -> Self:
+        """The same in another environment, with each emitter and receiver put through `change`."""
 
     @abstractmethod
     def clear_beyond_m(self) -> float | None:

@@ -27,7 +27,7 @@ MAX_AREA_RADIUS_KM = 9000.0
 SPARSE_MAP_CELLS = 4_000_000
 LEAST_AUTO_CELLS = 10  # from the site to each side
 AUTO_SPARE = 0.03  # of the distance: the room left round a zone, and the step by which a side is drawn in
-MOST_AUTO_SHRINKS, SIDE_SAMPLES = 1000, 1000
+SIDE_SAMPLES = 1000
 
 
 def regions_of(study: Study, source: RegionSource, *keys: str) -> list[Region]:
@@ -84,23 +84,35 @@ class Layout:
         x_m, y_m, half_m = np.vstack([(0, 0, LEAST_AUTO_CELLS * frame.resolution_m), found]).T
         half_m = half_m + AUTO_SPARE * np.hypot(x_m, y_m) + 2 * frame.resolution_m
         sides_m = np.array([(x_m - half_m).min(), (y_m - half_m).min(), (x_m + half_m).max(), (y_m + half_m).max()])
-        for _ in range(MOST_AUTO_SHRINKS):
-            grid = Grid.covering(frame.lat, frame.lon, "aeqd", frame.resolution_m, sides_m[::2], sides_m[1::2])
-            if not (lacking := self._lacking_shares(grid)).any():
-                break
-            sides_m[lacking.argmax()] *= 1 - AUTO_SPARE
-        return MapExtent(grid)
+        sides_m = self._drawn_in(frame, sides_m, np.zeros(4))
+        return MapExtent(Grid.covering(frame.lat, frame.lon, "aeqd", frame.resolution_m, sides_m[::2], sides_m[1::2]))
 
-    def _lacking_shares(self, grid: Grid) -> Floats:
-        """For the west, south, east and north sides, the share that is land with no terrain."""
+    def within_terrain(self, extent: MapExtent, emitter_set: EmitterSet) -> MapExtent:
+        """A map of several sites, cut back to where there is terrain."""
+        sites = shapely.multipoints(np.column_stack(extent.grid.project(emitter_set.lat, emitter_set.lon)))
+        sides_m = np.array(extent.grid.bounds_m)
+        drawn_m = self._drawn_in(extent.grid, sides_m, np.array((sites & extent.shape).bounds))
+        if (drawn_m == sides_m).all():
+            return extent
+        return MapExtent.over(extent.grid, extent.shape & shapely.box(*drawn_m))
+
+    def _drawn_in(self, frame: Grid, sides_m: Floats, kept_m: Floats) -> Floats:
+        """West, south, east and north, moved toward `kept_m` until they hold no land that lacks terrain."""
         spec = self._terrain.spec
         if {spec.source, spec.fill} & {"copernicus", "builtin", "flat"}:
-            return np.zeros(4)
-        west_m, south_m, east_m, north_m = grid.bounds_m
-        x_m, y_m = np.linspace(west_m, east_m, SIDE_SAMPLES), np.linspace(south_m, north_m, SIDE_SAMPLES)
-        sides = ((west_m, y_m), (x_m, south_m), (east_m, y_m), (x_m, north_m))
-        places = (grid.unproject(*np.broadcast_arrays(*side)) for side in sides)
-        return np.array([np.isnan(self._terrain.ground_m(*each)).mean() for each in places])
+            return sides_m
+        gap_m = frame.resolution_m + (sides_m[2:] - sides_m[:2]).max() / SIDE_SAMPLES
+        counts = np.minimum((sides_m[2:] - sides_m[:2]) / frame.resolution_m * 4, SIDE_SAMPLES).astype(int)
+        x_m, y_m = np.meshgrid(*map(np.linspace, sides_m[:2] - gap_m, sides_m[2:] + gap_m, counts))
+        lacking = np.isnan(self._terrain.ground_m(*frame.unproject(x_m, y_m)))
+        outward = np.array([-1, -1, 1, 1])
+        past_m = (np.column_stack([x_m[lacking], y_m[lacking]] * 2) - kept_m) * outward - gap_m
+        past_m, room_m = past_m[past_m.max(axis=1, initial=0) > 0], (sides_m - kept_m) * outward
+        if not len(past_m):
+            return sides_m
+        while len(past_m := past_m[(past_m < room_m).all(axis=1)]):
+            room_m[np.bincount((past_m / room_m).argmax(axis=1)).argmax()] *= 1 - AUTO_SPARE
+        return np.asarray(kept_m + room_m * outward)
 
     def around(self, site: Position, reach_m: float | None) -> MapExtent | None:
         """A site's own map, which within an area need go no farther than `reach_m`. None if nothing is left."""

@@ -339,7 +339,7 @@ def screen(
                     point += 1
                 on_point = point <= last and ray.distance_km[point] == at_km
                 here_m = ray.height_m[GROUND, point] if on_point else ground_m(window, east, north, at_km)
-                level, before_m = here_m == before_m, here_m
+                level, before_m = here_m == before_m and not ray.cluttered, here_m
                 if level and first_try < attempt < last_try and attempt % LEVEL_STRIDE:
                     continue
                 amsl_m = crossings.height_m[square] + (here_m if scoring.above_ground else 0.0)
