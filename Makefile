@@ -10,11 +10,11 @@ oakland: .venv/.installed
 	"$(BIN)/rfzones" run configs/oakland.yaml
 
 test: .venv/.installed-dev
-	"$(BIN)/pytest" -n 2 --dist loadfile
+	"$(BIN)/pytest" -n 2 --dist loadfile --no-loadscope-reorder
 
 # The tests with the lowest version of each dependency that pyproject.toml allows, and with the newest ones on another
 # Python. Each has an environment of its own under build/. TESTS is passed to pytest.
-TESTS ?= -n 2 --dist loadfile
+TESTS ?= -n 2 --dist loadfile --no-loadscope-reorder
 OTHER_PYTHON ?= python3.13
 
 test-lowest:

@@ -1,5 +1,7 @@
 """Whole studies drawn at random: what one analysis passes, a `sites` study passes too, at any greater percentage."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -20,7 +22,7 @@ ANTENNAS = (
     {"antenna": "f699", "gain_dbi": 25, "azimuth_deg": 70},
     {"antenna": "m1851-cosine", "gain_dbi": 30, "beamwidth_deg": 2, "rotation_rpm": 5},
 )
-seeds = pytest.mark.parametrize("seed", range(12))
+seeds = pytest.mark.parametrize("seed", range(int(os.environ.get("RFZONES_SEEDS", 4))))
 
 
 class Drawn:

@@ -297,9 +297,9 @@ def test_a_ring_that_falls_between_coarse_cells_is_not_a_pass(disc, receiver, ra
     assert result.summary["verdict"] == "exceeds" and exceeding(result)[10, 10]
 
 
-@pytest.mark.parametrize("south_km", [5.2, 30])
-def test_a_receiver_that_radius_km_keeps_from_the_area_is_not_a_pass(disc, receiver, radar, away, south_km):
-    grid = {"bounds": [8.4, 47.45, 8.7, 47.6], "radius_km": 5.4, "resolution_m": 1000}
+@pytest.mark.parametrize(("south_km", "judge"), [(5.2, "centre"), (30, "worst")])
+def test_a_receiver_that_radius_km_keeps_from_the_area_is_not_a_pass(disc, receiver, radar, away, south_km, judge):
+    grid = {"bounds": [8.4, 47.45, 8.7, 47.6], "radius_km": 5.4, "resolution_m": 1000, "judge": judge}
     result = rfzones.run(disc(receivers=[receiver | away(receiver, south_km, 180)], grid=grid))
     assert result.summary["verdict"] == "unknown" and "not assessed" in result.summary["warnings"][0]
 

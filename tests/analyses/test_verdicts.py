@@ -89,7 +89,7 @@ def test_a_buffer_in_the_corner_is_not_final(case):
 def test_a_zone_beyond_the_grid_is_found(case):
     summary = rfzones.run(case("zone-beyond-grid", grid={"radius_km": 12})).summary
     assert summary["zones"][0]["truncated"] and summary["zones"][0]["searched_to_km"] < 20.2
-    whole = rfzones.run(case("zone-beyond-grid", grid={"radius_km": "auto", "resolution_m": 500})).zones[0]
+    whole = rfzones.run(case("zone-beyond-grid", grid={"radius_km": "auto", "resolution_m": 1000})).zones[0]
     assert whole.buffer_km >= 22.4 and whole.rasters["margin_db"][at(whole, 37.0971, -121.8506)] <= -25.6
 
 

@@ -1,4 +1,4 @@
-"""The examples, from a wheel installed outside the checkout, and their DVC stages."""
+"""The examples, their DVC stages, and a wheel installed outside the checkout."""
 
 import filecmp
 import json
@@ -39,6 +39,19 @@ def installed(tmp_path_factory):
     return run
 
 
+def test_the_wheel_has_every_file_of_the_package_and_runs_an_example(installed, tmp_path):
+    def files(folder):
+        return {each.relative_to(folder) for each in folder.rglob("*.*") if "__pycache__" not in each.parts}
+
+    package = Path(installed("-c", "import rfzones; print(rfzones.__file__)", cwd=tmp_path).strip()).parent
+    assert files(package) >= files(ROOT / "pipeline/rfzones")
+    copy = "from rfzones.cli.examples import *; [copy_example(name, Path('mine')) for name in example_titles()]"
+    installed("-c", copy, cwd=tmp_path)
+    assert {each.stem for each in (tmp_path / "mine").glob("*.yaml")} == set(example_titles())
+    installed("-m", "rfzones", "run", "mine/weather-satellite.yaml", cwd=tmp_path)
+    assert (tmp_path / "outputs/weather-satellite/report.html").is_file()
+
+
 def is_as_released(name):
     """Whether an example and its tables are still those of the first release."""
     text = (RELEASE / "configs" / f"{name}.yaml").read_text(encoding="utf-8")
@@ -52,14 +65,10 @@ def is_as_released(name):
     ("name", "released"),
     [(name, False) for name in example_titles()] + [(name, True) for name in RELEASED if not is_as_released(name)],
 )
-def test_each_example_runs_from_an_installed_wheel_as_do_those_of_the_first_release(
-    installed, name, released, tmp_path
-):
+def test_each_example_runs_as_do_those_of_the_first_release(command, name, released, tmp_path):
     if not released:
-        installed("-m", "rfzones", "example", name, "mine", cwd=tmp_path)
-    installed(
-        "-m", "rfzones", "run", (RELEASE / "configs" if released else Path("mine")) / f"{name}.yaml", cwd=tmp_path
-    )
+        assert command("example", name, "mine").code == 0
+    assert command("run", (RELEASE / "configs" if released else Path("mine")) / f"{name}.yaml").code == 0
     folder = tmp_path / "outputs" / name
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     assert {"report.html", "map.png"} <= set(summary["files"]) and summary["metrics"]

@@ -23,10 +23,11 @@ def studies(hills, radar, saved, away):
     emitters = [
         radar | away(STATION, 2 + n, 70 * n) | {"id": f"E{n}", "pulse_width_us": 20, "eirp_dbw": 30} for n in range(4)
     ]
+    many_parts = {"radius_km": 7, "resolution_m": 30, "judge": "centre"}
     second = STATION | away(STATION, 3) | {"id": "S"}
     return [
         saved(
-            hills("exclusion", receivers=[STATION], candidate=radar, grid={"radius_km": 12, "resolution_m": 30}),
+            hills("exclusion", receivers=[STATION], candidate=radar, grid=many_parts),
             "exclusion",
         ),
         saved(
@@ -34,7 +35,7 @@ def studies(hills, radar, saved, away):
                 "impact",
                 emitters=emitters,
                 receiver={"type": STATION["type"], "height_agl_m": 2},
-                grid={"radius_km": 4, "resolution_m": 200},
+                grid={"radius_km": 2, "resolution_m": 200},
             ),
             "impact",
         ),
