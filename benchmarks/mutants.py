@@ -1,6 +1,6 @@
 """Mutation testing: how many of a seeded sample of small faults in criteria/, radio/ and engine/ the tests notice.
 
-    python benchmarks/mutants.py [--seed 1] [--count 100] [--budget 20] [--only TEXT ...] [--survey tests] [--list]
+    python benchmarks/mutants.py [--seed 1] [--count 100] [--budget 10] [--only TEXT ...] [--survey tests] [--list]
 
 Faults are made in a copy under build/mutants. The tests run in Linux namespaces in which every other folder is
 read-only and there is no network. docs/validation.md says how the outcomes are counted.
@@ -363,6 +363,11 @@ class Survey(Session):
         self.hits: set[str] = set()
         self.shared: dict[str, tuple[set[str], float]] = {}  # by fixtures that serve several tests
         self.shared_s = 0.0
+        self.on_import: dict[str, set[str]] = {}  # of each file of tests
+
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        self.on_import[report.nodeid] = set(self.hits)
+        self.hits.clear()
 
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
         for item in items:
@@ -396,13 +401,15 @@ class Survey(Session):
 
     def measured(self, item: pytest.Item, seconds: float) -> dict[str, object]:
         shared = [self.shared[name] for name in item.fixturenames if name in self.shared]
-        hits = sorted(self.hits.union(*(each for each, _ in shared)))
+        hits = sorted(self.hits.union(self.on_import[item.parent.nodeid], *(each for each, _ in shared)))
         seconds += sum(each for _, each in shared) - self.shared_s
         self.hits.clear()
         self.shared_s = 0.0
-        for module in [each for name, each in sys.modules.items() if name.startswith("rfzones.criteria")]:
-            for each in vars(module).values():  # a remembered coupling would hide its code from later tests
-                getattr(each, "cache_clear", lambda: None)()
+        prefixes = tuple(f"rfzones.{folder}" for folder in FOLDERS)
+        for module in [each for name, each in sys.modules.items() if name.startswith(prefixes)]:
+            for each in vars(module).values():  # a remembered answer would hide its code from later tests
+                if getattr(each, "__module__", None) == module.__name__ and hasattr(each, "cache_clear"):
+                    each.cache_clear()
         return {"seconds": seconds, "hits": hits}
 
     def pytest_runtest_call(self) -> None:
@@ -452,9 +459,13 @@ def covering(mutant: Mutant, survey: dict[str, dict]) -> list[str]:
     elif not any(wanted & notes["hits"] for notes in survey.values()):  # it may be newer than the survey
         function = mutant.statement.rpartition(":")[0]
         wanted = {name for _, _, name in parsed(mutant.file) if name.startswith(f"{function}:")}
-    folder, repeats, costs = f"tests/{Path(mutant.file).parent}/", defaultdict(int), {}
+    folder, repeats, costs = f"tests/{Path(mutant.file).parent}/".replace("/patterns", ""), defaultdict(int), {}
+    # Of code whose answers are remembered, the survey sees only the first use.
+    remembers = re.search(r"@(lru_)?cache\b", originals()[mutant.file])
+    hidden = {name for _, _, name in parsed(mutant.file) if remembers}
     for test, notes in survey.items():
-        if wanted & notes["hits"] and (mutant.file.startswith(RUNNING) or not test.startswith(RUNNING_TESTS)):
+        runs = wanted & notes["hits"] or (test.startswith(folder) and hidden & notes["hits"])
+        if runs and (mutant.file.startswith(RUNNING) or not test.startswith(RUNNING_TESTS)):
             repeats[function := test.partition("[")[0]] += 1  # one more case of the same test is less likely to tell
             nearness = 0.2 if test.startswith(folder) else 1
             costs[test] = (notes["seconds"] + 0.02) * repeats[function] ** 0.5 * nearness
@@ -484,16 +495,25 @@ def tried(mutant: Mutant, survey: dict[str, dict], budget_s: float) -> tuple[str
         return "caught", failed[0] if "::" in failed[0] else "on import"
     if "while loading conftest" in (WORK / "pytest.log").read_text(errors="replace"):
         return "caught", "on import"
+    if -code in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT):  # a kernel that reads outside its arrays
+        return "caught", list(tests)[len(notes)]
     if code:
         return "stopped", f"exit code {code} after {len(notes)} tests"
     return "survived", f"{len(tests)} of the {len(candidates)} tests that run it"
+
+
+def failing_anyway(catchers: set[str], survey: dict[str, dict]) -> set[str]:
+    """Those of the tests that do not pass on the code as it is."""
+    tests = {test: survey[test]["seconds"] for test in sorted(catchers)}
+    notes = Session(tests).run(files_of(tests))[0] if tests else []
+    return catchers - {each["test"] for each in notes if each["outcome"] == "passed"}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--count", type=int, default=100, help="with the six named faults")
-    parser.add_argument("--budget", type=float, default=20, help="processor seconds of tests for each mutant")
+    parser.add_argument("--budget", type=float, default=10, help="processor seconds of tests for each mutant")
     parser.add_argument("--only", nargs="+", default=[""], help="of the sample, those whose line holds such a text")
     parser.add_argument("--survey", nargs="+", default=(), help="find again what the tests under these paths run")
     parser.add_argument("--list", action="store_true", help="print the sample, and run nothing")
@@ -509,16 +529,17 @@ def main() -> None:
         return
     confine()
     warm_up()
-    survey, outcomes = surveyed(tuple(options.survey)), {}
-    for mutant in sample:
-        outcome, detail = outcomes[mutant] = tried(mutant, survey, options.budget)
-        print(f"{outcome:9}{mutant} [{detail}]", flush=True)
+    survey, outcomes, due = surveyed(tuple(options.survey)), {}, sample
+    while due:
+        for mutant in due:
+            outcome, detail = outcomes[mutant] = tried(mutant, survey, options.budget)
+            print(f"{outcome:9}{mutant} [{detail}]", flush=True)
+        for test in (unsound := failing_anyway({outcomes[each][1] for each in due} & set(survey), survey)):
+            print(f"Left out, as it fails with no fault: {survey.pop(test)['test']}")
+        due = [each for each in due if outcomes[each][1] in unsound]
 
-    caught = {mutant: detail for mutant, (outcome, detail) in outcomes.items() if outcome == "caught"}
-    catchers = {test: survey[test]["seconds"] for test in sorted(caught.values()) if test in survey}
-    if catchers and Session(catchers).run(files_of(catchers))[1]:
-        sys.exit(f"A test that caught a fault also fails without it. See {WORK / 'pytest.log'}.")
-    print(f"\nThe {len(catchers)} tests that caught a fault pass without it. Not caught:")
+    caught = {mutant for mutant, (outcome, _) in outcomes.items() if outcome == "caught"}
+    print("\nEach test that caught a fault passes without it. Not caught:")
     print(*(f"  {mutant} [{outcomes[mutant][1]}]" for mutant in sample if mutant not in caught), sep="\n")
     missed = [each for each in named if each in outcomes and each not in caught]
     print(f"Caught {len(caught)} of {len(sample)} in {time.monotonic() - start_s:.0f} s; {len(missed)} named missed.")

@@ -42,3 +42,8 @@ def test_a_safety_margin_comes_off_every_level():
         return np.ravel(list(protection.judge(load).margins_db.values()))
 
     assert margins_db(UNTUNED) - margins_db(replace(UNTUNED, safety_margin_db=4)) == pytest.approx([4] * 4)
+
+
+def test_the_losses_are_needed_at_each_levels_own_percentage():
+    """20 %; the terrestrial 60 % of 0.2 %; and a third of that for one system."""
+    assert UNTUNED.time_percents(1) == pytest.approx((20, 0.12, 0.04))

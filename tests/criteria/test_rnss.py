@@ -9,7 +9,10 @@ import pytest
 from rfzones import catalog
 from rfzones.criteria.headroom import NewEntrant
 from rfzones.criteria.loads import BLANKING, NOISE, Term, combine
+from rfzones.criteria.m1903 import Thresholds
+from rfzones.criteria.m2030 import Baseline
 from rfzones.criteria.protection import Judgement
+from rfzones.criteria.rnss import RnssProtection
 from rfzones.inputs.sites.families import FAMILIES
 from rfzones.radio.waveforms import Signal
 
@@ -177,3 +180,37 @@ def test_a_source_with_no_limit_passes_outside_the_band_while_it_costs_under_a_h
         judgement = protection.judge(load_of(protection, [level_dbw], signal))
         assert (judgement.passes, judgement.lacks_limit) == (passes, not passes)
         assert protection.judge(load_of(protection, [-250], replace(signal, offset_mhz=0))).lacks_limit
+
+
+def test_a_notch_on_l1_does_not_hide_the_density_beside_it():
+    """Table 1 would allow this width some 18 dB over the 1 MHz level, but note 1 only 10 log 26."""
+    protection = protection_of("m1903/high-precision")
+    split = Signal(30, mask=((0, 100), (1.9999, 100), (2, 0), (15, 0), (15.0001, 200)))
+    margin_db = protection.judge(load_of(protection, [-150], split)).margin_db
+    assert margin_db == pytest.approx(2.6 + 10 * math.log10(26), abs=0.01)
+
+
+@pytest.mark.parametrize("emitted_mhz", [10, 0.1])
+def test_the_rejection_has_levelled_off_at_the_end_of_the_span_of_offsets(emitted_mhz):
+    protection = protection_of("m2030/l2-semi-codeless")
+    half_db, end_db, far_db = (
+        protection.couple((Signal(emitted_mhz, each * protection.offset_span_mhz(emitted_mhz)),), 1227.6).rejection_db
+        for each in (0.5, 1, 10)
+    )
+    assert half_db < end_db - 3 and end_db == pytest.approx(far_db, abs=0.5)
+
+
+def test_a_receiver_has_no_safety_margin_unless_it_is_given_one():
+    thresholds = (Thresholds("tracking", -150, -140),)
+    plain = RnssProtection((1575.42,), 24, 20, 20, 500, 1, 1e-6, None, None, None, Baseline(), "none", thresholds)
+    for protection, expected_db in ((plain, 10), (replace(plain, safety_margin_db=6), 4)):
+        assert protection.judge(load_of(protection, [-150], Signal(1))).margin_db == pytest.approx(expected_db)
+
+
+def test_a_baseline_source_whose_level_varies_hides_nothing():
+    """At its weakest it is not there, so the new pulses are judged against no baseline (eq. 8)."""
+    protection = replace(protection_of("m2030/l2-semi-codeless"), baseline_from="site")
+    coupling = protection.couple((Signal(1, pulse_width_s=99e-6, prf_hz=2000),), 1227.6, True)
+    both = combine(coupling.load(np.full((1, 1, 1), 1e-9), 0.0), {BLANKING: np.array([-math.log(0.99)])})
+    assert protection.judge(both).degradation_db == pytest.approx(10 * math.log10((1 + 0.04 / 0.99) / 0.99))
+    assert coupling.falls_back

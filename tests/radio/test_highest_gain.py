@@ -54,3 +54,8 @@ def test_only_a_beam_that_never_turns_is_steady():
         Antenna(beam, "rotating", 0),
     )
     assert [each.is_steady for each in antennas] == [True, True, False, False]
+
+
+def test_a_tracking_antenna_tilts_no_further_than_the_zenith():
+    looks_down = ElevationGain(((-30, -20), (-10, 10), (10, -10)))
+    assert Antenna(looks_down, "tracking").gain_dbi(0, [70, 85, 90]).tolist() == [10, 5, 0]

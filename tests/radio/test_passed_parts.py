@@ -40,3 +40,9 @@ def test_the_densest_megahertz_between_two_offsets():
 
 def test_a_mask_narrower_than_the_bandwidth_still_holds_all_the_power():
     assert Emission.masked(10, ((1, 0), (2, 100))).bandwidth_mhz == pytest.approx(2 + 2 * 10 / np.log(10) / 100)
+
+
+def test_the_parts_never_add_to_more_than_the_whole():
+    """A radar's skirts hold more than its flat top leaves over, and this filter stops nothing."""
+    parts = passed_parts(Emission.typical(1, b40_mhz=16), 1230, Filter(1227.6, 2, ((-1, 0), (1, 0))))
+    assert sum(parts.values()) == pytest.approx(1) and 0 < parts[1227.6] < 0.1

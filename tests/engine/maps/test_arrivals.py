@@ -98,3 +98,52 @@ def test_the_power_of_a_cell_is_the_most_that_is_known():
     np.testing.assert_array_equal(arrival.power_w[0, 0], [8.8, 8.8, 9, 5, np.nan])
     np.testing.assert_array_equal(np.array(arrival.bounds_w())[:, 0, 0, :3], [[4, 6, 9], [24, 24, 27]])
     assert arrival.lacks_centre.tolist() == [False, False, False, True, True]
+
+
+@either_moves
+@pytest.mark.parametrize("cell_m", [80, 700])
+def test_a_narrow_beam_that_moves_over_hills(pair_of, hills, station, radar, receiver_moves, cell_m):
+    """It faces the site from the middle of these cells, and its gain depends on each place's horizon."""
+    dish = {"antenna": "f699", "gain_dbi": 34, "azimuth_deg": 225, "tilt_deg": 2}
+    pair = pair_of(hills, *((station | dish, radar) if receiver_moves else (station, radar | dish)), receiver_moves)
+    paths, every = looking(pair, cell_m, 5, 9, 5), np.arange(25)
+    first, worst_dbw = paths.first_look(every), dense_dbw(paths, 13).max(axis=0)
+    missed_db = worst_dbw - db(paths.closer_look(every, first).power_w[0, 0])
+    assert (worst_dbw <= db(first.bounds_w()[1][0, 0])).all()
+    assert missed_db.max() < 1.5 and abs(np.median(missed_db)) < 0.5
+
+
+@either_moves
+def test_a_beam_between_the_centres_of_small_cells_over_terrain(pair_of, hills, station, radar, receiver_moves):
+    dish = {"antenna": "f699", "gain_dbi": 50, "azimuth_deg": 48, "height_agl_m": 400, "tilt_deg": -25}
+    pair = pair_of(hills, *((station, radar | dish) if receiver_moves else (station | dish, radar)), receiver_moves)
+    paths = looking(pair, 60, 6, 16, 11)
+    found, worst_dbw = paths.first_look(np.arange(121)), dense_dbw(paths, 7).max(axis=0)
+    assert (worst_dbw - db(found.centre_w[0, 0])).max() > 10
+    assert (worst_dbw <= db(found.bounds_w()[1][0, 0])).all()
+
+
+@either_moves
+@pytest.mark.parametrize("cell_m", [60, 700])
+def test_the_cells_round_the_site_have_their_nearest_place(pair_of, hills, station, radar, receiver_moves, cell_m):
+    """A centre says little where the distance changes by half across a cell."""
+    paths = looking(pair_of(hills, station, radar, receiver_moves), cell_m, 1, 1, 3)
+    over_db = db(paths.first_look(np.arange(9)).power_w[0, 0]) - dense_dbw(paths, 9).max(axis=0)
+    assert over_db.min() > -2 and np.median(over_db) < 2
+
+
+def test_terrain_that_ends_inside_a_cell_stops_nothing(pair_of, hills, station, radar, made_up_terrain):
+    """The way to the centre is whole, but the nearest corner has no ground."""
+    terrain = made_up_terrain(station, 8, lambda east, north: np.where((east > 4.3) & (north < 1.7), np.nan, 500))
+    paths = looking(pair_of(hills, station, radar, False, terrain=terrain), 3000, 2, 1, 1)
+    first = paths.first_look(np.arange(1))
+    assert (paths.closer_look(np.arange(1), first).power_w > first.centre_w).all()
+
+
+def test_an_antenna_raised_for_missing_summits_is_as_one_that_high(pair_of, hills, station, radar):
+    low, high = (looking(pair_of(hills, station, radar | {"height_agl_m": m}, False), 900, 3, 8, 5) for m in (10, 60))
+    raised = replace(low, cells=replace(low.cells, raised_m=np.full(25, 50.0)))
+    found, expected = (each.first_look(np.arange(25)) for each in (raised, high))
+    assert db(found.centre_w) == pytest.approx(db(expected.centre_w))
+    assert db(found.power_w) == pytest.approx(db(expected.power_w), abs=4)  # it is looked over more roughly
+    assert abs(np.median(db(found.power_w / expected.power_w))) < 0.5

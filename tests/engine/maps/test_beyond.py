@@ -1,5 +1,8 @@
 """The search outside a map: for a disc in free space, and for a summit on made-up terrain."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import shapely
@@ -8,6 +11,7 @@ import rfzones
 from rfzones.engine.maps.beyond import Beyond, search
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.grid import Grid
+from rfzones.geo.terrain import Terrain
 
 FRAME = Grid.around(47.45, 8.56, 3000, 200)
 
@@ -108,3 +112,59 @@ def test_ground_past_the_terrains_edge_is_estimated_and_never_taken_as_clear(
     assert found.estimated[from_middle_m > 4400].all() and not found.estimated[from_middle_m < 3200].any()
     assert shapely.union_all(outlines(found)).contains(shapely.Point(0, 0).buffer(10_000))
     assert [each.name for each in found.files] == ["ground.tif"]
+
+
+def test_a_search_judges_whole_cells_round_every_site(impact, open_space, receiver, radar, radius_m):
+    """Even for a map of centres. The sites are far from the frame's origin."""
+    sites_m = [(40e3, -25e3), (-15e3, 5e3)]
+    emitters = [radar | dict(zip(("lat", "lon"), map(float, FRAME.unproject(*at)), strict=True)) for at in sites_m]
+    found = search(impact(open_space, receiver, emitters, whole=False), Grid.around(47.45, 8.56, 3000, 900), None)
+    discs = shapely.MultiPoint(sites_m)
+    assert shapely.union_all(outlines(found)).contains(discs.buffer(radius_m - 5))
+    assert found.cells[:, 3] == pytest.approx(shapely.distance(discs, outlines(found)), abs=0.01)
+    assert found.cells[:, 3].max() < radius_m + 5
+
+
+def test_the_search_follows_a_zone_past_the_horizon_and_stops_where_it_cools(exclusion, open_space, receiver, radar):
+    """Troposcatter carries this one far out of sight, but nowhere near the bound that holds on any terrain."""
+    air = {"model": "p452", "time_percent": 50, "delta_n": 45, "n0": 325, "radio_climate": "inland"}
+    scenario = exclusion(open_space, receiver, radar | {"eirp_dbw": 45}, propagation=air)
+    frame, east_m = Grid.around(47.45, 8.56, 9000, 9000), np.arange(1e3, 400e3, 1e3)
+    edge_m = east_m[scenario.judge_at(*frame.unproject(east_m, 0 * east_m)).exceeds].max()
+    found = search(scenario, frame, None)
+    assert edge_m > 50e3 and found.cells[:, 3].max() == pytest.approx(edge_m, abs=3000)
+    assert 1.25 * edge_m < found.searched_to_m < 700e3 and not found.endless
+
+
+def test_an_aircraft_is_searched_for_as_far_as_it_is_in_sight(exclusion, open_space, receiver, radar):
+    """It is far above the beam near the map, and enters it only some 300 km out."""
+    dish = receiver | {"antenna": "f699", "gain_dbi": 50, "tilt_deg": 0.6}
+    scenario = exclusion(
+        open_space, dish, radar | {"eirp_dbw": -35, "height_agl_m": 10_000}, propagation={"model": "radio-horizon"}
+    )
+    frame, east_m = Grid.around(47.45, 8.56, 20e3, 4000), np.arange(1e3, 500e3, 1e3)
+    ring_m = east_m[scenario.judge_at(*frame.unproject(east_m, 0 * east_m)).exceeds]
+    found = search(scenario, frame, MapExtent(frame))
+    assert ring_m.min() > 200e3 and found.found and 0.85 * ring_m.min() < found.searched_to_m < ring_m.min()
+
+
+def test_the_rough_look_is_coarse_louder_and_higher_on_surroundings_that_hold_the_map(
+    exclusion, hills, station, radar, monkeypatch
+):
+    """Else it could pass over ground that exceeds, or take as long as a map. It is shown ground that passes."""
+    scenario, grid, boxes, seen = exclusion(hills, station, radar), Grid.around(36.59, -84.25, 5000, 500), [], []
+    surroundings = Terrain.surroundings
+    monkeypatch.setattr(Terrain, "surroundings", lambda self, box: boxes.append(box) or surroundings(self, box))
+
+    def sweep(self, cells):
+        seen.append((self, cells.raised_m))
+        return SimpleNamespace(exceeds=np.zeros(len(cells), bool))
+
+    monkeypatch.setattr(type(scenario), "sweep", sweep)
+    assert not search(replace(scenario, env=replace(scenario.env, exact=True)), grid, MapExtent(grid)).found
+    lat, lon = grid.unproject(*np.meshgrid([-5250, 5250], [-5250, 5250]))
+    assert boxes == [pytest.approx((lon.min(), lat.min(), lon.max(), lat.max()), abs=1e-4)]
+    rough, raised_m = seen[0]
+    assert rough.env.terrain.spec.coarse and rough.env.step_m > 4 * scenario.env.step_m and not rough.env.exact
+    assert rough.candidate.eirp_dbw > -20 + 10 and rough.or_less and rough.whole
+    assert 100 <= rough.receiver.position.amsl_m - scenario.receiver.position.amsl_m < 200 and raised_m.min() >= 100

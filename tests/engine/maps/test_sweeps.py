@@ -129,3 +129,63 @@ def test_a_steady_pulse_far_above_saturation_passes_unless_weaker_levels_count(
     for each, state in ((scenario, CellState.PASSES), (replace(scenario, or_less=True), CellState.EXCEEDS)):
         assert (each.sweep_cells(grid, np.arange(2)).state == state).all()
         assert (each.judge_at(*centres(grid)).exceeds == (state == CellState.EXCEEDS)).all()
+
+
+def test_an_exclusion_maps_rasters(exclusion, open_space, receiver):
+    """The loss and the power are the centre's; the margin and the highest EIRP are the nearest edge's."""
+    scenario = exclusion(open_space, receiver | ASSISTED, CARRIER | {"eirp_dbw": -36})
+    found = scenario.sweep_cells(Grid(47.45, 8.56, "aeqd", 2000, 1, 0, 5, 1), np.arange(5))
+    centre_dbw, edge_dbw = 10 * np.log10(free_space_w(-36, np.arange(2000, 10_001, 2000) - np.array([[0], [1000]])))
+    expected = {
+        "loss_db": -36 - centre_dbw,
+        "received_power_dbw": centre_dbw,
+        "margin_db": -146.9 - edge_dbw,
+        "max_eirp_dbw": -36 - 146.9 - edge_dbw,
+    }
+    assert found.rasters == {name: pytest.approx(values, abs=0.002) for name, values in expected.items()}
+    assert found.exceeds.tolist() == found.failing[0].tolist() == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_no_cell_passes_whose_centre_is_underground(exclusion, impact, hills, station, made_up_terrain, whole):
+    terrain = made_up_terrain(station, 4, lambda east_km, north_km: 500 + 100 * east_km.clip(0))
+    level, faint = {"height_agl_m": None, "height_amsl_m": 680}, CARRIER | {"eirp_dbw": -90}
+    standing = faint | {"lat": 36.59, "lon": -84.25}
+    for scenario in (
+        exclusion(hills, station | ASSISTED, faint | level, whole, terrain=terrain),
+        impact(hills, station | ASSISTED | level, [standing], whole, terrain=terrain),
+    ):
+        found = scenario.sweep_cells(Grid(36.59, -84.25, "aeqd", 1000, 1, 0, 3, 1), np.arange(3))
+        assert found.state.tolist() == [CellState.PASSES, CellState.UNKNOWN, CellState.UNKNOWN]
+        assert np.isnan(found.rasters["margin_db"]).tolist() == [False, True, True] and not found.undefined.any()
+
+
+def test_a_negligible_emitter_that_is_left_out_can_still_tip_a_cell(impact, open_space, receiver):
+    """One emitter takes 99.99 % of the limit, and the other, far off, 0.05 %."""
+    grid, limit_w = Grid(47.45, 8.56, "aeqd", 100, 0, 0, 1, 1), 10**-14.69
+    emitters = [
+        CARRIER
+        | dict(zip(("lat", "lon"), map(float, grid.unproject(east_m, 0)), strict=True))
+        | {"eirp_dbw": float(10 * np.log10(share * limit_w / free_space_w(0, east_m)))}
+        for east_m, share in ((3e3, 0.9999), (50e3, 0.0005))
+    ]
+    scenario = impact(open_space, receiver | ASSISTED, emitters, whole=False)
+    found = scenario.within_reach(list(map(strongest_w, scenario.pairs)), None).sweep_cells(grid, np.arange(1))
+    assert found.models.total() == 1 and found.exceeds.all()
+    assert found.rasters["margin_db"] == pytest.approx(-10 * np.log10(1.0004), abs=6e-4)
+
+
+@pytest.mark.parametrize("square_m", [None, 9000])
+def test_an_emitter_is_followed_into_every_cell_within_its_reach(three_carriers, square_m):
+    """In whatever tiles the map is cut, and to a cell's nearest ground."""
+    scenario, grid, _ = three_carriers
+    limited = replace(scenario, whole=True).within_reach(list(map(strongest_w, scenario.pairs)), square_m)
+    paths = sum(limited.sweep_cells(grid, tile.cells()).models.total() for tile in grid.tiles(6))
+    assert paths == limited.sweep_cells(grid, np.arange(grid.size)).models.total()
+    x_m, y_m = grid.centres_m(np.arange(grid.size))
+    if square_m is None:
+        reached = grid.distances_m(np.arange(grid.size), 31e3, 0)[0] <= limited.reach.distance_m[2]
+        assert 0 <= paths - 2 * grid.size - reached.sum() < 20
+    else:
+        apart_m = [np.maximum(np.abs(x_m - x), np.abs(y_m - y)) for x, y in ((-9e3, 1e3), (7e3, 5e3), (31e3, 0))]
+        assert np.less(apart_m, 8999).sum() <= paths <= np.less(apart_m, 9001).sum()

@@ -32,3 +32,10 @@ def test_the_worst_place_is_in_the_nearest_corner(exclusion, open_space, receive
     grid = Grid(47.45, 8.56, "aeqd", 2700, 1, 2, 2, 2)
     spot = worst_place(exclusion(open_space, receiver, radar, whole), grid, 0)
     assert np.array(grid.project(spot.lat, spot.lon)) == pytest.approx([2700 - inward_m, 5400 - inward_m], abs=0.01)
+
+
+def test_a_cell_whose_parts_all_pass_still_counts_from_its_near_side(exclusion, open_space, receiver, radar):
+    spot = farthest_place(
+        exclusion(open_space, receiver, radar), Grid(47.45, 8.56, "aeqd", 1000, 20, 0, 1, 1), np.arange(1)
+    )
+    assert spot.distance_m == 19_500

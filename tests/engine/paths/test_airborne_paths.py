@@ -8,7 +8,7 @@ import pytest
 from rfzones.engine.paths.aeronautical import reference_atmosphere
 from rfzones.engine.paths.ends import Ends
 from rfzones.engine.paths.model import PathQuery
-from rfzones.engine.paths.models import model_names
+from rfzones.engine.paths.models import model_names, possible_models
 from rfzones.engine.paths.trace import least_loss_db, trace
 from rfzones.propagation import p528
 
@@ -80,3 +80,12 @@ def test_an_end_that_may_be_a_summit_has_the_lesser_loss_of_both_models(exclusio
     assert found.loss_db(0.0)[0] == pytest.approx(np.minimum(*each_db))
     assert [model_names()[code] for code in found.model] == [names[each] for each in np.argmin(each_db, axis=0)[0]]
     assert len(set(found.model)) == 2
+
+
+@pytest.mark.parametrize(
+    ("amsl_m", "names"), [(400, ["p452"]), (600, ["p452", "p528"]), (9800, ["p452", "p528"]), (10_100, ["p528"])]
+)
+def test_an_antenna_that_moves_may_be_over_the_dead_sea_or_everest(exclusion, hills, station, radar, amsl_m, names):
+    pair = exclusion(hills, station, radar).pairs[0]
+    mobile = replace(pair.moving.position, height_m=amsl_m, above_ground=False)
+    assert [each.name for each in possible_models(pair.env, pair.fixed.position, mobile)] == names

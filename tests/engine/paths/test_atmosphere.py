@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rfzones.engine.paths.aeronautical import reference_atmosphere
 from rfzones.engine.paths.atmosphere import RefractivityMap, estimated_refractivity, gas_db_km
 from rfzones.propagation.p452 import VAPOUR_DENSITIES_G_M3
 
@@ -37,3 +38,17 @@ def test_the_gas_loss_is_p676s_in_the_studys_air():
 
     expected = [itu676.gamma_exact(22.0, 900, each, 303.15).value for each in VAPOUR_DENSITIES_G_M3]
     assert gas_db_km(22_000, 900, 30) == pytest.approx(expected)
+
+
+def test_the_upper_air_keeps_p835s_least_share_of_vapour():
+    """P.453's refractivity at 49 km, where the vapour's pressure is 2 millionths of the whole."""
+    with np.errstate():
+        from itur.models import itu835
+
+    air, hpa, kelvin = (
+        reference_atmosphere(1000),
+        itu835.standard_pressure(49).value,
+        itu835.standard_temperature(49).value,
+    )
+    expected = (77.6 + 72 * 2e-6) * hpa / kelvin + 3.75e5 * 2e-6 * hpa / kelvin**2
+    assert 1e6 * (np.interp(49, air.height_km, air.refractive_index) - 1) == pytest.approx(expected, rel=5e-6)

@@ -1,5 +1,7 @@
 """The few places that the screening names, against the brute force of every place in each cell."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -38,3 +40,18 @@ def test_the_named_places_hold_each_cells_worst(pair_of, hills, station, radar, 
         place_m = places.distance_m * np.array([np.sin(bearing), np.cos(bearing)])
         assert 290 < np.abs(place_m - squares.centre_m[:, places.square]).max() < 300.01
     assert len(set(zip(*named, strict=True))) == len(named.square)
+
+
+def test_an_antenna_at_a_fixed_altitude_and_the_gain_against_elevation(pair_of, hills, station, radar):
+    """The station's beam is 9° up, so a cell's worst place is where the aircraft is nearest to that."""
+    dish, level = {"antenna": "f699", "gain_dbi": 40, "tilt_deg": 9}, {"height_agl_m": None, "height_amsl_m": 1300}
+    pair = pair_of(hills, station | dish, radar | level | {"airborne": False}, False)
+    site, grid = pair.fixed.position, Grid(36.59, -84.25, "aeqd", 1500, 2, 0, 4, 1)
+    squares = Cells(pair.env, grid, np.arange(4), pair.moving.position).squares(site, np.arange(4))
+    site_gain = partial(pair.fixed.antenna.gain_dbi, 0.0)
+    screening = Screening(squares, np.full(4, 1300.0), False, 60.0, 1, True, site_gain, np.zeros_like, None)
+    named = likely_worst(pair.env, site, screening, pair.query)
+    in_beam_m = (1300 - site.amsl_m) / np.tan(np.radians(9))
+    expected_m = np.clip(in_beam_m, squares.nearest()[0], squares.farthest_m)
+    off_m = [np.abs(named.distance_m[named.square == each] - expected_m[each]).min() for each in range(4)]
+    assert max(off_m) < 250  # of 1500 m: the path also bends with the earth, and a nearer place loses less
