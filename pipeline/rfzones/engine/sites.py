@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -51,6 +52,16 @@ class Position:
         return self.height_m + (self.ground_m if self.above_ground else 0.0)
 
 
+class Source(NamedTuple):
+    """What a site was built from, so that it can be built again with a change."""
+
+    fields: dict[str, Any]  # those that the study gives
+    folder: Path = Path()
+    summits_smoothed: bool = False
+    tuned_mhz: float | None = None  # stands in for the frequency where the study will choose one
+    is_request: bool = False
+
+
 @dataclass(frozen=True, slots=True)
 class Emitter:
     """`eirp_dbw` is the peak in the main beam. An emitter with no `system` is a system of its own."""
@@ -67,6 +78,7 @@ class Emitter:
     rotation_rpm: float | None = None
     channels_mhz: tuple[float, ...] = ()  # those a request may have, best first
     on_frequency: Callable[[float], tuple[Antenna, float]] | None = None  # a dish's antenna and EIRP depend on it
+    source: Source = field(default=Source({}), compare=False)
 
     def tuned(self, frequency_mhz: float) -> "Emitter":
         antenna, eirp_dbw = self.on_frequency(frequency_mhz) if self.on_frequency else (self.antenna, self.eirp_dbw)
@@ -81,6 +93,7 @@ class Receiver:
     protection: Protection
     type: str
     polarization_loss_db: float = 0.0
+    source: Source = field(default=Source({}), compare=False)
 
 
 def distinct(keys: Iterable[Key]) -> tuple[list[Key], Ints]:

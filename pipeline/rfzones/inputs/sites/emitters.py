@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from rfzones import catalog
-from rfzones.engine.sites import Emitter
+from rfzones.engine.sites import Emitter, Source
 from rfzones.errors import InputError
 from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.families import FAMILIES
@@ -72,6 +72,7 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         values.get("rotation_rpm"),
         tuple(values.get("channels_mhz", ())),
         partial(_antenna_and_eirp, values, given, row.folder) if tuned_mhz and "diameter_m" in values else None,
+        Source(given, row.folder, builder.summits_smoothed, tuned_mhz, isinstance(row.fields, RequestFields)),
     )
 
 

@@ -1,7 +1,7 @@
 """A receiver from its fields."""
 
 from rfzones import catalog
-from rfzones.engine.sites import Receiver
+from rfzones.engine.sites import Receiver, Source
 from rfzones.errors import InputError
 from rfzones.inputs.fields import CommonReceiverFields
 from rfzones.inputs.sites.families import FAMILIES
@@ -41,4 +41,5 @@ def build_receiver(builder: Builder, row: SiteRow[CommonReceiverFields], ground_
         protection,
         entry.id,
         values.get("polarization_loss_db", 0.0),
+        Source(given, row.folder, builder.summits_smoothed),
     )
