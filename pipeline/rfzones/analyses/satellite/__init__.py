@@ -9,7 +9,7 @@ from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, worst_verdict
 from rfzones.analyses.satellite import routes, sentences, stations
 from rfzones.analyses.satellite.findings import Findings, UnsettledLimit
-from rfzones.criteria.metaids import MetAidProtection
+from rfzones.criteria.levels import LevelProtection
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import InputError, raise_problems
@@ -65,9 +65,9 @@ class Satellite(Analysis):
         raise_problems(
             [
                 f'{study.document.place("receivers")}: {each.id} is of type "{each.type}", which has no '
-                "levels for satellites. Use an rs1884/ type."
+                "levels for satellites. Use an rs1884/ type, or generic."
                 for each in study.receivers
-                if not isinstance(each.protection, MetAidProtection)
+                if not isinstance(each.protection, LevelProtection)
             ]
         )
 

@@ -85,7 +85,7 @@ def assumptions(
         yield from ROUTE_ASSUMPTIONS
     if turned := [hop.station for route in routes for hop in route.hops if hop.to_worst_azimuth]:
         yield f"The antennas of {listed(turned)} face their worst azimuths, not along their hops."
-    if receivers:
+    if any(each.type != "generic" for each in receivers):
         yield "Percentages of the whole run stand in for RS.1884's percentages of a flight."
     if any(each.antenna.pointing == "tracking" for each in receivers):
         yield "A tracking antenna may point anywhere, so every satellite in view gets its highest gain."
@@ -182,11 +182,16 @@ def route_answer(entries: list[Entry]) -> str:
     )
 
 
+def levels_of(types: Sequence[str]) -> str:
+    return "the limits" if "generic" in types else "RS.1884's levels"
+
+
 def station_answer(entries: list[Entry]) -> str:
     exceeding, unknown = with_verdict(entries, "exceeds"), with_verdict(entries, "unknown")
     stations, worst = counted(len(entries), "station"), entries[worst_first(entries)[0]]
     if exceeding:
-        answer = f"Satellites exceed RS.1884's levels at {len(exceeding):,} of {stations}: {listed(exceeding)}."
+        levels = levels_of([entry["type"] for entry in entries])
+        answer = f"Satellites exceed {levels} at {len(exceeding):,} of {stations}: {listed(exceeding)}."
     elif unknown:
         return f"The run is too short for a verdict at {len(unknown):,} of {stations}: {listed(unknown)}."
     else:

@@ -23,7 +23,7 @@ from rfzones.analyses.satellite.findings import (
     worst_first,
 )
 from rfzones.arrays import to_db
-from rfzones.criteria.metaids import MetAidProtection
+from rfzones.criteria.levels import LevelProtection
 from rfzones.criteria.rs1884 import Level
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Receiver
@@ -41,7 +41,7 @@ DEFAULT_SAMPLES = 20  # within the rarest percentage
 
 
 def _levels(receiver: Receiver) -> dict[str, tuple[Level, ...]]:
-    return cast(MetAidProtection, receiver.protection).levels("space")
+    return cast(LevelProtection, receiver.protection).levels("space")
 
 
 def _sources(systems: Sequence[SatelliteSystem]) -> list[tuple[str, str, Sequence[SatelliteSystem]]]:
@@ -142,10 +142,11 @@ def _chart(rank: int, receiver: Receiver, systems: Sequence[SatelliteSystem], fo
             "points",
         )
         for scope, levels in _levels(receiver).items()
+        if levels
     ]
     return Chart(
         f"interference-{rank}",
-        f"Interference from satellites at {receiver.id}, against RS.1884",
+        f"Interference from satellites at {receiver.id}, against {sentences.levels_of([receiver.type])}",
         "Time for which the level is exceeded (%)",
         "Power in the reference bandwidth (dBW)",
         (*limits, *(curves if len(systems) > 1 else curves[:1])),

@@ -1,4 +1,4 @@
-"""Interference from satellites at a station that RS.1884 protects, over time."""
+"""Interference from satellites at a station whose limits are levels, over time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,27 +8,34 @@ from typing import Self, cast
 import numpy as np
 
 from rfzones.arrays import Floats, from_db
-from rfzones.criteria.metaids import MetAidProtection
+from rfzones.criteria.levels import LevelProtection
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline.distribution import Distribution
 from rfzones.engine.timeline.downlinks import SatelliteSystem, received_shares, sightings
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.engine.timeline.worst_geometry import most_harm
+from rfzones.radio.spectra import Emission, Filter, passed_share
 from rfzones.radio.spot_beams import LoadedBeams
 
 
+def _passed_shares(emission: Emission, carriers_mhz: Floats, selectivity: Filter) -> Floats:
+    """Free space thins a flux alike at every frequency."""
+    return np.array([passed_share(emission, each, selectivity) for each in carriers_mhz.tolist()])
+
+
 @lru_cache(maxsize=64)
-def _in_band_shares(system: SatelliteSystem, protection: MetAidProtection) -> list[Floats]:
+def _in_band_shares(system: SatelliteSystem, protection: LevelProtection) -> list[Floats]:
     """Each carrier's share in the reference bandwidth. If untuned, it lies worst for each sub-band."""
-    found = []
+    found: list[Floats] = []
+    shares_of = _passed_shares if protection.in_the_air else received_shares
     for carriers_mhz in system.carriers_mhz:
         middle_mhz = np.clip(carriers_mhz[[0, -1]], *protection.band_mhz).mean()
         nearest_mhz = carriers_mhz[np.argsort(np.abs(carriers_mhz - middle_mhz), kind="stable")[:2]]
         references = dict.fromkeys(
             protection.reference_filter(float(each)) for each in (nearest_mhz[0], nearest_mhz.mean())
         )
-        shares = [received_shares(system.emission, carriers_mhz, reference) for reference in references]
-        found.append(max(shares, key=np.sum))
+        shares = [shares_of(system.emission, carriers_mhz, reference) for reference in references]
+        found.append(max(shares, key=np.sum) * protection.weight(carriers_mhz))
     return found
 
 
@@ -39,7 +46,9 @@ class ExposedStation:
 
     @classmethod
     def of(cls, receiver: Receiver, systems: Sequence[SatelliteSystem]) -> Self:
-        protection, loss_db = cast(MetAidProtection, receiver.protection), receiver.polarization_loss_db
+        protection, loss_db = cast(LevelProtection, receiver.protection), receiver.polarization_loss_db
+        if protection.in_the_air:
+            systems = [replace(each, polarization_loss_db=0.0) for each in systems]
         return cls(
             receiver,
             tuple((each, each.loaded(_in_band_shares(each, protection), loss_db)) for each in systems),

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import create_model
 
 from rfzones.inputs.fields import CommonReceiverFields, Keys
+from rfzones.inputs.sites.generic import GENERIC
 from rfzones.inputs.sites.metaids import RS1884
 from rfzones.inputs.sites.rnss import M1903, M2030
 
@@ -13,6 +14,7 @@ FAMILIES = {
     "m2030": M2030,
     "m1903": M1903,
     "rs1884": RS1884,
+    "generic": GENERIC,
 }
 
 

@@ -13,7 +13,24 @@ from rfzones.inputs.sites.site_types import Values, needed, offset_table
 _LEVELS = ("long_term_dbw", "data_loss_dbw", "lock_loss_dbw")
 
 
-class MetAidFields(Keys):
+class LevelFields(Keys):
+    pulse_power: Literal["peak", "mean"] | None = None
+    """How a pulsed emitter counts against the levels of an RS.1884 or a generic receiver."""
+
+
+def level_figures(values: Values) -> Values:
+    """What every `LevelProtection` is built from."""
+    return {
+        "band_mhz": tuple(values["band_mhz"]),
+        "frequency_mhz": values.get("frequency_mhz"),
+        "bandwidth_mhz": values["bandwidth_mhz"],
+        "mean_power": values.get("pulse_power") == "mean",
+        "safety_margin_db": values.get("safety_margin_db", 0.0),
+        "selectivity": offset_table(values, "selectivity"),
+    }
+
+
+class MetAidFields(LevelFields):
     criteria: Literal["equations", "published"] | None = None
     """`published` takes RS.1884's Tables 5 and 6 as printed."""
     long_term_dbw: Level | None = None
@@ -27,8 +44,6 @@ class MetAidFields(Keys):
     """RS.1884's n: the number of systems of each class."""
     enhanced_share: Annotated[float, within(1e-5, 1)] | None = None
     """RS.1884's y: the share of them enhanced at once."""
-    pulse_power: Literal["peak", "mean"] | None = None
-    """How a pulsed emitter counts against RS.1884's levels."""
 
 
 def _metaid(values: Values) -> MetAidProtection:
@@ -49,15 +64,10 @@ def _metaid(values: Values) -> MetAidProtection:
         tuple(rs1884.Level(*row) for row in values[f"published_{each}"]) for each in ("space", "terrestrial")
     )
     protection = MetAidProtection(
-        band_mhz=tuple(values["band_mhz"]),
-        frequency_mhz=values.get("frequency_mhz"),
-        bandwidth_mhz=values["bandwidth_mhz"],
         aggregate=tuple(levels),
         shares=shares,
         published=(space, terrestrial) if values.get("criteria") == "published" else None,
-        mean_power=values.get("pulse_power") == "mean",
-        safety_margin_db=values.get("safety_margin_db", 0.0),
-        selectivity=offset_table(values, "selectivity"),
+        **level_figures(values),
     )
     protection.criteria()  # refuses levels that cannot be shared out
     return protection

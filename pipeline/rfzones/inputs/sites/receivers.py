@@ -25,6 +25,7 @@ def build_receiver(builder: Builder, row: SiteRow[CommonReceiverFields], ground_
         names = ", ".join(name for name in following if not name.startswith("published"))
         builder.assume(f"For {entry.id}, the type's {names or 'printed levels'} are scaled to the study's own figures.")
         values |= following
+    values = family.settled(builder, values)
     low_mhz, high_mhz = values["band_mhz"]
     if not low_mhz <= values.get("frequency_mhz", low_mhz) <= high_mhz:
         builder.assume(

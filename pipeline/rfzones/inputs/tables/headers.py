@@ -51,6 +51,10 @@ _ANGLE_FORMS: tuple[tuple[str, AngleForm], ...] = (
     (r"\bradians?\b|\brad$", "rad"),
 )
 _DENSITY = re.compile(r"(?i:densit|densidad|dichte)|(?<![A-Za-z])(?:PSD|psd)(?![A-Za-z])")
+_AS_ONE_WORD = {
+    "flux": (r"(?i)(?<=[wm])(?: ?/ ?|[ _]per[ _]|_)?m\^?2\)*", "persqm"),
+    "field": (r"(?i)(?<=v)(?: ?/ ?|[ _]per[ _]|_)m(?![a-z])\)*", "perm"),
+}
 _PLUS = re.compile(r"\+|\bpositiv|\bpos\b(?!_)[.)]|\bplus\b|> ?0")
 _MINUS = re.compile(r"\bneg|\bminus\b|-ve\b|< ?0|(?:^|\s)-(?:$|\w| ?=| for| is)|^ ?-|[=nswe]-$")
 
@@ -163,6 +167,8 @@ def _unknown_brackets(header: str) -> Iterator[str]:
 
 def _mentions(header: str, wanted: Unit, stems: Iterable[str]) -> Iterator[_Mention]:
     text = re.sub(r"(?i)\bdB ?\( ?(?=[kmu]?[WV]|m\b)", "(dB", _DB_OVER.sub("dB", plain_text(header)))
+    if wanted.kind in _AS_ONE_WORD:
+        text = re.sub(*_AS_ONE_WORD[wanted.kind], text)
     text = re.sub(r"(?<=[\u3040-\ud7af])(?=[A-Za-z])", " ", text)  # these scripts put no space before a unit
     text = re.sub(r"\bw/o?(?= )", "with", text)
     text = re.sub(r"(?<![A-Za-z])([kKmM])[Ww](?i:atts?)", r"\1W", text)

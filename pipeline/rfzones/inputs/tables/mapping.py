@@ -23,7 +23,9 @@ from rfzones.inputs.tables.worksheet import Worksheet
 from rfzones.inputs.validation import Place, shown
 
 POWERS = ("eirp_dbw", "power_dbw")
-ALTERNATIVES = (HEIGHTS, POWERS, ("frequency_mhz", "dme_channel"))
+LIMITS = ("max_i_n_db", "max_power_dbw", "max_pfd_dbw_m2", "max_field_dbuv_m")
+NOISES = ("noise_temperature_k", "noise_figure_db")
+ALTERNATIVES = (HEIGHTS, POWERS, ("frequency_mhz", "dme_channel"), LIMITS, NOISES)
 """Fields that say the same thing in different ways, so that one given stands for all."""
 
 _POSITION = ("lat", "lon", "x", "y")

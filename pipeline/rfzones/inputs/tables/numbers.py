@@ -32,7 +32,7 @@ _THOUSANDS = {
     ".": re.compile(r"\.(?<=\d\.)\d{3}(?:,\d|\.\d{3})"),
     ",": re.compile(r",(?<=\d,)\d{3}(?:\.\d|,\d{3})"),
 }
-_LEADING_NUMBER = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)[^\d\s.,'][^\d]*)?")
+_LEADING_NUMBER = re.compile(r"(.*?\d[.,]?)\s*((?![eE][-+]?\d)[^\d\s.,'][^\d]*(?:(?<=/m)2\)?|(?<=/m\^)2\)?)?)?")
 
 
 class BadValue(ValueError):
@@ -61,7 +61,7 @@ def plain_text(text: str) -> str:
     """Typographic signs, the digits of any script and odd spaces as their ASCII forms."""
     if not text.isascii():
         text = re.sub(r"(\u066b\d{3})(?!\d)", r"\g<1>0", text)  # this mark never separates thousands
-        text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
+        text = unicodedata.normalize("NFKC", text.replace("/m²", "/m2").translate(_SIGNS))
         text = re.sub(r"[^\D0-9]", lambda digit: str(unicodedata.decimal(digit[0])), text)
     return text.strip()
 

@@ -89,6 +89,8 @@ class TableSource(FileSource):
     geoid: str | None = None
     """`egm2008` or a geoid grid's path: converts ellipsoidal heights."""
     decimal: Literal[".", ","] | None = None
+    spacing_m: Annotated[float, Field(ge=0.1, le=1e7)] | None = None
+    """Lines and outlines become sites this far apart."""
 
     def wanted_columns(self) -> list[Any]:
         return [name for value in self.columns.values() for name in as_list(value)]

@@ -21,6 +21,7 @@ from rfzones.inputs.tables.numbers import BadValue, DecimalMarks, NumberStyle, i
 from rfzones.inputs.tables.qualifiers import hemispheres
 from rfzones.inputs.tables.selection import conditions
 from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
+from rfzones.inputs.tables.spacing import Spacer
 from rfzones.inputs.tables.units import squash
 from rfzones.inputs.tables.values import NoUnit, is_blank, parse_cells
 from rfzones.inputs.tables.vocabulary import vocabulary_of
@@ -105,6 +106,12 @@ class _Reader(Generic[M]):
         declared_crs = self.sheet.crs if reads_geometry else None
         geoid = positions.geoid_named(source.geoid, base_dir)
         self.frame = positions.Frame(self.sheet.name, source.crs or declared_crs, source.datums, geoid, in_table=True)
+        if source.spacing_m and not reads_geometry:
+            raise InputError(
+                f"{place('spacing_m')}: spacing_m needs lines or outlines, and the positions in {self.sheet.name} are "
+                "read from columns. Use the geometry of a GeoJSON, KML, GeoPackage or Shapefile."
+            )
+        self.spacer = Spacer(self.sheet, self.plan.columns, self.frame, source.spacing_m) if source.spacing_m else None
         self.column_problems: dict[str, None] = {}
         self.batches: list[Packed] = []
         self.total = self.unnamed = 0
@@ -145,7 +152,7 @@ class _Reader(Generic[M]):
         warnings = sheet.warnings + self.left_out.warnings(sheet.name, sheet.row_word)
         warnings += zero_warnings(sheet, sites, self.plan.columns, self.defaults)
         rows = FileRows(self.model, sites, f"{sheet.name}, {sheet.row_word}", folders)
-        return SiteTable(rows, files, self._notes(len(sites), self.total), warnings)
+        return SiteTable(rows, files, self._notes(len(set(sites.numbers)), self.total), warnings)
 
     def _learn_marks(self, column: Column, table: Columns) -> None:
         for index in column.indices:
@@ -164,6 +171,9 @@ class _Reader(Generic[M]):
         batch.fill(self.defaults)
         self.left_out.apply(batch)
         positions.locate(batch, self.frame)
+        if self.spacer:
+            self._name_unnamed(batch)
+            self.spacer.spread(batch)
         if self.source.bounds:
             batch.keep(positions.within(batch, self.source.bounds))
         positions.apply_geoid(batch, self.frame)
@@ -238,8 +248,8 @@ class _Reader(Generic[M]):
             self._refuse_duplicates(sites)
         problems = list(self.sheet.problems)
         for number, name in zip(sites.numbers, ids, strict=True) if sites.problems else ():
-            at = f"{self.sheet.place(number)} ({name})"
-            problems += [(number, f"{at}: {problem}") for problem in sites.problems.get(number, ())]
+            found = dict.fromkeys(sites.problems.pop(number, ()))  # once, though a line has many sites
+            problems += [(number, f"{self.sheet.place(number)} ({name}): {problem}") for problem in found]
         problems.sort(key=lambda problem: problem[0])
         of_columns = dict.fromkeys(
             [*self.column_problems, *self.neighbours.problems(), *self.range_neighbours.problems()]
@@ -282,6 +292,11 @@ class _Reader(Generic[M]):
             for one in self.conditions
             if one.undecided
         ]
+        if self.spacer and self.spacer.counts:
+            notes.append(
+                f"{name}: lines and outlines are assessed only at their ends and every {self.spacer.spacing_m:g} m "
+                "along them, not between those points or inside an outline."
+            )
         if self.unnamed:
             word = self.sheet.row_word
             notes.append(f"{name}: {self.unnamed:,} sites have no id, and are named by their {word} number.")

@@ -49,6 +49,12 @@ _SPELLINGS = {
     Unit("dbm_mhz", "density", -30, decibels=True): "dbmmhz dbmpermhz",
     Unit("dbw_hz", "density", 60, decibels=True): "dbwhz dbwperhz",
     Unit("dbm_hz", "density", 30, decibels=True): "dbmhz dbmperhz",
+    Unit("dbw_m2", "flux", 0, decibels=True): "dbwm2 dbwperm2 dbwpersqm",
+    Unit("dbm_m2", "flux", -30, decibels=True): "dbmm2 dbmperm2 dbmpersqm",
+    Unit("w_m2", "flux", 1): "wm2 wperm2 wpersqm",
+    Unit("dbuv_m", "field", 0, decibels=True): "dbuvm dbuvperm",
+    Unit("dbmv_m", "field", 60, decibels=True): "dbmvm dbmvperm",
+    Unit("dbv_m", "field", 120, decibels=True): "dbvm dbvperm",
     Unit("dbi", "gain", 0, decibels=True): "дби",
     Unit("dbd", "gain", DIPOLE_GAIN_DBI, decibels=True): "",
     Unit("db", "ratio", 0, decibels=True): "дб",
@@ -70,7 +76,7 @@ MILLI_OR_MEGA_REMEDY = "Its unit reads as milliwatts or as megawatts. Write mill
 
 def words(text: str) -> list[str]:
     """A name's words in lower case. Only letter case tells mW from MW, so those are spelt out first."""
-    text = plain_text(text).replace("°", " deg ").replace("%", " percent ")
+    text = plain_text(text).replace("°", " deg ").replace("%", " percent ").replace("m^2", "m2")
     text = re.sub(r"(?<![A-Za-z])mW(?![A-Za-z])", "milliwatt", text)
     if not text.isupper():
         text = re.sub(r"(?<![A-Za-z])MW(?![A-Za-z])", "megawatt", text)

@@ -11,6 +11,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+from rfzones.arrays import Floats
 from rfzones.errors import InputError, listed
 from rfzones.inputs import limits
 from rfzones.inputs.tables.numbers import is_number
@@ -32,6 +33,16 @@ _REMARK = re.compile(r"[#*†‡©¹²³%]|//|--|\(\w+\)|\[\d\]|\d\) |(notes?|so
 _STARTS_AS_NUMBER = re.compile(r"[-+−NSEW ]*\d")
 _NUMBERED_OR_ERROR = re.compile(r"#(\d+|#+|N/A|\S+[!?])")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|count:?", re.I)
+
+
+@dataclass(frozen=True)
+class Line:
+    """The lines and rings of one feature."""
+
+    parts: list[Floats]
+    """Rows of x, y and z, which may be NaN."""
+    z_column: str
+    """The column that holds its first z, and stands for them all."""
 
 
 @dataclass
@@ -63,6 +74,8 @@ class Worksheet:
     """No other column is read unless the study maps it."""
     above: list[list[str]] = field(default_factory=list)
     """The rows above the header: titles, or the names of groups of columns."""
+    lines: dict[int, Line] = field(default_factory=dict)
+    """By their numbers, the rows that stand for a line. Their position is its start."""
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}"

@@ -20,7 +20,7 @@ def zero_warnings(sheet: Worksheet, sites: Batch, columns: list[Column], default
     warnings = []
     for zero, what, remedy in _zeros(sites, columns, defaults):
         if len(indices := np.flatnonzero(zero)):
-            rows = listed([str(sites.numbers[index]) for index in indices], most=8)
+            rows = listed(list(dict.fromkeys(str(sites.numbers[index]) for index in indices)), most=8)
             warnings.append(f'{sheet.name}, {sheet.row_word} {rows}: {what}, which may mean "not recorded". {remedy}')
     return list(dict.fromkeys(warnings))
 

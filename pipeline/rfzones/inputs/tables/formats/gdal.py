@@ -1,5 +1,6 @@
 """GeoPackages and Shapefiles."""
 
+import re
 import warnings
 from functools import partial
 from pathlib import Path
@@ -73,7 +74,7 @@ def _chosen_layer(path: Path, layers: dict[str, str | None], layer: str | None, 
         if layer not in layers:
             raise InputError(f'{path.name} has no layer "{layer}". {suggestion(layer, layers)}')
         return layer
-    fitting = [name for name, kind in layers.items() if kind and (geometry in kind or kind == "Unknown")]
+    fitting = [name for name, kind in layers.items() if kind and re.search(f"{geometry}|Unknown", kind)]
     choices = fitting or list(layers)
     if len(choices) != 1:
         raise InputError(f"{path.name} has {len(choices)} layers. Choose one with `layer`: {listed(choices, most=8)}.")

@@ -66,22 +66,33 @@ def _feature(place: str, placemark: Element) -> Feature:
     properties |= {data.get("name", ""): _text(data, "value") for data in placemark.iter("Data")}
     properties |= {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
     parts: list[Any] = []
+    has_height = any("height" in key.lower() for key in properties)
     for point in placemark.iter("Point"):
         for lon, lat, *height in _coordinates(place, point):
             parts.append(shapely.Point(lon, lat))
             field = _HEIGHT_OF_MODE.get(_text(point, "altitudeMode"))
-            if field and any(height) and not any("height" in key.lower() for key in properties):
+            if field and any(height) and not has_height:
                 properties[field] = f"{height[0]:.4f}"
+    outlines = [*placemark.iter("Polygon"), *placemark.iter("LineString")]
+    modes = {_text(outline, "altitudeMode") for outline in outlines}
+    is_raised = bool(modes & _HEIGHT_OF_MODE.keys())
     for polygon in placemark.iter("Polygon"):
         sides = ("outerBoundaryIs/LinearRing", "innerBoundaryIs/LinearRing")
-        rings = [[xyz[:2] for xyz in _coordinates(place, ring)] for side in sides for ring in polygon.findall(side)]
+        rings = [_corners(place, ring, is_raised) for side in sides for ring in polygon.findall(side)]
         if not rings or min(map(len, rings)) < 3:
             raise InputError(f"{place}: a polygon has fewer than three corners. Draw it again.")
         parts.append(shapely.Polygon(rings[0], rings[1:]))
     for line in placemark.iter("LineString"):
-        if len(corners := [xyz[:2] for xyz in _coordinates(place, line)]) > 1:
+        if len(corners := _corners(place, line, is_raised)) > 1:
             parts.append(shapely.LineString(corners))
-    return Feature(parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts), properties)
+    geometry = parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts)
+    has_altitudes = len(modes) == 1 and is_raised and shapely.get_coordinates(geometry, include_z=True)[:, 2].any()
+    return Feature(geometry, properties, _HEIGHT_OF_MODE[modes.pop()] if has_altitudes and not has_height else None)
+
+
+def _corners(place: str, element: Element, is_raised: bool) -> list[list[float]]:
+    """What is clamped to the ground has no z."""
+    return [[*xyz, 0.0][: 3 if is_raised else 2] for xyz in _coordinates(place, element)]
 
 
 def _coordinates(place: str, element: Element) -> list[list[float]]:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rfzones.inputs.tables.features import FeatureLayer, point_sheet
-from rfzones.inputs.tables.source import FileSource
+from rfzones.inputs.tables.features import FeatureLayer, site_sheet
+from rfzones.inputs.tables.source import FileSource, TableSource
 from rfzones.inputs.tables.table_file import TableFile
 from rfzones.inputs.tables.worksheet import Recognise, Worksheet
 
 ReadLayer = Callable[[TableFile, FileSource, str], FeatureLayer]
-"""Of several layers, it reads the only one with the geometry that is named, such as "Point"."""
+"""Of several layers, it reads the only one with a geometry that is named, as in "Point" or "Line|Polygon"."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ def vector_format(
     """A format whose points are sites, and whose polygons are areas."""
 
     def read(file: TableFile, source: FileSource, _: Recognise) -> Worksheet:
-        return point_sheet(read_layer(file, source, "Point"))
+        spaced = isinstance(source, TableSource) and source.spacing_m is not None
+        return site_sheet(read_layer(file, source, "Line|Polygon" if spaced else "Point"), spaced)
 
     return TableFormat(names, read, extensions, zipped=zipped, read_layer=read_layer)
