@@ -1,10 +1,12 @@
 import itertools
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import rfzones
+from rfzones.analyses.assignment import solver
 from rfzones.geo.geodesy import inverse
 
 
@@ -162,3 +164,24 @@ def test_with_no_time_to_solve_the_plan_is_still_good_and_reports_its_gap(queue)
     assert summary["plan"]["granted"] == 2 and summary["plan"]["gap"] == pytest.approx(
         1 - 2 / summary["plan"]["most_possible"]
     )
+
+
+def test_work_limits_the_solver_and_the_clock_does_not(queue, monkeypatch):
+    """A machine on which each look at the clock finds an hour gone gives the same plan."""
+    study = queue(25, 24, 19, 18, 14, 9, 9)
+    expected = plan(study)
+    hours = itertools.count(0, 3600)
+    monkeypatch.setattr(solver, "time", SimpleNamespace(monotonic=lambda: next(hours)))
+    summary = rfzones.run(study).summary
+    assert [each["frequency_mhz"] for each in summary["assignments"]] == expected
+    assert (summary["plan"]["granted"], summary["plan"]["gap"]) == (3, 0)  # 45 µs fit, with 1 µs of recovery each
+
+
+@pytest.mark.parametrize("work", [0, 3_000_000])
+def test_a_programme_too_large_to_search_is_rounded_and_says_so(queue, monkeypatch, work):
+    """Neighbours can share one channel in fractions, so only a search shows that no two can have it."""
+    monkeypatch.setattr(solver, "DEFAULT_WORK", work)
+    study = queue(1, 1, 1, 1, channels=(1300,), assignment={"reuse_distance_km": 5})
+    summary = rfzones.run(study).summary
+    assert summary["plan"]["granted"] == 1
+    assert (summary["plan"]["most_possible"] > 1) == ("node_limit" in " ".join(summary["warnings"])) == (work == 0)

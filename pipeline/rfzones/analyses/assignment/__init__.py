@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rfzones.analyses import workload
+from rfzones.analyses.assignment.findings import budget_table, findings, require_sound
 from rfzones.analyses.assignment.ledger import Budgets, Ledger, too_near
 from rfzones.analyses.assignment.trials import Trials
 from rfzones.analyses.base import Analysis, markers_of, number, worst_verdict
@@ -14,11 +15,11 @@ from rfzones.analyses.sentences.counts import tally
 from rfzones.analyses.sentences.verdicts import unknown_limit
 from rfzones.analyses.sites import Assessment, fans_between, require_few_links
 from rfzones.arrays import Ints
-from rfzones.criteria.rnss import UNCOVERED
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet
-from rfzones.errors import RfzonesError, listed
 from rfzones.outputs.result import MarginMatrix, Marker, ResultContent
+
+USUAL_SOLVER_S = 15.0  # what its default work takes
 
 
 class Assignment(Analysis):
@@ -39,7 +40,7 @@ class Assignment(Analysis):
         self.require_terrain(fans_between(study.receivers, everyone))
 
     def own_work(self) -> workload.Workload:
-        study, solver_s = self.study, self.settings.time_limit_s * (self.settings.method == "most")
+        study, solver_s = self.study, (self.settings.time_limit_s or USUAL_SOLVER_S) * (self.settings.method == "most")
         links = workload.links(self.env, study.receivers, study.emitters + self.requests)
         trials = workload.trials(self.requests, study.receivers, len(self.channels_mhz))
         return links + trials + workload.Workload(solver_s=solver_s)
@@ -47,7 +48,7 @@ class Assignment(Analysis):
     def run(self, scheduler: Scheduler) -> ResultContent:
         study = self.study
         before = Assessment(self, EmitterSet(study.emitters), scheduler)
-        budgets = Budgets(before.aggregates, self.requests, len(self.channels_mhz))
+        budgets = Budgets(before.aggregates, self.requests, len(self.channels_mhz), self.settings.de_minimis_percent)
         self.trials = Trials(self, budgets, self.channels_mhz, scheduler)
         self.allowed = np.zeros_like(budgets.options)
         for request, channels in enumerate(self.preferences):
@@ -63,22 +64,26 @@ class Assignment(Analysis):
             for request, channel in zip(self.requests, ledger.channel, strict=True)
             if channel >= 0
         ]
-        after = self._verified(EmitterSet(study.emitters + granted), scheduler) if granted else before
-        if full := before.with_verdict("exceeds"):
-            self.warnings.append(say.no_budget(full))
+        after = before
+        if granted:  # the plan is assessed from scratch, as a `sites` study would
+            after = Assessment(self, EmitterSet(study.emitters + granted), scheduler)
+            require_sound(budgets, after)
+        if found := findings(budgets, before, after):
+            self.warnings.append(say.existing_trouble(found, self.settings.de_minimis_percent))
         if (self.trials.verdict == "unknown")[self.allowed].any():
             self.warnings.append(unknown_limit("some receivers on some channels, which are not granted"))
         entries = [self._entry(ledger, request) for request in range(len(self.requests))]
         return self.result(
             worst_verdict(each["verdict"] for each in after.entries + entries),
-            say.answer(plan, entries),
-            {"receivers": after.entries, "assignments": entries, "plan": plan},
+            say.answer(plan, entries, found),
+            {"receivers": after.entries, "assignments": entries, "plan": plan, "findings": found},
             {"granted": plan["granted"], "refused": plan["refused"], "gap": plan["gap"]},
             tables={
                 "plan": pd.DataFrame(entries),
-                "budgets": _budget_table(before, after),
+                "budgets": budget_table(budgets, before, after),
                 "channels": self._channel_table(ledger),
             }
+            | ({"findings": pd.DataFrame(found)} if found else {})
             | after.tables(),
             markers=after.markers() + markers_of(study.emitters, "emitter") + self._request_markers(entries),
             charts=[self._chart(ledger)],
@@ -92,26 +97,17 @@ class Assignment(Analysis):
             "method": self.settings.method,
             "first_come_granted": ledger.granted,
             "gap": None,
+            "de_minimis_percent": self.settings.de_minimis_percent,
         }
         if self.settings.method == "most":
             from rfzones.analyses.assignment.solver import grant_most
 
-            solution = grant_most(ledger, self.preferences, self.settings.time_limit_s)
+            solution = grant_most(ledger, self.preferences, self.settings.node_limit, self.settings.time_limit_s)
             ledger, most = solution.ledger, solution.most_possible
             plan |= {"most_possible": most, "gap": number(1 - ledger.granted / most if most else 0, 6)}
             if ledger.granted < most:
-                time_limit_s = self.settings.time_limit_s if solution.timed_out else None
-                self.warnings.append(say.open_gap(ledger.granted, most, time_limit_s))
+                self.warnings.append(say.open_gap(ledger.granted, most, solution.node_limit, solution.time_limit_s))
         return ledger, plan | {"granted": ledger.granted, "refused": len(self.requests) - ledger.granted}
-
-    def _verified(self, emitter_set: EmitterSet, scheduler: Scheduler) -> Assessment:
-        """The plan assessed from scratch, as a `sites` study would."""
-        after = Assessment(self, emitter_set, scheduler)
-        if failing := after.with_verdict("exceeds") + after.with_verdict("unknown"):
-            raise RfzonesError(
-                f"The plan fails its final check at {listed(failing)}. That is a fault in rfzones: please report it."
-            )
-        return after
 
     def _entry(self, ledger: Ledger, request: int) -> dict[str, Any]:
         """A request's outcome. Its figures are for the request alone, on its channel or else on its best one."""
@@ -198,18 +194,3 @@ class Assignment(Analysis):
 def _floored(eirp_dbw: float) -> float | None:
     """Rounded down, so that the printed power passes too."""
     return float(np.floor(100 * eirp_dbw) / 100) if np.isfinite(eirp_dbw) else None
-
-
-def _budget_table(before: Assessment, after: Assessment) -> pd.DataFrame:
-    """The share of each limit in use. A margin is that share in decibels, for levels and degradation alike."""
-    rows = []
-    for first, second in zip(before.aggregates, after.aggregates, strict=True):
-        earlier_db, later_db = first.judgement.margins_db, second.judgement.margins_db
-        for limit in first.receiver.protection.criteria():
-            if limit.name != UNCOVERED.name:
-                existing, planned = (
-                    100 * 10 ** (-float(each.get(limit.name, np.inf)) / 10) for each in (earlier_db, later_db)
-                )
-                rows.append((first.receiver.id, limit.name, existing, planned, 100 - planned))
-    columns = ["receiver", "criterion", "used_before_percent", "used_with_plan_percent", "remaining_percent"]
-    return pd.DataFrame(rows, columns=columns)

@@ -23,11 +23,11 @@ with answers:
 """
 
 
-def solve_exactly(seconds: float, **programme: Any) -> OptimizeResult:
-    """What `milp` finds within the time, for these arguments of its own."""
+def solve_exactly(seconds: float, nodes: int | None = None, **programme: Any) -> OptimizeResult:
+    """What `milp` finds within the time and the nodes of its search, for these arguments of its own."""
 
     def within(limit_s: float) -> dict[str, Any]:
-        return programme | {"options": {"time_limit": max(limit_s, 0.01), "mip_rel_gap": 0}}
+        return programme | {"options": {"time_limit": max(limit_s, 0.01), "node_limit": nodes, "mip_rel_gap": 0}}
 
     deadline = time.monotonic() + seconds
     if sum(each.A.nnz for each in programme["constraints"]) <= QUICK_TRY_COEFFICIENTS:

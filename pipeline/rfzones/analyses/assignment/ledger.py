@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
+from rfzones.criteria.de_minimis import for_new_emitters
 from rfzones.criteria.loads import Load, Term
 from rfzones.criteria.protection import Protection
 from rfzones.engine.links.aggregate import Aggregate
@@ -31,26 +32,29 @@ class Budgets:
     """One column for each receiver and each term that requests share.
 
     `usage` is [request, column, channel]. `options` is [request, channel]: true where the request may have the
-    channel and passes there alone. Terms that never add, such as survival, are settled by that.
+    channel and passes there alone. Terms that never add, such as survival, are settled by that. `protections` are
+    the receivers' own, but for de minimis shares where the existing emitters break a criterion.
     """
 
-    def __init__(self, aggregates: Sequence[Aggregate], requests: Sequence[Emitter], channels: int) -> None:
+    def __init__(
+        self, aggregates: Sequence[Aggregate], requests: Sequence[Emitter], channels: int, de_minimis_percent: float
+    ) -> None:
         self.aggregates, self.requests = aggregates, requests
         self.loads = [each.load() for each in aggregates]
+        self.protections = [
+            for_new_emitters(each.receiver.protection, load, de_minimis_percent)
+            for each, load in zip(aggregates, self.loads, strict=True)
+        ]
         named = Counter(each.system for each in requests if each.system)
         self.systems = sorted(name for name, count in named.items() if count > 1)
         folds = ("sum", "system") if self.systems else ("sum",)
         self.terms = [
-            tuple(
-                dict.fromkeys(
-                    term for limit in each.receiver.protection.criteria() for term in limit.terms if term.fold in folds
-                )
-            )
-            for each in aggregates
+            tuple(dict.fromkeys(term for limit in each.criteria() for term in limit.terms if term.fold in folds))
+            for each in self.protections
         ]
         self.first_column = np.cumsum([0, *map(len, self.terms)])
         self.by_system = np.array([term.fold == "system" for terms in self.terms for term in terms], bool)
-        protections, index = distinct(each.receiver.protection for each in aggregates)
+        protections, index = distinct(self.protections)
         self.groups = [
             Group(
                 protection,

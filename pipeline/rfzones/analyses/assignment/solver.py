@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint
 
-from rfzones.analyses.assignment.interruptible import solve_exactly
+from rfzones.analyses.assignment.interruptible import TIME_LIMIT_STATUS, solve_exactly
 from rfzones.analyses.assignment.ledger import RELEASE_EVERY_REQUESTS, Budgets, Ledger
 from rfzones.arrays import Floats, Ints
 from rfzones.progress import reporter
@@ -21,12 +21,24 @@ from rfzones.progress import reporter
 MAX_COEFFICIENTS = 1_000_000  # the least are left out, which relaxes the programme further
 LEAST_SHARE = 1e-7
 MAX_ROUNDS = 50
+DEFAULT_WORK = 3_000_000  # nodes × coefficients: about a quarter of a minute
+MOST_DEFAULT_NODES = 10_000
+FIRST_NODE_COST = 20  # in nodes
 
 
 @dataclass(frozen=True)
 class Solution:
     ledger: Ledger
     most_possible: int
+    node_limit: int | None = None  # either limit is given only if it stopped the search
+    time_limit_s: float | None = None
+
+
+@dataclass(frozen=True)
+class _Round:
+    chosen: Ints  # variables, lightest first
+    most: float  # that any plan can grant
+    nodes: float  # infinite if a limit stopped it
     timed_out: bool
 
 
@@ -37,7 +49,7 @@ def _limit_rows(budgets: Budgets) -> list[tuple[str | None, sparse.csr_array]]:
     for system in (None, *budgets.systems):
         entries, rows = [], 0
         for index, aggregate in enumerate(budgets.aggregates):
-            protection, terms = aggregate.receiver.protection, budgets.terms[index]
+            protection, terms = budgets.protections[index], budgets.terms[index]
             room = protection.room(aggregate.split(system)[1] if system else budgets.loads[index])
             for limit in protection.criteria():
                 if shared := [term for term in limit.terms if term.fold == ("system" if system else "sum")]:
@@ -112,7 +124,7 @@ class _Programme:
         return [sparse.csr_array((weight, (row.astype(int), variable.astype(int))), shape)] if len(weight) else []
 
     def lightest(self) -> Ints:
-        """Each request's least costly variable, lightest first: a good plan to hold if the solver runs out of time."""
+        """Each request's least costly variable, lightest first: a good plan to hold if the solver is stopped early."""
         order = np.argsort(self.shares.sum(axis=0), kind="stable")
         return order[np.sort(np.unique(self.request[order], return_index=True)[1])]
 
@@ -120,14 +132,23 @@ class _Programme:
         row = sparse.csr_array((np.ones(len(variables)), (np.zeros_like(variables), variables)), (1, len(self.request)))
         self.constraints.append(LinearConstraint(row, ub=len(variables) - 1))
 
-    def solve(self, seconds: float) -> tuple[Ints, float, bool]:
-        """The chosen variables, lightest first; the most that any plan can grant; and whether time ran out."""
-        ones = np.ones(len(self.request))
-        found = solve_exactly(seconds, c=-ones, constraints=self.constraints, integrality=ones, bounds=Bounds(0, 1))
+    def affordable_nodes(self) -> int:
+        """The larger it is, the more a node costs. One too large even for the first node gets none."""
+        nodes = DEFAULT_WORK // sum(each.A.nnz for each in self.constraints)
+        return min(nodes, MOST_DEFAULT_NODES) if nodes >= FIRST_NODE_COST else 0
+
+    def solve(self, seconds: float, nodes: int | None) -> _Round:
+        """With no nodes, a request may be granted in part, and the answer is rounded. The bound still holds."""
+        ones, whole = np.ones(len(self.request)), nodes != 0
+        programme = {"c": -ones, "constraints": self.constraints, "integrality": ones * whole, "bounds": Bounds(0, 1)}
+        found = solve_exactly(seconds, nodes or None, **programme)
         chosen = np.empty(0, int) if found.x is None else np.flatnonzero(found.x > 0.5)
-        bound = found.get("mip_dual_bound")
+        chosen = chosen[np.argsort(self.shares.sum(axis=0)[chosen], kind="stable")]
+        finished = found.status == 0
+        bound = found.get("mip_dual_bound") if whole else found.fun if finished else None
         most = -bound if bound is not None and math.isfinite(bound) else math.inf
-        return chosen[np.argsort(self.shares.sum(axis=0)[chosen], kind="stable")], most, found.status != 0
+        used = FIRST_NODE_COST + (found.get("mip_node_count") or 0) if finished else math.inf
+        return _Round(chosen, most, used, found.status == TIME_LIMIT_STATUS)
 
 
 def _tried(programme: _Programme, chosen: Ints, like: Ledger, preferences: list[Ints], cut: bool = False) -> Ledger:
@@ -142,21 +163,32 @@ def _tried(programme: _Programme, chosen: Ints, like: Ledger, preferences: list[
     return ledger
 
 
-def grant_most(first_come: Ledger, preferences: list[Ints], time_limit_s: float) -> Solution:
-    """The best plan found. It is `first_come` unless another grants more."""
+def grant_most(
+    first_come: Ledger, preferences: list[Ints], node_limit: int | None, time_limit_s: float | None
+) -> Solution:
+    """The best plan found. It is `first_come` unless another grants more. Only a time limit makes it vary."""
     budgets, best = first_come.budgets, first_come
     most = int(budgets.options.any(axis=1).sum())
     if best.granted == most:
-        return Solution(best, most, False)
+        return Solution(best, most)
     programme = _Programme(budgets, first_come.neighbours, preferences)
     best = max(best, _tried(programme, programme.lightest(), first_come, preferences), key=lambda each: each.granted)
-    deadline, timed_out = time.monotonic() + time_limit_s, False
+    if best.granted == most:
+        return Solution(best, most)
+    if node_limit is None and time_limit_s is None:
+        node_limit = programme.affordable_nodes()
+    deadline, nodes_left = time.monotonic() + (time_limit_s or math.inf), math.inf if node_limit is None else node_limit
+    timed_out = False
     for _ in range(MAX_ROUNDS):
+        with reporter().task(f"Seeking a plan that grants more than {best.granted:,}", None):
+            found = programme.solve(deadline - time.monotonic(), None if node_limit is None else int(nodes_left))
+        most = math.floor(min(most, found.most + 1e-6))
+        tried = _tried(programme, found.chosen, first_come, preferences, cut=True)
+        best = max(best, tried, key=lambda each: each.granted)
+        timed_out = found.timed_out or time.monotonic() > deadline
         if best.granted >= most or timed_out:
             break
-        with reporter().task(f"Seeking a plan that grants more than {best.granted:,}", None):
-            chosen, bound, timed_out = programme.solve(max(deadline - time.monotonic(), 0.01))
-        most = math.floor(min(most, bound + 1e-6))
-        best = max(best, _tried(programme, chosen, first_come, preferences, cut=True), key=lambda each: each.granted)
-        timed_out |= time.monotonic() > deadline
-    return Solution(best, max(most, best.granted), timed_out and best.granted < most)
+        if found.nodes >= nodes_left:
+            return Solution(best, most, node_limit=node_limit)
+        nodes_left -= found.nodes
+    return Solution(best, max(most, best.granted), time_limit_s=time_limit_s if timed_out else None)

@@ -45,6 +45,7 @@ class Trials:
             tasks = [
                 Trial(
                     aggregate.receiver,
+                    budgets.protections[index],
                     budgets.loads[index],
                     system_loads[index],
                     by_receiver[index],

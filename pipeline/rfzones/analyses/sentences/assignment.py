@@ -7,23 +7,47 @@ from rfzones.analyses.sentences.counts import counted
 from rfzones.errors import listed
 
 
-def answer(plan: dict[str, Any], entries: list[dict[str, Any]]) -> str:
+def answer(plan: dict[str, Any], entries: list[dict[str, Any]], findings: list[dict[str, Any]]) -> str:
     text = f"The plan grants {plan['granted']:,} of {counted(len(entries), 'request')}"
-    text += ", and keeps every receiver within its limits." if plan["granted"] else "."
+    text += ", and keeps every receiver within its limits." if plan["granted"] and not findings else "."
     if refused := [each["id"] for each in entries if each["frequency_mhz"] is None]:
         text += f" Refused: {listed(refused)}."
     if plan["granted"] > plan["first_come_granted"]:
         text += f" First come, first served would grant {plan['first_come_granted']:,}."
+    if findings:
+        text += f" {_before_any_grant(findings)}"
+    if findings and plan["granted"]:
+        text += (
+            f" The grants together add at most {plan['de_minimis_percent']:g} % of a limit there, "
+            "and every other limit is kept."
+        )
     return text
 
 
-def no_budget(ids: list[str]) -> str:
-    return f"The existing emitters alone exceed the limit at {listed(ids)}, so no request can be granted."
+def _before_any_grant(findings: list[dict[str, Any]]) -> str:
+    exceeding, unknown = (
+        list(dict.fromkeys(each["receiver"] for each in findings if each["verdict"] == verdict))
+        for verdict in ("exceeds", "unknown")
+    )
+    clauses = [f"exceed the limit at {listed(exceeding)}"] if exceeding else []
+    clauses += [f"leave the verdict unknown at {listed(unknown)}"] if unknown else []
+    return f"The existing emitters alone {', and '.join(clauses)}."
 
 
-def open_gap(granted: int, most: int, time_limit_s: float | None) -> str:
-    """`time_limit_s` is given if the solver ran into it."""
+def existing_trouble(findings: list[dict[str, Any]], de_minimis_percent: float) -> str:
+    if not de_minimis_percent:
+        return f"{_before_any_grant(findings)} With de_minimis_percent: 0, no request can be granted."
+    return (
+        f"{_before_any_grant(findings)} No plan mends that. Requests that together would add more than "
+        f"{de_minimis_percent:g} % of a limit there are refused; findings.csv names the emitter to look at."
+    )
+
+
+def open_gap(granted: int, most: int, node_limit: int | None, time_limit_s: float | None) -> str:
+    """A limit is given if the solver ran into it."""
     stop = "without closing the gap"
+    if node_limit is not None:
+        stop = f"after {counted(node_limit, 'node')}. A higher assignment.node_limit may find a better plan"
     if time_limit_s is not None:
         stop = f"at its time limit of {time_limit_s:g} s, so another run may find another plan"
     return f"The plan grants {granted:,} requests, and no plan grants more than {most:,}. The solver stopped {stop}."

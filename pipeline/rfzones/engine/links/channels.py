@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
+from rfzones.criteria.de_minimis import Applicant, added_terms
 from rfzones.criteria.headroom import NewEntrant
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection
@@ -32,6 +33,7 @@ class Trial:
     """`load` is that of the existing emitters, and `system_loads` that of each named system among them."""
 
     receiver: Receiver
+    protection: Protection  # the receiver's, as it applies to requests
     load: Load
     system_loads: dict[str, Load]
     coupling: Coupling
@@ -58,7 +60,7 @@ def on_each_channel(requests: EmitterSet, channels_mhz: Floats) -> list[EmitterS
 
 
 def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -> Outcome:
-    protection, requests = trial.receiver.protection, by_channel[0]
+    protection, requests = trial.protection, by_channel[0]
     kinds, kind = request_kinds(requests)
     entry = np.arange(len(by_channel))[:, None] * len(kinds) + kind  # in the stacked coupling
     own_system: Load = {
@@ -69,7 +71,7 @@ def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -
         for term in trial.load
         if term.fold == "system"
     }
-    entrant = NewEntrant(protection, trial.coupling, trial.load, own_system)
+    entrant: NewEntrant = Applicant(protection, trial.coupling, trial.load, own_system)
     frequencies_mhz, row = _frequencies(trial.coupling.frequencies_mhz, len(kinds))
     links = fixed_links(env, trial.receiver, requests, frequencies_mhz[:, kind] if len(kinds) > 1 else frequencies_mhz)
     limits_w = entrant.limits_w(links.power_dbw.shape[1])[..., entry.ravel()]
@@ -82,6 +84,7 @@ def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -
     entrant = entrant.take(entry.ravel())
     usage = entrant.coupling.load(power_w, np.tile(links.weakest, len(by_channel)))
     judgement = entrant.judge(usage)
+    usage |= added_terms(protection, usage)
     shares = [np.broadcast_to(usage.get(term, 0.0), entry.size) * ROUND_UP for term in trial.terms]
     return Outcome(
         judgement.margin_db.reshape(entry.shape),

@@ -4,6 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
+from rfzones.criteria.de_minimis import DEFAULT_PERCENT
 from rfzones.engine.paths.atmosphere import MAX_DELTA_N, MAX_N0
 from rfzones.engine.paths.models import AUTO, MODELS
 from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude, name_in
@@ -142,8 +143,14 @@ class AssignmentSettings(Keys):
     """The plan that grants the most requests, or the queue served in order."""
     reuse_distance_km: Annotated[float, within(1e-6, 40_000)] | None = None
     """The least distance between two emitters on one channel."""
-    time_limit_s: Annotated[float, within(1e-9, 1e9)] = 15.0
-    """For the solver."""
+    de_minimis_percent: Annotated[float, Field(ge=0, le=100)] = DEFAULT_PERCENT
+    """The share of a limit that all grants together may add at a receiver that is already over it, or unknown."""
+    remedies: Annotated[int, Field(ge=0)] = 100
+    """How many refused requests get remedies, from the head of the queue."""
+    node_limit: Annotated[int, within(1, 1_000_000_000)] | None = None
+    """The solver's work, which unlike its time gives the same plan in every run."""
+    time_limit_s: Annotated[float, within(1e-9, 1e9)] | None = None
+    """Stops the solver by the clock, so that a rerun may find another plan."""
 
 
 class StudyFile(Keys):

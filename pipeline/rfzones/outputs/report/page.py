@@ -20,6 +20,7 @@ SHOWN_CHARTS, SHOWN_LINKS = 12, 6
 RECORD_ROWS = 500
 STUDY_CHARACTERS = 20_000
 LISTED_SITES = 20  # of a list in the resolved study
+ALL_GRANTED = "All granted, but a receiver needs attention"
 UNCHECKED_MARKS = ("assumed", "second-hand")
 
 
@@ -86,11 +87,11 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
     exceeds = {
         "exclusion": "Exclusion zone",
         "separation": "Separation needed",
-        "assignment": "Not all granted",
+        "assignment": "Not all granted" if summary.get("plan", {}).get("refused", 1) else ALL_GRANTED,
     }
     labels = {
         "pass": "Passes",
-        "unknown": "Unknown",
+        "unknown": "Unknown" if summary.get("plan", {}).get("refused", 1) else ALL_GRANTED,
         "exceeds": exceeds.get(summary.get("analysis", "")) or wording.exceedance(summary).capitalize(),
     }
     notes = [f"{zone['id']}: {zone['note']}" for zone in summary.get("zones", ()) if zone.get("note")]

@@ -18,6 +18,7 @@ CELL_LENGTH, UNBROKEN_LENGTH = 400, 14
 # What answers the question, in order: a table's name, the summary's key for the same thing, and its title.
 MAIN = (
     ("zones", "zones", "Zones"),
+    ("findings", "findings", "Receivers already over a limit, or unknown"),
     ("plan", "assignments", "Assignments"),
     ("separation", "separations", "Separation distances"),
     ("routes", "routes", "Routes"),
