@@ -183,7 +183,7 @@ def test_where_no_limit_exists_the_verdict_is_unknown():
     )  # eq. 8
     assert entry(l1 | {"allowed_degradation_db": 0.2}, radar)["verdict"] == "pass"
     assert entry(l1, radar | {"power_dbw": -5})["verdict"] == "exceeds"  # survival still applies
-    assert entry(SBAS, carrier(-200, 1, 1227.6))["verdict"] == "unknown"
+    assert entry(SBAS, carrier(-150, 1, 1227.6))["verdict"] == "unknown"
     assert entry(SBAS, carrier(-80, 1, 1300))["verdict"] == "unknown"  # by its spurious floor
     assert entry(SBAS, carrier(-140, 1, 1300))["verdict"] == "pass"
     thresholds = {"narrowband_dbw": -160, "wideband_dbw_mhz": -146, "safety_margin_db": 0}

@@ -167,7 +167,7 @@ def test_pulses_outside_the_methods_range_are_flagged(width_s, prf_hz, words):
 
 
 @pytest.mark.parametrize(("rise_db", "passes"), [(0.009, True), (0.011, False)])
-def test_a_source_with_no_limit_passes_outside_the_band_while_it_costs_under_a_hundredth_of_a_decibel(rise_db, passes):
+def test_a_source_with_no_limit_passes_while_it_costs_under_a_hundredth_of_a_decibel(rise_db, passes):
     """All that arrives is the floor, 60 dB down in each MHz, through a filter with two skirts of 5.5 dB/MHz."""
     noise_w, skirts_mhz = (10 ** (rise_db / 10) - 1) * BOLTZMANN * 513 * 20.46e6, 2 * 10 / math.log(10) / 5.5
     for type_id, signal, duty in (
@@ -179,7 +179,8 @@ def test_a_source_with_no_limit_passes_outside_the_band_while_it_costs_under_a_h
         level_dbw = 10 * math.log10(noise_w / duty / (1e-6 * (passband_mhz + skirts_mhz) + 1e-7))
         judgement = protection.judge(load_of(protection, [level_dbw], signal))
         assert (judgement.passes, judgement.lacks_limit) == (passes, not passes)
-        assert protection.judge(load_of(protection, [-250], replace(signal, offset_mhz=0))).lacks_limit
+        in_band = load_of(protection, [10 * math.log10(noise_w / duty)], replace(signal, offset_mhz=0))
+        assert protection.judge(in_band).passes == passes
 
 
 def test_a_notch_on_l1_does_not_hide_the_density_beside_it():

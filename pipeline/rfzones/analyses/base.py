@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from rfzones.analyses.sentences.bands import other_band_warnings
 from rfzones.analyses.sentences.models import model_assumptions, model_warnings
 from rfzones.analyses.workload import Workload, start_up
 from rfzones.arrays import Floats, Ints
@@ -62,7 +63,7 @@ class Analysis(ABC):
 
     def __init__(self, study: Study) -> None:
         self.study, self.env = study, study.env
-        self.warnings = [*study.warnings, *model_warnings(study)]
+        self.warnings = [*study.warnings, *model_warnings(study), *other_band_warnings(study)]
         self.assumptions = [
             *study.settings.assumptions,
             *model_assumptions(study),

@@ -140,6 +140,8 @@ class Exclusion(MapAnalysis):
 
     def _zone(self, scenario: ExclusionScenario, drawn: ZoneMap, buffers: Buffers, full: list[str]) -> Zone:
         zone = drawn.zone(scenario.receiver.id, buffers.governing)
+        if band := next((each.band for each in scenario.receiver.bands if _is_of(zone.criterion, each)), None):
+            zone.details["band"] = band
         if zone.id in full:
             zone.details["note"] = say.NO_BUDGET
         if (bound_m := scenario.clear_beyond_m()) is not None and bound_m < USEFUL_BOUND_M:
@@ -158,6 +160,10 @@ class Exclusion(MapAnalysis):
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         links = assess(replace(self.env, allows_gaps=True), EmitterSet([there]), scenario.receiver).links
         return link_detail(self.env, there, scenario.receiver, links, 0, "buffer-link")
+
+
+def _is_of(criterion: str | None, band: Receiver) -> bool:
+    return (criterion or "").startswith(f"{band.band} ")
 
 
 def _without_pass(receiver: Marker) -> Marker:

@@ -115,20 +115,25 @@ def _described(study: Study, aggregate: Aggregate, emitter_set: EmitterSet, row:
         plot.parent.mkdir(parents=True, exist_ok=True)
         write_chart(detail.profile, plot)
     columns = link_columns(aggregate)
-    percents = receiver.protection.time_percents(study.env.time_percent)
+    band = aggregate.bands[aggregate.band_of_links[row]]
+    percents = band.receiver.protection.time_percents(study.env.time_percent)
     found = {
         "emitter": emitter.id,
         "receiver": receiver.id,
         "time_percent": percents[0],
         "eirp_dbw": emitter.eirp_dbw,
-        **{name: str(values[row]) if name == "model" else number(values[row], 6) for name, values in columns.items()},
+        **{
+            name: str(values[row]) if name in ("model", "band") else number(values[row], 6)
+            for name, values in columns.items()
+        },
         "terms": [{"name": name, "value_db": number(value_db, 6)} for name, value_db in detail.terms],
         "losses_db": {
             f"{percent:.4g} %": number(loss_db, 6)
-            for percent, loss_db in zip(percents, aggregate.links.loss_db[0, :, row], strict=True)
+            for percent, loss_db in zip(percents, band.links.loss_db[0, :, row], strict=True)
         },
         "emitters_counted": len(emitter_set),
         **judged_entry(judgement),
+        "headroom_db": number(aggregate.link_headroom_db()[row]),
         "margins_db": {name: number(margin_db, 4) for name, margin_db in judgement.margins_db.items()},
         "profile_plot": str(plot),
     }

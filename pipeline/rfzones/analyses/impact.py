@@ -14,7 +14,7 @@ from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import counted
 from rfzones.analyses.sentences.verdicts import unknown_limit
-from rfzones.analyses.sites import WORST_LINKS_SHOWN, criterion_of, link_columns
+from rfzones.analyses.sites import WORST_LINKS_SHOWN, band_of, criterion_of, link_columns
 from rfzones.engine.links.aggregate import assess
 from rfzones.engine.links.bounds import strongest_w
 from rfzones.engine.maps.beyond import search
@@ -139,6 +139,7 @@ class Impact(MapAnalysis):
         entry, parts = self._worst(maps[which], cell)
         if exceeds := any(zone.area_km2 for zone in zones):
             zones[which].criterion = entry["criterion"]
+            zones[which].details |= {"band": entry["band"]} if "band" in entry else {}
         found |= {"skipped": skipped} if skipped else {}
         return self.result(
             "exceeds" if exceeds else "unknown" if unknown_km2 or truncated else "pass",
@@ -182,7 +183,9 @@ class Impact(MapAnalysis):
             "lat": round(lat, 6),
             "lon": round(lon, 6),
             "margin_db": value["margin_db"],
+            "headroom_db": value["headroom_db"],
             "criterion": criterion_of(aggregate.judgement),
+            **({"band": band} if (band := band_of(aggregate.judgement)) else {}),
             "pdc": value.get("pdc"),
             "degradation_db": value.get("degradation_db"),
             "dominant_emitter": dominant and self.study.emitters[int(dominant) - 1].id,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rfzones.arrays import SPEED_OF_LIGHT_M_S
-from rfzones.engine.links.budget import Links
+from rfzones.engine.links.budget import Links, in_worst_band
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import MODELS, model_names
 from rfzones.engine.sites import Emitter, Receiver
@@ -18,6 +18,7 @@ def link_detail(
     env: Environment, emitter: Emitter, receiver: Receiver, links: Links, index: int, name: str, time: int | None = None
 ) -> LinkDetail:
     """Both sites must have their places. `time` picks a time percentage; by default, the one that governs."""
+    receiver, links = in_worst_band(emitter, receiver, links, index)
     protection = receiver.protection
     if time is None:
         coupling = protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)

@@ -29,7 +29,7 @@ from rfzones.outputs.result import Zone
 
 CELLS_PER_TASK = 40_000
 TILE_SIDE = 320
-MOST_RASTERS = 6
+MOST_RASTERS = 7
 RELEASE_EVERY_CELLS = 1_000_000
 OUTLINE_SAMPLES = 300  # along the side of a map, for the check of terrain
 
@@ -43,6 +43,7 @@ class ZoneMap:
         self.rasters: dict[str, Floats] = {}
         self.touches_edge = False
         self.outermost = np.empty(0, int)  # the exceeding cells that may set the buffer
+        self.unknown_to_m = 0.0  # the farthest cell that is unknown for want of a limit
         self.farthest: Spot | None = None
         self.beyond: Beyond | None = None  # None where nothing outside the map was searched
         self.audit = Audit()
@@ -56,6 +57,8 @@ class ZoneMap:
         self.touches_edge |= touches_edge
         if self.is_centred:
             self.outermost = np.append(self.outermost, outermost(self.grid, results.index[results.exceeds]))
+            unknown_m = self.grid.distances_m(results.index[results.undefined])[1]
+            self.unknown_to_m = max(self.unknown_to_m, float(unknown_m.max(initial=0)))
         for state, areas_km2 in self._areas_km2.items():
             areas_km2.append(self.grid.area_km2(results.index[results.state == state]))
         self._held_cells += len(results.index)
@@ -87,6 +90,16 @@ class ZoneMap:
 
     @property
     def truncated(self) -> bool:
+        """Whether the buffer and the area are only lower bounds."""
+        return self.goes_on or self.is_ringed_by_unknown
+
+    @property
+    def is_ringed_by_unknown(self) -> bool:
+        return self.farthest is not None and self.unknown_to_m > (self.buffer_m or 0.0) + self.grid.resolution_m
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether ground outside the map may fail."""
         if self.touches_edge or self.beyond is None:
             return self.touches_edge
         return self.beyond.found or (self.buffer_m or 0.0) > self.beyond.searched_to_m
@@ -101,6 +114,8 @@ class ZoneMap:
             "resolution_m": self.grid.resolution_m,
             "searched_to_km": None if searched_to_m is None else math.floor(searched_to_m) / 1000,
         }
+        if self.unknown_to_m:
+            details["unknown_to_km"] = math.ceil(self.unknown_to_m) / 1000
         rasters, buffer_m = dict(sorted(self.rasters.items())), self.buffer_m
         figures = (self.area_km2(CellState.EXCEEDS), self.truncated, buffer_m and buffer_m / 1000)
         centre = (self.grid.lat, self.grid.lon) if self.is_centred else None
@@ -201,10 +216,13 @@ class MapAnalysis(Analysis):
             [
                 (zone.id, each.grid, each.touches_edge, each.beyond)
                 for each, zone in zip(maps, zones, strict=True)
-                if zone.truncated
+                if each.goes_on
             ],
             self.layout,
         )
+        self.warnings += [
+            say.unknown_ring(zone) for each, zone in zip(maps, zones, strict=True) if each.is_ringed_by_unknown
+        ]
         self.assumptions += say.cell_assumptions(self.study, self.whole, any(each.beyond for each in maps))
         total_km2 = area_km2(merged_geometry(zones)) if len(zones) > 1 else sum(each.area_km2 for each in zones)
         found: dict[str, Any] = {

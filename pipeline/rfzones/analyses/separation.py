@@ -16,7 +16,7 @@ from rfzones.criteria.protection import Judgement, Protection
 from rfzones.engine.links.budget import Pair
 from rfzones.engine.paths.ends import Ends
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import Site, placed
+from rfzones.engine.sites import Site, placed, with_antennas
 from rfzones.errors import raise_problems
 from rfzones.inputs.study import ranges
 from rfzones.outputs.result import Chart, ResultContent, Series
@@ -29,7 +29,7 @@ DEFAULT_OFFSETS = 25
 
 def _facing(site: Site) -> Site:
     """The two face each other, whatever azimuths they were given, so they may also face any other way."""
-    return replace(site, antenna=replace(site.antenna, azimuth_deg=None, blanked_sectors_deg=()))
+    return with_antennas(site, lambda antenna: replace(antenna, azimuth_deg=None, blanked_sectors_deg=()))
 
 
 class Separation(Analysis):
@@ -39,7 +39,9 @@ class Separation(Analysis):
         if settings.lat is None and study.needs_terrain:
             self.assumptions.append(say.DEFAULT_PLACE)
         lat, lon = DEFAULT_PLACE if settings.lat is None or settings.lon is None else (settings.lat, settings.lon)
-        protection = study.receiver.protection.on_one_channel()  # an offset is measured from it
+        protection = study.receiver.protection.on_one_channel(
+            study.candidate.frequency_mhz
+        )  # an offset is measured from it
         self.receiver = replace(placed(study.receiver, lat, lon, 0.0), protection=protection)
         self.candidate = study.candidate
         self.offsets_mhz = sorted(set(settings.offsets_mhz or self._default_offsets_mhz(protection)))
@@ -81,7 +83,8 @@ class Separation(Analysis):
         pair = Pair(self.env, _facing(candidate), _facing(self.receiver), receiver_moves=False)
         self.warnings += pair.coupling.caveats
         judgement = self._judge(pair, distance_m)
-        unknown = not (judgement.passes | judgement.exceeds).all()
+        unproven = np.flatnonzero(~judgement.passes)
+        unknown = len(unproven) > 0 and not judgement.exceeds[unproven[-1]]  # nearer than an exceedance, it is moot
         required_m, criterion = 0.0, None
         if len(failing := np.flatnonzero(judgement.exceeds)):
             next_m = distance_m[min(failing[-1] + 1, DISTANCES - 1)]

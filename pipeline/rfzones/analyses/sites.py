@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,8 +29,16 @@ WORST_LINKS_SHOWN = 3
 MAX_LINKS = 20_000_000
 
 
+def band_of(judgement: Judgement) -> str | None:
+    """The band that decides a station's verdict."""
+    return list(judgement.bands)[judgement.governing_band.item()] if judgement.bands else None
+
+
 def criterion_of(judgement: Judgement) -> str | None:
     """The criterion that decides one verdict."""
+    if band := band_of(judgement):
+        criterion = criterion_of(judgement.bands[band])
+        return criterion and f"{band} {criterion}"
     if judgement.undefined and not judgement.exceeds:
         return UNCOVERED.name
     return list(judgement.margins_db)[judgement.governing.item()] if judgement.margins_db else None
@@ -43,13 +51,32 @@ def judged_entry(judgement: Judgement) -> dict[str, Any]:
         "margin_db": number(judgement.margin_db, 4),
         "criterion": criterion_of(judgement),
     }
+    if band := band_of(judgement):
+        entry["band"] = band
     if judgement.degradation_db is not None:
         entry |= {"degradation_db": number(judgement.degradation_db, 6), "pdc": number(judgement.pdc, 8)}
     return entry
 
 
+def receiver_entry(aggregate: Aggregate, emitter_set: EmitterSet) -> dict[str, Any]:
+    """A receiver in summary.json, or one band of a station."""
+    receiver = aggregate.receiver
+    entry: dict[str, Any] = {"id": receiver.id, "type": receiver.type}
+    entry |= {"band": receiver.band} if receiver.band else {}
+    entry |= judged_entry(aggregate.judgement) | {"headroom_db": number(aggregate.headroom_db)}
+    entry |= {name: number(value, 4) for name, value in receiver.protection.details(aggregate.load()).items()}
+    if len(emitter_set):
+        entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(aggregate.alone_db)))].id
+    if len(aggregate.bands) > 1:
+        entry["bands"] = [receiver_entry(each, emitter_set) for each in aggregate.bands]
+    return entry
+
+
 def link_columns(aggregate: Aggregate) -> dict[str, Any]:
-    """The budget of each link, at the receiver's first time percentage."""
+    """The budget of each link, at the receiver's first time percentage. For a station, in the link's worst band."""
+    if len(aggregate.bands) > 1:
+        by_band = [{"band": each.receiver.band} | link_columns(each) for each in aggregate.bands]
+        return {name: np.choose(aggregate.band_of_links, [each[name] for each in by_band]) for name in by_band[0]}
     links, rejection_db = aggregate.links, aggregate.coupling.rejection_db
     in_band_dbw = to_db(aggregate.coupling.in_band_w(links.power_w))
     with np.errstate(invalid="ignore"):
@@ -94,9 +121,29 @@ def require_few_links(analysis: Analysis, links: int) -> None:
         )
 
 
-def _assess_and_turn(env: Environment, emitter_set: EmitterSet, receiver: Receiver) -> tuple[Aggregate, list[Turn]]:
+class _Assessed(NamedTuple):
+    aggregate: Aggregate
+    entry: dict[str, Any]
+    turns: list[Turn]
+    links: pd.DataFrame
+
+
+def _assessed(env: Environment, emitter_set: EmitterSet, receiver: Receiver) -> _Assessed:
     aggregate = assess(env, emitter_set, receiver)
-    return aggregate, turns(aggregate, emitter_set, range(len(emitter_set)))
+    percents = [each.protection.time_percents(env.time_percent)[0] for each in receiver.bands]
+    headroom_db = {"headroom_db": aggregate.link_headroom_db(), "headroom_alone_db": aggregate.link_headroom_db(True)}
+    links = {
+        "emitter": [each.id for each in emitter_set.emitters],
+        "receiver": receiver.id,
+        "frequency_mhz": emitter_set.frequency_mhz,
+        "eirp_dbw": emitter_set.eirp_dbw,
+        "time_percent": np.take(percents, aggregate.band_of_links),
+        **link_columns(aggregate),
+        "margin_alone_db": aggregate.alone_db,
+        **{name: np.where(np.isfinite(each), each, np.nan) for name, each in headroom_db.items()},
+    }
+    turned = turns(aggregate, emitter_set, range(len(emitter_set)))
+    return _Assessed(aggregate, receiver_entry(aggregate, emitter_set), turned, pd.DataFrame(links))
 
 
 class Assessment:
@@ -104,15 +151,11 @@ class Assessment:
 
     def __init__(self, analysis: Analysis, emitter_set: EmitterSet, scheduler: Scheduler) -> None:
         self.env, self.emitter_set = analysis.env, emitter_set
-        found = scheduler.map("Links", partial(_assess_and_turn, self.env, emitter_set), analysis.study.receivers)
-        self.aggregates = [aggregate for aggregate, _ in found]
+        found = scheduler.map("Links", partial(_assessed, self.env, emitter_set), analysis.study.receivers)
+        self.aggregates, self._links = [each.aggregate for each in found], [each.links for each in found]
         self.entries, self.rotation = [], []
-        for aggregate, turned in found:
+        for aggregate, entry, turned, _ in found:
             receiver = aggregate.receiver
-            entry = {"id": receiver.id, "type": receiver.type, **judged_entry(aggregate.judgement)}
-            entry |= {name: number(value, 4) for name, value in receiver.protection.details(aggregate.load()).items()}
-            if len(emitter_set):
-                entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(aggregate.alone_db)))].id
             if turned:
                 entry["rotation_exceedance_percent"] = number(max(turn.share_percent for turn in turned))
             self.entries.append(entry)
@@ -131,24 +174,12 @@ class Assessment:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {
-            "receivers": pd.DataFrame(self.entries),
-            "links": pd.concat(map(self._links, self.aggregates), ignore_index=True),
+            "receivers": pd.DataFrame(self.entries).drop(columns="bands", errors="ignore"),
+            "links": pd.concat(self._links, ignore_index=True),
         }
+        if bands := [band for entry in self.entries for band in entry.get("bands", ())]:
+            tables["bands"] = pd.DataFrame(bands)
         return tables | ({"rotation": pd.DataFrame(self.rotation)} if self.rotation else {})
-
-    def _links(self, aggregate: Aggregate) -> pd.DataFrame:
-        emitter_set = self.emitter_set
-        return pd.DataFrame(
-            {
-                "emitter": [each.id for each in emitter_set.emitters],
-                "receiver": aggregate.receiver.id,
-                "frequency_mhz": emitter_set.frequency_mhz,
-                "eirp_dbw": emitter_set.eirp_dbw,
-                "time_percent": aggregate.receiver.protection.time_percents(self.env.time_percent)[0],
-                **link_columns(aggregate),
-                "margin_alone_db": aggregate.alone_db,
-            }
-        )
 
     def markers(self) -> list[Marker]:
         return [

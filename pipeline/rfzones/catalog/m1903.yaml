@@ -3,7 +3,7 @@
 # Where the table gives a range (recovery time, column 11's RF bandwidth) its top is taken.
 shared:
   - &limiter {mark: assumed, source: "typical value; M.2030 has no baseline for this band", n_lim: 2}
-  - &aviation {mark: text, source: "M.1903-1, Annex 1", safety_margin_db: 6}
+  - &aviation {mark: text, source: "M.1903-1, Annex 1", safety_margin_db: 6, exceedance_per_approach: 1.0e-5}
   - &no_curve {mark: assumed, source: "M.1903-1 gives nothing from 700 Hz to 1 MHz", curve: step}
   - &fdma_curve {mark: second-hand, source: "ICAO Annex 10, in place of M.1903-1's Figure 2", curve: fdma}
 m1903/sbas-cat1-type1:

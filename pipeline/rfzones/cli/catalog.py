@@ -24,7 +24,11 @@ def _print_entry(entry: catalog.Entry) -> None:
         print(f"\n[{mark}] {source}")
         for name, figure in group:
             print(f"  {name:32}{figure.value}")
-    if family := FAMILIES.get(entry.family):
+    if "types" in entry.figures:
+        for band in entry.values["types"]:
+            print()
+            _print_entry(catalog.lookup(band))
+    elif family := FAMILIES.get(entry.family):
         print("\nCriteria")
         for line in family.protection(entry.values).listing():
             print(f"  {line}")

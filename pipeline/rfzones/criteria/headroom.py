@@ -1,12 +1,15 @@
 """A new entrant on top of a receiver's existing load: its verdict, and how far its power may rise."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial, reduce
 
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, from_db, to_db
 from rfzones.criteria.loads import Coupling, Load, combine
 from rfzones.criteria.protection import Judgement, Protection
+from rfzones.criteria.station import StationProtection
 
 POWER_SEARCH_DBW = (-320.0, 150.0)
 RISE_SEARCH_DB = (-400.0, 400.0)
@@ -36,11 +39,13 @@ class NewEntrant:
         """[frequency, time percentage, entry]: the power up to which it passes, were nothing else received."""
         shape = (len(self.coupling.frequencies_mhz), times)
         alone_w = np.eye(shape[0] * times).reshape(*shape, *shape, 1) * np.ones(self.coupling.baseline.size)
-        return from_db(self._first_failure_db(alone_w, POWER_SEARCH_DBW))
+        return from_db(self.search_db(alone_w, POWER_SEARCH_DBW))
 
     def headroom_db(self, power_w: Floats, limits_w: Floats) -> Floats:
         """By how much each link's power may rise before the *first* failure: a pulse may do less harm above
         saturation than below it. It is minus infinity if no power passes."""
+        if len(bands := self._by_band()) > 1:
+            return reduce(np.minimum, (each.headroom_db(power_w[:, rows], limits_w[:, rows]) for rows, each in bands))
         with np.errstate(divide="ignore", invalid="ignore"):
             rise_db = -to_db((power_w / limits_w).sum(axis=0).max(axis=0))
         if len(power_w) == 1:
@@ -50,18 +55,37 @@ class NewEntrant:
         low_db = np.where(known, rise_db, 0.0)
         settled = self._passes(power_w, low_db) & ~self._passes(power_w, low_db + SETTLED_DB)
         if len(open_links := np.flatnonzero(known & ~settled)):
-            rise_db[open_links] = self.take(open_links)._first_failure_db(power_w[..., open_links], RISE_SEARCH_DB)
+            rise_db[open_links] = self.take(open_links).search_db(power_w[..., open_links], RISE_SEARCH_DB)
         return rise_db
+
+    def _by_band(self) -> list[tuple[slice, "NewEntrant"]]:
+        if not isinstance(station := self.protection, StationProtection):
+            return [(slice(None), self)]
+        return [
+            (rows, NewEntrant(band.protection, part, place.own(self.others), place.own(self.own_system)))
+            for band, place, (rows, part) in zip(station.bands, station.places, self.coupling.by_band(), strict=True)
+        ]
 
     def _passes(self, power_w: Floats, rise_db: Floats) -> Bools:
         """At that level and at every lower one."""
         return np.broadcast_to(self.judge(self.coupling.load(power_w * from_db(rise_db))).passes, rise_db.shape)
 
-    def _first_failure_db(self, power_w: Floats, between_db: tuple[float, float]) -> Floats:
-        low_db, high_db = (np.full(power_w.shape[2:], end) for end in between_db)
-        any_passes = self._passes(power_w, low_db)
-        for _ in range(BISECTIONS):
-            middle_db = (low_db + high_db) / 2
-            passed = self._passes(power_w, middle_db)
-            low_db, high_db = np.where(passed, middle_db, low_db), np.where(passed, high_db, middle_db)
-        return np.where(any_passes, low_db, -np.inf)
+    def search_db(self, power_w: Floats, between_db: tuple[float, float]) -> Floats:
+        """The headroom of each link, by bisection alone."""
+        return first_failure_db(partial(self._passes, power_w), power_w.shape[2:], between_db)
+
+
+def first_failure_db(
+    passes: Callable[[Floats], Bools],
+    shape: tuple[int, ...] = (),
+    between_db: tuple[float, float] = RISE_SEARCH_DB,
+    bisections: int = BISECTIONS,
+) -> Floats:
+    """The greatest rise that passes, or minus infinity if the lowest does not. A pass must hold for any lower rise."""
+    low_db, high_db = (np.full(shape, end) for end in between_db)
+    any_passes = passes(low_db)
+    for _ in range(bisections):
+        middle_db = (low_db + high_db) / 2
+        passed = passes(middle_db)
+        low_db, high_db = np.where(passed, middle_db, low_db), np.where(passed, high_db, middle_db)
+    return np.where(any_passes, low_db, -np.inf)

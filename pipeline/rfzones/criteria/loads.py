@@ -5,7 +5,7 @@ accumulators however many emitters there are, and existing emitters use up part 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Literal, NamedTuple, Self
 
@@ -22,6 +22,7 @@ class Term(NamedTuple):
     name: str
     fold: Literal["sum", "system", "peak"] = "sum"
     time_index: int = 0  # which of the receiver's time percentages its power is taken at
+    band: str = ""  # of a station
 
 
 Load = dict[Term, Floats]  # a term that is absent is zero
@@ -53,10 +54,10 @@ class Coupling:
     passed: Floats  # [signal, frequency]: the share that enters the receiver
     per_watt: Load
     per_peak_watt: Load = field(default_factory=dict)  # [signal, frequency]: the greatest signal's counts
-    constant: Load = field(default_factory=dict)
     pulses: PulseTrains | None = None
     baseline: Floats = field(default_factory=lambda: np.zeros(()))  # 1 where its pulses are not new
     caveats: tuple[str, ...] = ()
+    per_weak_noise: Load = field(default_factory=dict)  # for each unit of R, the mean power of unsaturating pulses
 
     @classmethod
     def linear(cls, frequency_mhz: float, passed: Parts, limits_w: Mapping[Term, float]) -> Self:
@@ -68,6 +69,10 @@ class Coupling:
     @classmethod
     def stack(cls, couplings: Sequence[Self]) -> Self:
         """One coupling that serves many emitters at once."""
+        return (type(couplings[0]) if couplings else cls)._stacked(couplings)
+
+    @classmethod
+    def _stacked(cls, couplings: Sequence[Self]) -> Self:
         frequencies_mhz = stacked([each.frequencies_mhz for each in couplings], 1)
 
         def merged(loads: list[Load], absent: Floats) -> Load:
@@ -79,30 +84,42 @@ class Coupling:
             stacked([each.passed for each in couplings], 2),
             merged([each.per_watt for each in couplings], np.zeros(1)),
             merged([each.per_peak_watt for each in couplings], np.zeros((1, 1))),
-            merged([each.constant for each in couplings], np.zeros(())),
             PulseTrains.stack([each.pulses for each in couplings]),
             np.array([each.baseline for each in couplings]),
             tuple(dict.fromkeys(caveat for each in couplings for caveat in each.caveats)),
+            {term: value for each in couplings for term, value in each.per_weak_noise.items()},
         )
 
     def take(self, index: np.ndarray | int) -> Self:
         """Some entries of a stacked coupling. One that is not stacked serves them all."""
         if not self.baseline.ndim:
             return self
-        per_watt, per_peak_watt, constant = (
-            {term: value[..., index] for term, value in load.items()}
-            for load in (self.per_watt, self.per_peak_watt, self.constant)
+        return replace(
+            self,
+            frequencies_mhz=self.frequencies_mhz[..., index],
+            passed=self.passed[..., index],
+            per_watt={term: gains[..., index] for term, gains in self.per_watt.items()},
+            per_peak_watt={term: gains[..., index] for term, gains in self.per_peak_watt.items()},
+            pulses=self.pulses and self.pulses.take(index),
+            baseline=self.baseline[index],
         )
-        return type(self)(
-            self.frequencies_mhz[..., index],
-            self.passed[..., index],
-            per_watt,
-            per_peak_watt,
-            constant,
-            self.pulses and self.pulses.take(index),
-            self.baseline[index],
-            self.caveats,
+
+    def on(self, frequencies_mhz: Floats) -> Self:
+        """The same, for powers at more frequencies than its own. It must not be stacked."""
+        spread = 1.0 * (self.frequencies_mhz[:, None] == frequencies_mhz)
+        return replace(
+            self,
+            frequencies_mhz=frequencies_mhz,
+            passed=self.passed @ spread,
+            per_watt={term: gains @ spread for term, gains in self.per_watt.items()},
+            per_peak_watt={term: gains @ spread for term, gains in self.per_peak_watt.items()},
+            pulses=self.pulses
+            and replace(self.pulses, drive=self.pulses.drive @ spread, noise=self.pulses.noise @ spread),
         )
+
+    def by_band(self) -> list[tuple[slice, "Coupling"]]:
+        """Each band's own coupling, with the time percentages of a power that are its own."""
+        return [(slice(None), self)]
 
     @property
     def rejection_db(self) -> Floats:
@@ -110,9 +127,14 @@ class Coupling:
         return -to_db(self.passed.sum(axis=1).max(axis=0)) + 0.0
 
     @property
+    def is_linear(self) -> bool:
+        """Whether every term is in proportion to the power."""
+        return all(each.pulses is None for _, each in self.by_band())
+
+    @property
     def falls_back(self) -> bool:
         """Whether a stronger signal can do less harm."""
-        return self.pulses is not None and (self.pulses.falls_back or bool(self.baseline.any()))
+        return self.pulses is not None and (self.pulses.falls_back or bool(self.baseline.any() or self.per_weak_noise))
 
     def in_band_w(self, power_w: Floats) -> Floats:
         """The peak that enters the receiver, at the first time percentage."""
@@ -125,8 +147,10 @@ class Coupling:
         """
         load = {term: weighted(gains, power_w[: len(gains), term.time_index]) for term, gains in self.per_watt.items()}
         load |= {term: _strongest(gains, power_w) for term, gains in self.per_peak_watt.items()}
-        load = combine(load, {term: value + 0 * power_w[0, 0] for term, value in self.constant.items()})
         if self.pulses is not None:
+            if self.per_weak_noise:
+                weak_noise = self.pulses.most_noise(power_w[:, 0], weakest)
+                load = combine(load, {term: weak_noise * factor for term, factor in self.per_weak_noise.items()})
             blanking, noise = self.pulses.terms(power_w[:, 0], np.maximum(weakest, self.baseline))
             if not self.baseline.any():
                 return load | {BLANKING: blanking, NOISE: noise}

@@ -6,6 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from rfzones.arrays import BOLTZMANN_J_K
+
 # "l1-ca" is Table 1. "fdma" is Figure 2, by way of ICAO Annex 10's GLONASS curve [second-hand].
 # "step" serves where the text gives nothing between 700 Hz and 1 MHz: the narrow-band threshold holds there.
 Curve = Literal["l1-ca", "fdma", "step"]
@@ -30,6 +32,16 @@ class Thresholds:
     mode: str
     narrowband_dbw: float
     wideband_dbw_mhz: float
+
+
+def noise_dbw_mhz(noise_temperature_k: float) -> float:
+    return 10 * math.log10(BOLTZMANN_J_K * noise_temperature_k * 1e6)
+
+
+def thresholds_by_noise(mode: str, noise_temperature_k: float, i_n_db: float) -> Thresholds:
+    """The rule behind Table 2's column 11 (note 9), whose narrow-band threshold is 10 dB under the wide-band one."""
+    wideband_dbw_mhz = round(noise_dbw_mhz(noise_temperature_k) + i_n_db, 2)
+    return Thresholds(mode, wideband_dbw_mhz - 10, wideband_dbw_mhz)
 
 
 def _between(bandwidth_mhz: float, corners: tuple[tuple[float, float], ...]) -> float:

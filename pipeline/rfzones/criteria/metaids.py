@@ -43,7 +43,7 @@ class MetAidProtection(LevelProtection):
             "in for those of a flight. Tables and rasters quote losses and powers for 20 %."
         )
 
-    def on_one_channel(self) -> Protection:
+    def on_one_channel(self, near_mhz: float | None = None) -> Protection:
         return replace(self, frequency_mhz=self.tuned_mhz)
 
     def listing(self) -> list[str]:

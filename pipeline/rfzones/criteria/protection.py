@@ -1,7 +1,7 @@
 """What every kind of protected receiver offers: coupling to an emitter, and a verdict on a load."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from rfzones.criteria.loads import Coupling, Load, Term, combine
 from rfzones.radio.waveforms import Waveform
 
 MAX_MARGIN_DB = 100.0
+_UNKNOWN_RANK_DB = -1e-300
 
 
 class Criterion(NamedTuple):
@@ -31,11 +32,15 @@ class Judgement:
     undefined: Bools
     degradation_db: Floats | None = None
     pdc: Floats | None = None  # of all the emitters, without a table's baseline
+    bands: dict[str, "Judgement"] = field(default_factory=dict)  # of a station, by name
 
     @cached_property
     def least_db(self) -> Floats:
         """The least margin of those that are defined."""
-        return reduce(np.minimum, self.margins_db.values(), np.full(self.undefined.shape, MAX_MARGIN_DB))
+        return self._least_db(MAX_MARGIN_DB)
+
+    def _least_db(self, most_db: float) -> Floats:
+        return reduce(np.minimum, self.margins_db.values(), np.full(self.undefined.shape, most_db))
 
     @property
     def exceeds(self) -> Bools:
@@ -62,6 +67,15 @@ class Judgement:
         if not self.margins_db:
             return np.zeros(self.undefined.shape, int)
         return np.asarray(np.argmin(np.broadcast_arrays(*self.margins_db.values(), self.least_db + np.inf), axis=0))
+
+    @property
+    def governing_band(self) -> Ints:
+        """The place in `bands` of the worst: one that exceeds, else one that is unknown, else the least margin."""
+        ranks = [
+            np.where(each.exceeds | each.passes, each._least_db(np.inf), _UNKNOWN_RANK_DB)
+            for each in self.bands.values()
+        ]
+        return np.asarray(np.argmin(np.broadcast_arrays(*ranks, self.least_db + np.inf), axis=0))
 
 
 class Protection(ABC):
@@ -91,8 +105,13 @@ class Protection(ABC):
         """`time_percents` in words."""
         return f"Losses are those not exceeded for {default_percent:g} % of time, on every path at once."
 
-    def on_one_channel(self) -> "Protection":
-        """Itself, or for a receiver that may be anywhere in a band, one tuned to `tuned_mhz`."""
+    def notes(self, default_percent: float) -> list[str]:
+        """What a result must say of its criteria, whatever the propagation."""
+        return []
+
+    def on_one_channel(self, near_mhz: float | None = None) -> "Protection":
+        """Itself, or for a receiver that may be anywhere in a band, one tuned to `tuned_mhz`. A station's offsets
+        are then measured from the band nearest to `near_mhz`."""
         return self
 
     def offset_span_mhz(self, emitted_mhz: float) -> float:

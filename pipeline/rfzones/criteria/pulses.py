@@ -18,7 +18,8 @@ def weighted(gains: Floats, power_w: Floats) -> Floats:
     """The sum over frequencies, the first axis of both, of each gain times its power."""
     total = gains[0] * power_w[0]
     for gain, each_w in zip(gains[1:], power_w[1:], strict=True):
-        total = total + gain * each_w
+        if gain.ndim or gain:
+            total = total + gain * each_w
     return np.asarray(total)
 
 
@@ -83,6 +84,18 @@ class PulseTrains:
                 blanking, noise = np.where(worse, weaker[0], blanking), np.where(worse, weaker[1], noise)
                 harm = np.maximum(harm, weaker_harm)
         return blanking, noise
+
+    def most_noise(self, power_w: Floats, weakest: Floats | float) -> Floats:
+        """The greatest R of any level from `weakest` times the power up: each train's is just below saturation."""
+        power_w, total = power_w[: self.drive.shape[1]], np.zeros(())
+        for drives, noises, rate in zip(self.drive, self.noise, self.gaussian_rate, strict=True):
+            drive = weighted(drives, power_w)
+            scale = np.maximum((1 - _NEARLY) / np.maximum(drive, 1 - _NEARLY), weakest)
+            weak_share: Floats = 1.0 * (drive * scale <= 1)
+            if (rate > 0).any():
+                weak_share = np.where(rate > 0, m2030.gaussian_weak_share(drive * scale), weak_share)
+            total = total + weighted(noises, power_w) * scale * weak_share
+        return total
 
     def _harm(self, blanking: Floats, noise: Floats) -> Floats:
         return np.asarray(m2030.degradation_ratio(m2030.duty_cycle(blanking), noise, self.baseline, self.n_lim))

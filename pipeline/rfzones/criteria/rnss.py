@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rfzones.arrays import BOLTZMANN_J_K, Floats, to_db
+from rfzones.arrays import BOLTZMANN_J_K, Floats, from_db, to_db
 from rfzones.criteria import m1903, m2030
 from rfzones.criteria.loads import (
     BASELINE_BLANKING,
@@ -38,8 +38,8 @@ from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, gaussian
 
 SURVIVAL = Term("survival", "peak")
 UNCOVERED = Term("no limit")  # interference that no limit covers; the verdict is unknown above 1
-IN_BAND = 2.0  # its value for any such emitter inside the band, however weak
-NEGLIGIBLE_DB = 0.01  # [assumed] the degradation up to which one outside the band is let pass
+SATURATION = Term("saturation", "peak")  # by pulses that no limit covers; the same
+NEGLIGIBLE_DB = 0.01  # [assumed] the degradation up to which interference with no limit is let pass
 HIGH_DUTY_CYCLE = 0.1
 DEGRADATION = "pulsed degradation"
 
@@ -85,6 +85,9 @@ class RnssProtection(Protection):
     weak_pulses: bool = True
     chirp_skirts: bool = True
     max_noise_dbw_hz: float | None = None
+    thresholds_clause: str = "M.1903-1, Tables 1 and 2"
+    weak_pulses_by_mean: bool = False  # against the wide-band threshold, as R adds to I0/N0 in M.2030-0, eq. 1
+    exceedance_per_approach: float | None = None
 
     @property
     def tuned_mhz(self) -> float:
@@ -92,6 +95,15 @@ class RnssProtection(Protection):
 
     def offset_span_mhz(self, emitted_mhz: float) -> float:
         return self.rf_bandwidth_mhz / 2 + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ + 2 * emitted_mhz
+
+    def notes(self, default_percent: float) -> list[str]:
+        if self.exceedance_per_approach is None:
+            return []
+        return [
+            f"M.1903 (Annex 1, §3.3) allows an exceedance in one approach in {1 / self.exceedance_per_approach:,.0f}, "
+            f"outside the safety margin. This study's {default_percent:g} % is a share of time, which does not show "
+            "that by itself."
+        ]
 
     def details(self, load: Load) -> dict[str, float | None]:
         return {"allowed_i0_n0": self.allowed_continuous_ratio(load)} if BLANKING in load else {}
@@ -107,19 +119,28 @@ class RnssProtection(Protection):
                 f"{each.wideband_dbw_mhz - self.safety_margin_db:g} dB(W/MHz) wide-band, "
                 f"after a safety margin of {self.safety_margin_db:g} dB"
             )
-            found.append(Criterion(_mode_term(each).name, limit, "M.1903-1, Tables 1 and 2", (_mode_term(each),)))
+            found.append(Criterion(_mode_term(each).name, limit, self.thresholds_clause, (_mode_term(each),)))
         if self.survival_dbw is not None:
             found.append(
                 Criterion(
                     SURVIVAL.name, f"{self.survival_dbw:g} dBW peak", "the receiver's survival level", (SURVIVAL,)
                 )
             )
-        if self.allowed_degradation_db is None or not self.thresholds:
-            kind = "continuous" if self.allowed_degradation_db is not None else "pulsed"
-            limit = f"none exists for {kind} sources: the verdict is unknown if one reaches the band"
-            terms = (UNCOVERED,) if kind == "continuous" else (UNCOVERED, BLANKING, NOISE)
-            found.append(Criterion(UNCOVERED.name, limit, "none", terms))
-        return found
+        return found + self._without_limit()
+
+    def _without_limit(self) -> list[Criterion]:
+        noticeable = f"the verdict is unknown if together they cost over {NEGLIGIBLE_DB:g} dB"
+        terms: tuple[Term, ...]
+        if self.allowed_degradation_db is not None:
+            if self.thresholds:
+                return []
+            limit, terms = f"none exists for continuous sources: {noticeable}", (UNCOVERED,)
+        elif self.weak_pulses_by_mean:
+            limit, terms = "none exists for pulses that saturate: the verdict is then unknown", (SATURATION,)
+        else:
+            limit = f"none exists for pulsed sources: {noticeable}, or one in the band saturates"
+            terms = (UNCOVERED, BLANKING, NOISE, SATURATION)
+        return [Criterion(UNCOVERED.name, limit, "none", terms)]
 
     def judge(self, load: Load) -> Judgement:
         uncovered = load.get(UNCOVERED, 0.0) + np.zeros(load_shape(load))
@@ -131,10 +152,12 @@ class RnssProtection(Protection):
                 pdc = m2030.duty_cycle(load[BLANKING] + load[BASELINE_BLANKING])
             baseline = self._baseline(load, LASTING_BLANKING, LASTING_NOISE)
             degradation_db = to_db(m2030.degradation_ratio(new_pdc, load[NOISE], baseline, self.n_lim))
-            if self.allowed_degradation_db is None:
-                uncovered = uncovered + degradation_db / NEGLIGIBLE_DB
-            else:
+            if self.allowed_degradation_db is not None:
                 margins_db[DEGRADATION] = -to_db(degradation_db / self.allowed_degradation_db)
+            elif not self.weak_pulses_by_mean:
+                uncovered = uncovered + degradation_db / NEGLIGIBLE_DB
+        if SATURATION in load:
+            uncovered = np.maximum(uncovered, load[SATURATION])
         levels = (*map(_mode_term, self.thresholds), SURVIVAL)
         margins_db |= {term.name: -to_db(load[term]) for term in levels if term in load}
         return Judgement(margins_db, ~(uncovered <= 1), degradation_db, pdc)
@@ -165,37 +188,49 @@ class RnssProtection(Protection):
         trains: list[_Train] = []
         peaks: list[Parts] = []
         continuous: Parts = {}
-        uncovered = False
+        unlimited: list[Parts] = []  # the drives of the pulses that must not saturate
         caveats: list[str | None] = []
         for signal in waveform:
             carrier_mhz, power = signal.carrier_mhz(frequency_mhz), signal.relative_power
             rf = self._filter(carrier_mhz, self.rf_bandwidth_mhz)
-            in_band = rf.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
             if signal.pulse_width_s is None:
                 peak, terms, caveat = self._continuous(signal, carrier_mhz)
                 per_watt |= {term: added((1, per_watt.get(term, {})), (power, each)) for term, each in terms.items()}
                 continuous = added((1, continuous), (power, passed_parts(signal.emission, carrier_mhz, rf)))
                 caveats.append(caveat)
-                uncovered |= in_band and not self.thresholds
             else:
                 slices = self._slices(signal, carrier_mhz)
-                trains, peak = trains + self._trains(signal, slices), slices[0].front
+                own, peak = self._trains(signal, slices), slices[0].front
+                trains += own
                 caveats += self._pulse_caveats(signal, carrier_mhz, rf)
-                uncovered |= in_band and self.allowed_degradation_db is None
+                in_band = rf.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
+                if self.allowed_degradation_db is None and (in_band or self.weak_pulses_by_mean):
+                    unlimited.append(own[0].drive)
             peaks.append(added((power, peak)))
         of_trains = [parts for each in trains for parts in (each.drive, each.noise)]
         frequencies_mhz = frequencies_of(frequency_mhz, [*peaks, continuous, *per_watt.values(), *of_trains])
         passed = by_frequency([*peaks, continuous], frequencies_mhz)
+        per_peak_watt = {} if self.survival_dbw is None else {SURVIVAL: passed / 10 ** (self.survival_dbw / 10)}
+        if unlimited:
+            per_peak_watt[SATURATION] = by_frequency(unlimited, frequencies_mhz)
         return Coupling(
             frequencies_mhz,
             passed[:-1],
             {term: by_frequency([parts], frequencies_mhz)[0] for term, parts in per_watt.items()},
-            {} if self.survival_dbw is None else {SURVIVAL: passed / 10 ** (self.survival_dbw / 10)},
-            {UNCOVERED: np.array(IN_BAND)} if uncovered else {},
+            per_peak_watt,
             self._pulse_trains(trains, frequencies_mhz) if trains else None,
             np.array(float(baseline and self.baseline_from != "none")),
             tuple(dict.fromkeys(filter(None, caveats))),
+            self._per_weak_noise() if trains and self.weak_pulses_by_mean else {},
         )
+
+    def _per_weak_noise(self) -> Load:
+        """R is a density over N0, so it takes this share of each wide-band threshold."""
+        noise_dbw_mhz = m1903.noise_dbw_mhz(self.noise_temperature_k)
+        return {
+            _mode_term(each): from_db(noise_dbw_mhz + self.safety_margin_db - each.wideband_dbw_mhz)
+            for each in self.thresholds
+        }
 
     def _pulse_trains(self, trains: list[_Train], frequencies_mhz: Floats) -> PulseTrains:
         drives, noises, duties, rates = zip(*trains, strict=True)

@@ -12,6 +12,7 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.criteria.loads import Coupling
 from rfzones.criteria.protection import Protection
+from rfzones.criteria.station import StationProtection
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.waveforms import Waveform
 
@@ -80,6 +81,14 @@ class Emitter:
     on_frequency: Callable[[float], tuple[Antenna, float]] | None = None  # a dish's antenna and EIRP depend on it
     source: Source = field(default=Source({}), compare=False)
 
+    @property
+    def antennas(self) -> tuple[Antenna, ...]:
+        return (self.antenna,)
+
+    def gains_dbi(self, gain_of: Callable[[Antenna], Floats]) -> Floats:
+        """As a receiver's."""
+        return gain_of(self.antenna)[None]
+
     def tuned(self, frequency_mhz: float) -> "Emitter":
         antenna, eirp_dbw = self.on_frequency(frequency_mhz) if self.on_frequency else (self.antenna, self.eirp_dbw)
         return replace(self, frequency_mhz=frequency_mhz, antenna=antenna, eirp_dbw=eirp_dbw)
@@ -94,6 +103,28 @@ class Receiver:
     type: str
     polarization_loss_db: float = 0.0
     source: Source = field(default=Source({}), compare=False)
+    other_antennas: tuple[Antenna, ...] = ()  # of a station whose bands differ in gain
+    band: str | None = None  # its name, if this is one band of a station
+
+    @property
+    def antennas(self) -> tuple[Antenna, ...]:
+        return (self.antenna, *self.other_antennas)
+
+    def gains_dbi(self, gain_of: Callable[[Antenna], Floats]) -> Floats:
+        """[time percentage, link], or [1, link] where one antenna serves them all."""
+        if not (self.other_antennas and isinstance(self.protection, StationProtection)):
+            return gain_of(self.antenna)[None]
+        return np.array(np.broadcast_arrays(*map(gain_of, self.antennas)))[self.protection.antenna_by_time]
+
+    @property
+    def bands(self) -> list["Receiver"]:
+        """A station's bands, each as a receiver of its own. Any other receiver is its only band."""
+        if not isinstance(self.protection, StationProtection):
+            return [self]
+        return [
+            replace(self, antenna=self.antennas[antenna], other_antennas=(), protection=own, type=type_id, band=name)
+            for name, type_id, own, antenna in self.protection.bands
+        ]
 
 
 def distinct(keys: Iterable[Key]) -> tuple[list[Key], Ints]:
@@ -170,3 +201,12 @@ Site = TypeVar("Site", Emitter, Receiver)
 def placed(site: Site, lat: float, lon: float, ground_m: float) -> Site:
     """A moving site, put down."""
     return replace(site, position=replace(site.position, lat=lat, lon=lon, ground_m=ground_m))
+
+
+def with_antennas(site: Site, change: Callable[[Antenna], Antenna]) -> Site:
+    site = replace(site, antenna=change(site.antenna))
+    return replace(site, other_antennas=tuple(map(change, site.other_antennas))) if isinstance(site, Receiver) else site
+
+
+def uses_azimuth(*sites: Emitter | Receiver) -> bool:
+    return any(antenna.uses_azimuth for site in sites for antenna in site.antennas)

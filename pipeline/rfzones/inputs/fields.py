@@ -54,7 +54,7 @@ class SiteFields(Keys):
     airborne: bool | None = None
     """By default an antenna more than 1000 m above the ground is airborne."""
     type: str | None = None
-    """A catalogue id, whose figures any other field overrides."""
+    """A catalogue id, whose figures any other field overrides. A receiver may have a list of them."""
     antenna: str | None = None
     """A pattern's name, or the path of an MSI/Planet, NSMA, Radio Mobile or SPLAT! file or a table of gains."""
     gain_dbi: Annotated[float, Field(ge=-60, le=80)] | None = None
@@ -135,3 +135,5 @@ class CommonReceiverFields(SiteFields):
     """Rows of [offset from the centre in MHz, attenuation in dB]."""
     noise_temperature_k: Annotated[float, within(1, 1e9)] | None = None
     safety_margin_db: Loss | None = None
+    bands: dict[str, dict[str, Any]] | None = None
+    """Fields for single bands of a station, such as {L2: {saturation_dbw: -130}}."""

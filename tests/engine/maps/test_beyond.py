@@ -158,7 +158,7 @@ def test_the_rough_look_is_coarse_louder_and_higher_on_surroundings_that_hold_th
 
     def sweep(self, cells):
         seen.append((self, cells.raised_m))
-        return SimpleNamespace(exceeds=np.zeros(len(cells), bool))
+        return SimpleNamespace(fails=np.zeros(len(cells), bool))
 
     monkeypatch.setattr(type(scenario), "sweep", sweep)
     assert not search(replace(scenario, env=replace(scenario.env, exact=True)), grid, MapExtent(grid)).found

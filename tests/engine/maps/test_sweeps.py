@@ -80,7 +80,11 @@ def test_all_is_clear_where_the_bounds_together_pass(three_carriers, free_space_
     scenario, _, _ = three_carriers
     exact_km = free_space_km(10 * np.log10(10**-3.2 + 10**-3.5 + 10**-6.2) + 146.9, 1575.42)
     assert 1 <= scenario.clear_beyond_m() / 1000 / exact_km < 1.1
-    assert 1 <= scenario.changed(scenario.env, lambda at: at, 20).clear_beyond_m() / 10_000 / exact_km < 1.1
+
+    def louder(site):
+        return replace(site, eirp_dbw=site.eirp_dbw + 20) if hasattr(site, "eirp_dbw") else site
+
+    assert 1 <= scenario.changed(scenario.env, louder).clear_beyond_m() / 10_000 / exact_km < 1.1
 
 
 @pytest.mark.parametrize("square_m", [None, 12_000])
@@ -141,6 +145,7 @@ def test_an_exclusion_maps_rasters(exclusion, open_space, receiver):
         "received_power_dbw": centre_dbw,
         "margin_db": -146.9 - edge_dbw,
         "max_eirp_dbw": -36 - 146.9 - edge_dbw,
+        "headroom_db": -146.9 - edge_dbw,
     }
     assert found.rasters == {name: pytest.approx(values, abs=0.002) for name, values in expected.items()}
     assert found.exceeds.tolist() == found.failing[0].tolist() == [True, True, True, False, False]

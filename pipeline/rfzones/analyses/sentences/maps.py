@@ -87,6 +87,13 @@ def truncation_warnings(truncated: Sequence[tuple[str, Grid, bool, Beyond | None
     return found
 
 
+def unknown_ring(zone: Zone) -> str:
+    return (
+        f"The buffer of {zone.id} is a lower bound: beyond it, out to {zone.details['unknown_to_km']:,.1f} km, the "
+        "verdict is unknown for want of a limit."
+    )
+
+
 def exclusion_warnings(full: list[str], unassessed: list[str], hollow: list[str]) -> list[str]:
     found = []
     if full:
@@ -130,7 +137,9 @@ def exclusion_answer(zones: list[Zone], full: list[str], unknown: bool, unproven
         cut = ", but it may exceed elsewhere: see the warnings" if unproven else ""
         sentences.append(f"The candidate passes in every cell mapped{cut}.")
     if unknown:
-        sentences.append("In part of the map the verdict is unknown.")
+        unknown_km = max(zone.details.get("unknown_to_km", 0.0) for zone in zones)
+        extent = f", out to {unknown_km:,.1f} km," if unknown_km else ""
+        sentences.append(f"In part of the map{extent} the verdict is unknown.")
     return " ".join(sentences) or "No path from the area to a receiver was mapped."
 
 
@@ -143,7 +152,8 @@ def impact_answer(truncated: bool, area_km2: float, unknown_km2: float, worst: d
     else:
         answer = f"The receiver passes in every cell mapped{', but may fail elsewhere: see the warnings' * truncated}."
     if worst["margin_db"] is not None:
-        answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['lat']:.4f}, {worst['lon']:.4f}."
+        answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['lat']:.4f}, {worst['lon']:.4f}"
+        answer += f", in {worst['band']}." if "band" in worst else "."
     return answer + (f" Over {unknown_km2:,.1f} km² the verdict is unknown." if unknown_km2 else "")
 
 

@@ -16,4 +16,6 @@ def model_assumptions(study: Study) -> list[str]:
     if any(model.varies_with_time for model in study.models):
         found += dict.fromkeys(each.protection.time_assumption(env.time_percent) for each in study.all_receivers)
         found.append(f"Polarisation is {'vertical' if env.vertical else 'horizontal'}.")
+    protections = dict.fromkeys(each.protection for each in study.all_receivers)
+    found += [note for each in protections for note in each.notes(env.time_percent)]
     return found + [line for model in study.models for line in model.assumptions(env)]

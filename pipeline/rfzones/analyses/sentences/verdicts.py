@@ -10,13 +10,14 @@ from rfzones.errors import listed
 def unknown_limit(where: str) -> str:
     return (
         f"No limit covers some of the interference at {where}: pulses in 1559–1610 MHz need allowed_degradation_db, "
-        "and continuous emitters in an M.2030 band need narrowband_dbw and wideband_dbw_mhz. The verdict is unknown."
+        "and continuous emitters in an M.2030 band need narrowband_dbw and wideband_dbw_mhz. The verdict is unknown. "
+        "For a station, give the limit for that band alone, as in bands: {L1: {allowed_degradation_db: 0.2}}."
     )
 
 
 def consequence(criterion: str | None) -> str:
     """M.2030 (recommends 2) does not call an exceedance harmful."""
-    return ", which by M.2030 needs detailed analysis" if criterion == DEGRADATION else ""
+    return ", which by M.2030 needs detailed analysis" if (criterion or "").endswith(DEGRADATION) else ""
 
 
 def sites_answer(count: int, exceeding: list[str], unknown: list[str], worst: dict[str, Any] | None) -> str:

@@ -28,7 +28,7 @@ def strongest_w(pair: Pair) -> Floats:
         rise_m = max(site.amsl_m, mobile.height_m + env.ground_range_m[1]) - env.ground_range_m[0]
         highest_deg = np.degrees(np.arctan2(rise_m, BOUND_DISTANCES_M))
     all_round = (0 * highest_deg, 0 * highest_deg + 360, 0 * highest_deg - 90, highest_deg)
-    gain_db = emitter.antenna.highest_gain_dbi(*all_round) + receiver.antenna.highest_gain_dbi(*all_round)
+    gain_db = sum(each.gains_dbi(lambda antenna: antenna.highest_gain_dbi(*all_round)) for each in (emitter, receiver))
     return from_db(pair.isotropic_dbw + gain_db - loss_db)
 
 

@@ -13,7 +13,7 @@ from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PathQuery, PropagationModel
 from rfzones.engine.paths.models import having, possible_models
 from rfzones.engine.paths.trace import trace
-from rfzones.engine.sites import Emitter, EmitterSet, Receiver
+from rfzones.engine.sites import Emitter, EmitterSet, Receiver, uses_azimuth
 from rfzones.geo.geodesy import WGS84, forward
 
 
@@ -30,7 +30,7 @@ class Links:
     receiver_azimuth_deg: Floats
     receiver_elevation_deg: Floats
     emitter_gain_dbi: Floats
-    receiver_gain_dbi: Floats
+    receiver_gains_dbi: Floats  # see `Receiver.gains_dbi`
     polarization_loss_db: Floats
     paths: Paths
     loss_db: Floats
@@ -50,16 +50,15 @@ class Links:
     ) -> Self:
         """The budgets, given the azimuth and elevation in which each side sees the other."""
         sending = emitter if isinstance(emitter, EmitterSet) else emitter.antenna
-        emitter_dbi, receiver_dbi = (
-            sending.gain_dbi(*emitter_looks),
-            receiver.antenna.gain_dbi(*receiver_looks),
-        )
+        emitter_dbi = sending.gain_dbi(*emitter_looks)
+        receiver_dbi = receiver.gains_dbi(lambda antenna: antenna.gain_dbi(*receiver_looks))
         gains_dbi = emitter_dbi + receiver_dbi
         loss_db = paths.loss_db(gains_dbi)
         polarization_db = np.asarray(emitter.polarization_loss_db + receiver.polarization_loss_db)
         power_dbw = gains_dbi + (emitter.eirp_dbw - sending.peak_gain_dbi - polarization_db) - loss_db
         gains = (emitter_dbi, receiver_dbi, polarization_db)
-        steady = having(lambda model: not model.varies_with_time, paths.model) & receiver.antenna.is_steady
+        steady = having(lambda model: not model.varies_with_time, paths.model)
+        steady &= all(each.is_steady for each in receiver.antennas)
         weakest = 1.0 * (steady & sending.is_steady)
         return cls(distance_m, *emitter_looks, *receiver_looks, *gains, paths, loss_db, power_dbw, steady, weakest)
 
@@ -69,9 +68,35 @@ class Links:
         receiver_looks = self.receiver_azimuth_deg, self.receiver_elevation_deg
         return self.of(emitter_set, receiver, self.distance_m, self.paths, emitter_looks, receiver_looks)
 
+    @property
+    def receiver_gain_dbi(self) -> Floats:
+        """For the first time percentage."""
+        return np.asarray(self.receiver_gains_dbi[0])
+
+    def at_times(self, rows: slice) -> Self:
+        """At some of the time percentages, such as those of one band."""
+        gains_dbi = self.receiver_gains_dbi[rows] if len(self.receiver_gains_dbi) > 1 else self.receiver_gains_dbi
+        return replace(
+            self,
+            receiver_gains_dbi=gains_dbi,
+            paths=self.paths.at_times(rows),
+            loss_db=self.loss_db[:, rows],
+            power_dbw=self.power_dbw[:, rows],
+        )
+
     @cached_property
     def power_w(self) -> Floats:
         return from_db(self.power_dbw)
+
+
+def in_worst_band(emitter: Emitter, receiver: Receiver, links: Links, index: int) -> tuple[Receiver, Links]:
+    """The band of a station in which one link does the most harm by itself, and the links in that band."""
+    if len(bands := receiver.bands) == 1:
+        return receiver, links
+    coupling = receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+    load = coupling.load(links.power_w[..., index], links.weakest[index])
+    worst = int(receiver.protection.judge(load).governing_band)
+    return bands[worst], links.at_times(coupling.by_band()[worst][0])
 
 
 def fixed_links(env: Environment, receiver: Receiver, emitter_set: EmitterSet, frequencies_mhz: Floats) -> Links:
@@ -131,7 +156,7 @@ class Pair:
         at = self.fixed.position
         paths = trace(self.env, at, ends, replace(self.query, **changes))
         back_deg: Floats = np.zeros(1)
-        if self.moving.antenna.uses_azimuth:
+        if uses_azimuth(self.moving):
             back_deg = forward(at.lat, at.lon, ends.azimuth_deg, ends.distance_m)[2]
         looks = [(ends.azimuth_deg, paths.site_elevation_deg), (back_deg, paths.end_elevation_deg)]
         looks = looks if self.receiver_moves else looks[::-1]

@@ -47,7 +47,7 @@ def turns(aggregate: Aggregate, emitter_set: EmitterSet, among: Iterable[int]) -
         azimuth_deg, elevation_deg = links.emitter_azimuth_deg[index], links.emitter_elevation_deg[index]
         gain_dbi = emitter.antenna.gain_pointed_dbi(azimuth_deg + offsets_deg, azimuth_deg, elevation_deg)
         # Off the main beam the aperture coupling loss of troposcatter is less, so it is found again.
-        loss_db = links.paths[index].loss_db(gain_dbi + links.receiver_gain_dbi[index])
+        loss_db = links.paths[index].loss_db(gain_dbi + links.receiver_gains_dbi[:, index, None])
         with np.errstate(invalid="ignore"):  # an emitter blanked all round has no gain to start from
             change_db = gain_dbi - links.emitter_gain_dbi[index] - (loss_db - links.loss_db[..., index, None])
         power_w = from_db(links.power_dbw[..., index, None] + change_db)

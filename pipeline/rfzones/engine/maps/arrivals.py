@@ -6,7 +6,9 @@ change a verdict.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
+from itertools import product
+from operator import methodcaller
 
 import numpy as np
 
@@ -17,9 +19,11 @@ from rfzones.engine.paths.ends import NO_MODEL, Ends
 from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.paths.models import having
 from rfzones.engine.paths.squares import CORNERS, Screening, Squares
+from rfzones.engine.sites import uses_azimuth
 from rfzones.geo.geodesy import forward
 from rfzones.propagation.free_space import elevation_deg
 from rfzones.radio.antennas import Antenna
+from rfzones.radio.patterns import ElevationGain, Isotropic
 
 LEAST_DOUBT_DB = 0.1  # of a shared ray, on top of the steps to the neighbouring cells
 MOST_DOUBT_DB = 40.0
@@ -85,10 +89,9 @@ class CellPaths:
     @property
     def _is_screened(self) -> bool:
         """Whether every cell is. Among hills, a narrow beam that moves is shielded differently at every step."""
-        antenna, hilly = self.pair.moving.antenna, self.cells.env.terrain.resolution_m < BLOCK_M
-        return self.cells.is_coarse or (
-            hilly and antenna.peak_gain_dbi > NARROW_BEAM_DBI and antenna.pointing != "tracking"
-        )
+        antennas, hilly = self.pair.moving.antennas, self.cells.env.terrain.resolution_m < BLOCK_M
+        narrow = any(each.peak_gain_dbi > NARROW_BEAM_DBI and each.pointing != "tracking" for each in antennas)
+        return self.cells.is_coarse or (hilly and narrow)
 
     def _may_stand(self, chosen: Ints) -> Bools:
         """Whether a path to some place in each cell follows the terrain."""
@@ -153,7 +156,7 @@ class CellPaths:
     def _look_around(self, chosen: Ints, centres: Links, over_terrain: Bools, arrival: Arrival) -> None:
         cells, pair = self.cells, self.pair
         near = centres.distance_m < NEAR_CELLS * cells.grid.resolution_m
-        aimed = pair.emitter.antenna.uses_azimuth or pair.receiver.antenna.uses_azimuth
+        aimed = uses_azimuth(pair.emitter, pair.receiver)
         if len(some := np.flatnonzero(over_terrain & (near | (aimed and not self._is_screened)))):
             squares = cells.squares(pair.fixed.position, chosen[some])
             arrival.around_w[..., some] = self._bound_w(squares, self._ends_at(chosen[some], *squares.nearest()))
@@ -192,9 +195,9 @@ class CellPaths:
         first_deg, span_deg = squares.arcs_deg()
         back_deg = links.receiver_azimuth_deg if pair.receiver_moves else links.emitter_azimuth_deg
         gains_dbi: Floats = np.zeros(len(ends))
-        for antenna, start_deg, now_deg, sign in (
-            (pair.fixed.antenna, first_deg, links.paths.site_elevation_deg, 1),
-            (pair.moving.antenna, first_deg + back_deg - ends.azimuth_deg, links.paths.end_elevation_deg, -1),
+        for end, start_deg, now_deg, sign in (
+            (pair.fixed, first_deg, links.paths.site_elevation_deg, 1),
+            (pair.moving, first_deg + back_deg - ends.azimuth_deg, links.paths.end_elevation_deg, -1),
         ):
             level_deg = now_deg - elevation_deg(ends.distance_m, sign * rise_m)  # what the horizons add
             seen_deg = [
@@ -203,11 +206,17 @@ class CellPaths:
                 for each in rises_m
             ]
             low_deg, high_deg = np.clip([np.min(seen_deg, axis=0), np.max(seen_deg, axis=0)], -90, 90)
-            gains_dbi = gains_dbi + antenna.highest_gain_dbi(start_deg, span_deg, low_deg, high_deg)
+            gains_dbi = gains_dbi + end.gains_dbi(
+                methodcaller("highest_gain_dbi", start_deg, span_deg, low_deg, high_deg)
+            )
         return from_db(pair.isotropic_dbw + gains_dbi - links.paths.loss_db(gains_dbi))
 
     def _screened_w(self, chosen: Ints, closely: bool) -> Floats:
-        """The greatest power of the places that the model names in each cell."""
+        """The greatest power of the places that the model names in each cell. Antennas with no beam share them."""
+        fixed, moving = (_told_apart(each.antennas) for each in (self.pair.fixed, self.pair.moving))
+        return reduce(np.fmax, (self._screened_by_w(chosen, closely, *each) for each in product(fixed, moving)))
+
+    def _screened_by_w(self, chosen: Ints, closely: bool, fixed: Antenna, moving: Antenna) -> Floats:
         assert self._terrain_model is not None
         cells, pair = self.cells, self.pair
         screening = Screening(
@@ -217,9 +226,9 @@ class CellPaths:
             cells.pitch_m / (CLOSER if closely and self._is_screened else 1),
             self._blocks(closely),
             closely,
-            _unaimed(pair.fixed.antenna),
-            _unaimed(pair.moving.antenna),
-            self._azimuth_gain_db if pair.fixed.antenna.uses_azimuth or pair.moving.antenna.uses_azimuth else None,
+            _unaimed(fixed),
+            _unaimed(moving),
+            partial(_azimuth_gain_db, fixed, moving) if fixed.uses_azimuth or moving.uses_azimuth else None,
         )
         places = self._terrain_model.worst_places(pair.env, pair.fixed.position, screening, pair.query)
         most_w = np.zeros((len(chosen), len(pair.query.frequencies_mhz), len(pair.query.time_percents)))
@@ -237,10 +246,16 @@ class CellPaths:
             return blocks
         return 2 * blocks if self._is_screened else 3 if cells.env.terrain.resolution_m > BLOCK_M else 1
 
-    def _azimuth_gain_db(self, azimuth_deg: Floats) -> Floats:
-        fixed, moving = self.pair.fixed.antenna, self.pair.moving.antenna
-        gain_db = fixed.gain_dbi(azimuth_deg, fixed.tilt_deg) + moving.gain_dbi(azimuth_deg + 180, moving.tilt_deg)
-        return np.maximum(gain_db, -200.0)
+
+def _told_apart(antennas: tuple[Antenna, ...]) -> list[Antenna]:
+    """Those with a beam, and the one with the most gain toward the horizon of those that have none."""
+    wide = [each for each in antennas if isinstance(each.pattern, Isotropic | ElevationGain)]
+    return [each for each in antennas if each not in wide] + sorted(wide, key=lambda each: -each.gain_dbi(0, 0))[:1]
+
+
+def _azimuth_gain_db(fixed: Antenna, moving: Antenna, azimuth_deg: Floats) -> Floats:
+    gain_db = fixed.gain_dbi(azimuth_deg, fixed.tilt_deg) + moving.gain_dbi(azimuth_deg + 180, moving.tilt_deg)
+    return np.maximum(gain_db, -200.0)
 
 
 def _unaimed(antenna: Antenna) -> Callable[[Floats], Floats]:

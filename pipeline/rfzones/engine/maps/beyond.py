@@ -2,12 +2,13 @@
 
 Every cell is first looked over roughly, on coarse terrain, with the antennas higher, their beams wider and the
 emitters louder than they are. Those that exceed so are then judged as the study asks: on its own terrain where that
-covers them, and elsewhere on the built-in heights with an allowance for the summits that these smooth away.
+covers them, and elsewhere on the built-in heights with an allowance for the summits that these smooth away. Ground
+that is unknown for want of a limit counts as exceeding here.
 """
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.scenario import Scenario
-from rfzones.engine.sites import Emitter, Position, Site
+from rfzones.engine.sites import Emitter, Position, Site, with_antennas
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.grid import Grid
@@ -163,7 +164,7 @@ class _Search:
             if (own := covered.all(axis=0)).any():
                 results = self.own.sweep_cells(grid, cells[own])
                 self._note_files(grid, cells[own][results.state != CellState.UNKNOWN])
-                state[own] = np.where(results.undefined, CellState.PASSES, results.state)
+                state[own] = np.where(results.undefined, CellState.EXCEEDS, results.state)
             exceeds = state == CellState.EXCEEDS
             if (estimated := (state == CellState.UNKNOWN) & (self.surroundings is not self.terrain)).any():
                 exceeds[estimated] = self._exceed_on_surroundings(grid, cells[estimated])
@@ -190,12 +191,12 @@ class _Search:
         raised_m = self._raised_m(grid, cells, LIFT_M)
         blur_deg = (self._angle_deg(grid, cells, raised_m + LIFT_M) + HORIZON_DOUBT_DEG) * (not self.terrain.is_flat)
         rough = self._on_surroundings(ROUGH_STEP_M, blur_deg, LIFT_M, LOUDER_DB)
-        return replace(rough, or_less=True).sweep_cells(grid, cells, raised_m).exceeds
+        return replace(rough, or_less=True).sweep_cells(grid, cells, raised_m).fails
 
     def _exceed_on_surroundings(self, grid: Grid, cells: Ints, or_less: bool = False) -> Bools:
         raised_m = self._raised_m(grid, cells, LIFT_M * (self.surroundings is not self.terrain))
         scenario = self._on_surroundings(COARSE_STEP_M, self._angle_deg(grid, cells, raised_m))
-        return replace(scenario, or_less=or_less).sweep_cells(grid, cells, raised_m).exceeds
+        return replace(scenario, or_less=or_less).sweep_cells(grid, cells, raised_m).fails
 
     def _angle_deg(self, grid: Grid, cells: Ints, height_m: Floats) -> float:
         """The most that a height in each cell spans, seen from a site. To lift an antenna can take it out of a beam."""
@@ -221,7 +222,7 @@ class _Search:
                     self._regrounded[at, lift_m] = reground(at)
                 site = replace(site, position=self._regrounded[at, lift_m])
             if blur_deg:
-                site = replace(site, antenna=BlurredAntenna.of(site.antenna, blur_deg))
+                site = with_antennas(site, partial(BlurredAntenna.of, blur_deg=blur_deg))
             return replace(site, eirp_dbw=site.eirp_dbw + louder_db) if isinstance(site, Emitter) else site
 
         env = replace(self.own.env, terrain=self.surroundings, step_m=max(step_m, self.own.env.step_m))

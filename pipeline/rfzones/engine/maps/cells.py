@@ -159,6 +159,11 @@ class CellResults:
     def exceeds(self) -> Bools:
         return np.asarray(self.state == CellState.EXCEEDS)
 
+    @property
+    def fails(self) -> Bools:
+        """Where it exceeds, or is unknown for want of a limit."""
+        return self.exceeds | self.undefined
+
 
 def as_rasters(values: dict[str, Floats], cells: int) -> dict[str, Floats]:
     """Single precision, one value a cell, and NaN for any that is not finite."""

@@ -73,6 +73,7 @@ class ExclusionScenario(Scenario):
             "loss_db": arrival.loss_db,
             "received_power_dbw": to_db(arrival.centre_w[0, 0]),
             "max_eirp_dbw": self.candidate.eirp_dbw + headroom_db,
+            "headroom_db": headroom_db,
         }
         names = [criterion.name for criterion in self.receiver.protection.criteria()]
         failing = np.array([np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, len(cells)) for name in names])

@@ -18,6 +18,7 @@ from rfzones.engine.maps.arrivals import Arrival, CellPaths
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, states, without_passes
 from rfzones.engine.maps.scenario import Scenario
+from rfzones.engine.maps.sums import JointHeadroom, LoadSum
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import need_terrain, paths_by_model
 from rfzones.engine.running.spool import Spool
@@ -89,7 +90,7 @@ class ImpactScenario(Scenario):
     def judge_links(self, links_of: Callable[[Pair], Links]) -> Judgement:
         total = None
         for number, links in enumerate(map(links_of, self.pairs)):
-            total = total or _Sum(len(links.distance_m), self.terms)
+            total = total or LoadSum(len(links.distance_m), self.terms)
             load = self.load_of(number, links.power_w, links.weakest)
             total.add(self.emitter_set.system[number], np.arange(len(links.distance_m)), load)
         assert total is not None
@@ -100,7 +101,7 @@ class ImpactScenario(Scenario):
         return replace(self, env=env, emitter_set=emitter_set, receiver=change(self.receiver), reach=None)
 
     def clear_beyond_m(self) -> float | None:
-        total, every = _Sum(len(BOUND_DISTANCES_M), self.terms), np.arange(len(BOUND_DISTANCES_M))
+        total, every = LoadSum(len(BOUND_DISTANCES_M), self.terms), np.arange(len(BOUND_DISTANCES_M))
         for number, pair in enumerate(self.pairs):
             total.add(self.emitter_set.system[number], every, self.load_of(number, strongest_w(pair)))
         return clear_beyond_m(self.receiver.protection.judge(total.total).passes)
@@ -110,28 +111,6 @@ class ImpactScenario(Scenario):
         in_doubt = (self.whole or not self.env.exact) and cells.raised_m is None
         in_doubt &= any(need_terrain(pair.models) for pair in self.pairs)
         return part.results(part.settled(part.first_looks()) if in_doubt else part.first_looks())
-
-
-class _Sum:
-    """Adds emitters' loads over cells. Emitters of one system must follow each other."""
-
-    def __init__(self, cells: int, terms: list[Term]) -> None:
-        self.total: Load = {term: np.zeros(cells) for term in terms}
-        self._system: Load = {term: np.zeros(cells) for term in terms if term.fold == "system"}
-        self._current = -1
-
-    def add(self, system: int, chosen: Ints, load: Load) -> None:
-        if system != self._current:
-            self._current = system
-            for values in self._system.values():
-                values[:] = 0
-        for term, values in load.items():
-            if term.fold == "sum":
-                self.total[term][chosen] += values
-                continue
-            if term.fold == "system":
-                values = self._system[term][chosen] = self._system[term][chosen] + values
-            self.total[term][chosen] = np.maximum(self.total[term][chosen], values)
 
 
 class _Heard(NamedTuple):
@@ -149,6 +128,7 @@ class _Part:
         self.scenario, self.cells, self.judge = scenario, cells, scenario.receiver.protection.judge
         self.systems, self.every = scenario.emitter_set.system, np.arange(len(cells))
         self.corner_m = 0.71 * cells.grid.resolution_m * scenario.whole  # from a centre to the ground that counts
+        self.powers = len(scenario.coupling.frequencies_mhz) * len(scenario.pairs[0].query.time_percents)
         self.looked_closer = np.zeros(len(cells), bool)
         self.near = np.arange(len(self.systems))
         if (reach := scenario.reach) is not None:
@@ -161,8 +141,8 @@ class _Part:
         radius_m = np.linalg.norm(self.cells.points_m - centre_m, axis=0).max() + self.corner_m
         return np.maximum(np.linalg.norm(self.scenario.points_m - centre_m, axis=0) - radius_m, 0)
 
-    def _new_sum(self) -> _Sum:
-        return _Sum(len(self.cells), self.scenario.terms)
+    def _new_sum(self) -> LoadSum:
+        return LoadSum(len(self.cells), self.scenario.terms)
 
     def _paths(self, number: int) -> CellPaths:
         ray_steps = 1 if len(self.systems) == 1 else MANY_RAY_STEPS
@@ -186,8 +166,7 @@ class _Part:
 
     def settled(self, first_looks: Iterable[_Heard]) -> Iterator[_Heard]:
         """The same, but where a closer look could change a verdict, the emitters that matter to it get one."""
-        powers = len(self.scenario.coupling.frequencies_mhz) * len(self.scenario.pairs[0].query.time_percents)
-        spool = Spool(len(self.near) * len(self.cells) * 8 * (2 * powers + 7), 9 * len(self.near))
+        spool = Spool(len(self.near) * len(self.cells) * 8 * (2 * self.powers + 7), 9 * len(self.near))
         least, most, held = self._new_sum(), self._new_sum(), []
         for number, chosen, arrival in first_looks:
             for total, power_w in zip((least, most), arrival.bounds_w(), strict=True):
@@ -210,12 +189,17 @@ class _Part:
         return limit_share(load, self.scenario.room)
 
     def results(self, heard: Iterable[_Heard]) -> CellResults:
+        scenario = self.scenario
         count, loads, models = len(self.cells), self._new_sum(), Counter[str]()
         centre_w, top_share = np.zeros((2, count))
         dominant, loss_db = np.full((2, count), np.nan)
         skipped, lacks_centre = np.ones(len(self.systems), bool), np.zeros(count, bool)  # skipped in some of the cells
+        headroom = JointHeadroom(
+            scenario.receiver.protection, scenario.coupling.is_linear, count * self.powers, len(self.near)
+        )
         for number, chosen, arrival in heard:
-            load = self.scenario.load_of(number, arrival.power_w, arrival.weakest)
+            load = self.scenario.load_of(number, power_w := arrival.power_w, arrival.weakest)
+            headroom.add(self.scenario.pairs[number].coupling, self.systems[number], chosen, power_w)
             loads.add(self.systems[number], chosen, load)
             share = self._share(load)
             better = np.flatnonzero(share > top_share[chosen])
@@ -229,6 +213,9 @@ class _Part:
         judgement = without_passes(found, lacks_centre)
         rasters = judged_rasters(judgement) | {"received_power_dbw": to_db(centre_w), "dominant_emitter": dominant}
         state, rasters["margin_db"] = self._with_skipped(judgement, loads.total, skipped)
+        headroom_db = headroom.headroom_db(loads.total, count)
+        unproven = (state != CellState.PASSES) & (headroom_db >= 0)  # by paths that were left out, or by a gap
+        rasters["headroom_db"] = np.where(unproven, np.minimum(rasters["margin_db"], 0), headroom_db)
         if judgement.pdc is not None:
             rasters["pdc"] = judgement.pdc
         if len(self.systems) == 1:

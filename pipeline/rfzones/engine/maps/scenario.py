@@ -70,4 +70,4 @@ def sweep_part(
     if not len(index := extent.covered(part.cells())):
         return None
     results = scenarios[number].sweep_cells(extent.grid, index)
-    return results, bool(extent.at_edge(index[results.exceeds | results.undefined]).any())
+    return results, bool(extent.at_edge(index[results.fails]).any())

@@ -77,6 +77,11 @@ class Paths:
         parts = [part if part is None else part[..., index : index + 1] for part in parts]
         return type(self)(*parts)
 
+    def at_times(self, rows: slice | list[int]) -> Self:
+        """At some of the time percentages."""
+        losses_db = {name: getattr(self, name) for name in ("direct_db", "scatter_db", "at_most_db")}
+        return replace(self, **{name: each[:, rows] for name, each in losses_db.items() if each is not None})
+
     def loss_db(self, gains_dbi: ArrayLike) -> Floats:
         """The basic transmission loss between antennas whose gains along the path add up to `gains_dbi`."""
         loss_db = self.direct_db if self.scatter_db is None else total_db(self.direct_db, self.scatter_db, gains_dbi)

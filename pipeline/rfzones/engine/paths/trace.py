@@ -15,6 +15,9 @@ from rfzones.engine.sites import Position
 
 def trace(env: Environment, site: Position, ends: Ends, query: PathQuery) -> Paths:
     """The paths to `ends`. An end below the ground or out of its model's range gets NaN."""
+    if len(percents := tuple(dict.fromkeys(query.time_percents))) < len(query.time_percents):
+        paths = trace(env, site, ends, replace(query, time_percents=percents))
+        return paths.at_times([percents.index(each) for each in query.time_percents])
     usable = ends.agl_m >= 0
     if env.model != AUTO:
         return _gathered(env, site, ends, query, {MODELS[env.model]: usable})

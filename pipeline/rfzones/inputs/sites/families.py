@@ -13,6 +13,7 @@ from rfzones.inputs.sites.rnss import M1903, M2030
 FAMILIES = {
     "m2030": M2030,
     "m1903": M1903,
+    "station": M1903,  # a station's bands; those that have a baseline state it
     "rs1884": RS1884,
     "generic": GENERIC,
 }

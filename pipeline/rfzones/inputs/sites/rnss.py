@@ -58,7 +58,9 @@ def _thresholds(values: Values) -> tuple[m1903.Thresholds, ...]:
         narrow, wide = (
             values.get(f"{mode}_{name}", values.get(name)) for name in ("narrowband_dbw", "wideband_dbw_mhz")
         )
-        if narrow is not None and wide is not None:
+        if narrow is None and wide is None and "continuous_i_n_db" in values:
+            found.append(m1903.thresholds_by_noise(mode, values["noise_temperature_k"], values["continuous_i_n_db"]))
+        elif narrow is not None and wide is not None:
             found.append(m1903.Thresholds(mode, narrow, wide))
         elif narrow is not None or wide is not None:
             raise InputError("continuous thresholds come in pairs. Give both narrowband_dbw and wideband_dbw_mhz.")
@@ -94,7 +96,18 @@ def _rnss(values: Values, has_table: bool) -> RnssProtection:
         weak_pulses=values.get("weak_pulses", True),
         chirp_skirts=values.get("chirp_skirts", True),
         max_noise_dbw_hz=values.get("max_noise_dbw_hz"),
+        thresholds_clause=_thresholds_clause(values),
+        weak_pulses_by_mean=values.get("weak_pulses_by_mean", False),
+        exceedance_per_approach=values.get("exceedance_per_approach"),
     )
+
+
+def _thresholds_clause(values: Values) -> str:
+    if "narrowband_dbw" in values:
+        return "the study"
+    if "continuous_i_n_db" in values:
+        return f"I/N = {values['continuous_i_n_db']:g} dB [assumed]"
+    return RnssProtection.thresholds_clause
 
 
 M2030 = Family(RnssFields, partial(_rnss, has_table=True), _DISPLACES)

@@ -130,8 +130,8 @@ def _read(study: Study, key: str) -> Sequence[SiteRow[Any]]:
         row = read_site(*where)
         study.resolved[key] = row.fields.model_dump(mode="json", exclude_none=True)
         return [row]
-    tuned_mhz = [each.protection.tuned_mhz for each in study.all_receivers] if key == "emitters" else None
-    return recorded(study, key, read_sites(*where, tuned_mhz))
+    tuned_mhz = [band.protection.tuned_mhz for each in study.all_receivers for band in each.bands]
+    return recorded(study, key, read_sites(*where, tuned_mhz if key == "emitters" else None))
 
 
 def recorded(study: Study, key: str, table: SiteTable[Any]) -> Sequence[SiteRow[Any]]:

@@ -40,6 +40,8 @@ def study_schema() -> dict[str, Any]:
         described["properties"]["type"]["examples"] = types
         for field in described["properties"].values():
             field["anyOf"].append(TEXT)  # such as "30 dBm" or 37°32′35″N
+        if many == "receivers":
+            described["properties"]["type"]["anyOf"].append({"type": "array", "items": TEXT})
         described["properties"]["id"]["anyOf"].append({"type": "number"})
         schema["properties"][many] = {
             "anyOf": [TEXT, table, {"type": "array", "items": {"anyOf": [site, table, TEXT]}}]

@@ -36,6 +36,8 @@ def parse_value(value: Any, meaning: Meaning, style: NumberStyle) -> Any:
         return [[_quantity(item, meaning, style) for item in pair] for pair in _pairs(value)]
     if meaning.shape == "models":
         raise BadValue("It must be a list of keys and values, written in the study file.")
+    if meaning.field == "type" and isinstance(value, list) and value and all(isinstance(each, str) for each in value):
+        value = ";".join(value)
     if not isinstance(value, str | int | float):
         raise BadValue("It must be one value.")
     if meaning.shape == "number":
@@ -175,12 +177,16 @@ def _pairs(value: Any) -> list[list[Any]]:
     raise BadValue('It must be pairs of numbers, such as [[10, 20], [50, 60]] or "10 20; 50 60".')
 
 
+def _type_id(text: str) -> str:
+    return "/".join(re.sub(r"[\s_-]+", "-", part.strip(" '\"")) for part in text.lower().split("/"))
+
+
 def _text(text: str, meaning: Meaning) -> str:
     text = re.sub(r'^="(.*)"$', r"\1", text.strip())  # how a CSV file stops Excel from dropping zeros
     if meaning.field == "id":
         return " ".join(_CONTROL.sub(" ", text).split())
     if meaning.field == "type":
-        return "/".join(re.sub(r"[\s_-]+", "-", part.strip()) for part in plain_text(text).lower().split("/"))
+        return ", ".join(_type_id(each) for each in re.split("[;,|]", plain_text(text).strip("[]")) if each.strip())
     if meaning.field == "dme_channel":
         return "".join(text.split()).upper().lstrip("0") or text
     if meaning.shape == "choice":

@@ -108,8 +108,10 @@ class Doubt:
 
 class Vocabulary:
     def __init__(self, model: type[BaseModel]) -> None:
-        self.fields = list(model.model_fields)
-        self.meanings = {name: _meaning(name, info.annotation) for name, info in model.model_fields.items()}
+        annotations = {name: info.annotation for name, info in model.model_fields.items()}
+        self.nested = {name for name, each in annotations.items() if dict in dict(_origins(each))}  # never a column
+        self.fields = [name for name in annotations if name not in self.nested]
+        self.meanings = {name: _meaning(name, annotations[name]) for name in self.fields}
         self.meanings |= dict(_stand_ins(self.fields))
         sends = "eirp_dbw" in self.fields
         self.prefixes: tuple[str, ...] = ("", "antenna", "ant")

@@ -44,7 +44,9 @@ class Written:
         known = []
         for key in map(str, mapping):
             meaning = vocabulary.lookup(key)
-            if meaning is None or meaning.field in _PARTS:
+            if key in vocabulary.nested:
+                self.values[key] = mapping[key]
+            elif meaning is None or meaning.field in _PARTS:
                 self.problems.append(f"{place(key)}: {vocabulary.unknown_key(key)}")
             else:
                 known.append((key, meaning))
