@@ -64,6 +64,6 @@ def test_every_figure_has_a_mark_and_a_source_and_every_type_is_usable():
     for entry in catalog.entries().values():
         assert all(each.mark in ("text", "second-hand", "assumed") and each.source for each in entry.figures.values())
         family = FAMILIES.get(entry.family)
-        if entry.id == "generic" or "types" in entry.figures:  # it has no criteria of its own
+        if entry.family in ("generic", "mask", "filter") or "types" in entry.figures:  # it has no criteria of its own
             continue
         assert family.protection(entry.values).criteria() if family else EmitterFields(**entry.values)

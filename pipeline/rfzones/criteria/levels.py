@@ -10,7 +10,7 @@ from rfzones.arrays import Floats, to_db
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape
 from rfzones.criteria.rs1884 import Level, Source
-from rfzones.radio.spectra import Attenuations, Filter, Parts, added, passed_parts, two_sided
+from rfzones.radio.spectra import RECTANGLE, Filter, Parts, Selectivity, added, passed_parts
 from rfzones.radio.waveforms import Signal, Waveform
 
 
@@ -23,7 +23,7 @@ class LevelProtection(Protection):
     bandwidth_mhz: float
     mean_power: bool = False
     safety_margin_db: float = 0.0
-    selectivity: Attenuations | None = None
+    selectivity: Selectivity = RECTANGLE
 
     @property
     @abstractmethod
@@ -62,9 +62,10 @@ class LevelProtection(Protection):
         """The reference bandwidth, on the receiver's frequency or else as near to `near_mhz` as the band allows."""
         half_mhz = self.bandwidth_mhz / 2
         centre_mhz = self.frequency_mhz or min(max(near_mhz, self.band_mhz[0] + half_mhz), self.band_mhz[1] - half_mhz)
-        if self.selectivity is not None:
-            return Filter(centre_mhz, self.bandwidth_mhz, two_sided(self.selectivity))
-        return Filter.rectangle(centre_mhz, self.bandwidth_mhz)
+        return Filter.of(centre_mhz, self.bandwidth_mhz, self.selectivity)
+
+    def front_end(self, near_mhz: float) -> Filter:
+        return self.reference_filter(near_mhz)
 
     def _passed(self, signal: Signal, carrier_mhz: float, reference: Filter) -> Parts:
         parts = passed_parts(signal.emission, carrier_mhz, reference)

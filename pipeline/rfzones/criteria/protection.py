@@ -9,7 +9,8 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
-from rfzones.radio.waveforms import Waveform
+from rfzones.radio.spectra import Filter
+from rfzones.radio.waveforms import Waveform, as_sent
 
 MAX_MARGIN_DB = 100.0
 _UNKNOWN_RANK_DB = -1e-300
@@ -118,6 +119,10 @@ class Protection(ABC):
         """The offset by which its rejection of an emission this wide has levelled off."""
         return 5 * emitted_mhz
 
+    def front_end(self, near_mhz: float) -> Filter | None:
+        """The first filter that an emission on this frequency meets, for the report."""
+        return None
+
     def details(self, load: Load) -> dict[str, float | None]:
         """More figures for a fixed receiver's entry in the summary."""
         return {}
@@ -144,7 +149,7 @@ class Protection(ABC):
 
 @lru_cache(maxsize=20_000)
 def _cached_coupling(protection: Protection, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
-    return protection._couple(waveform, frequency_mhz, baseline)
+    return protection._couple(as_sent(waveform, frequency_mhz), frequency_mhz, baseline)
 
 
 def load_shape(load: Load) -> tuple[int, ...]:

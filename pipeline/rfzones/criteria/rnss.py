@@ -23,18 +23,17 @@ from rfzones.criteria.loads import (
 )
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape
 from rfzones.criteria.pulses import PulseTrains
+from rfzones.radio.pulse_slices import PulseSlice, overlaid
 from rfzones.radio.spectra import (
-    RNSS_FILTER_DB_PER_MHZ,
-    RNSS_FILTER_FLOOR_DB,
-    Attenuations,
-    Emission,
+    AVIATION,
     Filter,
     Parts,
+    Selectivity,
+    Slope,
     added,
     passed_parts,
-    two_sided,
 )
-from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, gaussian_alpha_per_s2
+from rfzones.radio.waveforms import Signal, Waveform, chirp_slices_mhz, coincident, gaussian_alpha_per_s2
 
 SURVIVAL = Term("survival", "peak")
 UNCOVERED = Term("no limit")  # interference that no limit covers; the verdict is unknown above 1
@@ -42,14 +41,6 @@ SATURATION = Term("saturation", "peak")  # by pulses that no limit covers; the s
 NEGLIGIBLE_DB = 0.01  # [assumed] the degradation up to which interference with no limit is let pass
 HIGH_DUTY_CYCLE = 0.1
 DEGRADATION = "pulsed degradation"
-
-
-class _Slice(NamedTuple):
-    """Part of a pulse, as shares: of its length, of its peak at the front end, and at the correlator."""
-
-    length: float
-    front: Parts
-    back: Parts
 
 
 class _Train(NamedTuple):
@@ -81,7 +72,7 @@ class RnssProtection(Protection):
     curve: m1903.Curve = "step"
     safety_margin_db: float = 0.0
     saturation_bandwidth_mhz: float | None = None
-    selectivity: Attenuations | None = None
+    selectivity: Selectivity = AVIATION
     weak_pulses: bool = True
     chirp_skirts: bool = True
     max_noise_dbw_hz: float | None = None
@@ -94,7 +85,8 @@ class RnssProtection(Protection):
         return self.centres_mhz[0]
 
     def offset_span_mhz(self, emitted_mhz: float) -> float:
-        return self.rf_bandwidth_mhz / 2 + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ + 2 * emitted_mhz
+        slope = self.selectivity if isinstance(self.selectivity, Slope) else AVIATION
+        return slope.table(self.rf_bandwidth_mhz)[-1][0] + 2 * emitted_mhz
 
     def notes(self, default_percent: float) -> list[str]:
         if self.exceedance_per_approach is None:
@@ -190,7 +182,7 @@ class RnssProtection(Protection):
         continuous: Parts = {}
         unlimited: list[Parts] = []  # the drives of the pulses that must not saturate
         caveats: list[str | None] = []
-        for signal in waveform:
+        for signal, harmonics in coincident(waveform):
             carrier_mhz, power = signal.carrier_mhz(frequency_mhz), signal.relative_power
             rf = self._filter(carrier_mhz, self.rf_bandwidth_mhz)
             if signal.pulse_width_s is None:
@@ -200,10 +192,13 @@ class RnssProtection(Protection):
                 caveats.append(caveat)
             else:
                 slices = self._slices(signal, carrier_mhz)
+                for each in harmonics:
+                    own_slices = self._slices(each, each.carrier_mhz(frequency_mhz))
+                    slices = overlaid(slices, own_slices, each.relative_power / power)
                 own, peak = self._trains(signal, slices), slices[0].front
                 trains += own
                 caveats += self._pulse_caveats(signal, carrier_mhz, rf)
-                in_band = rf.overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
+                in_band = any(self._lies_in_band(each, frequency_mhz) for each in (signal, *harmonics))
                 if self.allowed_degradation_db is None and (in_band or self.weak_pulses_by_mean):
                     unlimited.append(own[0].drive)
             peaks.append(added((power, peak)))
@@ -224,6 +219,10 @@ class RnssProtection(Protection):
             self._per_weak_noise() if trains and self.weak_pulses_by_mean else {},
         )
 
+    def _lies_in_band(self, signal: Signal, frequency_mhz: float) -> bool:
+        carrier_mhz = signal.carrier_mhz(frequency_mhz)
+        return self.front_end(carrier_mhz).overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
+
     def _per_weak_noise(self) -> Load:
         """R is a density over N0, so it takes this share of each wide-band threshold."""
         noise_dbw_mhz = m1903.noise_dbw_mhz(self.noise_temperature_k)
@@ -239,9 +238,10 @@ class RnssProtection(Protection):
 
     def _filter(self, near_mhz: float, bandwidth_mhz: float) -> Filter:
         centre_mhz = min(self.centres_mhz, key=lambda centre: abs(centre - near_mhz))
-        if self.selectivity is not None:
-            return Filter(centre_mhz, bandwidth_mhz, two_sided(self.selectivity))
-        return Filter.rnss(centre_mhz, bandwidth_mhz)
+        return Filter.of(centre_mhz, bandwidth_mhz, self.selectivity)
+
+    def front_end(self, near_mhz: float) -> Filter:
+        return self._filter(near_mhz, self.rf_bandwidth_mhz)
 
     def _continuous(self, signal: Signal, carrier_mhz: float) -> tuple[Parts, dict[Term, Parts], str | None]:
         """The share that enters the signal's range, and level / threshold per watt for each mode."""
@@ -264,24 +264,25 @@ class RnssProtection(Protection):
             terms[_mode_term(each)] = added((per_passed_w * 10 ** (self.safety_margin_db / 10), passed))
         return passed, terms, m1903.caveat(bandwidth_mhz, self.thresholds[0], self.curve)
 
-    def _slices(self, signal: Signal, carrier_mhz: float) -> list[_Slice]:
+    def _slices(self, signal: Signal, carrier_mhz: float) -> list[PulseSlice]:
         """The strongest first."""
         rf, back = (
             self._filter(carrier_mhz, width) for width in (self.rf_bandwidth_mhz, self.precorrelation_bandwidth_mhz)
         )
         whole = [passed_parts(signal.emission, carrier_mhz, each) for each in (rf, back)]
         if not signal.chirp_mhz:
-            return [_Slice(1.0, *whole)]
+            return [PulseSlice(1.0, *whole)]
         if rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
             whole = [{}, {}]  # what leaks in matters only when the sweep itself stays outside
         slices = []
         for centre_mhz, span_mhz in chirp_slices_mhz(carrier_mhz, signal.chirp_mhz, (rf, back)):
             if self._counts_skirts(carrier_mhz, rf) or rf.overlap_mhz(centre_mhz, span_mhz) > span_mhz / 2:
+                emission = signal.swept(span_mhz, centre_mhz - carrier_mhz)
                 shares = (
-                    max(passed_parts(Emission.typical(span_mhz), carrier_mhz, each, centre_mhz), leak, key=_total)
+                    max(passed_parts(emission, carrier_mhz, each, centre_mhz), leak, key=_total)
                     for each, leak in zip((rf, back), whole, strict=True)
                 )
-                slices.append(_Slice(span_mhz / signal.chirp_mhz, *shares))
+                slices.append(PulseSlice(span_mhz / signal.chirp_mhz, *shares))
         return sorted(slices, key=lambda each: -_total(each.front))
 
     def _counts_skirts(self, carrier_mhz: float, rf: Filter) -> bool:
@@ -289,7 +290,7 @@ class RnssProtection(Protection):
         would drop most of a pulse that can still saturate, so there the rest always counts, through the filter."""
         return self.chirp_skirts or abs(carrier_mhz - rf.centre_mhz) > rf.bandwidth_mhz / 2
 
-    def _trains(self, signal: Signal, slices: list[_Slice]) -> list[_Train]:
+    def _trains(self, signal: Signal, slices: list[PulseSlice]) -> list[_Train]:
         saturation_w = 1e30 if self.saturation_dbw is None else 10 ** (self.saturation_dbw / 10)
         if self.saturation_bandwidth_mhz is not None and not signal.chirp_mhz:
             saturation_w *= max(min(signal.occupied_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1)

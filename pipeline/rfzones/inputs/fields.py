@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic_core import PydanticKnownError
 
-from rfzones.inputs.quantities import Bandwidth, Beamwidth, Chirp, Duration, OffsetTable, within
+from rfzones.inputs.quantities import Bandwidth, Beamwidth, Chirp, Curve, Duration, within
 
 
 class Keys(BaseModel):
@@ -36,6 +36,7 @@ Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Loss = Annotated[float, Field(ge=0, le=200)]
 Level = Annotated[float, Field(ge=-300, le=150)]
+Harmonic = Annotated[float, Field(ge=-250, le=250)]
 Frequency = Annotated[float, Field(ge=1, le=300_000)]
 Azimuth = Annotated[float, Field(ge=-360, le=360)]
 Elevation = Annotated[float, Field(ge=-90, le=90)]
@@ -108,8 +109,14 @@ class EmitterFields(SignalFields, SiteFields):
     """Such as 86X: sets the reply frequency and a DME waveform."""
     signals: Annotated[list[CarrierFields], Field(min_length=1)] | None = None
     """Several pulses or carriers."""
-    emission_mask: OffsetTable | None = None
-    """Rows of [offset from the carrier in MHz, dB below the peak density]."""
+    emission_mask: Curve | None = None
+    """Rows of [offset from the carrier in MHz, dB below the peak density], a mask in the catalogue, or a file."""
+    spurious_db: Annotated[float, within(0, 250)] | None = None
+    """The floor of the default mask, or of a named one: dB below the total power, in each MHz."""
+    output_filter: Curve | None = None
+    """Rows of [offset from the carrier in MHz, attenuation in dB], or a file. They are added to the mask."""
+    harmonics_dbc: Annotated[list[Harmonic], Field(min_length=1, max_length=20)] | None = None
+    """The levels of the 2nd, 3rd and further harmonics, before `output_filter`."""
     rotation_rpm: Annotated[float, within(0, 10_000)] | None = None
     blanked_sectors_deg: list[tuple[Azimuth, Azimuth]] | None = None
     """Rows of [from, to], clockwise, in which a rotating antenna is silent."""
@@ -131,8 +138,10 @@ class CommonReceiverFields(SiteFields):
 
     frequency_mhz: Frequency | None = None
     bandwidth_mhz: Bandwidth | None = None
-    selectivity: OffsetTable | None = None
-    """Rows of [offset from the centre in MHz, attenuation in dB]."""
+    selectivity: Curve | None = None
+    """Rows of [offset from the centre in MHz, attenuation in dB], a filter in the catalogue, or a file."""
+    selectivity_floor_db: Annotated[float, within(0, 250)] | None = None
+    """The most that the filter rejects. The default filter, or a named one, falls on until it gets there."""
     noise_temperature_k: Annotated[float, within(1, 1e9)] | None = None
     safety_margin_db: Loss | None = None
     bands: dict[str, dict[str, Any]] | None = None

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rfzones.arrays import NEPERS_PER_DB, Floats, from_db
 
@@ -20,8 +21,9 @@ RADAR_EDGE_DB = 4.0  # a rectangular pulse's sinc² spectrum at half its main lo
 RNSS_FILTER_DB_PER_MHZ = 5.5
 RNSS_FILTER_FLOOR_DB = 70.0
 INTEGRATION_SPAN_MHZ = 1000.0  # a table's last value holds this far out
-_OPAQUE_DB = 400.0
-_EDGE_MHZ = 1e-9
+STEP_DECADES = 0.025  # between the rows of a curved skirt
+OPAQUE_DB = 400.0
+EDGE_MHZ = 1e-9
 _NOTHING = 1e-20  # what a reference bandwidth lets in from outside
 
 
@@ -30,8 +32,35 @@ def two_sided(table: Attenuations) -> Attenuations:
     if table[0][0] < 0:
         return table
     if table[0][0] > 0 and table[0][1] > 0:  # only the skirts are given
-        table = ((table[0][0] - _EDGE_MHZ, 0.0), *table)
+        table = ((table[0][0] - EDGE_MHZ, 0.0), *table)
     return tuple((-offset, loss) for offset, loss in reversed(table) if offset > 0) + table
+
+
+def rows_of(offsets_mhz: Floats, loss_db: Floats) -> Attenuations:
+    return tuple(zip(offsets_mhz.tolist(), loss_db.tolist(), strict=True))
+
+
+def spliced(below: Attenuations, above: Attenuations, at_mhz: float) -> Attenuations:
+    """One two-sided table up to an offset, and another from there on."""
+    last_db, first_db = (float(np.interp(at_mhz, *np.array(each).T)) for each in (below, above))
+    return (
+        *(row for row in below if row[0] < at_mhz),
+        (at_mhz, last_db),
+        (at_mhz + EDGE_MHZ, first_db),
+        *(row for row in above if row[0] > at_mhz + EDGE_MHZ),
+    )
+
+
+def skirted(bandwidth_mhz: float, b40_mhz: float | None, db_per_decade: float, floor_db: float) -> Attenuations:
+    """Flat, then skirts that fall until they reach the floor. A radar's are 40 dB down at `b40_mhz` wide."""
+    edge_mhz = bandwidth_mhz / 2
+    corners = [(edge_mhz, SKIRT_START_DB)] if b40_mhz is None else [(edge_mhz, RADAR_EDGE_DB), (b40_mhz / 2, 40.0)]
+    corner_mhz, corner_db = corners[-1]
+    if floor_db > corner_db:
+        corners.append((corner_mhz * 10 ** ((floor_db - corner_db) / db_per_decade), floor_db))
+    decades, losses_db = np.log10([offset for offset, _ in corners]), [loss for _, loss in corners]
+    steps = np.union1d(np.arange(decades[0], decades[-1], STEP_DECADES), decades)
+    return two_sided(((edge_mhz, 0.0), *rows_of(10**steps + EDGE_MHZ, np.interp(steps, decades, losses_db))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +90,40 @@ class Emission:
     @classmethod
     @lru_cache(maxsize=4096)
     def typical(cls, bandwidth_mhz: float, b40_mhz: float | None = None) -> Self:
-        """Flat, then skirts, then a spurious floor. A radar's skirt is 40 dB down at `b40_mhz` wide."""
-        edge_mhz = bandwidth_mhz / 2
+        """The default skirts and spurious floor."""
         floor_db = max(SPURIOUS_DB_IN_1_MHZ - 10 * math.log10(bandwidth_mhz), SKIRT_START_DB)
-        corners = [(edge_mhz, SKIRT_START_DB)] if b40_mhz is None else [(edge_mhz, RADAR_EDGE_DB), (b40_mhz / 2, 40.0)]
-        corner_mhz, corner_db = corners[-1]
-        if floor_db > corner_db:
-            corners.append((corner_mhz * 10 ** ((floor_db - corner_db) / SKIRT_DB_PER_DECADE), floor_db))
-        decades, losses_db = np.log10([offset for offset, _ in corners]), [loss for _, loss in corners]
-        steps = np.union1d(np.arange(decades[0], decades[-1], 0.025), decades)
-        skirt = zip((10**steps + _EDGE_MHZ).tolist(), np.interp(steps, decades, losses_db).tolist(), strict=True)
-        return cls(bandwidth_mhz, two_sided(((edge_mhz, 0.0), *skirt)))
+        return cls(bandwidth_mhz, skirted(bandwidth_mhz, b40_mhz, SKIRT_DB_PER_DECADE, floor_db))
+
+    def behind(self, output_filter: Attenuations) -> Self:
+        """What is left of it after a filter. The power that the filter stops is lost."""
+        other_mhz, other_db = np.array(two_sided(output_filter)).T
+        offsets_mhz = np.union1d(self.columns[0], other_mhz)
+        loss_db = np.interp(offsets_mhz, *self.columns) + np.interp(offsets_mhz, other_mhz, other_db)
+        return type(self)(self.bandwidth_mhz, rows_of(offsets_mhz, loss_db))
+
+    def share_between(self, low_mhz: float, high_mhz: float) -> float:
+        """The share of its power between two offsets."""
+        offsets_mhz = np.union1d(np.clip(self.columns[0], low_mhz, high_mhz), [low_mhz, high_mhz])
+        return _integral_mhz(offsets_mhz, np.interp(offsets_mhz, *self.columns)) / self.bandwidth_mhz
+
+
+@dataclass(frozen=True)
+class Slope:
+    """A filter of any bandwidth: flat to `guard_mhz` beyond its passband, then falling steadily to a floor."""
+
+    name: str
+    db_per_mhz: float = math.inf
+    floor_db: float = OPAQUE_DB
+    guard_mhz: float = 0.0
+
+    def table(self, bandwidth_mhz: float) -> Attenuations:
+        edge_mhz = bandwidth_mhz / 2 + self.guard_mhz
+        return two_sided(((edge_mhz, 0.0), (edge_mhz + max(self.floor_db / self.db_per_mhz, EDGE_MHZ), self.floor_db)))
+
+
+AVIATION = Slope("filter/aviation", RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB)
+RECTANGLE = Slope("filter/rectangle")  # a reference bandwidth, which passes nothing from outside
+Selectivity = Attenuations | Slope
 
 
 @dataclass(frozen=True)
@@ -81,20 +133,25 @@ class Filter:
     centre_mhz: float
     bandwidth_mhz: float
     table: Attenuations
+    slope: Slope | None = None  # None for the study's own rows
 
     @classmethod
     @lru_cache(maxsize=4096)
+    def of(cls, centre_mhz: float, bandwidth_mhz: float, selectivity: Selectivity) -> Self:
+        if isinstance(selectivity, Slope):
+            return cls(centre_mhz, bandwidth_mhz, selectivity.table(bandwidth_mhz), selectivity)
+        return cls(centre_mhz, bandwidth_mhz, two_sided(selectivity))
+
+    @classmethod
     def rnss(cls, centre_mhz: float, bandwidth_mhz: float) -> Self:
-        """Flat, then falling steadily to a finite floor."""
-        edge_mhz = bandwidth_mhz / 2
-        floor = (edge_mhz + RNSS_FILTER_FLOOR_DB / RNSS_FILTER_DB_PER_MHZ, RNSS_FILTER_FLOOR_DB)
-        return cls(centre_mhz, bandwidth_mhz, two_sided(((edge_mhz, 0.0), floor)))
+        return cls.of(centre_mhz, bandwidth_mhz, AVIATION)
 
     @classmethod
     def rectangle(cls, centre_mhz: float, bandwidth_mhz: float) -> Self:
-        """A reference bandwidth, which passes nothing from outside."""
-        edge_mhz = bandwidth_mhz / 2
-        return cls(centre_mhz, bandwidth_mhz, two_sided(((edge_mhz, 0.0), (edge_mhz + _EDGE_MHZ, _OPAQUE_DB))))
+        return cls.of(centre_mhz, bandwidth_mhz, RECTANGLE)
+
+    def rejection_db(self, frequency_mhz: ArrayLike) -> Floats:
+        return np.interp(np.subtract(frequency_mhz, self.centre_mhz), *np.array(self.table).T)
 
     @property
     def edges_mhz(self) -> tuple[float, float]:

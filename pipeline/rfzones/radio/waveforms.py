@@ -2,12 +2,15 @@
 
 import math
 import re
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
+import numpy as np
+
 from rfzones.errors import InputError
-from rfzones.radio.spectra import Attenuations, Emission, Filter
+from rfzones.radio.masks import Mask, PulseShape
+from rfzones.radio.spectra import Attenuations, Emission, Filter, rows_of, spliced, two_sided
 
 DME_PULSE_WIDTH_S = 3.5e-6
 DME_ALPHA_PER_S2 = 4.5e11  # power envelope exp(−αt²) [second-hand: Report M.2220]
@@ -30,8 +33,11 @@ class Signal:
     gaussian: bool = False
     chirp_mhz: float = 0.0
     rise_time_s: float = DEFAULT_RISE_TIME_S
-    mask: Attenuations | None = None
+    mask: Attenuations | Mask | None = None  # None is the default for its kind
     fixed_mhz: float | None = None  # where it stays when a study tunes the emitter to another frequency
+    output_filter: Attenuations | None = None
+    harmonics_dbc: tuple[float, ...] = ()  # from the second up, before the output filter
+    is_harmonic: bool = False  # of the last signal before it that is none
 
     def carrier_mhz(self, frequency_mhz: float) -> float:
         """Its frequency while the emitter is on this one."""
@@ -51,14 +57,55 @@ class Signal:
         """The share of time it is on."""
         return 1.0 if self.pulse_width_s is None else self.pulse_width_s * self.pulses_per_burst * self.prf_hz
 
+    @property
+    def pulse(self) -> PulseShape | None:
+        if self.pulse_width_s is None:
+            return None
+        width_us, rise_us = self.pulse_width_s * 1e6, self.rise_time_s * 1e6
+        if self.gaussian:
+            return PulseShape(width_us, alpha_per_us2=gaussian_alpha_per_s2(self.pulse_width_s) * 1e-12)
+        b40_mhz = radar_b40_mhz(width_us, rise_us, self.chirp_mhz)
+        return PulseShape(width_us, rise_us, max(b40_mhz, 2 * self.bandwidth_mhz))
+
     @cached_property
     def emission(self) -> Emission:
+        return _emission(self.bandwidth_mhz, self.pulse, self.mask, self.output_filter)
+
+    def swept(self, span_mhz: float, offset_mhz: float) -> Emission:
+        """The spectrum of a chirp while it crosses a slice this wide, this far from its carrier.
+
+        Outside the whole sweep it is the signal's own mask, if it has one.
+        """
+        emission = Emission.typical(span_mhz)
         if self.mask is not None:
-            return Emission.masked(self.bandwidth_mhz, self.mask)
-        if self.pulse_width_s is None or self.gaussian:
-            return Emission.typical(self.bandwidth_mhz)
-        b40_mhz = radar_b40_mhz(self.pulse_width_s * 1e6, self.rise_time_s * 1e6, self.chirp_mhz)
-        return Emission.typical(self.bandwidth_mhz, max(b40_mhz, 2 * self.bandwidth_mhz))
+            offsets_mhz, loss_db = (whole := _emission(self.bandwidth_mhz, self.pulse, self.mask, None)).columns
+            outer = rows_of(offsets_mhz - offset_mhz, loss_db + 10 * math.log10(whole.bandwidth_mhz / span_mhz))
+            low_mhz, high_mhz = (side * self.chirp_mhz / 2 - offset_mhz for side in (-1, 1))
+            emission = Emission(span_mhz, spliced(spliced(outer, emission.table, low_mhz), outer, high_mhz))
+        if self.output_filter is not None:
+            rows = two_sided(self.output_filter)
+            before = (min(rows[0][0] - offset_mhz, 0) - 1, rows[0][1])  # so that the shifted rows are not mirrored
+            emission = emission.behind((before, *((mhz - offset_mhz, loss_db) for mhz, loss_db in rows)))
+        return emission
+
+    def harmonic(self, order: int, frequency_mhz: float) -> "Signal":
+        """A plain pulse keeps its bandwidth. A modulation or a sweep widens with the order [assumed]."""
+        carrier_mhz, level_db = self.carrier_mhz(frequency_mhz), self.harmonics_dbc[order - 2]
+        if self.output_filter is not None:
+            level_db -= float(np.interp((order - 1) * carrier_mhz, *np.array(two_sided(self.output_filter)).T))
+        widening = order if self.pulse_width_s is None or self.chirp_mhz else 1
+        mask = self.mask
+        return replace(
+            self,
+            bandwidth_mhz=widening * self.bandwidth_mhz,
+            chirp_mhz=widening * self.chirp_mhz,
+            relative_db=self.relative_db + level_db,
+            fixed_mhz=order * carrier_mhz,
+            mask=tuple((widening * mhz, loss_db) for mhz, loss_db in mask) if isinstance(mask, tuple) else mask,
+            output_filter=None,
+            harmonics_dbc=(),
+            is_harmonic=True,
+        )
 
     def recovery_s(self, receiver_recovery_s: float) -> float:
         """The recovery time that one burst costs: a pulse that comes sooner cuts the last one's short."""
@@ -69,6 +116,42 @@ class Signal:
 
 
 Waveform = tuple[Signal, ...]
+
+
+@lru_cache(maxsize=4096)
+def _emission(
+    bandwidth_mhz: float, pulse: PulseShape | None, mask: Attenuations | Mask | None, output_filter: Attenuations | None
+) -> Emission:
+    if output_filter is not None:
+        return _emission(bandwidth_mhz, pulse, mask, None).behind(output_filter)
+    if mask is None:
+        return Emission.typical(bandwidth_mhz, pulse.b40_mhz if pulse else None)
+    return mask.emission(bandwidth_mhz, pulse) if isinstance(mask, Mask) else Emission.masked(bandwidth_mhz, mask)
+
+
+def as_sent(waveform: Waveform, frequency_mhz: float) -> Waveform:
+    """The signals while the emitter is on this frequency: each is followed by its harmonics, and knows its carrier."""
+    signals = []
+    for signal in waveform:
+        signals.append(replace(signal, harmonics_dbc=()) if signal.harmonics_dbc else signal)
+        signals += [signal.harmonic(order, frequency_mhz) for order in range(2, len(signal.harmonics_dbc) + 2)]
+    return tuple(
+        replace(each, mask=replace(each.mask, carrier_mhz=each.carrier_mhz(frequency_mhz)))
+        if isinstance(each.mask, Mask) and each.mask.below_1_ghz_db
+        else each
+        for each in signals
+    )
+
+
+def coincident(waveform: Waveform) -> list[tuple[Signal, list[Signal]]]:
+    """Each signal, with the harmonics that come and go with its pulses. A continuous harmonic stands alone."""
+    groups: list[tuple[Signal, list[Signal]]] = []
+    for signal in waveform:
+        if signal.is_harmonic and signal.pulse_width_s:
+            groups[-1][1].append(signal)
+        else:
+            groups.append((signal, []))
+    return groups
 
 
 def radar_b40_mhz(pulse_width_us: float, rise_time_us: float, chirp_mhz: float) -> float:

@@ -15,7 +15,8 @@ from rfzones.engine.sites import Position
 from rfzones.engine.timeline.hops import Hop, Route, fading_climate
 from rfzones.errors import InputError, raise_problems
 from rfzones.geo.geodesy import forward, inverse
-from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, offset_table, position_of
+from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, position_of
+from rfzones.inputs.sites.spectra import selectivity_of, with_files_read
 from rfzones.inputs.study.loading import Study, ground_under, recorded
 from rfzones.inputs.study.satellite_keys import StationFields
 from rfzones.inputs.tables import SiteRow, read_site, read_sites
@@ -23,7 +24,7 @@ from rfzones.propagation import free_space, p530
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.carriers import FdmFm
 from rfzones.radio.patterns.base import folded_deg
-from rfzones.radio.spectra import Filter, two_sided
+from rfzones.radio.spectra import AVIATION, Filter
 
 HOP_LENGTHS_KM = (0.1, 400.0)
 METHOD_RANGE_MHZ = (1000.0, 3000.0)
@@ -204,7 +205,7 @@ def _check_passes_wanted(selectivity: Filter, signal: FdmFm) -> None:
         )
 
 
-def _selectivity(station: _Station, frequency_mhz: float, signal: FdmFm) -> Filter:
+def _selectivity(builder: Builder, station: _Station, frequency_mhz: float, signal: FdmFm) -> Filter:
     bandwidth_mhz = needed(station.values, "bandwidth_mhz", _ADD)
     if 1000 * bandwidth_mhz < 2 * signal.high_khz:
         raise InputError(
@@ -212,11 +213,10 @@ def _selectivity(station: _Station, frequency_mhz: float, signal: FdmFm) -> Filt
             f"a baseband that reaches {signal.high_khz:g} kHz. "
             "Give the radio-frequency bandwidth."
         )
-    if table := offset_table(station.values, "selectivity"):
-        selectivity = Filter(frequency_mhz, bandwidth_mhz, two_sided(table))
-        _check_passes_wanted(selectivity, signal)
-        return selectivity
-    return Filter.rnss(frequency_mhz, bandwidth_mhz)
+    values = with_files_read(builder, station.values, station.folder)
+    selectivity = Filter.of(frequency_mhz, bandwidth_mhz, selectivity_of(values, AVIATION))
+    _check_passes_wanted(selectivity, signal)
+    return selectivity
 
 
 def _occurrence_percent(start: Position, end: Position, frequency_mhz: float) -> float:
@@ -250,7 +250,7 @@ def _hop(builder: Builder, sender: _Station, receiver: _Station, signal: FdmFm) 
             eirp_dbw = sent_dbw + _antenna(builder, sender, frequency_mhz, 0.0, 0.0).peak_gain_dbi
         tilt_deg = free_space.elevation_deg(distance_m, np.array(rise_m)).item()
         antenna = _antenna(builder, receiver, frequency_mhz, azimuth_deg.item(), tilt_deg)
-        selectivity = _selectivity(receiver, frequency_mhz, signal)
+        selectivity = _selectivity(builder, receiver, frequency_mhz, signal)
         feeder_db = needed(values, "feeder_loss_db", _ADD)
         loss_db = free_space.loss_db(distance_m, rise_m, frequency_mhz).item()
         return Hop(

@@ -8,15 +8,15 @@ from rfzones.engine.sites import Emitter, Source
 from rfzones.errors import InputError
 from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.families import FAMILIES
-from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed, offset_table
+from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed
+from rfzones.inputs.sites.spectra import FAMILY_OF_FIELD, with_files_read, with_spectrum
 from rfzones.inputs.tables import SiteRow
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.waveforms import DEFAULT_RISE_TIME_S, Signal, dme_reply_mhz
 
-_DISPLACES = {
+_DISPLACES: dict[str, tuple[str, ...]] = {
     "eirp_dbw": ("power_dbw",),
     "power_dbw": ("eirp_dbw",),
-    "pulse_width_us": ("signals",),
     "dme_channel": ("frequency_mhz",),
 }
 _PULSE_FIELDS = ("prf_hz", "pulses_per_burst", "pulse_spacing_us", "pulse_shape", "rise_time_us")
@@ -32,7 +32,9 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
     entry = catalog.lookup(type_id) if type_id else None
     if entry and entry.family in FAMILIES:
         raise InputError(f'type "{entry.id}" is a receiver. Give an emitter\'s type, or none.')
-    values = builder.merge(entry, given, _DISPLACES)
+    if entry and entry.family in FAMILY_OF_FIELD.values():
+        raise InputError(f'type "{entry.id}" is a {entry.family}. Give it as emission_mask or selectivity.')
+    values = with_files_read(builder, builder.merge(entry, given, _displaces(entry)), row.folder)
     signals = values.get("signals") or [{}]
     if "dme_channel" in values:
         reply_mhz = dme_reply_mhz(values["dme_channel"])
@@ -54,6 +56,8 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
     antenna = builder.antenna(values, given, row.folder)
     eirp_dbw = _eirp_dbw(values, signals, antenna.peak_gain_dbi)
     waveform = tuple(_signal(values | each, frequency_mhz, eirp_dbw, _fixed_mhz(each, one_moves)) for each in signals)
+    power_dbw = eirp_dbw - antenna.peak_gain_dbi
+    waveform = tuple(with_spectrum(builder, each, values, power_dbw + each.relative_db) for each in waveform)
     if tuned_mhz is not None and any(each.fixed_mhz for each in waveform):
         builder.assume(
             "A signal with a frequency_mhz of its own stays there, whichever channel its emitter is tried on. "
@@ -74,6 +78,12 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         partial(_antenna_and_eirp, values, given, row.folder) if tuned_mhz and "diameter_m" in values else None,
         Source(given, row.folder, builder.summits_smoothed, tuned_mhz, isinstance(row.fields, RequestFields)),
     )
+
+
+def _displaces(entry: catalog.Entry | None) -> dict[str, tuple[str, ...]]:
+    """A site's pulse width replaces a type's list of pulses, but not a list of carriers alone."""
+    lists_pulses = entry and any("pulse_width_us" in each for each in entry.values.get("signals", ()))
+    return _DISPLACES | ({"pulse_width_us": ("signals",)} if lists_pulses else {})
 
 
 def _fixed_mhz(signal: Values, another_moves: bool) -> float | None:
@@ -109,11 +119,11 @@ def _signal(values: Values, frequency_mhz: float, eirp_dbw: float, fixed_mhz: fl
     )
     if frequency_mhz + offset_mhz <= 0:
         raise InputError(f"offset_mhz {offset_mhz:g} puts a signal below 0 MHz. Give the step from frequency_mhz.")
-    mask, chirp_mhz = offset_table(values, "emission_mask"), values.get("chirp_mhz", 0.0)
+    chirp_mhz = values.get("chirp_mhz", 0.0)
     if "pulse_width_us" not in values:
         if stray := [name for name in _PULSE_FIELDS if name in values] or (["chirp_mhz"] if chirp_mhz else []):
             raise InputError(f"{stray[0]} is given, but no pulse_width_us. Add it, or remove {stray[0]}.")
-        return Signal(needed(values, "bandwidth_mhz"), offset_mhz, relative_db, mask=mask, fixed_mhz=fixed_mhz)
+        return Signal(needed(values, "bandwidth_mhz"), offset_mhz, relative_db, fixed_mhz=fixed_mhz)
     width_us, spacing_us = values["pulse_width_us"], values.get("pulse_spacing_us")
     signal = Signal(
         max(values.get("bandwidth_mhz", 1 / width_us), chirp_mhz),
@@ -126,8 +136,7 @@ def _signal(values: Values, frequency_mhz: float, eirp_dbw: float, fixed_mhz: fl
         values.get("pulse_shape") == "gaussian",
         chirp_mhz,
         values.get("rise_time_us", DEFAULT_RISE_TIME_S * 1e6) * 1e-6,
-        mask,
-        fixed_mhz,
+        fixed_mhz=fixed_mhz,
     )
     if signal.duty_cycle > 1:
         raise InputError(

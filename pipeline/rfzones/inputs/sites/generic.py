@@ -47,7 +47,7 @@ def _settled(builder: Builder, values: Values) -> Values:
     )
     if bandwidth_mhz >= 2 * frequency_mhz:
         raise InputError(f"bandwidth_mhz {bandwidth_mhz:g} reaches below 0 MHz from {frequency_mhz:g}. Check its unit.")
-    if "selectivity" not in values:
+    if "selectivity" not in values and "selectivity_floor_db" not in values:
         builder.assume(
             "A generic receiver with no selectivity takes in all that is radiated in its bandwidth, and nothing from "
             "outside it. Blocking by a strong signal on another frequency is then not assessed."

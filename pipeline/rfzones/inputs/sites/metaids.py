@@ -8,7 +8,9 @@ from rfzones.criteria.metaids import MetAidProtection
 from rfzones.inputs.fields import Keys, Level
 from rfzones.inputs.quantities import RarePercent, Share, within
 from rfzones.inputs.sites.family import Family
-from rfzones.inputs.sites.site_types import Values, needed, offset_table
+from rfzones.inputs.sites.site_types import Values, needed
+from rfzones.inputs.sites.spectra import selectivity_of
+from rfzones.radio.spectra import RECTANGLE
 
 _LEVELS = ("long_term_dbw", "data_loss_dbw", "lock_loss_dbw")
 
@@ -26,7 +28,7 @@ def level_figures(values: Values) -> Values:
         "bandwidth_mhz": values["bandwidth_mhz"],
         "mean_power": values.get("pulse_power") == "mean",
         "safety_margin_db": values.get("safety_margin_db", 0.0),
-        "selectivity": offset_table(values, "selectivity"),
+        "selectivity": selectivity_of(values, RECTANGLE),
     }
 
 

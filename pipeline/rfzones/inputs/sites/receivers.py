@@ -11,6 +11,7 @@ from rfzones.errors import InputError, suggestion
 from rfzones.inputs.fields import CommonReceiverFields
 from rfzones.inputs.sites.families import FAMILIES, receiver_fields
 from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed
+from rfzones.inputs.sites.spectra import with_files_read
 from rfzones.inputs.tables import SiteRow, read_site
 
 _ANTENNA_DISPLACES = {"antenna": ("gain_by_elevation_dbi",)}
@@ -102,7 +103,7 @@ def _one_band(
         names = ", ".join(name for name in following if not name.startswith("published"))
         builder.assume(f"For {entry.id}, the type's {names or 'printed levels'} are scaled to the study's own figures.")
         values |= following
-    values = family.settled(builder, values)
+    values = family.settled(builder, with_files_read(builder, values, row.folder))
     low_mhz, high_mhz = values["band_mhz"]
     if not low_mhz <= values.get("frequency_mhz", low_mhz) <= high_mhz:
         builder.assume(

@@ -9,7 +9,9 @@ from rfzones.errors import InputError
 from rfzones.inputs.fields import Keys, Level
 from rfzones.inputs.quantities import NoiseRatio, within
 from rfzones.inputs.sites.family import Family
-from rfzones.inputs.sites.site_types import Values, offset_table
+from rfzones.inputs.sites.site_types import Values
+from rfzones.inputs.sites.spectra import selectivity_of
+from rfzones.radio.spectra import AVIATION
 
 MODES = ("tracking", "acquisition")
 _PASSBANDS = ("rf_bandwidth_mhz", "precorrelation_bandwidth_mhz", "signal_bandwidth_mhz")
@@ -92,7 +94,7 @@ def _rnss(values: Values, has_table: bool) -> RnssProtection:
         curve=values.get("curve", "step"),
         safety_margin_db=values.get("safety_margin_db") or values.get("aviation_margin_db", 0.0),
         saturation_bandwidth_mhz=values.get("saturation_bandwidth_mhz"),
-        selectivity=offset_table(values, "selectivity"),
+        selectivity=selectivity_of(values, AVIATION),
         weak_pulses=values.get("weak_pulses", True),
         chirp_skirts=values.get("chirp_skirts", True),
         max_noise_dbw_hz=values.get("max_noise_dbw_hz"),

@@ -94,6 +94,7 @@ class Builder:
     summits_smoothed: bool = False  # an antenna far above this terrain may still stand on the ground
     files: list[Path] = field(default_factory=list)
     assumptions: dict[str, None] = field(default_factory=dict)
+    curves: dict[Path, Attenuations] = field(default_factory=dict)  # masks and filters read from files
     _used: dict[str, set[str]] = field(default_factory=dict)
     _overrides: dict[tuple[str, str], dict[Any, Any]] = field(default_factory=dict)
     _patterns: dict[object, Pattern] = field(default_factory=dict)

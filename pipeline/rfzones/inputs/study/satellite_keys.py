@@ -15,7 +15,7 @@ from rfzones.inputs.fields import (
     Loss,
     SiteFields,
 )
-from rfzones.inputs.quantities import OffsetTable
+from rfzones.inputs.quantities import Curve
 
 Band = tuple[Frequency, Frequency]
 Noise = Annotated[float, Field(ge=0, le=1e9)]
@@ -145,8 +145,8 @@ class StationFields(SiteFields):
     feeder_loss_db: Annotated[float, Field(ge=0, le=60)] | None = None
     noise_figure_db: Annotated[float, Field(ge=0, le=40)] | None = None
     bandwidth_mhz: Annotated[float, Field(ge=0.008, le=200)] | None = None
-    selectivity: OffsetTable | None = None
-    """Rows of [offset from the centre in MHz, attenuation in dB]."""
+    selectivity: Curve | None = None
+    """Rows of [offset from the centre in MHz, attenuation in dB], a filter in the catalogue, or a file."""
     worst_azimuth: bool | None = None
     """True hears the satellites as if the receiving antenna faced the worst way."""
     intra_service_noise_pw: Noise | None = None

@@ -17,7 +17,7 @@ _WHY: dict[Reason, str] = {
     "no_frequency": "no frequency",
     "out_of_band": "an emission more than an octave from every receiver's frequency",
 }
-_WIDER_THAN_ITS_BAND = ("signals", "emission_mask", "harmonics_dbc")
+_WIDER_THAN_ITS_BAND = ("signals", "emission_mask", "spurious_db", "harmonics_dbc")
 
 
 @dataclass

@@ -34,6 +34,7 @@ BATCH_ROWS = 2000
 SCAN_ROWS = 250
 """Few enough for their cells to stay in the processor's cache while they are tested."""
 
+_CURVES = ("emission_mask", "output_filter", "selectivity")
 _DEFAULT_ANTENNA = "antenna is the default"
 """Marks the rows whose antenna file lies beside the study, not beside the table."""
 
@@ -83,6 +84,11 @@ def read_table(
     return reader.table()
 
 
+def _found_in(folder: Path, curve: Any) -> Any:
+    """A mask's file lies beside what names it, the table or the study, wherever the row's antenna is."""
+    return str((folder / curve).absolute()) if isinstance(curve, str) and (folder / curve).is_file() else curve
+
+
 class _Reader(Generic[M]):
     def __init__(
         self, source: TableSource, model: type[M], base_dir: Path, place: Place, tuned_mhz: Sequence[float]
@@ -90,7 +96,9 @@ class _Reader(Generic[M]):
         self.source, self.model, self.base_dir, self.place = source, model, base_dir, place
         defaults = Written(source.defaults, model, partial(place, "defaults"))
         defaults.validated(whole=False)
-        self.defaults = defaults.values
+        self.defaults = defaults.values | {
+            name: _found_in(base_dir, defaults.values[name]) for name in defaults.values.keys() & _CURVES
+        }
         vocabulary, named = vocabulary_of(model), mapping.mapped_names(source)
         recognise = cache(lambda name: len(name) < 80 and (squash(name) in named or bool(vocabulary.lookup(name))))
         self.file, self.sheet = open_sheet(source.path(base_dir), source, recognise, place)
@@ -168,6 +176,8 @@ class _Reader(Generic[M]):
         centre_bands(batch)
         if "antenna" in self.defaults:
             batch.values[_DEFAULT_ANTENNA] = [name is None for name in batch.column("antenna")]
+        for name in batch.values.keys() & _CURVES:
+            batch.values[name] = [_found_in(self.file.path.parent, each) for each in batch.column(name)]
         batch.fill(self.defaults)
         self.left_out.apply(batch)
         positions.locate(batch, self.frame)

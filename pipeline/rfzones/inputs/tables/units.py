@@ -58,6 +58,7 @@ _SPELLINGS = {
     Unit("dbi", "gain", 0, decibels=True): "дби",
     Unit("dbd", "gain", DIPOLE_GAIN_DBI, decibels=True): "",
     Unit("db", "ratio", 0, decibels=True): "дб",
+    Unit("dbc", "level below a carrier", 0, decibels=True): "",
     Unit("us", "time", 1e-6): "usec microsecond microseconds мкс",
     Unit("ms", "time", 1e-3): "msec millisecond milliseconds",
     Unit("ns", "time", 1e-9): "nsec nanosecond nanoseconds",

@@ -19,6 +19,7 @@ _FLAGS |= dict.fromkeys(["false", "f", "no", "n", "off", "0"], False)
 _DESIGNATOR = re.compile(r"(?=[\dHKMG]{4})(\d{0,3})([HKMG])(\d{0,3})(?<=^.{4})([A-Z][\dX][A-Z][A-Z-]{0,2})?")
 _DESIGNATOR_HZ = {"H": 1.0, "K": 1e3, "M": 1e6, "G": 1e9}
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f\u200b\ud800-\udfff]")
+_NAME = re.compile(r"(?!to\b)\b[^\W\d_]{2}|\.[A-Za-z]{3}")  # of a mask or a file, where pairs may also stand
 _BARE_NUMBERS = {mark: re.compile(rf"[-0-9{mark}\n]*") for mark in ".,"}
 
 
@@ -32,6 +33,8 @@ def parse_value(value: Any, meaning: Meaning, style: NumberStyle) -> Any:
         return None
     if meaning.shape == "list":
         return [_quantity(item, meaning, style) for item in _items(value, style)]
+    if meaning.shape == "pairs" and meaning.kind is str and isinstance(value, str) and _NAME.search(value):
+        return value.strip()
     if meaning.shape == "pairs":
         return [[_quantity(item, meaning, style) for item in pair] for pair in _pairs(value)]
     if meaning.shape == "models":

@@ -80,7 +80,7 @@ class Meaning:
     rank: int = 0
     """Of several columns for one field, those of the lowest rank are read."""
     kind: Any = None
-    """A choice's values, or the model of a list's items."""
+    """A choice's values, the model of a list's items, or `str` for pairs that a name may stand for."""
     form: AngleForm | None = None
 
     @cached_property
@@ -250,6 +250,8 @@ def _meaning(name: str, annotation: Any) -> Meaning:
         return Meaning(name, "models", kind=models[0])
     if Literal in origins:
         return Meaning(name, "choice", kind=origins[Literal])
+    if tuple in origins and str in leaves:
+        return Meaning(name, "pairs", kind=str)
     shapes: dict[Any, Shape] = {tuple: "pairs", list: "list", bool: "flag", float: "number", int: "number"}
     return Meaning(name, next((shapes[key] for key in shapes if key in origins or key in leaves), "text"))
 

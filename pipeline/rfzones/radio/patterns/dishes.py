@@ -47,7 +47,7 @@ class F699(Dish):
 
     below_1_ghz: bool = False
     name: str = field(default="f699", kw_only=True)
-    source: str = field(default="after ITU-R F.699-8, not checked against its text [assumed]", kw_only=True)
+    source: str = field(default="ITU-R F.699-8 [text]", kw_only=True)
 
     def _side_lobes_dbi(self, fall_db: Floats) -> Floats:
         size_db = 10 * math.log10(self.diameter_wavelengths)
@@ -65,7 +65,7 @@ class F1245(Dish):
     """F.1245-3, recommends 2.1 (D/λ > 100) and 2.2 (D/λ ≤ 100)."""
 
     name: str = field(default="f1245", kw_only=True)
-    source: str = field(default="after ITU-R F.1245-3, not checked against its text [assumed]", kw_only=True)
+    source: str = field(default="ITU-R F.1245-3 [text]", kw_only=True)
 
     def _side_lobes_dbi(self, fall_db: Floats) -> Floats:
         if self.diameter_wavelengths > LARGE_DISH_WAVELENGTHS:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rfzones.arrays import Floats
 from rfzones.radio.patterns.base import Pattern, folded_deg, spread
 
-SOURCE = "after ITU-R F.1336-5, not checked against its text [assumed]"
+SOURCE = "ITU-R F.1336-5, checked against independent implementations [second-hand]"
 K_P, K_H, K_V = 0.7, 0.8, 0.7  # the side-lobe factors of a typical sector antenna
 
 
