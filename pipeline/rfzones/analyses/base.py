@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rfzones.analyses.sentences.bands import other_band_warnings
+from rfzones.analyses.sentences.case import case_of
 from rfzones.analyses.sentences.models import model_assumptions, model_warnings
 from rfzones.analyses.workload import Workload, start_up
 from rfzones.arrays import Floats, Ints
@@ -116,6 +117,7 @@ class Analysis(ABC):
             "analysis": study.settings.analysis,
             "verdict": verdict,
             "answer": answer,
+            "case": case_of(study),
             **({"receivers": [], "zones": []} | found),
             "warnings": list(dict.fromkeys(self.warnings)),
             "assumptions": list(dict.fromkeys(self.assumptions)),

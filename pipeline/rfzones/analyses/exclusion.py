@@ -101,6 +101,7 @@ class Exclusion(MapAnalysis):
         by_azimuth = [each.table(zone) for each, zone in zip(buffers, zones, strict=True)]
         tables["buffers"] = pd.concat(by_azimuth, ignore_index=True) if zones else pd.DataFrame(columns=list(COLUMNS))
         found |= {"skipped": self.skipped} if self.skipped else {}
+        found["candidate_eirp_dbw"] = self.candidate.eirp_dbw
         return self.result(
             self._verdict(bool(drawn or full), bool(unknown), truncated),
             say.exclusion_answer(zones, full, bool(unknown), truncated or bool(self.unassessed)),
@@ -115,6 +116,7 @@ class Exclusion(MapAnalysis):
             charts=[buffers[each].chart(zones[each], rank) for rank, each in enumerate(widest[:MAX_BUFFER_CHARTS], 1)],
             links=[self._buffer_link(scenarios[each], maps[each]) for each in widest[:1]] + existing.worst_links(),
             area=self.layout.area,
+            regions={each.name: each.geometry for each in self.regions},
         )
 
     def _draw(

@@ -151,6 +151,7 @@ class Impact(MapAnalysis):
             markers=[*markers_of(self.study.emitters, "emitter"), parts["marker"]],
             links=parts["links"],
             area=self.layout.area,
+            regions={each.name: each.geometry for each in self.regions},
         )
 
     def _warn(self, scenario: ImpactScenario, unknown: bool, covered: int) -> list[str]:

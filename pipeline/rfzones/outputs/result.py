@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints
 from rfzones.engine.maps.cell_state import CellState as CellState
 from rfzones.geo.grid import Grid
 
@@ -52,6 +52,12 @@ class Marker:
     verdict: Verdict | None = None
     margin_db: float | None = None
     line: tuple[tuple[float, float], ...] = ()
+    stations: tuple[str, ...] = ()  # the names of those points
+
+    @property
+    def point_names(self) -> tuple[str, ...]:
+        """What a map writes beside each of its points."""
+        return self.stations or (self.id, *[""] * (len(self.line) - 1))
 
 
 @dataclass(frozen=True)
@@ -91,16 +97,22 @@ class MarginMatrix:
     rows: tuple[str, ...]
     margin_db: Floats  # NaN where there is none
     chosen: tuple[tuple[int, int], ...]
+    applied_for: Bools | None = None  # where some cells are no part of the question
 
 
 @dataclass(frozen=True)
 class LinkDetail:
-    """One link laid open: terms in decibels that add up to the received power, and its profile."""
+    """One link laid open: terms in decibels that add up to the received power, and its profile.
+
+    `steps` lead on from that power to the verdict, each with its unit in its label.
+    """
 
     title: str
     terms: tuple[tuple[str, float], ...]
     received_power_dbw: float
     profile: Chart | None
+    steps: tuple[tuple[str, float], ...] = ()
+    verdict: Verdict | None = None
 
 
 @dataclass(repr=False)
@@ -115,3 +127,4 @@ class ResultContent:
     links: list[LinkDetail] = field(default_factory=list)
     area: BaseGeometry | None = None  # the study's area, in longitude and latitude
     relief_m: Callable[[Floats, Floats], Floats] | None = None  # ground at (lat, lon): NaN at sea or unknown
+    regions: dict[str, BaseGeometry] = field(default_factory=dict)  # by name, in longitude and latitude

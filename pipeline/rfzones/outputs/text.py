@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from rfzones.criteria.protection import MAX_MARGIN_DB
+
 MAX_NAME_LENGTH = 48
 UNITS = {
     "dbw_mhz": "dB(W/MHz)", "dbw_hz": "dB(W/Hz)", "km2": "km²", "km": "km", "m": "m", "db": "dB",
@@ -19,12 +21,13 @@ UNITS = {
 WORDS = {
     "id": "ID", "eirp": "EIRP", "pdc": "PDC", "prf": "PRF", "agl": "above ground", "amsl": "above sea level",
     "lat": "latitude", "lon": "longitude", "tx": "transmit", "rx": "receive", "max": "highest", "r": "R",
-    "sha256": "SHA-256", "dme": "DME", "rf": "RF", "n0": "N0", "polarization": "polarisation",
+    "pfd": "PFD", "sha256": "SHA-256", "dme": "DME", "rf": "RF", "n0": "N0", "polarization": "polarisation",
 }  # fmt: skip
 PHRASES = {
     "c_to_n_plus_i": "C/(N+I)", "c_to_n": "C/N", "c_to_i": "C/I", "i0_n0": "I0/N0", "n_lim": "limiter level",
 }  # fmt: skip
 EXACT_COLUMNS = ("lat", "lon", "_mhz", "time_percent", "resolution_m")  # given, so never cut to a few figures
+LEAST_SHOWN = {"used_": 0.01, "degradation": 0.0001, "pdc": 1e-6, "_percent": 1e-6, "_pw": 0.001}  # by part of a name
 NOT_PRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
@@ -78,6 +81,10 @@ def number(value: float, name: str = "") -> str:
     """A quantity for a person. One that is not zero never reads as zero, so a margin keeps its sign."""
     if math.isnan(value):
         return "–"
+    if "margin" in name and name.endswith("_db") and value >= MAX_MARGIN_DB:
+        return f"≥ {MAX_MARGIN_DB:g}"
+    if 0 < value < (least := next((least for part, least in LEAST_SHOWN.items() if part in name), 0)):
+        return f"< {np.format_float_positional(least)}"
     if math.isinf(value):
         digits = "∞"
     elif name.endswith(EXACT_COLUMNS):

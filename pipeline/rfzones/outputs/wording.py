@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rfzones.outputs import palette
+from rfzones.outputs.text import shown
+
 ANALYSES = {
     "sites": "Interference at fixed sites",
     "exclusion": "Exclusion zone study",
@@ -18,6 +21,7 @@ ROLES = {
     "route": "Route station",
     "worst": "Worst place",
 }
+PROJECTIONS = {"aeqd": "Azimuthal equidistant", "laea": "Lambert azimuthal equal-area"}
 VERDICTS = {"pass": "passes", "exceeds": "exceeds", "unknown": "unknown"}
 DECISIONS = {"pass": "granted", "exceeds": "refused", "unknown": "refused (unknown)"}
 
@@ -34,6 +38,25 @@ def exceedance(summary: Mapping[str, Any]) -> str:
     return "needs detailed analysis" if needs_analysis(summary) else "exceeds the limit"
 
 
+def shade_legend(summary: Mapping[str, Any], raster: str) -> list[tuple[str, dict[int, str]]]:
+    """The headings of a map's legend, each with the labels of its shades, for the raster that colours it."""
+    failing, passing = (
+        {index: getattr(palette.SHADES[index], "label" if raster == "margin_db" else "change") for index in each[::-1]}
+        for each in (palette.EXCEEDING, palette.PASSING)
+    )
+    if raster == "margin_db":
+        return [(f"Margin (dB): {exceedance(summary)}", failing), ("Margin (dB): passes", passing)]
+    if any(zone.get("note") for zone in summary.get("zones", ())):
+        failing[palette.EXCEEDING[-1]] += ", or no cut helps"
+    return [(f"{exceedance(summary).capitalize()}: power must fall by", failing), ("Passes, with headroom of", passing)]
+
+
+def step_value(label: str, value: float) -> str:
+    """A figure of a link budget, to the digits that suit what its label names."""
+    columns = {"margin": "margin_db", "degradation": "degradation_db", "duty cycle": "duty_percent", "(r)": "pdc"}
+    return shown(value, next((column for word, column in columns.items() if word in label.lower()), "level_db"))
+
+
 def site_label(role: str, verdict: str | None) -> str:
     words = DECISIONS if role == "request" else VERDICTS
     return f"{ROLES[role]}: {words[verdict]}" if verdict else ROLES[role]
@@ -42,4 +65,5 @@ def site_label(role: str, verdict: str | None) -> str:
 def credits(summary: Mapping[str, Any], map_credits: Sequence[str]) -> list[str]:
     """The study's credits and the map's, with the coastlines credited once."""
     own = list(summary.get("credits", ()))
-    return own if any("GSHHG" in credit for credit in own) else [*own, *map_credits]
+    has_coasts = any("GSHHG" in credit for credit in own)
+    return [*own, *(credit for credit in map_credits if not (has_coasts and "GSHHG" in credit))]

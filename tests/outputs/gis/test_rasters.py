@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import rasterio
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 
 from rfzones.geo.grid import Grid
 from rfzones.outputs.gis import rasters
@@ -21,6 +21,8 @@ def test_raster_reopens_in_place_with_its_unit(tmp_path, projection, monkeypatch
         np.testing.assert_array_equal(file.read(1), values)
         assert (file.units, file.overviews(1)) == (("dB",), [2, 4])
         assert np.isnan(file.nodata)
+        assert CRS(file.crs).name.endswith(" about 33.9 S, 151.2 E (WGS 84)")
+        assert CRS(file.crs).equals(grid.crs)
         assert file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
         lat, lon = grid.unproject(*grid.centres_m(np.array(123_456)))
         point = Transformer.from_crs(4326, file.crs, always_xy=True).transform(lon, lat)
@@ -42,12 +44,13 @@ def test_overviews_keep_a_lone_exceedance_and_a_lone_unknown(tmp_path, monkeypat
         assert np.argwhere(np.isnan(overview)).tolist() == [[3 // step, 901 // step]]
 
 
-def test_margin_style_changes_colour_at_zero(tmp_path):
+@pytest.mark.parametrize("name", ["margin_db", "headroom_db"])
+def test_the_style_changes_colour_at_zero(tmp_path, name):
     grid = Grid.around(0, 0, 100, 100)
-    write_raster(grid, "margin_db", np.full(grid.shape, np.nan), tmp_path / "margin.tif")
+    write_raster(grid, name, np.full(grid.shape, np.nan), tmp_path / "margin.tif")
     items = list(ElementTree.parse(tmp_path / "margin.qml").iter("item"))
     labels = [next(i.get("label") for i in items if at <= float(i.get("value"))) for at in (-11, -0.001, 0, 99)]
-    assert labels == ["below −10 dB", "−3 to 0 dB", "0 to 3 dB", "20 or more dB"]
+    assert labels == ["−20 to −10 dB", "−3 to 0 dB", "0 to 3 dB", "20 or more dB"]
 
 
 def test_a_raster_cut_short_anywhere_is_an_error(tmp_path):

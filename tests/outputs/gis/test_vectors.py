@@ -38,6 +38,13 @@ def test_each_format_reopens_with_the_same_polygons(make, tmp_path, lat, lon):
     assert gpd.read_file(tmp_path / "zones.kml", layer="sites").geometry[0].coords[0][:2] == (lon, lat)
 
 
+def test_kml_types_its_numbers(make, tmp_path):
+    zone = make.disc()
+    write_vectors(make.result([zone]), tmp_path)
+    found = gpd.read_file(tmp_path / "zones.kml", layer="zones").iloc[0]
+    assert (found["buffer_km"], found["area_km2"], found["truncated"]) == (zone.buffer_km, zone.area_km2, False)
+
+
 def test_layers_have_styles_and_match_the_notebook_frames(make, tmp_path):
     result = make.result([make.disc(), make.disc(37.52, name="B")])
     write_vectors(result, tmp_path)
@@ -58,7 +65,7 @@ def test_text_stays_text_and_a_route_is_cut_at_180(tmp_path):
     write_vectors(Result({"name": name}, markers=[route]), tmp_path)
     kml = ElementTree.parse(tmp_path / "zones.kml")
     assert kml.find(f".//{KML}Placemark/{KML}name").text == name.replace("\x00", "\ufffd")
-    assert "<" not in kml.find(f".//{KML}Data/{KML}value").text
+    assert "<" not in kml.find(f".//{KML}SimpleData").text
     (feature,) = json.loads((tmp_path / "zones.geojson").read_bytes())["features"]
     assert feature["properties"]["margin_db"] is None
     assert sorted(feature["geometry"]["coordinates"]) == [[[-180, 11], [-179, 12]], [[179, 10], [180, 11]]]

@@ -49,7 +49,7 @@ def test_a_chart_with_nothing_to_show_is_still_drawn(tmp_path, chart):
 
 def test_a_tall_matrix_keeps_a_lone_exceedance(tmp_path):
     margin_db = np.full((5000, 20), 30.0)
-    margin_db[2501, 3] = -20
+    margin_db[2501, 3] = -50
     matrix = MarginMatrix("m", "", "", "", ("c",) * 20, (NOT_MATHS,) * 5000, margin_db, ())
     rows, columns = places_of(matrix, tmp_path / "m.png", palette.SHADES[-1].colour)
     assert rows[columns < WIDTH_PX - 235].mean() == pytest.approx(75 + 600, abs=5)

@@ -23,7 +23,7 @@ def pixels_of(result, path, colour):
 def test_lone_cells_of_a_fine_grid_reach_the_picture_even_in_its_corners(make, tmp_path):
     grid = Grid.around(-30, -130, 12_500, 10)
     margin_db = np.full(grid.shape, 30, dtype=np.float32)
-    margin_db[[30, 30, -30, -30], [60, -60, 60, -60]] = -20
+    margin_db[[30, 30, -30, -30], [60, -60, 60, -60]] = -50
     zone = make.zone(margin_db, grid)
     zone.buffer_km = None
     assert 4 <= pixels_of(make.result([zone]), tmp_path / "map.png", palette.SHADES[-1].colour) <= 16

@@ -127,14 +127,14 @@ def test_a_lone_cell_shows_at_every_zoom_and_its_layer_toggles(make, show, monke
     monkeypatch.setattr(web_map, "MAX_VALUES", 100_000)
     grid = Grid.around(10, 10, 30_000, 100)
     margin_db = np.full(grid.shape, 30.0)
-    margin_db[217, 331] = -20
+    margin_db[217, 331] = -50
     page = show(make.result([make.zone(margin_db, grid), make.zone(np.abs(margin_db), grid, "B")]))
     assert "worst cell of each block of 4 × 4" in page.find_element("id", "interactive").text
     red = palette.rgb(palette.SHADES[-1].colour)
     for zoom in (3, 7, 9):
         page.execute_script("shown.setZoom(arguments[0], {animate: false})", zoom)
         assert 1 <= page.execute_script(COUNT_PIXELS, red) <= 25
-    assert "A: exceeds the limit\nMargin −20.00 dB" in click(page, *grid.unproject(3100, 8300), zoom=12)
+    assert "A: exceeds the limit\nMargin −50.00 dB" in click(page, *grid.unproject(3100, 8300), zoom=12)
     toggle = page.find_element("xpath", "//label[contains(., 'Zones and unknown cells')]//input")
     toggle.click()
     assert page.execute_script(COUNT_PIXELS, red) == 0

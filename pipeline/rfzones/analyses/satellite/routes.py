@@ -260,7 +260,8 @@ def _sweep_table(route: Route, swept_pw: Floats) -> pd.DataFrame:
 
 def _marker(route: Route, entry: Entry) -> Marker:
     line = tuple((at.lat, at.lon) for at in (route.start, *(hop.position for hop in route.hops)))
-    return Marker(route.id, "route", *line[0], entry["verdict"], entry["margin_db"], line)
+    names = (route.hops[0].sender, *(hop.station for hop in route.hops))
+    return Marker(route.id, "route", *line[0], entry["verdict"], entry["margin_db"], line, names)
 
 
 def _metrics(entries: list[Entry]) -> Entry:

@@ -15,6 +15,8 @@ from rfzones.outputs.gis.rasters import write_raster
 from rfzones.outputs.gis.vectors import write_vectors
 from rfzones.outputs.pictures.view import MapView, view_of
 from rfzones.outputs.report.page import SHOWN_LINKS, Pictures, write_report
+from rfzones.outputs.report.slider import has_slider
+from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, station_page, station_view
 from rfzones.outputs.report.web_map import map_data, packed_zones
 from rfzones.outputs.result import FORMAT_VERSION, ResultContent
 from rfzones.outputs.text import file_names, strict
@@ -26,7 +28,7 @@ def write_files(result: ResultContent, folder: Path) -> None:
     has_map = bool(result.zones or result.markers)
     # Compression releases the GIL, so it runs beside the drawing, which does not.
     with _background() as background:
-        packing = background.submit(packed_zones, result.zones)
+        packing = background.submit(packed_zones, result.zones, has_slider(result))
         rasters = [
             partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
             for zone in result.zones
@@ -87,11 +89,16 @@ def _write_pictures(result: ResultContent, scene: MapView | None, folder: Path) 
         write_map(result, scene, folder / "map.png")
     elif paths:
         shutil.copyfile(paths[0], folder / "map.png")
+    paged, pages = paged_zones(result)[:MOST_PAGES], []
+    for zone, name in zip(paged, file_names(f"zone-{zone.id}" for zone in paged), strict=True):
+        pages.append(station_page(result, zone, folder / "plots" / f"{name}.png"))
+        write_map(*station_view(result, zone), pages[-1].picture, captioned=False)
     profiles = iter(paths[len(result.charts) :])
     return Pictures(
         map=folder / "map.png" if scene else None,
         charts=paths[: len(result.charts)],
         profiles=[next(profiles) if link.profile else None for link in links],
+        stations=pages,
     )
 
 

@@ -13,12 +13,14 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from rfzones.arrays import Ints
 from rfzones.outputs.text import file_names, printable
 
 WORKBOOK_ROWS = 10_000
 SHEET_NAME_LENGTH = 26
 FIXED_DATE = datetime(2000, 1, 1)  # so that a rerun gives the same bytes
 WORST_FIRST = {  # the first of these columns that a table has decides which rows are kept
+    "headroom_db": (1, "least headroom"),
     "margin_db": (1, "least margin"),
     "margin_alone_db": (1, "least margin"),
     "remaining_percent": (1, "least budget left"),
@@ -41,18 +43,34 @@ def worst_rows(table: pd.DataFrame, count: int) -> tuple[pd.DataFrame, str]:
     """At most `count` rows and, if some were left out, the words that say which were kept."""
     if len(table) <= count:
         return table, ""
-    key, words = np.zeros(len(table)), f"the first {count:,} of {len(table):,} rows"
-    if column := next((column for column in WORST_FIRST if column in table), None):
-        sign, quality = WORST_FIRST[column]
-        key = sign * pd.to_numeric(table[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    words = f"the first {count:,} of {len(table):,} rows"
+    if column := _ranking_column(table):
+        words = f"the {count:,} of {len(table):,} rows with the {WORST_FIRST[column][1]}"
+    words += ", those that do not pass first" if _verdict_rank(table).any() else ""
+    return tightest_first(table).iloc[:count], words
+
+
+def tightest_first(table: pd.DataFrame) -> pd.DataFrame:
+    """Exceedances, then unknown verdicts, then passes; each from the worst."""
+    key = np.zeros(len(table))
+    if column := _ranking_column(table):
+        values = pd.to_numeric(table[column], errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         # A zone has no buffer when none is wide enough; an unknown margin ranks before any pass.
-        key = np.nan_to_num(key, nan=-np.inf if column == "buffer_km" else 0)
-        words = f"the {count:,} of {len(table):,} rows with the {quality}"
-    rank = np.zeros(len(table))
-    if "verdict" in table:
-        rank = -2 * table["verdict"].isin(["exceeds"]).to_numpy() - table["verdict"].isin(["unknown"]).to_numpy()
-        words += ", those that do not pass first" if rank.any() else ""
-    return table.iloc[np.lexsort((key, rank))[:count]], words
+        missing = np.full(len(table), -np.inf if column == "buffer_km" else 0.0)
+        if column == "headroom_db" and "verdict" in table:  # no power changes the verdict
+            missing = np.where(table["verdict"].isin(["pass"]), np.inf, -np.inf)
+        key = np.where(np.isnan(values), missing, WORST_FIRST[column][0] * values)
+    return table.iloc[np.lexsort((key, _verdict_rank(table)))]
+
+
+def _ranking_column(table: pd.DataFrame) -> str | None:
+    return next((column for column in WORST_FIRST if column in table), None)
+
+
+def _verdict_rank(table: pd.DataFrame) -> Ints:
+    if "verdict" not in table:
+        return np.zeros(len(table), int)
+    return -2 * table["verdict"].isin(["exceeds"]).to_numpy() - table["verdict"].isin(["unknown"]).to_numpy()
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:

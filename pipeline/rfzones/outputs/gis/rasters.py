@@ -16,11 +16,13 @@ from rfzones.geo.grid import Grid
 from rfzones.outputs import palette
 from rfzones.outputs.templating import write_rendered
 from rfzones.outputs.text import heading
+from rfzones.outputs.wording import PROJECTIONS
 
 BLOCK_CELLS = 256
 BLOCK_TRAILER_BYTES = 4
 STRIP_CELLS = 1 << 20
 GDAL_CACHE_BYTES = 32 << 20
+SHADED = ("headroom_db", "margin_db")  # styled as the maps are
 RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from harmless to worst
 
 
@@ -45,6 +47,7 @@ class Quantity:
 
 
 QUANTITIES = {
+    "headroom_db": Quantity("Headroom", "dB", _worse_margin, 1),
     "margin_db": Quantity("Margin", "dB", _worse_margin, 2),
     "max_eirp_dbw": Quantity("Highest EIRP that passes", "dBW", np.fmin, 1),
     "degradation_db": Quantity("Degradation", "dB", np.fmax, 3),
@@ -71,7 +74,7 @@ def write_raster(grid: Grid, name: str, values: Floats, path: Path) -> None:
     GDAL has no overview that keeps the worst cell, so the levels are made here, in scratch files, and GDAL
     copies them through a virtual raster.
     """
-    holds = quantity(name)
+    holds, crs = quantity(name), _named_crs(grid)
     shapes = [grid.shape]
     while max(shapes[-1]) > BLOCK_CELLS:
         shapes.append((math.ceil(shapes[-1][0] / 2), math.ceil(shapes[-1][1] / 2)))
@@ -82,9 +85,17 @@ def write_raster(grid: Grid, name: str, values: Floats, path: Path) -> None:
         for level, shape in enumerate(shapes):
             overviews = range(1, len(shapes)) if level == 0 else ()
             source = {"level": level, "shape": shape, "overviews": overviews}
-            write_rendered("raster.vrt", scratch / f"{level}.vrt", grid=grid, holds=holds, **source)
+            write_rendered("raster.vrt", scratch / f"{level}.vrt", grid=grid, crs=crs, holds=holds, **source)
         _copy_to_cog(scratch / "0.vrt", path)
     _write_style(name, low, high, path.with_suffix(".qml"))
+
+
+def _named_crs(grid: Grid) -> str:
+    """As WKT. From the PROJ string alone, a GIS would list it as "unknown"."""
+    name = f"{PROJECTIONS[grid.projection]} about {abs(grid.lat):g} {'NS'[int(grid.lat < 0)]}"
+    name += f", {abs(grid.lon):g} {'EW'[int(grid.lon < 0)]} (WGS 84)"
+    wkt = rasterio.CRS.from_string(grid.crs).to_wkt()
+    return wkt.replace('PROJCS["unknown"', f'PROJCS["{name}"').replace('GEOGCS["unknown"', 'GEOGCS["WGS 84"')
 
 
 def _copy_to_cog(source: Path, path: Path) -> None:
@@ -126,7 +137,7 @@ def _halved(values: Floats, holds: Quantity) -> Floats:
 
 def _write_style(name: str, low: float, high: float, path: Path) -> None:
     holds = quantity(name)
-    if name == "margin_db":
+    if name in SHADED:
         shades = [palette.SHADES[index] for index in (*palette.EXCEEDING[::-1], *palette.PASSING[::-1])]
         # QGIS counts a class's top as inside it, while a margin of exactly zero passes.
         tops = [step - 1e-9 for step in sorted((*palette.EXCEEDING_STEPS_DB, 0, *palette.PASSING_STEPS_DB))]
@@ -135,4 +146,4 @@ def _write_style(name: str, low: float, high: float, path: Path) -> None:
         colours = RAMP[::-1] if holds.worse is np.fmin else RAMP
         stops = np.linspace(low, high, len(RAMP)).tolist()
         items = [(at, c, f"{at:.{holds.decimals}f} {holds.unit}") for at, c in zip(stops, colours, strict=True)]
-    write_rendered("raster.qml", path, low=low, high=high, items=items, discrete=name == "margin_db")
+    write_rendered("raster.qml", path, low=low, high=high, items=items, discrete=name in SHADED)

@@ -15,7 +15,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.geometry.base import BaseGeometry
 
 from rfzones.outputs import palette
-from rfzones.outputs.gis.layers import VectorFeature, VectorLayer, vector_layers
+from rfzones.outputs.gis.layers import FIELD_TYPES, VectorFeature, VectorLayer, vector_layers
 from rfzones.outputs.result import ResultContent
 from rfzones.outputs.templating import render, write_rendered
 from rfzones.outputs.text import shortened
@@ -65,6 +65,7 @@ def write_vectors(result: ResultContent, folder: Path) -> None:
         name=result.summary.get("name", "rfzones"),
         layers=layers,
         styles=STYLES | {verdict: LayerStyle(colour) for verdict, colour in palette.VERDICTS.items()},
+        field_types={name: {float: "double", bool: "bool"}[kind] for name, kind in FIELD_TYPES.items()},
         colour=_kml_colour,
         geometry=_kml_geometry,
     )

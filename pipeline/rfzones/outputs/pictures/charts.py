@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from rfzones.arrays import Floats
+from rfzones.arrays import Floats, Ints
 from rfzones.outputs import palette
 from rfzones.outputs.pictures.figures import png_figure
 from rfzones.outputs.result import CellState, Chart, MarginMatrix, Series
@@ -143,17 +143,20 @@ def _closed(angle_rad: Floats, radius: Floats) -> tuple[Floats, Floats]:
 def _write_matrix(matrix: MarginMatrix, path: Path) -> None:
     rows, columns = len(matrix.rows), len(matrix.columns)
     left_px = 70 + 11 * max((len(shortened(row, 24)) for row in matrix.rows), default=0)
-    height_px = int(np.clip(28 * rows, 280, 1200))
+    height_px = int(np.clip(28 * rows, 320, 1200))
+    shades = _matrix_shades(matrix)
     with png_figure(path, WIDTH_PX, height_px + 215, DPI) as figure:
         _title(figure, matrix.title)
         axes = figure.add_axes(_frame(figure, left_px, 140, 235, 75))
         axes.set_xlabel(shortened(matrix.x_label, 80))
         axes.set_ylabel(shortened(matrix.y_label, 32))
         if rows and columns:
-            _draw_matrix(axes, matrix)
-        shown = (*palette.PASSING, *palette.EXCEEDING)
-        handles: list[Artist] = [Patch(color=palette.SHADES[index].colour) for index in (*shown, palette.UNKNOWN)]
-        labels = [*(palette.SHADES[index].label for index in shown), "No verdict"]
+            _draw_matrix(axes, matrix, shades)
+        shown = {index: palette.SHADES[index].label for index in (*palette.PASSING, *palette.EXCEEDING)}
+        others = {palette.UNKNOWN: "Unknown", palette.NOT_ASSESSED: "Not applied for"}
+        shown |= {index: label for index, label in others.items() if (shades == index).any()}
+        handles: list[Artist] = [Patch(color=palette.SHADES[index].colour) for index in shown]
+        labels = list(shown.values())
         if matrix.chosen:
             handles.append(Line2D([], [], linestyle="none", marker="o", color=palette.INK, markersize=5))
             labels.append("Chosen")
@@ -167,11 +170,16 @@ def _write_matrix(matrix: MarginMatrix, path: Path) -> None:
         )
 
 
-def _draw_matrix(axes: Axes, matrix: MarginMatrix) -> None:
+def _matrix_shades(matrix: MarginMatrix) -> Ints:
     margin_db = np.asarray(matrix.margin_db)
-    rows, columns = margin_db.shape
     state = np.select([margin_db < 0, margin_db >= 0], [CellState.EXCEEDS, CellState.PASSES], CellState.UNKNOWN)
-    shades = palette.shades_of(state, margin_db)
+    if matrix.applied_for is not None:
+        state = np.where(matrix.applied_for, state, CellState.OUTSIDE)
+    return palette.shades_of(state, margin_db)
+
+
+def _draw_matrix(axes: Axes, matrix: MarginMatrix, shades: Ints) -> None:
+    rows, columns = shades.shape
     steps = math.ceil(rows / MATRIX_ROWS), math.ceil(columns / MATRIX_COLUMNS)
     for axis, step in enumerate(steps):
         shades = np.maximum.reduceat(shades, np.arange(0, shades.shape[axis], step), axis=axis)

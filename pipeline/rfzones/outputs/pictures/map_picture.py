@@ -1,13 +1,10 @@
 """map.png: the zones and sites over shaded ground, with what a published map needs around it."""
 
 import textwrap
-from collections import Counter
-from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -15,49 +12,50 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from PIL import Image
 
-from rfzones.arrays import Bools, Floats, Ints
-from rfzones.geo.grid import Grid
+from rfzones.arrays import Bools, Ints
 from rfzones.outputs import palette, wording
 from rfzones.outputs.pictures.figures import png_figure
 from rfzones.outputs.pictures.map_frame import degrees, draw_graticule, draw_north_arrow, draw_scale_bar
+from rfzones.outputs.pictures.map_sites import Legend, draw_places, in_view
 from rfzones.outputs.pictures.thinning import shades_in_view
-from rfzones.outputs.pictures.view import LEVEL, SEA, Line, MapView, buffer_line, cell_position
-from rfzones.outputs.result import Marker, ResultContent
+from rfzones.outputs.pictures.view import LEVEL, SEA, Line, MapView, buffer_line
+from rfzones.outputs.result import ResultContent
 from rfzones.outputs.text import buffer_text, shortened
 
 DPI = 160
-LEFT_PX, LEGEND_PX, LINE_PX = 60, 440, 30
-LABELLED_SITES = 60
+LEFT_PX, LEGEND_PX, LINE_PX, SMALL_LINE_PX = 60, 440, 30, 22
 WATER_LINING = LEVEL - 22  # the brightness of the lines that tell sea from land under the colours
 SHOWN_WARNINGS = 4
-CROWD = 200  # more sites of a role than this are drawn faintly, unless they fail
-LABEL_BOX = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.6}
-SYMBOLS = {"emitter": "^", "request": "D", "route": "s", "receiver": "o", "worst": "X"}  # in drawing order
-PROJECTIONS = {"aeqd": "Azimuthal equidistant", "laea": "Lambert azimuthal equal-area"}
-
-Legend = list[tuple[Artist | None, str]]  # an entry with no symbol is a heading
 
 
-def write_map(result: ResultContent, scene: MapView, path: Path) -> None:
-    view = scene.view
-    answer = textwrap.wrap(shortened(result.summary.get("answer", ""), 500), 140)
+def write_map(result: ResultContent, scene: MapView, path: Path, captioned: bool = True) -> None:
+    """One that is not `captioned` is for a page that gives its title, case and credits itself."""
+    view, summary = scene.view, result.summary
+    answer = textwrap.wrap(shortened(summary.get("answer", ""), 500), 140)
+    stated = "  ".join(f"{each['name']}: {each['value']}." for each in summary.get("case", ()))
+    case = textwrap.wrap(shortened(stated, 900), 165)
     footer = [line for note in _notes(result, scene) for line in textwrap.wrap(shortened(note, 1500), 185)]
-    top_px, bottom_px = 90 + LINE_PX * len(answer), 62 + 22 * len(footer)
+    case_px = 80 + LINE_PX * len(answer)
+    top_px, bottom_px = case_px + 14 + 25 * len(case), 62 + SMALL_LINE_PX * len(footer)
+    if not captioned:
+        top_px, bottom_px = 10, 40
     width_px, height_px = LEFT_PX + view.width + LEGEND_PX, top_px + view.height + bottom_px
     shades = shades_in_view(result.zones, view)
     backdrop = Image.new("RGB", (width_px, height_px), "white")
     backdrop.paste(_picture(scene, shades if result.zones else None), (LEFT_PX, top_px))
     with png_figure(path, width_px, height_px, DPI, backdrop) as figure:
         left = LEFT_PX / width_px
-        title = shortened(result.summary.get("name", ""), 84)
-        figure.text(left, 1 - 24 / height_px, title, size=13, weight="bold", va="top")
-        figure.text(left, 1 - 72 / height_px, "\n".join(answer), size=9, va="top", linespacing=1.3)
-        figure.text(left, 14 / height_px, "\n".join(footer), size=6.8, va="bottom", linespacing=1.3)
+        if captioned:
+            title = shortened(summary.get("name", ""), 84)
+            figure.text(left, 1 - 24 / height_px, title, size=13, weight="bold", va="top")
+            figure.text(left, 1 - 72 / height_px, "\n".join(answer), size=9, va="top", linespacing=1.3)
+            figure.text(left, 1 - case_px / height_px, "\n".join(case), size=7.6, va="top", color=palette.TOWN)
+            figure.text(left, 14 / height_px, "\n".join(footer), size=6.8, va="bottom", linespacing=1.3)
         frame = (left, bottom_px / height_px, view.width / width_px, view.height / height_px)
         axes = figure.add_axes(frame, xlim=(0, view.width), ylim=(view.height, 0), facecolor="none")
         draw_graticule(axes, view)
         outlines = _draw_outlines(axes, result, scene)
-        sites = _draw_routes(axes, result, view) + _draw_sites(axes, result, view)
+        sites = draw_places(axes, result, scene)
         draw_scale_bar(axes, view)
         draw_north_arrow(axes, view)
         _draw_legend(figure, axes, _shade_legend(result, shades) + sites + outlines)
@@ -71,7 +69,7 @@ def _notes(result: ResultContent, scene: MapView) -> list[str]:
         more = f" And {len(rest):,} more in report.html." if rest else ""
         notes.append("Warnings: " + " ".join(shortened(warning, 260) for warning in first) + more)
     origin = f"{degrees(view.lat, 'S', 'N')}, {degrees(view.lon, 'W', 'E')}"
-    method = f"{PROJECTIONS[view.projection]} projection (WGS 84); north and scale are true at {origin}."
+    method = f"{wording.PROJECTIONS[view.projection]} projection (WGS 84); north and scale are true at {origin}."
     if any(zone.grid.resolution_m < view.resolution_m for zone in result.zones):
         method += " Each pixel shows its worst cell."
     credits = "; ".join(credit.rstrip(".") for credit in wording.credits(summary, scene.credits))
@@ -131,11 +129,14 @@ def _draw_outlines(axes: Axes, result: ResultContent, scene: MapView) -> Legend:
         )
     groups += [
         (scene.area, "Study area", palette.INK, 0.8, "solid"),
+        (scene.regions, "Region", palette.REGION, 0.7, "solid"),
         (scene.coasts, "Coast", palette.COAST, 0.35 if len(scene.coasts) > 50 else 0.6, "solid"),
         (scene.borders, "Border", palette.BORDER, 0.5, "dashdot"),
     ]
     for lines, label, colour, width, style in groups:
-        if paths := _in_view(lines, scene.view):
+        if paths := in_view(lines, scene.view):
+            if result.zones and label in ("Coast", "Region"):  # a pale casing shows them on the darkest shades
+                axes.add_collection(LineCollection(paths, colors="white", linewidths=width + 0.9, alpha=0.45), False)
             axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, linestyles=[style]), False)
             legend.append((Line2D([], [], color=colour, linewidth=width, linestyle=style), label))
     if scene.ground is not None and (scene.ground == SEA).any():
@@ -144,94 +145,18 @@ def _draw_outlines(axes: Axes, result: ResultContent, scene: MapView) -> Legend:
     return legend
 
 
-def _draw_routes(axes: Axes, result: ResultContent, view: Grid) -> Legend:
-    """Each route in the colour of its margin, cased in ink so that the pale ones show."""
-    routes = [marker for marker in result.markers if marker.line]
-    shades = [palette.shade_of(route.verdict, route.margin_db) for route in routes]
-    legend: Legend = []
-    for shade in sorted(set(shades)):
-        points = [np.array(route.line) for route, each in zip(routes, shades, strict=True) if each == shade]
-        paths = _in_view([(line[:, 0], line[:, 1]) for line in points], view)
-        colour = palette.SHADES[shade].colour
-        for ink, width in ((palette.INK, 4.6), (colour, 3.4)):
-            axes.add_collection(LineCollection(paths, colors=ink, linewidths=width, zorder=3), False)
-        legend.insert(0, (Patch(facecolor=colour, edgecolor=palette.INK, linewidth=0.6), palette.SHADES[shade].label))
-    return [(None, "Route's margin (dB)"), *legend] if legend else []
-
-
-def _in_view(lines: list[Line], view: Grid) -> list[Floats]:
-    if not lines:
-        return []
-    points = np.column_stack(cell_position(view, *np.concatenate([np.array(line) for line in lines], axis=1)))
-    paths = np.split(points, np.cumsum([len(lat) for lat, _ in lines])[:-1])
-    return [path for path in paths if (path.max(axis=0) > 0).all() and (path.min(axis=0) < view.shape[::-1]).all()]
-
-
-def _draw_sites(axes: Axes, result: ResultContent, view: Grid) -> Legend:
-    sites = [(marker, point) for marker in result.markers for point in marker.line or [(marker.lat, marker.lon)]]
-    points = np.column_stack(cell_position(view, *np.array([point for _, point in sites]).reshape(-1, 2).T))
-    in_view = ((points >= 0) & (points <= view.shape[::-1])).all(axis=1)
-    legend: Legend = [(None, "Sites and lines")] if sites else []
-    for role, symbol in SYMBOLS.items():
-        has_role = in_view & np.array([marker.role == role for marker, _ in sites], dtype=bool)
-        size = float(np.clip(30 / max(has_role.sum(), 1) ** 0.5, 2.2, 7.5))
-        for rank, verdict in enumerate((None, "pass", "unknown", "exceeds")):
-            chosen = has_role & np.array([marker.verdict == verdict for marker, _ in sites], dtype=bool)
-            if chosen.any():
-                # Among many zones a site is hollow, or it would cover its own.
-                fill = palette.VERDICTS[verdict] if verdict else "none" if len(result.zones) > 1 else "white"
-                look: dict[str, Any] = {
-                    "marker": symbol,
-                    "linestyle": "none",
-                    "mfc": fill,
-                    "mec": palette.INK,
-                }
-                alpha = 0.55 if has_role.sum() > CROWD and verdict in (None, "pass") else 1
-                axes.add_line(
-                    Line2D(*points[chosen].T, **look, ms=size, mew=size / 9, alpha=alpha, zorder=4 + rank / 10)
-                )
-                legend.append((Line2D([], [], **look, markersize=7, mew=0.8), wording.site_label(role, verdict)))
-    _label_sites(axes, [sites[index][0] for index in np.flatnonzero(in_view)], points[in_view], view)
-    return legend
-
-
-def _label_sites(axes: Axes, markers: list[Marker], points: Floats, view: Grid) -> None:
-    """Name the sites of each role that has few enough, in the first corner that is free."""
-    counts = Counter(marker.role for marker in markers)
-    named = [index for index, marker in enumerate(markers) if counts[marker.role] <= LABELLED_SITES]
-    taken = [(x - 6, y - 6, x + 6, y + 6) for x, y in points[named]]
-    done = set()
-    for index in sorted(named, key=lambda index: -list(SYMBOLS).index(markers[index].role)):
-        marker, (x, y) = markers[index], points[index]
-        if (marker.role, marker.id) in done:  # a route is named once
-            continue
-        label = shortened(marker.id, 24)
-        width, height, gap = 11 * len(label) + 6, 22, 9
-        for left, top in product((x + gap, x - gap - width), (y - gap - height, y + gap)):
-            right, bottom = left + width, top + height
-            is_free = all(left > r or right < le or top > b or bottom < t for le, t, r, b in taken)
-            if is_free and left > 0 and top > 0 and right < view.width and bottom < view.height:
-                side, edge = ("left", left + 3) if left > x else ("right", right - 3)
-                axes.text(edge, top + height / 2, label, size=7.5, ha=side, va="center", bbox=LABEL_BOX, zorder=5)
-                taken.append((left, top, right, bottom))
-                done.add((marker.role, marker.id))
-                break
-
-
 def _shade_legend(result: ResultContent, shades: Ints) -> Legend:
-    def swatches(indices: range) -> Legend:
-        return [(Patch(color=palette.SHADES[i].colour), palette.SHADES[i].label) for i in indices[::-1]]
-
     if not result.zones:
         return []
+    legend: Legend = []
+    for title, labels in wording.shade_legend(result.summary, palette.shading_raster(result.zones)):
+        legend.append((None, title.replace(": power", ":\npower")))
+        legend += [(Patch(color=palette.SHADES[index].colour), label) for index, label in labels.items()]
     unknown, unassessed = palette.SHADES[palette.UNKNOWN], palette.SHADES[palette.NOT_ASSESSED]
     stripes = Patch(facecolor=unknown.colour, edgecolor=palette.STRIPE, hatch="/////", linewidth=0)
     dots = Patch(facecolor=unassessed.colour, edgecolor=palette.DOT, hatch="...", linewidth=0)
     return [
-        (None, f"Margin (dB): {wording.exceedance(result.summary)}"),
-        *swatches(palette.EXCEEDING),
-        (None, "Margin (dB): passes"),
-        *swatches(palette.PASSING),
+        *legend,
         (None, "No verdict"),
         *([(stripes, unknown.label)] if (shades == palette.UNKNOWN).any() else []),
         (dots, unassessed.label),

@@ -11,28 +11,34 @@ from rfzones.outputs.gis.rasters import strips
 from rfzones.outputs.pictures.view import cell_position, edge_m, place, smooth
 from rfzones.outputs.result import Zone
 
-MARGIN_SPAN_DB = 1000  # wider than any margin
+LEVEL_SPAN_DB = 1000  # wider than any margin or headroom
 
 
 def worst_cells(zone: Zone, step: int, names: list[str]) -> tuple[Ints, dict[str, Floats]]:
     """The shade, and the named rasters' values, of the worst cell in each block of `step` × `step`."""
+    levels_db = zone.rasters.get(palette.shading_raster([zone]))
     shade_strips = []
     value_strips: dict[str, list[Floats]] = {name: [] for name in names}
     for rows in strips(zone.state.shape, step):
         state = zone.state[rows]
-        margin_db = zone.rasters["margin_db"][rows] if "margin_db" in zone.rasters else np.zeros(state.shape)
-        shades = palette.shades_of(state, margin_db)
-        worst = _worst_in_blocks(shades, margin_db, step) if step > 1 else (slice(None), slice(None))
+        level_db = np.zeros(state.shape) if levels_db is None else levels_db[rows]
+        shades = palette.shades_of(state, level_db)
+        worst = _worst_in_blocks(shades, level_db, step) if step > 1 else (slice(None), slice(None))
         shade_strips.append(shades[worst])
         for name, kept in value_strips.items():
             kept.append(zone.rasters[name][rows][worst])
     return np.concatenate(shade_strips), {name: np.concatenate(kept) for name, kept in value_strips.items()}
 
 
-def _worst_in_blocks(shades: Ints, margin_db: Floats, step: int) -> tuple[Ints, Ints]:
-    badness = shades * np.float32(2 * MARGIN_SPAN_DB) - np.fmax(
-        np.fmin(margin_db, MARGIN_SPAN_DB - 1), 1 - MARGIN_SPAN_DB
-    )
+def least_in_blocks(values: Floats, step: int) -> Floats:
+    """The least of each block of `step` × `step`, NaN apart."""
+    for axis in (0, 1) if step > 1 else ():
+        values = np.fmin.reduceat(values, np.arange(0, values.shape[axis], step), axis=axis)
+    return values
+
+
+def _worst_in_blocks(shades: Ints, level_db: Floats, step: int) -> tuple[Ints, Ints]:
+    badness = shades * np.float32(2 * LEVEL_SPAN_DB) - np.fmax(np.fmin(level_db, LEVEL_SPAN_DB - 1), 1 - LEVEL_SPAN_DB)
     badness = np.pad(badness, [(0, -size % step) for size in badness.shape], constant_values=-np.inf)
     height, width = (size // step for size in badness.shape)
     blocks = badness.reshape(height, step, width, step).swapaxes(1, 2).reshape(height, width, -1)

@@ -1,7 +1,7 @@
-"""What both maps share: the part of the world in view, its hill shading, coasts and borders."""
+"""What both maps share: the part of the world in view, its hill shading, coasts, borders, regions and towns."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,9 @@ from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.coastlines import borders, coastlines
 from rfzones.geo.geodesy import earth_centred_m, forward, unwrapped
 from rfzones.geo.grid import Grid
+from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask
+from rfzones.geo.towns import CREDIT as TOWNS_CREDIT
+from rfzones.geo.towns import Town, towns
 from rfzones.outputs.result import ResultContent, Zone
 
 MAP_PX = 1200  # the map's width
@@ -19,8 +22,10 @@ LEAST_HEIGHT_SHARE = 0.6
 LEAST_WIDTH_M = 2000
 LATTICE_NODES = 49
 RELIEF_STEP_PX = 2
-SEA, LEVEL = 0, 200  # in `Scene.ground`: no land, and the brightness of level land
+SEA, LEVEL = 0, 200  # in `MapView.ground`: no land, and the brightness of level land
 COASTLINE_STEP_M = 1000  # of the world's coastlines; terrain with a finer coast draws its own
+LOCAL_WIDTH_M = 150_000  # a narrower view shows villages too
+MOST_TOWNS, MOST_REGION_NAMES = 600, 80
 Line = tuple[Floats, Floats]  # latitudes and longitudes
 
 
@@ -34,16 +39,21 @@ class MapView:
     coasts: list[Line]
     borders: list[Line]
     area: list[Line]
+    regions: list[Line]
+    region_names: list[tuple[str, float, float]]  # with a latitude and a longitude inside each, the largest first
+    towns: list[Town]
 
     @property
     def credits(self) -> list[str]:
-        return ["Coastlines and borders: GSHHG (Wessel and Smith)"] if self.coasts or self.borders else []
+        lines = ["Coastlines and borders: GSHHG (Wessel and Smith)"] if self.coasts or self.borders else []
+        return [*lines, TOWNS_CREDIT] if self.towns else lines
 
 
-def view_of(result: ResultContent) -> MapView:
+def view_of(result: ResultContent, view: Grid | None = None) -> MapView:
+    """By default the view holds the whole result."""
     area = [] if result.area is None else _lines(result.area)
-    view = _view(result, area)
-    contrast = 22 if result.zones else 38  # gentler under the colours, which must stay true to the legend
+    view = view or _view(result, area)
+    contrast = 18 if result.zones else 38  # gentler under the colours, which must stay true to the legend
     ground_grid = _coarser(view, RELIEF_STEP_PX)
     ground = None if result.relief_m is None else _hill_shade(ground_grid, result.relief_m, contrast)
     box = box_deg(view)
@@ -52,7 +62,17 @@ def view_of(result: ResultContent) -> MapView:
         ground = np.where(ground == SEA, np.uint8(LEVEL), ground)  # inland, a gap in the terrain is not sea
     has_own_coast = ground is not None and _coast_step_m(ground != SEA, ground_grid) < COASTLINE_STEP_M
     coasts = [] if has_own_coast else _visible(shores, view)
-    return MapView(view, ground_grid, ground, coasts, _visible(borders(*box), view), area)
+    least_population = 1000 if view.width * view.resolution_m < LOCAL_WIDTH_M else 15000
+    return MapView(
+        view,
+        ground_grid,
+        ground,
+        coasts,
+        _visible(borders(*box), view),
+        area,
+        *_regions(result.regions, view, box),
+        towns(*box, least_population, MOST_TOWNS),
+    )
 
 
 def edge_m(grid: Grid, count: int = 16) -> tuple[Floats, Floats]:
@@ -120,6 +140,24 @@ def _lines(area: shapely.Geometry) -> list[Line]:
     return [(points[:, 1], points[:, 0]) for points in map(shapely.get_coordinates, rings)]
 
 
+def _regions(
+    regions: Mapping[str, shapely.Geometry], view: Grid, box: tuple[float, float, float, float]
+) -> tuple[list[Line], list[tuple[str, float, float]]]:
+    """The outlines of the regions in a box, and a place for each name."""
+    west, south, east, north = box
+    windows = [(west + turn_deg, south, east + turn_deg, north) for turn_deg in (-360, 0, 360)]
+    lines, names = [], []
+    for name, region in regions.items():
+        simple = shapely.simplify(region, 0.2 * view.resolution_m / 111_000, preserve_topology=False)
+        parts = shapely.get_parts([shapely.clip_by_rect(simple, *window) for window in windows])
+        if len(parts) and (largest := parts[shapely.area(parts).argmax()]).area:
+            inside = shapely.point_on_surface(largest)
+            names.append((largest.area, name, inside.y, inside.x))
+            outline = shapely.get_parts([shapely.clip_by_rect(simple.boundary, *window) for window in windows])
+            lines += [shapely.get_coordinates(each)[:, ::-1] for each in outline if each.length]
+    return _visible(lines, view), [each[1:] for each in sorted(names, reverse=True)[:MOST_REGION_NAMES]]
+
+
 def _view(result: ResultContent, area: list[Line]) -> Grid:
     """A local projection that holds the zones and receivers or, where there are no zones, every site."""
     lines = [zone.grid.unproject(*edge_m(zone.grid)) for zone in result.zones] + area
@@ -154,16 +192,23 @@ def _coarser(grid: Grid, step: int) -> Grid:
     )
 
 
-def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats], contrast: int) -> Ints:
-    """Light from the north-west, with slopes exaggerated so that gentle country shows too."""
-
+def _cell_places(grid: Grid) -> Line:
     def upward(column: Floats, row: Floats) -> list[Floats]:  # unlike longitude, smooth at 180° and at a pole
         lat, lon = np.radians(place(grid, column, row))
         return [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
 
     x, y, z = (f.astype(float).ravel() for f in smooth(upward, *(np.arange(n) + 0.5 for n in grid.shape[::-1])))
-    lat, lon = np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
-    height_m = np.asarray(relief_m(lat, lon), dtype=np.float32).reshape(grid.shape)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def land_and_sea(grid: Grid) -> Ints:
+    """Ground with no relief, by the world's land mask."""
+    return (land_mask().codes(*cells_of(*_cell_places(grid))) != OCEAN).reshape(grid.shape) * np.uint8(LEVEL)
+
+
+def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats], contrast: int) -> Ints:
+    """Light from the north-west, with slopes exaggerated so that gentle country shows too."""
+    height_m = np.asarray(relief_m(*_cell_places(grid)), dtype=np.float32).reshape(grid.shape)
     to_south, to_east = np.gradient(height_m, grid.resolution_m)
     lit = np.nan_to_num(to_south + to_east)
     land = np.isfinite(height_m)

@@ -9,10 +9,13 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.outputs import palette, wording
 from rfzones.outputs.report.report_tables import page_table, report_tables
+from rfzones.outputs.report.station_pages import StationPage, paged_zones
 from rfzones.outputs.report.web_map import leaflet_source
 from rfzones.outputs.result import ResultContent
+from rfzones.outputs.symbols import SYMBOLS, symbol_of
 from rfzones.outputs.templating import TEMPLATES, render, write_rendered
 from rfzones.outputs.text import buffer_text, exact, heading, shown, strict, words_and_unit
 
@@ -31,6 +34,7 @@ class Pictures:
     map: Path | None
     charts: list[Path]
     profiles: list[Path | None]
+    stations: list[StationPage]
 
 
 def write_report(
@@ -51,6 +55,7 @@ def write_report(
             ("inputs", "Input files", summary.get("inputs", [])),
         )
     ]
+    route_shades = {palette.shade_of(marker.verdict, marker.margin_db) for marker in result.markers if marker.line}
     leaflet_script, leaflet_style = leaflet_source() if map_data else ("", "")
     write_rendered(
         "report.html",
@@ -66,6 +71,12 @@ def write_report(
         map_picture=_data_url(pictures.map),
         map_data=map_data,
         has_zones=bool(result.zones),
+        shade_legend=wording.shade_legend(summary, palette.shading_raster(result.zones)),
+        route_shades=[palette.SHADES[index] for index in sorted(route_shades, reverse=True)],
+        slider_start=_slider_start(result),
+        station_pages=[(page, _data_url(page.picture)) for page in pictures.stations],
+        pages_left_out=len(paged_zones(result)) - len(pictures.stations),
+        symbol=lambda role, verdict: SYMBOLS[symbol_of(role, verdict)],
         sites=sorted({(marker.role, marker.verdict or "") for marker in result.markers}),
         study=_study_text(summary.get("study")),
         credits=credits,
@@ -142,12 +153,28 @@ def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
             lines.append(("Area in exceedance", f"{'at least ' if truncated else ''}{shown(area_km2)} km²"))
     judged = [*summary.get("receivers", ()), *summary.get("routes", ()), summary.get("worst") or {}]
     margins_db = [margin for entry in judged if (margin := strict(entry.get("margin_db"))) is not None]
-    if margins_db and summary.get("analysis") != "exclusion" and summary.get("verdict") != "unknown":
+    if (
+        min(margins_db, default=MAX_MARGIN_DB) < MAX_MARGIN_DB
+        and summary.get("analysis") != "exclusion"
+        and summary.get("verdict") != "unknown"
+    ):
         lines.append(("Least margin", f"{shown(min(margins_db), 'margin_db')} dB"))
     if assignments := summary.get("assignments"):
         granted = sum(entry.get("frequency_mhz") is not None for entry in assignments)
         lines.append(("Requests granted", f"{granted:,} of {len(assignments):,}"))
     return lines
+
+
+def _slider_start(result: ResultContent) -> dict[str, str]:
+    """The study's own figures, which the slider shows until it is moved."""
+    truncated = any(zone.truncated for zone in result.zones)
+    area_km2 = result.summary.get("merged_area_km2", sum(zone.area_km2 for zone in result.zones))
+    buffers_km = [zone.buffer_km for zone in result.zones if zone.buffer_km is not None]
+    return {
+        "area": f"{'at least ' * truncated}{shown(area_km2)} km²",
+        "buffer": buffer_text(max(buffers_km), truncated) if buffers_km else "unknown",
+        "warning": "The zone is truncated: see the warnings." * truncated,
+    }
 
 
 def _figures_by_type(summary: Mapping[str, Any]) -> dict[str, list[dict[str, str]]]:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from rfzones.outputs import wording
-from rfzones.outputs.folder.tables import csv_names, worst_rows
+from rfzones.outputs.folder.tables import csv_names, tightest_first, worst_rows
 from rfzones.outputs.result import ResultContent
 from rfzones.outputs.text import buffer_text, heading, is_number, shortened, shown
 
@@ -24,6 +24,7 @@ MAIN = (
     ("routes", "routes", "Routes"),
     ("objectives", "objectives", "Noise objectives"),
     ("receivers", "receivers", "Receivers"),
+    ("bands", "bands", "Stations' bands"),
     ("levels", "levels", "Interference levels"),
     ("regions", "regions", "Regions"),
     ("budgets", "budgets", "Remaining budgets"),
@@ -35,8 +36,10 @@ DETAILS = {
     "channels": "Requests on each channel",
     "emitters": "Emitters",
 }
+IN_OWN_ORDER = ("separation", "criteria", "figures", "models", "inputs", "variants")  # the others, tightest first
+NEGLIGIBLE_PERCENT = 0.01
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
-KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station")
+KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band")
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,10 @@ def report_tables(result: ResultContent) -> tuple[list[ReportTable], list[Report
         if summary.get(key)
     ]
     for name, key, title in MAIN:
-        if name == "receivers" and summary.get("analysis") == "exclusion":
-            title = "Receivers, without the candidate"
+        if name in ("receivers", "bands") and summary.get("analysis") == "exclusion":
+            title += ", without the candidate"
+            if not any(entry.get("dominant_emitter") for entry in summary.get("receivers", ())):
+                continue  # with no emitters there is nothing to pass
         if name in result.tables:
             main.append(page_table(name, title, result.tables[name], files[name]))
         elif summary.get(key):
@@ -88,7 +93,7 @@ def report_tables(result: ResultContent) -> tuple[list[ReportTable], list[Report
 def _frame(entries: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """The summary's entries as rows; one with `objectives` has a row for each."""
     rows = [
-        {key: value for key, value in entry.items() if key not in ("rasters", "objectives")} | objective
+        {key: value for key, value in entry.items() if key not in ("rasters", "objectives", "bands")} | objective
         for entry in entries
         for objective in entry.get("objectives") or [{}]
     ]
@@ -96,8 +101,12 @@ def _frame(entries: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: int = MAIN_ROWS) -> ReportTable:
+    table, left_out = _without_noise(name, table)
     table, kept = worst_rows(table, limit)
-    note = f"These are {kept}; {source} has them all." if kept else ""
+    if name not in IN_OWN_ORDER:
+        table = tightest_first(table)
+    said = [f"These are {kept}"] * bool(kept) + [left_out] * bool(left_out)
+    note = f"{'. '.join(said)}; {source} has them all." if said else ""
     table = table.dropna(axis="columns", how="all")
     records = table.astype(object).where(table.notna(), None).to_dict("records")
     names = list(table.columns)
@@ -105,6 +114,19 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
         names.remove("truncated")  # the figures say "at least" instead
     columns = {column: [_cell(record, column, name) for record in records] for column in names}
     return ReportTable(name, title, note, _blocks(columns) if records else [])
+
+
+def _without_noise(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The rows that tell the reader something, and the words for those that do not."""
+    if name == "channels" and "allowed" in table:
+        words = "" if table["allowed"].all() else "Channels not applied for are left out"
+        return table[table["allowed"]].drop(columns="allowed"), words
+    if name == "budgets" and "used_with_plan_percent" in table:
+        unused = table["used_with_plan_percent"] < NEGLIGIBLE_PERCENT
+        return table[~unused], f"Limits of which under {NEGLIGIBLE_PERCENT:g} % is used are left out" * bool(
+            unused.any()
+        )
+    return table, ""
 
 
 def _cell(record: Mapping[Any, Any], column: str, table_name: str) -> Cell:

@@ -17,10 +17,12 @@ from rfzones.arrays import Floats, Ints
 from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
-from rfzones.outputs.gis.rasters import QUANTITIES
-from rfzones.outputs.pictures.thinning import worst_cells
-from rfzones.outputs.pictures.view import LEVEL, Line, MapView, box_deg, buffer_line, edge_m
+from rfzones.outputs.gis.rasters import QUANTITIES, SHADED
+from rfzones.outputs.pictures.thinning import least_in_blocks, worst_cells
+from rfzones.outputs.pictures.view import LEVEL, Line, MapView, box_deg, buffer_line, edge_m, land_and_sea
+from rfzones.outputs.report.slider import has_slider, settled_shades, slider_data
 from rfzones.outputs.result import Marker, ResultContent, Zone
+from rfzones.outputs.symbols import SYMBOLS, symbol_of
 from rfzones.outputs.text import buffer_text, printable, shortened, shown
 
 MAX_VALUES = 6_500_000  # in all the zones' rasters together
@@ -28,6 +30,7 @@ MAX_PACKED_BYTES = 9_000_000
 MAX_MARKERS = 15_000
 MAX_LINE_POINTS = 30_000  # of each kind of line
 MAX_NAMED_EMITTERS = 20_000
+SURROUNDING_CELLS = 250  # from the middle to the edge
 MERCATOR_LIMIT_DEG = 84
 NO_VALUE = -(2**21)
 
@@ -39,12 +42,12 @@ def leaflet_source() -> tuple[str, str]:
     return re.sub(r"//# sourceMappingURL=.*", "", script), re.sub(r"url\([^)]*\)", "none", style)
 
 
-def packed_zones(zones: list[Zone]) -> list[dict[str, Any]]:
+def packed_zones(zones: list[Zone], for_slider: bool = False) -> list[dict[str, Any]]:
     """The zones' cells, thinned to the worst of each block until they fit the report."""
     values = sum(zone.grid.size * max(len(zone.rasters), 1) for zone in zones)
     step = max(1, math.ceil(math.sqrt(values / MAX_VALUES)))
     while True:
-        packed = [_packed_zone(zone, step) for zone in zones]
+        packed = [_packed_zone(zone, step, for_slider) for zone in zones]
         size = sum(len(text) for zone in packed for text in (zone["shades"], *zone["values"].values()))
         if size <= MAX_PACKED_BYTES or step >= max(max(zone.grid.shape) for zone in zones):
             return packed
@@ -63,10 +66,16 @@ def map_data(result: ResultContent, scene: MapView, zones: list[dict[str, Any]])
         "centreLon": view.lon,
         "zones": [packed | {"extent": _corners(z.grid, view)} for packed, z in zip(zones, result.zones, strict=True)],
         "ground": None if scene.ground is None else {"grid": _grid(scene.ground_grid), "cells": _pack(scene.ground)},
+        "surroundings": None if result.zones or scene.ground is None else _surroundings(view),
         "drawsCoast": not scene.coasts,
         "coasts": _paths(scene.coasts, view),
         "borders": _paths(scene.borders, view),
         "area": _paths(scene.area, view),
+        "regions": _paths(scene.regions, view),
+        "regionNames": [_named_place(*each, view) for each in scene.region_names],
+        "towns": [_named_place(town.name, town.lat, town.lon, view) for town in scene.towns],
+        "symbols": SYMBOLS,
+        "slider": slider_data(result) if has_slider(result) else None,
         "buffers": [
             {"label": f"{printable(z.id)}: buffer {buffer_text(z.buffer_km or 0, z.truncated)}", "path": path}
             for z in buffered
@@ -84,12 +93,20 @@ def map_data(result: ResultContent, scene: MapView, zones: list[dict[str, Any]])
             **{name.lower(): palette.rgb(getattr(palette, name)) for name in ("STRIPE", "DOT", "LAND", "SEA", "COAST")},
             "ink": palette.INK,
             "border": palette.BORDER,
-            "verdicts": palette.VERDICTS,
+            "region": palette.REGION,
+            "town": palette.TOWN,
         },
         "unknown": palette.UNKNOWN,
         "level": LEVEL,
         "noValue": NO_VALUE,
     }
+
+
+def _surroundings(view: Grid) -> dict[str, Any]:
+    """Plain land and sea well beyond the view, since the page's frame and projection are not the picture's."""
+    radius_m = min(1.5 * view.width * view.resolution_m, 19e6)
+    grid = Grid.around(view.lat, view.lon, radius_m, radius_m / SURROUNDING_CELLS)
+    return {"grid": _grid(grid), "cells": _pack(land_and_sea(grid))}
 
 
 def _grid(grid: Grid, step: int = 1) -> dict[str, Any]:
@@ -104,12 +121,15 @@ def _pack(cells: Ints) -> str:
     return base64.b64encode(zlib.compress(cells.tobytes(), 1)).decode()
 
 
-def _packed_zone(zone: Zone, step: int) -> dict[str, Any]:
+def _packed_zone(zone: Zone, step: int, for_slider: bool) -> dict[str, Any]:
     shades, values = worst_cells(zone, step, [name for name in QUANTITIES if name in zone.rasters])
+    if for_slider:  # at another power, another cell of a block may be its worst
+        values["max_eirp_dbw"] = least_in_blocks(zone.rasters["max_eirp_dbw"], step)
     return {
         "id": printable(zone.id),
         "grid": _grid(zone.grid, step),
         "shades": _pack(shades),
+        "settled": _pack(settled_shades(zone, step)) if for_slider else None,
         "values": {name: _pack_values(name, cells) for name, cells in values.items()},
     }
 
@@ -117,7 +137,7 @@ def _packed_zone(zone: Zone, step: int) -> dict[str, Any]:
 def _pack_values(name: str, values: Floats) -> str:
     """Whole steps, as differences from the cell before (sign in the lowest bit), in three byte planes."""
     steps = values.ravel() * np.float32(10 ** QUANTITIES[name].decimals)
-    steps = np.floor(steps) if name in ("margin_db", "max_eirp_dbw") else np.rint(steps)  # never toward safety
+    steps = np.floor(steps) if name in (*SHADED, "max_eirp_dbw") else np.rint(steps)  # never toward safety
     whole = np.fmax(np.clip(steps, NO_VALUE + 1, -NO_VALUE - 1), NO_VALUE).astype("<i4")
     change = np.diff(whole, prepend=np.int32(0))
     return _pack(((change << 1) ^ (change >> 31)).view(np.uint8).reshape(-1, 4)[:, :3].T)
@@ -127,6 +147,10 @@ def _points(lat: Floats, lon: Floats, view: Grid) -> Floats:
     """Longitudes run on past 180°, so that the map is one piece."""
     lon = np.unwrap(lon, period=360)
     return np.column_stack([lat, lon + unwrapped(lon.mean(), view.lon) - lon.mean()])
+
+
+def _named_place(name: str, lat: float, lon: float, view: Grid) -> list[Any]:
+    return [shortened(name, 40), round(lat, 5), round(float(unwrapped(np.array(lon), view.lon)), 5)]
 
 
 def _corners(grid: Grid, view: Grid) -> list[list[float]]:
@@ -151,15 +175,17 @@ def _importance(marker: Marker) -> tuple[bool, bool, bool]:
     )
 
 
-def _marker(marker: Marker, view: Grid) -> list[Any]:
+def _marker(marker: Marker, view: Grid) -> dict[str, Any]:
     margin = "" if marker.margin_db is None else f", margin {shown(marker.margin_db, 'margin_db')} dB"
     lat, lon = np.array(marker.line or [(marker.lat, marker.lon)]).T
     path = np.round(_points(lat, lon, view), 6).tolist()
-    return [
-        shortened(marker.id, 80),
-        marker.role,
-        marker.verdict,
-        wording.site_label(marker.role, marker.verdict) + margin,
-        path,
-        palette.shade_of(marker.verdict, marker.margin_db),
-    ]
+    return {
+        "id": shortened(marker.id, 80),
+        "role": marker.role,
+        "symbol": symbol_of(marker.role, marker.verdict),
+        "colour": palette.site_colour(marker.role, marker.verdict),
+        "label": wording.site_label(marker.role, marker.verdict) + margin,
+        "path": path,
+        "names": [shortened(name, 28) for name in marker.point_names],
+        "shade": palette.shade_of(marker.verdict, marker.margin_db),
+    }

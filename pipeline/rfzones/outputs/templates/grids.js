@@ -50,15 +50,14 @@ async function inflate(text) {
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
-// The value in a cell, in whole steps: the sum of the packed differences up to it.
-function wholeValue(planes, cell) {
-  const count = planes.length / 3;
-  let value = 0;
-  for (let i = 0; i <= cell; i++) {
+// The values of the cells, in whole steps: the running sum of the packed differences.
+function wholeValues(planes) {
+  const count = planes.length / 3, values = new Int32Array(count);
+  for (let i = 0, value = 0; i < count; i++) {
     const change = planes[i] | (planes[count + i] << 8) | (planes[2 * count + i] << 16);
-    value += (change >> 1) ^ -(change & 1);
+    values[i] = value += (change >> 1) ^ -(change & 1);
   }
-  return value;
+  return values;
 }
 
 class PackedGrid {
@@ -143,9 +142,10 @@ function halved({ cells, side, columns }) {
 }
 
 // A function that gives a tile's pixels: the greatest byte of any grid in each, or -1 outside them all.
+// It must `forget` when the grids change.
 function tileSource(map, grids, worst) {
   const recent = new Map();
-  return (tile) => {
+  const source = (tile) => {
     const key = `${tile.z}/${tile.x}/${tile.y}`;
     if (!recent.has(key)) {
       const places = [], pixels = new Int16Array(TILE_PX * TILE_PX).fill(-1);
@@ -160,6 +160,7 @@ function tileSource(map, grids, worst) {
     }
     return recent.get(key);
   };
+  return Object.assign(source, { forget: () => recent.clear() });
 }
 
 // A layer whose `colour(byte, x, y, pixels)` gives each pixel's red, green and blue, or nothing.

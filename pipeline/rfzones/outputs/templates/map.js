@@ -2,9 +2,8 @@
 
 const data = JSON.parse(document.getElementById("map-data").textContent);
 const colours = data.colours;
-const SITE_RADIUS_PX = { receiver: 7, worst: 8, request: 4.5, route: 5, emitter: 3.5 };
+const SITE_RADIUS_PX = { receiver: 6, worst: 7, request: 6, route: 5, emitter: 5.5 };
 const SITE_LAYERS = { emitter: "Emitters", route: "Routes", receiver: "Receivers", request: "Requests", worst: "Worst place" };
-const LABELLED_SITES = 12;
 
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -32,15 +31,14 @@ function showExtent(map, places, share = 0.96) {
   map.setView(map.unproject(box.getCenter(), 0), Math.min(zoom, 16), { animate: false });
 }
 
-function zoneLayers(map, zones) {
-  const source = tileSource(map, zones, true);
+function zoneLayers(map, source) {
   const unassessed = (shade, x, y) => shade <= 0 && (x % 8 < 1 && y % 8 < 1 ? colours.dot : colours.shades[0]);
   const passing = (shade) => shade > 0 && shade < data.unknown && colours.shades[shade];
   const failing = (shade, x, y) =>
     shade >= data.unknown && (shade === data.unknown && (x + y) % 8 < 2 ? colours.stripe : colours.shades[shade]);
   const layer = (colour) => cellLayer(source, colour, { pane: "multiply" }).addTo(map);
   layer(unassessed);
-  return { "Zones and unknown cells": layer(failing), "Margin where it passes": layer(passing) };
+  return { "Zones and unknown cells": layer(failing), "Cells that pass": layer(passing) };
 }
 
 function groundLayer(map, ground, isPlain) {
@@ -57,46 +55,54 @@ function groundLayer(map, ground, isPlain) {
 
 function siteLayer(markers) {
   const shrink = Math.max(0.4, Math.min(1, 6 / Math.sqrt(markers.length)));
-  const layers = markers.flatMap(([id, role, verdict, label, path, shade]) => {
+  const layers = markers.flatMap(({ id, role, symbol, colour, label, path, names, shade }) => {
     const look = {
-      radius: SITE_RADIUS_PX[role] * shrink,
-      weight: (role === "receiver" || role === "worst" ? 2 : 1) * shrink,
+      radius: 1.5 * SITE_RADIUS_PX[role] * shrink,
+      corners: data.symbols[symbol],
+      weight: 1.2 * shrink,
       color: colours.ink,
-      dashArray: role === "worst" ? "2 3" : null,
-      fillColor: colours.verdicts[verdict] ?? "white",
-      fillOpacity: verdict || data.zones.length < 2 ? 1 : 0, // among many zones a site would cover its own
+      fillColor: colour ?? "white",
+      fillOpacity: colour || data.zones.length < 2 ? 1 : 0, // among many zones a site would cover its own
     };
-    const shapes = path.map((place) => L.circleMarker(place, look));
-    if (data.markers.length <= LABELLED_SITES) {
-      shapes[0].bindTooltip(element("span", id), { permanent: true, direction: "right", offset: [4, -10] });
-    }
+    // The click goes on to the map, which adds the cell's values.
+    const named = (shape, name) => shape.on("click", (event) => (event.originalEvent.site = [name, label]));
+    const shapes = path.map((place, i) => named(new SiteSymbol(place, look), path.length > 1 && names[i] ? `${names[i]}, on ${id}` : id));
     if (path.length > 1) {
-      const stroke = (color, weight) => L.polyline(path, { color, weight });
+      const stroke = (color, weight) => named(L.polyline(path, { color, weight }), id);
       shapes.unshift(stroke(colours.ink, 8), stroke(`rgb(${colours.shades[shade]})`, 6));
     }
-    // The click goes on to the map, which adds the cell's values.
-    return shapes.map((shape) => shape.on("click", (event) => (event.originalEvent.site = [id, label])));
+    return shapes;
   });
   return L.layerGroup(layers);
 }
 
+function lines(paths, look) {
+  return L.polyline(paths, { interactive: false, color: colours.ink, ...look });
+}
+
+// The study's buffers, or the slider's circles.
+function drawBuffers(layer, circles) {
+  const look = { weight: data.buffers.length > 5 ? 0.8 : 1.6, dashArray: "7 5" };
+  layer.clearLayers();
+  if (circles) return layer.addLayer(lines(circles, look));
+  for (const { label, path } of data.buffers) {
+    layer.addLayer(lines(path, { ...look, interactive: true }).bindTooltip(element("span", label), { sticky: true }));
+  }
+  return layer;
+}
+
 function lineLayers() {
-  const lines = (paths, look) => L.polyline(paths, { interactive: false, color: colours.ink, ...look });
   const layers = {};
   if (data.coasts.length || data.borders.length) {
     layers["Coasts and borders"] = L.layerGroup([
+      lines(data.zones.length ? data.coasts : [], { color: "white", weight: 2.4, opacity: 0.45 }),
       lines(data.coasts, { color: `rgb(${colours.coast})`, weight: 0.8 }),
       lines(data.borders, { color: colours.border, weight: 0.8, dashArray: "5 3" }),
     ]);
   }
   if (data.area.length) layers["Study area"] = lines(data.area, { weight: 1.3 });
-  if (data.buffers.length) {
-    layers.Buffers = L.layerGroup(
-      data.buffers.map(({ label, path }) =>
-        lines(path, { weight: data.buffers.length > 5 ? 0.8 : 1.6, dashArray: "7 5", interactive: true }).bindTooltip(element("span", label), { sticky: true }),
-      ),
-    );
-  }
+  if (data.regions.length) layers.Regions = lines(data.regions, { color: colours.region, weight: 1.1 });
+  if (data.buffers.length || data.slider) layers.Buffers = drawBuffers(L.layerGroup());
   return layers;
 }
 
@@ -109,9 +115,10 @@ function valueText(name, whole, unit, decimals) {
 async function cellValues({ zone, cell, shade }) {
   const verdict = shade < data.unknown ? "passes" : shade === data.unknown ? "unknown" : data.exceedance;
   const table = element("table");
+  const isMoved = Number.isFinite(zone.eirpSteps); // the other values are those of the study's EIRP
   for (const [name, label, unit, decimals] of data.quantities) {
-    if (!(name in zone.values)) continue;
-    const whole = wholeValue(await (zone.planes[name] ??= inflate(zone.values[name])), cell);
+    if (!(name in zone.values) || (isMoved && name !== "max_eirp_dbw" && name !== "loss_db")) continue;
+    const whole = (await (zone.unpacked[name] ??= inflate(zone.values[name]).then(wholeValues)))[cell];
     if (whole === data.noValue) continue;
     table.append(element("tr", element("td", label), element("td", valueText(name, whole, unit, decimals))));
   }
@@ -140,35 +147,41 @@ function linkZoneTable(map) {
       showExtent(map, zone.extent);
       map.getContainer().scrollIntoView({ block: "center" });
     };
+    const page = [...document.querySelectorAll(".station h2 span")].find((name) => name.textContent === zone.id);
     cell.replaceChildren(button);
+    if (page) cell.append(" ", Object.assign(element("a", "(page)"), { href: `#${page.closest("section").id}` }));
   }
 }
 
 async function drawMap() {
   const zones = await Promise.all(
-    data.zones.map(async ({ grid, shades, id, values }) =>
-      Object.assign(new PackedGrid(grid, await inflate(shades)), { id, values, planes: {} }),
+    data.zones.map(async ({ grid, shades, id, values, settled }) =>
+      Object.assign(new PackedGrid(grid, await inflate(shades)), { id, values, settled, unpacked: {} }),
     ),
   );
-  const ground = data.ground && new PackedGrid(data.ground.grid, await inflate(data.ground.cells));
+  const [ground, surroundings] = await Promise.all(
+    [data.ground, data.surroundings].map(async (packed) => packed && new PackedGrid(packed.grid, await inflate(packed.cells))),
+  );
   document.getElementById("interactive").hidden = false;
   const map = L.map("map", {
     crs: data.pole ? polarCrs(data.pole) : L.CRS.EPSG3857,
     preferCanvas: true, zoomSnap: 0.25, minZoom: 1, maxZoom: 19, scrollWheelZoom: false, fadeAnimation: false,
   });
-  if (ground && !zones.length) map.getContainer().style.background = "white"; // beyond the ground is not land
   map.attributionControl.setPrefix("Leaflet");
   map.createPane("multiply").style.zIndex = 300;
   map.once("focus", () => map.scrollWheelZoom.enable()); // until then the wheel scrolls the page
-  const places = data.markers.filter(([, role]) => !zones.length || role !== "emitter").flatMap((marker) => marker[4]);
+  const places = data.markers.filter(({ role }) => !zones.length || role !== "emitter").flatMap(({ path }) => path);
   showExtent(map, places.concat(data.zones.flatMap((zone) => zone.extent)), zones.length ? 0.96 : 0.75);
 
-  const layers = { ...(zones.length ? zoneLayers(map, zones) : {}), ...lineLayers() };
+  const source = tileSource(map, zones, true), cellLayers = zones.length ? zoneLayers(map, source) : {};
+  const layers = { ...cellLayers, ...lineLayers() };
+  if (surroundings) groundLayer(map, surroundings, true).setZIndex(0).addTo(map);
   if (ground) layers["Hill shading"] = groundLayer(map, ground, !zones.length);
   for (const [role, name] of Object.entries(SITE_LAYERS)) {
-    const markers = data.markers.filter((marker) => marker[1] === role);
+    const markers = data.markers.filter((marker) => marker.role === role);
     if (markers.length) layers[name] = siteLayer(markers);
   }
+  layers.Names = nameLayer(map, placeNames());
   Object.values(layers).forEach((layer) => layer.addTo(map));
   if (!data.pole) {
     layers["OpenStreetMap (goes online)"] = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
@@ -179,6 +192,13 @@ async function drawMap() {
   L.control.scale({ imperial: false }).addTo(map);
   map.on("click", (event) => showValues(map, zones, event));
   linkZoneTable(map);
+  if (data.slider) {
+    connectSlider(map, zones, (circles) => {
+      source.forget();
+      Object.values(cellLayers).forEach((layer) => layer.redraw());
+      drawBuffers(layers.Buffers, circles);
+    });
+  }
   return map;
 }
 
