@@ -161,7 +161,9 @@ class Exclusion(MapAnalysis):
         lat, lon, _ = drawn.farthest
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         links = assess(replace(self.env, allows_gaps=True), EmitterSet([there]), scenario.receiver).links
-        return link_detail(self.env, there, scenario.receiver, links, 0, "buffer-link")
+        beside = scenario.others, scenario.own_system
+        detail = link_detail(self.env, there, scenario.receiver, links, 0, "buffer-link", beside=beside)
+        return replace(detail, title=f"At the zone's farthest edge: {detail.title}")
 
 
 def _is_of(criterion: str | None, band: Receiver) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rfzones.analyses.base import number
-from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.link_details import aggregate_link
 from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
 from rfzones.engine.links.aggregate import Aggregate, assess
 from rfzones.engine.links.rotation import turns
@@ -108,7 +108,7 @@ def _named(sites: Sequence[Site], site_id: str | None, role: str) -> list[Site]:
 
 def _described(study: Study, aggregate: Aggregate, emitter_set: EmitterSet, row: int, plot: Path) -> dict[str, Any]:
     emitter, receiver, judgement = emitter_set.emitters[row], aggregate.receiver, aggregate.judgement
-    detail = link_detail(study.env, emitter, receiver, aggregate.links, row, plot.stem, time=0)
+    detail = aggregate_link(study.env, emitter, aggregate, row, plot.stem, time=0)
     if plot.suffix.lower() != ".png":
         raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
     if detail.profile is not None:
@@ -127,6 +127,7 @@ def _described(study: Study, aggregate: Aggregate, emitter_set: EmitterSet, row:
             for name, values in columns.items()
         },
         "terms": [{"name": name, "value_db": number(value_db, 6)} for name, value_db in detail.terms],
+        "steps": [{"name": name, "value": number(value, 6)} for name, value in detail.steps],
         "losses_db": {
             f"{percent:.4g} %": number(loss_db, 6)
             for percent, loss_db in zip(percents, band.links.loss_db[0, :, row], strict=True)

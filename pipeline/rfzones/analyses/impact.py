@@ -9,7 +9,7 @@ import shapely
 
 from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of, number
-from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.link_details import aggregate_link
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import counted
@@ -207,7 +207,7 @@ class Impact(MapAnalysis):
             .iloc[rank]
             .reset_index(drop=True),
             "links": [
-                link_detail(self.env, emitter_set.emitters[index], there, aggregate.links, index, f"link-{place}")
+                aggregate_link(self.env, emitter_set.emitters[index], aggregate, index, f"link-{place}")
                 for place, index in enumerate(rank[:WORST_LINKS_SHOWN].tolist(), 1)
                 if aggregate.links.paths.model[index] and aggregate.links.distance_m[index] >= 1
             ],

@@ -1,29 +1,50 @@
-"""One link laid open: its budget term by term, and its profile."""
+"""One link laid open: its budget term by term up to the verdict, and its profile."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from rfzones.arrays import SPEED_OF_LIGHT_M_S
+from rfzones.analyses.base import verdict_of
+from rfzones.arrays import SPEED_OF_LIGHT_M_S, to_db
+from rfzones.criteria.headroom import RISE_SEARCH_DB, NewEntrant
+from rfzones.criteria.loads import NOISE, Load
+from rfzones.criteria.protection import Protection
+from rfzones.criteria.rnss import DEGRADATION, RnssProtection
+from rfzones.engine.links.aggregate import Aggregate
 from rfzones.engine.links.budget import Links, in_worst_band
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import MODELS, model_names
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.geo.geodesy import forward, inverse
-from rfzones.outputs.result import Chart, LinkDetail, Series
+from rfzones.outputs.result import Chart, LinkDetail, Series, Verdict
 from rfzones.propagation.free_space import EFFECTIVE_RADIUS_M
 
 PROFILE_POINTS = 3000
 
 
+Steps = list[tuple[str, Any]]
+
+
 def link_detail(
-    env: Environment, emitter: Emitter, receiver: Receiver, links: Links, index: int, name: str, time: int | None = None
+    env: Environment,
+    emitter: Emitter,
+    receiver: Receiver,
+    links: Links,
+    index: int,
+    name: str,
+    time: int | None = None,
+    beside: tuple[Load, Load] = ({}, {}),
 ) -> LinkDetail:
-    """Both sites must have their places. `time` picks a time percentage; by default, the one that governs."""
+    """Both sites must have their places. `time` picks a time percentage; by default, the one that governs.
+
+    `beside` is the load of the other systems, and of the rest of the emitter's own, which the verdict takes in.
+    """
+    outcome, verdict = _outcome(emitter, receiver, links, index, beside)
     receiver, links = in_worst_band(emitter, receiver, links, index)
     protection = receiver.protection
-    if time is None:
-        coupling = protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
-        load = coupling.load(links.power_w[..., index], links.weakest[index])
-        time = max(load, key=lambda term: float(load[term])).time_index if load else 0
+    alone = _Alone(env, emitter, protection, links, index)
+    time = alone.governing_time if time is None else time
     model = model_names()[links.paths.model[index]]
     terms = (
         ("Peak EIRP in the main beam, dBW", emitter.eirp_dbw),
@@ -35,13 +56,96 @@ def link_detail(
         ("Receiver's gain toward the emitter, dBi", links.receiver_gain_dbi[index]),
         ("Polarisation loss, dB", -(emitter.polarization_loss_db + receiver.polarization_loss_db)),
     )
-    title = f"{emitter.id} to {receiver.id}, {links.distance_m[index] / 1000:.2f} km"
+    title = f"{emitter.id} to {receiver.id}{f' in {receiver.band}' * bool(receiver.band)}"
+    title += f", {links.distance_m[index] / 1000:.2f} km"
     if model in MODELS and MODELS[model].varies_with_time:
-        title += f", {protection.time_percents(env.time_percent)[time]:.3g} % of time"
-    rows = tuple((label, float(value) + 0.0) for label, value in terms)
-    return LinkDetail(
-        title, rows, float(links.power_dbw[0, time, index]), _profile(env, emitter, receiver, name, title)
-    )
+        title += f", {alone.percents[time]:.3g} % of time"
+    profile = _profile(env, emitter, receiver, name, title)
+    steps = alone.steps(time) + outcome
+    return LinkDetail(title, _plain(terms), float(links.power_dbw[0, time, index]), profile, _plain(steps), verdict)
+
+
+def aggregate_link(
+    env: Environment, emitter: Emitter, aggregate: Aggregate, index: int, name: str, time: int | None = None
+) -> LinkDetail:
+    """One of a receiver's links, with the verdict on them all."""
+    own = aggregate.systems == aggregate.systems[index]
+    beside = aggregate.load(~own), aggregate.load(own & (np.arange(len(own)) != index))
+    return link_detail(env, emitter, aggregate.receiver, aggregate.links, index, name, time, beside)
+
+
+def _plain(steps: Iterable[tuple[str, Any]]) -> tuple[tuple[str, float], ...]:
+    return tuple((label, float(value) + 0.0) for label, value in steps)
+
+
+def _outcome(
+    emitter: Emitter, receiver: Receiver, links: Links, index: int, beside: tuple[Load, Load]
+) -> tuple[Steps, Verdict]:
+    """With the other emitters, and in all of a station's bands."""
+    coupling = receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+    entrant, power_w = NewEntrant(receiver.protection, coupling, *beside), links.power_w[..., index]
+    judgement = entrant.judge(coupling.load(power_w, links.weakest[index]))
+    steps: Steps = []
+    if any(beside) and judgement.margins_db:
+        steps.append(("Least margin with the other emitters, dB", judgement.margin_db))
+    if np.isfinite(headroom_db := entrant.search_db(power_w, RISE_SEARCH_DB)):
+        steps.append(("Headroom of this emitter's power, dB", headroom_db))
+    return steps, verdict_of(judgement)
+
+
+class _Alone:
+    """One link against one band's criteria, with no other emitter."""
+
+    def __init__(self, env: Environment, emitter: Emitter, protection: Protection, links: Links, index: int) -> None:
+        self.protection, self.percents = protection, protection.time_percents(env.time_percent)
+        self.coupling = protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+        self.power_w = links.power_w[..., index]
+        self.load = self.coupling.load(self.power_w, links.weakest[index])
+        self.judgement = protection.judge(self.load)
+        names = list(self.judgement.margins_db)
+        self.governing = names[int(self.judgement.governing)] if names else None
+        self.terms = next((each.terms for each in protection.criteria() if each.name == self.governing), ())
+        self.governing_time = self.terms[0].time_index if self.terms else 0
+
+    def in_band_dbw(self, time: int) -> float:
+        return float(to_db(self.coupling.in_band_w(self.power_w[:, [time]])))
+
+    def steps(self, time: int) -> Steps:
+        """From the received power at one time percentage to the margin."""
+        in_band_dbw, rejection_db = self.in_band_dbw(time), float(self.coupling.rejection_db)
+        steps: Steps = [("Off-tune rejection, dB", -rejection_db)]
+        if abs(correction_db := in_band_dbw - (float(to_db(self.power_w[0, time])) - rejection_db)) > 5e-4:
+            steps.append(("For the loss at the frequencies that enter the receiver, dB", correction_db))
+        steps.append(("Peak power in the receiver's band, dBW", in_band_dbw))
+        if self.governing_time != time:
+            in_band_dbw = self.in_band_dbw(self.governing_time)
+            steps.append((f"The same at {self.percents[self.governing_time]:.3g} % of time, dBW", in_band_dbw))
+        steps += self._pulse_steps(in_band_dbw)
+        if self.governing not in (None, DEGRADATION):
+            margin_db = float(self.judgement.margins_db[self.governing or ""])
+            if not set(self.terms) & set(self.coupling.per_weak_noise):  # else it limits the pulses' mean power
+                steps.append((f"Threshold for {self.governing}, dBW", in_band_dbw + margin_db))
+            steps.append((f"Margin for {self.governing}, dB", margin_db))
+        return steps
+
+    def _pulse_steps(self, in_band_dbw: float) -> Steps:
+        """M.2030-0, Annex 1, eqs 3, 4 and 7."""
+        pulses, judgement = self.coupling.pulses, self.judgement
+        if pulses is None or judgement.pdc is None or not isinstance(self.protection, RnssProtection):
+            return []
+        steps: Steps = []
+        if self.protection.saturation_dbw is not None:
+            over_db = to_db((pulses.drive @ self.power_w[: pulses.drive.shape[1], 0]).max())
+            steps.append(("Saturation threshold, dBW", in_band_dbw - over_db))
+        steps += [
+            ("Duty cycle of the pulses above it (PDC), %", 100 * judgement.pdc),
+            ("Noise of the pulses below it (R)", self.load[NOISE]),
+            ("Degradation, dB", judgement.degradation_db),
+        ]
+        if DEGRADATION in judgement.margins_db:
+            steps.append(("Allowed degradation, dB", self.protection.allowed_degradation_db))
+            steps.append((f"Margin for {DEGRADATION}, dB", judgement.margins_db[DEGRADATION]))
+        return steps
 
 
 def _profile(env: Environment, emitter: Emitter, receiver: Receiver, name: str, title: str) -> Chart:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, markers_of, number, verdict_of, worst_verdict
-from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.link_details import aggregate_link
 from rfzones.analyses.sentences.counts import tally
 from rfzones.analyses.sentences.verdicts import sites_answer, unknown_limit
 from rfzones.arrays import to_db
@@ -191,14 +191,7 @@ class Assessment:
         margins_db = np.array([np.nan_to_num(each.alone_db) for each in self.aggregates])
         worst = np.unravel_index(np.argsort(margins_db, axis=None, kind="stable")[:WORST_LINKS_SHOWN], margins_db.shape)
         return [
-            link_detail(
-                self.env,
-                self.emitter_set.emitters[column],
-                self.aggregates[row].receiver,
-                self.aggregates[row].links,
-                column,
-                f"link-{rank}",
-            )
+            aggregate_link(self.env, self.emitter_set.emitters[column], self.aggregates[row], column, f"link-{rank}")
             for rank, (row, column) in enumerate(zip(*worst, strict=True), 1)
         ]
 

@@ -107,9 +107,8 @@ def print_explanation(found: dict[str, Any]) -> None:
         line(term["name"], term["value_db"])
     print(f"  {'':64}{'-' * 10}")
     line("Received peak power, dBW", found["received_power_dbw"])
-    line("Off-tune rejection, dB", found["rejection_db"])
-    if found["frequency_correction_db"]:
-        line("For the loss at the frequencies that enter the receiver, dB", found["frequency_correction_db"])
+    for step in found["steps"]:
+        line(step["name"], step["value"])
     print(f"With all {found['emitters_counted']:,} emitter(s) counted:")
     if "degradation_db" in found:
         line("Degradation, dB", found["degradation_db"])

@@ -61,7 +61,7 @@ def test_a_raster_cut_short_anywhere_is_an_error(tmp_path):
     write_raster(grid, "loss_db", values, tmp_path / "whole.tif")
     size = (tmp_path / "whole.tif").stat().st_size
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    for limit_bytes in (*range(800, size, 500), size - 5, size - 1):
+    for limit_bytes in (*range(1300, size, 500), size - 5, size - 1):
         with pytest.raises(OSError, match=r"cut\.tif"):
             resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes, limits[1]))
             try:

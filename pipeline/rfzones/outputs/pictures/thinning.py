@@ -1,8 +1,10 @@
 """Zones at fewer cells than they have. The worst cell always survives, so no exceedance is hidden."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rfzones.arrays import Floats, Ints
 from rfzones.geo.grid import Grid
@@ -30,7 +32,7 @@ def worst_cells(zone: Zone, step: int, names: list[str]) -> tuple[Ints, dict[str
     return np.concatenate(shade_strips), {name: np.concatenate(kept) for name, kept in value_strips.items()}
 
 
-def least_in_blocks(values: Floats, step: int) -> Floats:
+def least_in_blocks(values: NDArray[Any], step: int) -> NDArray[Any]:
     """The least of each block of `step` × `step`, NaN apart."""
     for axis in (0, 1) if step > 1 else ():
         values = np.fmin.reduceat(values, np.arange(0, values.shape[axis], step), axis=axis)
