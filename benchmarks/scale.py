@@ -60,6 +60,19 @@ def threads(scratch, terrain):
     print(f"the sweep: {one:.2f} s on one thread, {two:.2f} s on two: {one / two:.2f} times")
 
 
+def stations(scratch, terrain):
+    """A million cells for one band and for three, with the emitter in the band and beside it."""
+    for frequency_mhz, eirp_dbw in ((1227.6, 20), (1280, 66)):
+        timings = []
+        for kind in ("m2030/l2-sbas-ground-reference", "station/sbas-reference"):
+            study = exclusion_study(terrain, *ZOA1)
+            study["receivers"][0]["type"] = kind
+            study["candidate"] |= {"frequency_mhz": frequency_mhz, "eirp_dbw": eirp_dbw}
+            timings.append(timed(run_command(save_study(scratch / "station.yaml", study)), 3))
+        one, three = timings
+        print(f"{frequency_mhz} MHz: one band {one}, three {three}: {three.seconds / one.seconds:.2f} times")
+
+
 def assignment(scratch, terrain):
     receivers = saved(
         sites(100, 1, 0.1, height_agl_m=10, type="m2030/l2-sbas-ground-reference"), scratch / "receivers.csv"
@@ -130,7 +143,7 @@ def beacons(scratch, terrain):
 
 
 def main():
-    cases = {each.__name__: each for each in (start_up, cells, threads, assignment, impact, beacons)}
+    cases = {each.__name__: each for each in (start_up, cells, threads, stations, assignment, impact, beacons)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(cases))
     parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")

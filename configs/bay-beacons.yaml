@@ -1,4 +1,4 @@
-# What do the DME and TACAN beacons round San Francisco Bay cost an L5 receiver at 15,000 ft?
+# What do the DME and TACAN beacons round San Francisco Bay cost an aircraft's receiver at 15,000 ft?
 # Places and channels are from OurAirports (public domain). Powers and masts are assumed.
 version: 1
 name: Bay Area beacons seen from an aircraft
@@ -7,7 +7,11 @@ terrain: builtin  # P.528 takes only the beacons' heights from it
 propagation: {time_percent: 50}
 grid: {radius_km: 320, resolution_m: 1500}
 emitters: {file: ../data/bay-beacons.csv, defaults: {height_agl_m: 10}}
-receiver: {type: m2030/l5-air-cdma, height_amsl_ft: 15000, airborne: true, saturation_dbw: -120, allowed_degradation_db: 0.5}
+receiver:
+  type: station/aircraft
+  height_amsl_ft: 15000
+  airborne: true
+  bands: {L5: {saturation_dbw: -120, allowed_degradation_db: 0.5}}
 assumptions:
   - Beacon places and channels are from OurAirports. Powers of 30, 37 and 40 dBW and 10 m masts are assumed.
   - >-

@@ -8,6 +8,6 @@ propagation: {time_percent: 50, delta_n: 45, n0: 325}
 grid: {radius_km: 350, resolution_m: 1000}
 emitters:
   - {id: Mill Valley, lat: 37.92389, lon: -122.59694, height_amsl_m: 810, type: radar/arsr-4, frequency_mhz: 1290}
-receiver: {type: m2030/l2-semi-codeless, height_agl_m: 2}
+receiver: {type: station/high-precision, height_agl_m: 2}
 assumptions:
   - The radar's frequency and height are invented.

@@ -5,7 +5,7 @@ name: Radar requests against the WAAS reference stations
 analysis: assignment
 terrain: builtin  # screening only: see the oakland example
 propagation: {time_percent: 10}
-receivers: {file: ../data/waas.csv, defaults: {type: m2030/l2-sbas-ground-reference, height_agl_m: 10}}
+receivers: {file: ../data/waas.csv, defaults: {type: station/sbas-reference, height_agl_m: 10}}
 requests: ../data/waas-requests.csv
 channels_mhz: [1225, 1235, 1243, 1246, 1255, 1280]
 assignment: {method: most, reuse_distance_km: 250}

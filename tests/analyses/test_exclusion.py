@@ -132,9 +132,10 @@ def test_an_undefined_limit_is_nodata_with_a_warning(disc, receiver, radar):
     )
     assert result.summary["verdict"] == "unknown" and "No limit covers" in " ".join(result.summary["warnings"])
     assert result.zones[0].buffer_km is None and result.tables["buffers"].distance_km.isna().all()
-    assert (
-        np.isnan(result.zones[0].rasters["margin_db"]).all() and np.isnan(result.zones[0].rasters["max_eirp_dbw"]).all()
-    )
+    rasters = result.zones[0].rasters
+    saturated = rasters["received_power_dbw"] > -135
+    assert saturated.any() and np.isnan(rasters["margin_db"][saturated]).all()
+    assert (rasters["headroom_db"][saturated] < 0).all()
 
 
 def test_a_fixed_beam_casts_its_zone_behind_the_receiver(disc, radar):
