@@ -1,6 +1,7 @@
-"""Where satellites are: a Walker constellation or a geostationary slot. `elements` adds SGP4.
+"""Where satellites are: a Walker constellation, sun-synchronous or not, or a geostationary slot.
 
-Times are seconds from the start of a run. Vectors are earth-centred and earth-fixed, [satellite, time, xyz].
+`elements` adds SGP4. Times are seconds from the start of a run. Vectors are earth-centred and earth-fixed,
+[satellite, time, xyz].
 """
 
 import math
@@ -18,12 +19,15 @@ J2 = 1.08262998e-3
 EARTH_ROTATION_RAD_S = 7.292115e-5
 GEOSTATIONARY_RADIUS_M = (GM_M3_S2 / EARTH_ROTATION_RAD_S**2) ** (1 / 3)
 DAY_S = 86_400.0
+MEAN_SUN_RAD_S = math.tau / (365.2422 * DAY_S)
+SWEEP_STEP_DEG = 0.5
 
 
 class Orbits(ABC):
     """The satellites of one system."""
 
     moves: ClassVar[bool] = True
+    circular: ClassVar[bool] = False
 
     @property
     def foreseen_days(self) -> float:
@@ -34,6 +38,16 @@ class Orbits(ABC):
     @abstractmethod
     def least_radius_m(self) -> float:
         """No satellite comes nearer to the earth's centre."""
+
+    @property
+    def period_s(self) -> float:
+        """Of one turn: by default, that of a circle at the least radius."""
+        return math.tau * math.sqrt(self.least_radius_m**3 / GM_M3_S2)
+
+    def nearest_deg(self, place_m: Floats) -> Floats:
+        """[rank, turn]: the least angle at the earth's centre from a place to its nearest satellite, its second
+        nearest and so on. Where the planes are known, each turn of the earth under them has a column."""
+        return np.zeros((len(self), 1))
 
     def maintained(self) -> Self:
         """The same orbits, kept up against drag."""
@@ -58,6 +72,9 @@ class Walker(Orbits):
     plane_spacing_deg: float
     phasing_deg: float = 0.0  # how far each plane's satellites lead those of the plane before
     first_node_lon_deg: float = 0.0  # where the first satellite crosses the equator northward at the start
+    first_along_deg: float = 0.0  # or how far past that node it is then
+
+    circular: ClassVar[bool] = True
 
     def __len__(self) -> int:
         return self.planes * self.per_plane
@@ -66,20 +83,41 @@ class Walker(Orbits):
     def least_radius_m(self) -> float:
         return float(WGS84.a + self.altitude_m)
 
+    @property
+    def period_s(self) -> float:
+        return math.tau / self._rates_rad_s()[0]
+
     def _rates_rad_s(self) -> tuple[float, float]:
         """Of the argument of latitude and of the node, to first order in J2."""
-        radius_m = WGS84.a + self.altitude_m
-        mean_motion = math.sqrt(GM_M3_S2 / radius_m**3)
-        drift = 1.5 * J2 * (WGS84.a / radius_m) ** 2 * mean_motion
+        mean_motion, drift = _motion_and_drift_rad_s(self.altitude_m)
         cosine = math.cos(math.radians(self.inclination_deg))
         return mean_motion + drift * (4 * cosine**2 - 1), -drift * cosine
 
-    def states(self, members: Ints, time_s: Floats) -> tuple[Floats, Floats]:
+    def _starts_rad(self, members: Ints) -> tuple[Floats, Floats]:
+        """The argument of latitude and the longitude of the node, each [satellite, 1]."""
         plane, slot = np.divmod(members[:, None], self.per_plane)
+        along_deg = 360 * slot / self.per_plane + self.phasing_deg * plane + self.first_along_deg
+        return np.radians(along_deg), np.radians(self.first_node_lon_deg + self.plane_spacing_deg * plane)
+
+    def nearest_deg(self, place_m: Floats) -> Floats:
+        along, node = self._starts_rad(np.arange(len(self)))
+        node = node + np.radians(np.arange(0, 360, SWEEP_STEP_DEG))
+        lat, tilt = math.asin(place_m[2] / np.linalg.norm(place_m)), math.radians(self.inclination_deg)
+        toward_node = math.cos(lat) * np.cos(node)
+        toward_apex = math.sin(lat) * math.sin(tilt) - math.cos(lat) * math.cos(tilt) * np.sin(node)
+        if len(self) == 1:
+            cosine = np.hypot(toward_node, toward_apex)
+        else:
+            cosine = np.full(node.shape, -1.0)
+            for flown in np.radians(np.arange(0, 360 / self.per_plane, SWEEP_STEP_DEG)):
+                now = np.cos(along + flown) * toward_node + np.sin(along + flown) * toward_apex
+                cosine = np.maximum(cosine, np.sort(now, axis=0)[::-1])
+        return np.maximum(np.degrees(np.arccos(np.clip(cosine, -1, 1))) - SWEEP_STEP_DEG, 0)
+
+    def states(self, members: Ints, time_s: Floats) -> tuple[Floats, Floats]:
+        along, node = self._starts_rad(members)
         along_rad_s, node_rad_s = self._rates_rad_s()
-        along = np.radians(360 * slot / self.per_plane + self.phasing_deg * plane) + along_rad_s * time_s
-        node = np.radians(self.first_node_lon_deg + self.plane_spacing_deg * plane)
-        node = node + (node_rad_s - EARTH_ROTATION_RAD_S) * time_s
+        along, node = along + along_rad_s * time_s, node + (node_rad_s - EARTH_ROTATION_RAD_S) * time_s
         tilt, cos_node, sin_node = math.radians(self.inclination_deg), np.cos(node), np.sin(node)
 
         def from_plane(x: Floats, y: Floats) -> Floats:
@@ -91,11 +129,32 @@ class Walker(Orbits):
         return (WGS84.a + self.altitude_m) * from_plane(cosine, sine), from_plane(-sine, cosine)
 
 
+def _motion_and_drift_rad_s(altitude_m: float) -> tuple[float, float]:
+    """The mean motion of a circular orbit, and the rate at which J2 would turn its node, were it equatorial."""
+    radius_m = WGS84.a + altitude_m
+    mean_motion = math.sqrt(GM_M3_S2 / radius_m**3)
+    return mean_motion, 1.5 * J2 * (WGS84.a / radius_m) ** 2 * mean_motion
+
+
+def sun_synchronous_inclination_deg(altitude_m: float) -> float:
+    """The one at which J2 turns the node as fast as the mean sun moves."""
+    return math.degrees(math.acos(-MEAN_SUN_RAD_S / _motion_and_drift_rad_s(altitude_m)[1]))
+
+
+@dataclass(frozen=True)
+class SunSynchronous(Walker):
+    """The node keeps its mean local time, even if the inclination is a rounded one."""
+
+    def _rates_rad_s(self) -> tuple[float, float]:
+        return super()._rates_rad_s()[0], MEAN_SUN_RAD_S
+
+
 @dataclass(frozen=True)
 class Geostationary(Orbits):
     lon_deg: float
 
     moves: ClassVar[bool] = False
+    circular: ClassVar[bool] = True
 
     def __len__(self) -> int:
         return 1
@@ -103,6 +162,10 @@ class Geostationary(Orbits):
     @property
     def least_radius_m(self) -> float:
         return float(GEOSTATIONARY_RADIUS_M)
+
+    def nearest_deg(self, place_m: Floats) -> Floats:
+        cosine = local_axes(0.0, self.lon_deg)[2] @ place_m / np.linalg.norm(place_m)
+        return np.full((1, 1), math.degrees(math.acos(np.clip(cosine, -1, 1))))
 
     def states(self, members: Ints, time_s: Floats) -> tuple[Floats, Floats]:
         east, _, up = local_axes(0.0, self.lon_deg)

@@ -21,15 +21,17 @@ class Distribution:
     counts: Ints
 
     @classmethod
-    def of(cls, powers: Floats) -> Self:
-        present = powers[~(powers < SMALLEST)]
-        if not present.size:
-            return cls(powers.size, 0, np.zeros(0, int))
-        if not np.isfinite(present.max()):
+    def of(cls, powers: Floats, durations: Ints | None = None, samples: int | None = None) -> Self:
+        """Each power may last several samples, out of more than they fill."""
+        samples, present = samples or powers.size, ~(powers < SMALLEST)
+        if not (powers := powers[present]).size:
+            return cls(samples, 0, np.zeros(0, int))
+        if not np.isfinite(powers.max()):
             raise FloatingPointError("A power in the simulation is not finite.")
-        bins = np.ceil(np.log10(present) * (10 * BINS_PER_DB)).astype(np.intp)
+        bins = np.ceil(np.log10(powers) * (10 * BINS_PER_DB)).astype(np.intp)
         first_bin = int(bins.min())
-        return cls(powers.size, first_bin, np.bincount(bins - first_bin))
+        counts = np.bincount(bins - first_bin, None if durations is None else durations[present])
+        return cls(samples, first_bin, counts.astype(int))
 
     def __add__(self, other: Self) -> Self:
         parts = [each for each in (self, other) if each.counts.size]

@@ -29,6 +29,7 @@ class Timeline:
     step_s: float
     seed: int
     at_random: bool = False  # each instant lies anywhere in its step
+    block_steps: int = BLOCK_STEPS
 
     @property
     def duration_s(self) -> float:
@@ -36,10 +37,13 @@ class Timeline:
 
     @property
     def blocks(self) -> int:
-        return -(-self.steps // BLOCK_STEPS)
+        return -(-self.steps // self.block_steps)
+
+    def steps_of(self, block: int) -> range:
+        return range(block * self.block_steps, min((block + 1) * self.block_steps, self.steps))
 
     def times_s(self, block: int) -> Floats:
-        steps = np.arange(block * BLOCK_STEPS, min((block + 1) * BLOCK_STEPS, self.steps))
+        steps = np.arange(self.steps_of(block).start, self.steps_of(block).stop)
         return (steps + (self.generator(block, "").random(len(steps)) if self.at_random else 0)) * self.step_s
 
     def scattered(self, days: float, instants: int) -> "Timeline":

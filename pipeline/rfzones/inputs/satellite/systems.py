@@ -1,9 +1,9 @@
-"""A study's satellite systems, checked."""
+"""A study's downlinks, checked."""
 
 import math
 from datetime import UTC, datetime
 from itertools import pairwise
-from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from rfzones.errors import InputError, raise_problems
 from rfzones.geo.elements import ElementSet, Sgp4Orbits
 from rfzones.geo.orbits import Geostationary, Orbits, Walker, look_angles
 from rfzones.inputs.orbits.formats import read_elements
+from rfzones.inputs.satellite.orbits import described, read_each
 from rfzones.inputs.study.environment import existing
 from rfzones.inputs.study.loading import Study
 from rfzones.inputs.study.satellite_keys import SystemSettings
@@ -26,58 +27,16 @@ _ROUNDING_MHZ = 1e-9
 
 def read_systems(study: Study) -> list[SatelliteSystem]:
     """Their files are added to the study's."""
-    listed, document = study.settings.satellites or [], study.document
-    elements: dict[int, tuple[ElementSet, ...]] = {}
-    for index, each in enumerate(listed):
-        if each.tle is not None:
-            study.files.append(Path(existing(document, each.tle, "satellites", str(index), "tle")))
-            elements[index] = read_elements(study.files[-1])
-    tracked = _tracked(study, elements) if elements else {}
-    systems, problems = [], []
-    for index, each in enumerate(listed):
-        place = f"{document.place('satellites', index)} ({each.id})"
-        if each.id in (other.id for other in listed[:index]):
-            problems.append(f'{place}: duplicate id "{each.id}". Rename one.')
-        try:
-            systems.append(_system(each, tracked.get(index) or _described(each)))
-        except InputError as error:
-            problems.append(f"{place}: {error}")
-    raise_problems(problems)
-    return systems
-
-
-def _tracked(study: Study, elements: dict[int, tuple[ElementSet, ...]]) -> dict[int, Orbits]:
-    start: datetime = study.settings.simulation.start or max(each.epoch for sets in elements.values() for each in sets)
-    start = start if start.tzinfo else start.replace(tzinfo=UTC)
-    if not 1957 <= start.year <= 2100:
-        raise InputError(
-            f"{study.document.place('simulation', 'start')}: start is in {start.year}. "
-            "Give a date near the elements' epoch."
-        )
-    study.resolved["simulation"]["start"] = start.isoformat()
-    return {index: Sgp4Orbits(sets, start) for index, sets in elements.items()}
-
-
-def _described(settings: SystemSettings) -> Orbits:
-    if (walker := settings.walker) is None:
-        return Geostationary(settings.geostationary_lon_deg or 0.0)
-    return Walker(
-        walker.planes,
-        walker.satellites // walker.planes,
-        1000 * walker.altitude_km,
-        walker.inclination_deg,
-        walker.plane_spacing_deg or 360 / walker.planes,
-        walker.phasing_deg,
-        walker.first_node_lon_deg,
-    )
+    return read_each(study, lambda each, orbits: _system(each, orbits or described(study, each)))
 
 
 def _system(settings: SystemSettings, orbits: Orbits) -> SatelliteSystem:
-    rate_kbd, carriers_mhz = settings.symbol_rate_kbd, _carriers_mhz(settings)
-    if rate_kbd and not 1 <= round(1000 * settings.bandwidth_mhz / rate_kbd, 9) <= 100:
+    width_mhz, rate_kbd = cast(float, settings.bandwidth_mhz), settings.symbol_rate_kbd
+    carriers_mhz = _carriers_mhz(settings, width_mhz)
+    if rate_kbd and not 1 <= round(1000 * width_mhz / rate_kbd, 9) <= 100:
         raise InputError(
             f"symbol_rate_kbd is {rate_kbd:g}, which does not suit "
-            f"a carrier {1000 * settings.bandwidth_mhz:g} kHz "
+            f"a carrier {1000 * width_mhz:g} kHz "
             "wide. Give thousands of symbols a second, and the bandwidth of one carrier in MHz."
         )
     beams, aim = _beams(settings, orbits)
@@ -92,8 +51,8 @@ def _system(settings: SystemSettings, orbits: Orbits) -> SatelliteSystem:
     return SatelliteSystem(
         settings.id,
         orbits,
-        settings.eirp_dbw,
-        psk_emission(rate_kbd) if rate_kbd else Emission.typical(settings.bandwidth_mhz),
+        cast(float, settings.eirp_dbw),
+        psk_emission(rate_kbd) if rate_kbd else Emission.typical(width_mhz),
         carriers_mhz,
         Traffic(settings.load_percent / 100, capacity, settings.traffic == "local"),
         beams,
@@ -124,15 +83,15 @@ def _beams(settings: SystemSettings, orbits: Orbits) -> tuple[SpotBeams | None, 
     return beams, (given.lat, given.lon)
 
 
-def _carriers_mhz(settings: SystemSettings) -> tuple[Floats, ...]:
+def _carriers_mhz(settings: SystemSettings, width_mhz: float) -> tuple[Floats, ...]:
     """Each sub-band holds as many carriers as fit, side by side about its middle."""
-    width_mhz, plan = settings.bandwidth_mhz, settings.frequency_plan_mhz
+    plan = settings.frequency_plan_mhz
     if settings.frequency_mhz is not None:
         plan = [(settings.frequency_mhz - width_mhz / 2, settings.frequency_mhz + width_mhz / 2)]
     elif settings.band_mhz is None:
         raise InputError("frequency_plan_mhz needs band_mhz, the allocation that it must lie in. Add it.")
     plan = plan or []
-    _check_plan(plan, settings.band_mhz, "the carrier" if settings.frequency_mhz else "the sub-band")
+    check_plan(plan, settings.band_mhz, "the carrier" if settings.frequency_mhz else "the sub-band")
     counts = [math.floor((high - low + _ROUNDING_MHZ) / width_mhz) for low, high in plan]
     if min(counts) < 1 or sum(counts) > MAX_CARRIERS:
         raise InputError(
@@ -146,7 +105,7 @@ def _carriers_mhz(settings: SystemSettings) -> tuple[Floats, ...]:
     )
 
 
-def _check_plan(plan: list[tuple[float, float]], band_mhz: tuple[float, float] | None, noun: str) -> None:
+def check_plan(plan: list[tuple[float, float]], band_mhz: tuple[float, float] | None, noun: str) -> None:
     def span(edges_mhz: tuple[float, float]) -> str:
         return f"{edges_mhz[0]:.10g}–{edges_mhz[1]:.10g} MHz"
 

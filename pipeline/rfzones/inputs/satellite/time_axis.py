@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from rfzones.engine.timeline.downlinks import SatelliteSystem
+from rfzones.engine.timeline.sensors import Sensor
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import InputError, raise_problems
 from rfzones.geo.elements import Sgp4Orbits
@@ -29,12 +30,14 @@ def timeline_for(days: float, step_s: float, seed: int) -> Timeline:
     return Timeline(round(days * DAY_S / step_s), step_s, seed)
 
 
-def timeline_of(study: Study, systems: Sequence[SatelliteSystem], wanted_steps: int) -> Timeline:
-    """Unless the study gives a step, the default one is shortened to make `wanted_steps`."""
+def timeline_of(study: Study, systems: Sequence[SatelliteSystem | Sensor], wanted_steps: int, longest_s: float = math.inf) -> Timeline:
+    """Unless the study gives a step, the default one is shortened to make `wanted_steps`. None is over `longest_s`."""
     settings, place = study.settings.simulation, study.document.place("simulation")
     days, step_s = settings.duration_days, settings.step_s
     if "step_s" not in settings.model_fields_set and wanted_steps and days >= 1:
         step_s = study.resolved["simulation"]["step_s"] = min(step_s, step_for(days, wanted_steps))
+    if step_s > longest_s:
+        step_s = study.resolved["simulation"]["step_s"] = longest_s
     timeline = timeline_for(days, step_s, settings.seed)
     satellites = sum(len(each.orbits) for each in systems)
     most = min(MAX_STEPS, MAX_SATELLITE_STEPS // max(satellites, settings.fade_draws or 1))
@@ -47,16 +50,16 @@ def timeline_of(study: Study, systems: Sequence[SatelliteSystem], wanted_steps: 
     return timeline
 
 
-def _tracked(systems: Sequence[SatelliteSystem]) -> list[Sgp4Orbits]:
+def _tracked(systems: Sequence[SatelliteSystem | Sensor]) -> list[Sgp4Orbits]:
     return [each.orbits for each in systems if isinstance(each.orbits, Sgp4Orbits)]
 
 
-def lost_satellites(systems: Sequence[SatelliteSystem], timeline: Timeline) -> list[str]:
+def lost_satellites(systems: Sequence[SatelliteSystem | Sensor], timeline: Timeline) -> list[str]:
     """A problem for each that does not last the run."""
     return [problem for orbits in _tracked(systems) for problem in orbits.problems(timeline.duration_s)]
 
 
-def stale_warnings(systems: Sequence[SatelliteSystem], timeline: Timeline) -> list[str]:
+def stale_warnings(systems: Sequence[SatelliteSystem | Sensor], timeline: Timeline) -> list[str]:
     ages = [
         (abs(orbits.start + timedelta(seconds=time_s) - each.epoch), each.place)
         for orbits in _tracked(systems)

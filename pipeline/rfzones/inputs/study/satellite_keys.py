@@ -1,12 +1,14 @@
 """The keys of the `satellite` analysis: systems, the simulation, and the stations of a route."""
 
+import re
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, create_model, field_validator, model_validator
 
 from rfzones.inputs.fields import (
     Azimuth,
+    EmitterFields,
     Frequency,
     Keys,
     Latitude,
@@ -21,7 +23,10 @@ Band = tuple[Frequency, Frequency]
 Noise = Annotated[float, Field(ge=0, le=1e9)]
 Baseband = Annotated[float, Field(ge=4, le=20_000)]
 Deviation = Annotated[float, Field(ge=5, le=10_000)]
+LookAngle = Annotated[float, Field(ge=0, le=80)]
 MAX_FADE_DRAWS = 1000
+ORBIT_KEYS = ("walker", "geostationary_lon_deg", "tle", "sun_synchronous")
+DOWNLINK_KEYS = ("symbol_rate_kbd", "frequency_plan_mhz", "slots_per_carrier", "max_channels", "load_percent", "traffic")
 STEP_RANGE_S = (0.01, 3600.0)
 
 
@@ -55,6 +60,36 @@ class WalkerSettings(Keys):
         return self
 
 
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _local_time(value: str | float) -> str:
+    written = re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", str(value).strip())
+    hours = sum(int(part or 0) / 60**place for place, part in enumerate(written.groups())) if written else value
+    if isinstance(hours, str) or not 0 <= hours <= 24:
+        raise ValueError(f'"{value}" is not a time of day. Write it as "18:00", in quotes, or as hours from 0 to 24.')
+    return "{:02}:{:02}".format(*divmod(round(60 * hours) % (24 * 60), 60))
+
+
+LocalTime = Annotated[str | float, Field(union_mode="smart"), AfterValidator(_local_time)]
+
+
+class SunSynchronousSettings(Keys):
+    altitude_km: Annotated[float, Field(ge=150, le=5900)] | None = None
+    """Above the equator. No higher orbit can follow the sun."""
+    node_local_time: LocalTime | None = None
+    """The mean local time at which it crosses the equator northward, such as "18:00"."""
+    descending_node_local_time: LocalTime | None = None
+    """Or southward."""
+    inclination_deg: Annotated[float, Field(ge=90, le=180)] | None = None
+    """By default the one that follows the sun at this height."""
+    satellites: Annotated[int, Field(ge=1, le=1000)] = 1
+    """Evenly spaced round the orbit."""
+    phase_deg: Azimuth = 0.0
+    """How far past the ascending node the first satellite is as the run starts."""
+
+
 class BeamSettings(Keys):
     count: Annotated[int, Field(ge=1, le=5000)] = 1
     beamwidth_deg: Annotated[float, Field(ge=0.05, le=180)]
@@ -74,15 +109,30 @@ class BeamSettings(Keys):
         return self
 
 
-class SystemSettings(Keys):
+PULSE_KEYS = (
+    "pulse_width_us", "prf_hz", "chirp_mhz", "pulses_per_burst", "pulse_spacing_us", "rise_time_us", "signals",
+    "emission_mask", "output_filter", "power_dbw", "feeder_loss_db", "antenna", "gain_dbi", "beamwidth_deg",
+    "elevation_beamwidth_deg", "diameter_m",
+)  # fmt: skip
+_PulseFields: Any = create_model(
+    "PulseFields",
+    __base__=Keys,
+    **{name: (field.annotation, field) for name, field in EmitterFields.model_fields.items() if name in PULSE_KEYS},
+)
+
+
+class SystemSettings(_PulseFields):
     id: str
+    type: str | None = None
+    """A radar of the catalogue's sar/ family, whose figures any other key overrides."""
     walker: WalkerSettings | None = None
     geostationary_lon_deg: Longitude | None = None
     tle: str | None = None
     """A file of SGP4 elements: two-line elements, or OMM in CSV, JSON, XML or KVN."""
-    eirp_dbw: Level
+    sun_synchronous: SunSynchronousSettings | None = None
+    eirp_dbw: Level | None = None
     """Of one carrier, at the peak of a beam."""
-    bandwidth_mhz: Annotated[float, Field(ge=1e-4, le=200)]
+    bandwidth_mhz: Annotated[float, Field(ge=1e-4, le=200)] | None = None
     """Allotted to one carrier."""
     symbol_rate_kbd: Annotated[float, Field(ge=0.05, le=200_000)] | None = None
     """Gives the carrier a (sin x / x)² spectrum; without it the spectrum is flat, with skirts."""
@@ -103,10 +153,33 @@ class SystemSettings(Keys):
     traffic: Literal["local", "even"] = "local"
     """`local` fills the beams nearest the victim first; `even` fills all alike."""
     polarization_loss_db: Loss = 0.0
+    look_angle_deg: Annotated[list[LookAngle], Field(min_length=1, max_length=2), BeforeValidator(_listed)] | None = None
+    """Of a radar's beam, from the nadir. Within [least, greatest] it is steered as near to each receiver as it can be."""
+    look_side: Literal["right", "left", "either"] | None = None
+    on_percent: Annotated[float, Field(ge=0.5, le=100)] | None = None
+    """The share of each orbit for which a radar is switched on."""
+
+    @property
+    def is_pulsed(self) -> bool:
+        return any(getattr(self, key) is not None for key in ("type", "pulse_width_us", "signals"))
+
+    def given(self, *keys: str) -> dict[str, Any]:
+        """Those of these keys that the study sets."""
+        return {key: value for key in keys if key in self.model_fields_set and (value := getattr(self, key)) is not None}
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
-        _exactly_one(self, "walker", "geostationary_lon_deg", "tle")
+        if self.type is None or self.given(*ORBIT_KEYS):
+            _exactly_one(self, *ORBIT_KEYS)
+        if self.is_pulsed:
+            for key in self.given(*DOWNLINK_KEYS):
+                raise ValueError(f"{key} means nothing for a pulsed system. Remove it.")
+            return self
+        for key in self.given(*PULSE_KEYS, "look_angle_deg", "look_side", "on_percent"):
+            raise ValueError(f"{key} is for a pulsed system. Add pulse_width_us and prf_hz, or remove {key}.")
+        for key in ("eirp_dbw", "bandwidth_mhz"):
+            if getattr(self, key) is None:
+                raise ValueError(f"{key} is missing. Add it.")
         _exactly_one(self, "frequency_mhz", "frequency_plan_mhz")
         return self
 
@@ -115,9 +188,10 @@ class SimulationSettings(Keys):
     duration_days: Annotated[float, Field(gt=0, le=3660)] = 50.0
     """With neither this nor `step_s` given, a run that holds too few passes is replaced by a longer one."""
     step_s: Annotated[float, Field(ge=STEP_RANGE_S[0], le=STEP_RANGE_S[1])] = 50.0
-    """The default is shortened to resolve the rarest level of a station under satellites that move."""
+    """The default is shortened to resolve the rarest level of a station under satellites that move. Pulsed
+    satellites are followed in steps of 10 s at most."""
     start: datetime | None = None
-    """In UTC unless it names a zone. Only `tle` needs it; by default it is the elements' latest epoch."""
+    """In UTC unless it names a zone. By default it is the latest epoch of any `tle`, or else a midnight."""
     seed: Annotated[int, Field(ge=0, le=2**64 - 1)] = 0
     fade_draws: Annotated[int, Field(ge=1, le=MAX_FADE_DRAWS)] | None = None
     """Fades drawn for each hop at each step; by default enough for the smallest percentage, up to 200."""

@@ -1,0 +1,104 @@
+"""The most that radars in orbit can do to a receiver: the static worst case of Report RS.2537, and what the orbits
+allow of it. These hold for every moment, so only they can show a pass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Self
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints
+from rfzones.criteria.loads import Load, combine
+from rfzones.criteria.protection import Judgement
+from rfzones.engine.sites import Receiver
+from rfzones.engine.timeline.downlinks import lowest_elevation_deg
+from rfzones.engine.timeline.sensors import Sensor, bins_of
+from rfzones.engine.timeline.worst_geometry import ELEVATION_STEP_DEG, OBLATENESS_DEG
+from rfzones.geo.geodesy import earth_centred_m
+
+
+@dataclass(frozen=True, eq=False)
+class Overflight:
+    """A satellite at its lowest, from the zenith down to the horizon, with both antennas turned the worst way.
+
+    Elevations are from the line to the earth's centre. Gains and powers are [antenna, elevation].
+    """
+
+    sensor: Sensor
+    receiver: Receiver
+    elevation_deg: Floats
+    off_nadir_deg: Floats
+    range_m: Floats
+    beam_gain_db: Floats
+    receiver_gain_dbi: Floats
+
+    @classmethod
+    def of(cls, sensor: Sensor, receiver: Receiver) -> Self:
+        own_radius_m = float(np.linalg.norm(_place_m(receiver)))
+        radius_m = max(sensor.orbits.least_radius_m, own_radius_m + 1)
+        lowest_deg = lowest_elevation_deg(receiver.position.amsl_m) - OBLATENESS_DEG
+        elevation_deg = np.arange(90, lowest_deg - ELEVATION_STEP_DEG, -ELEVATION_STEP_DEG)
+        rise_m = own_radius_m * np.sin(np.radians(elevation_deg))
+        range_m = np.sqrt(rise_m**2 + radius_m**2 - own_radius_m**2) - rise_m
+        off_nadir_deg = np.degrees(np.arcsin(own_radius_m / radius_m * np.cos(np.radians(elevation_deg))))
+        sky = np.zeros(1), np.full(1, 360.0), elevation_deg - OBLATENESS_DEG, np.minimum(elevation_deg + OBLATENESS_DEG, 90)
+        gain_dbi = receiver.gains_dbi(lambda antenna: antenna.highest_gain_dbi(*sky))
+        if not sensor.orbits.circular:  # from higher up, the same part of the beam arrives lower in the sky
+            gain_dbi = _most_beyond(gain_dbi)
+        beam_db = sensor.beam.most_gain_db(off_nadir_deg)
+        return cls(sensor, receiver, elevation_deg, off_nadir_deg, range_m, beam_db, gain_dbi)
+
+    @property
+    def power_dbw(self) -> Floats:
+        return self.sensor.received_dbw(self.receiver, self.range_m, self.beam_gain_db + self.receiver_gain_dbi)
+
+    def first_beyond(self, central_deg: Floats) -> Ints:
+        """The place in the arrays from which on a satellite may be, that is at least so far round the earth."""
+        along_deg = 90 - self.elevation_deg - self.off_nadir_deg
+        return np.where(central_deg > along_deg[-1], len(along_deg), np.searchsorted(along_deg, central_deg, "right") - 1).clip(0)
+
+    def most_bins(self, central_deg: Floats) -> Ints:
+        """[antenna, angle]: the highest level from at least so far round the earth."""
+        return np.pad(bins_of(_most_beyond(self.power_dbw)), ((0, 0), (0, 1)))[:, self.first_beyond(central_deg)]
+
+    def most_load(self, central_deg: Floats) -> Load:
+        """Of all its satellites, at angles that are [satellite, case]. Each may take any lower level too."""
+        bins = self.most_bins(central_deg.ravel())
+        load = self.sensor.loads(self.receiver).most_harmful(0 * bins, bins)
+        return {
+            term: (np.sum if term.fold == "sum" else np.max)(values.reshape(central_deg.shape), axis=0)
+            for term, values in load.items()
+        }
+
+    @property
+    def static_deg(self) -> Floats:
+        """[satellite, 1]. The static case puts each satellite wherever it does most harm, unless it never moves."""
+        orbits = self.sensor.orbits
+        return np.zeros((len(orbits), 1)) if orbits.moves else orbits.nearest_deg(_place_m(self.receiver))
+
+    @property
+    def possible_deg(self) -> Floats:
+        """[rank, turn of the earth]. A plane whose local time is not known may lie any way to the others."""
+        nearest_deg = self.sensor.orbits.nearest_deg(_place_m(self.receiver))
+        return nearest_deg if self.sensor.keeps_plane else nearest_deg.min(axis=1, keepdims=True)
+
+
+def _place_m(receiver: Receiver) -> Floats:
+    return earth_centred_m(receiver.position.lat, receiver.position.lon, receiver.position.amsl_m)
+
+
+def _most_beyond(values: Floats) -> Floats:
+    return np.maximum.accumulate(values[:, ::-1], axis=1)[:, ::-1]
+
+
+def static_case(overflights: Sequence[Overflight]) -> Judgement:
+    """Every satellite at once, each at its worst."""
+    load = reduce(combine, (each.most_load(each.static_deg) for each in overflights))
+    return overflights[0].receiver.protection.judge(load)
+
+
+def possible_cases(overflights: Sequence[Overflight]) -> Judgement:
+    """For each time of day, every satellite as near as its orbit then lets it come, and at its worst from there."""
+    load = reduce(combine, (each.most_load(each.possible_deg) for each in overflights))
+    return overflights[0].receiver.protection.judge(load)
