@@ -7,6 +7,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from datetime import datetime
 from typing import ClassVar, Self
 
 import numpy as np
@@ -139,6 +140,11 @@ def _motion_and_drift_rad_s(altitude_m: float) -> tuple[float, float]:
 def sun_synchronous_inclination_deg(altitude_m: float) -> float:
     """The one at which J2 turns the node as fast as the mean sun moves."""
     return math.degrees(math.acos(-MEAN_SUN_RAD_S / _motion_and_drift_rad_s(altitude_m)[1]))
+
+
+def utc_hours(start: datetime | None) -> float:
+    """The time of day at which a run starts. One with no date starts at midnight."""
+    return start.hour + start.minute / 60 + start.second / 3600 if start else 0.0
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""`satellite`: what do downlinks do to a relay route or a radiosonde station over time?"""
+"""`satellite`: what do downlinks do to a relay route or a radiosonde station over time, or radars to RNSS receivers?"""
 
 from importlib import metadata
 from typing import Any
@@ -9,6 +9,7 @@ from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, worst_verdict
 from rfzones.analyses.satellite import routes, sentences, stations
 from rfzones.analyses.satellite.findings import Findings, UnsettledLimit
+from rfzones.analyses.satellite.radars import RadarsInOrbit
 from rfzones.criteria.levels import LevelProtection
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.timeline.steps import Timeline
@@ -18,10 +19,17 @@ from rfzones.geo.orbits import DAY_S
 from rfzones.inputs.satellite.relays import read_routes
 from rfzones.inputs.satellite.systems import read_systems
 from rfzones.inputs.satellite.time_axis import lost_satellites, stale_warnings, step_for, timeline_for, timeline_of
+from rfzones.inputs.study.loading import Study
 from rfzones.outputs.result import ResultContent
 
 MOST_LENGTHENINGS = 2
 UNASKED_SATELLITE_STEPS = 20_000_000  # a default run is replaced by one of so much work, or of about twice its own
+
+
+def analysis_of(study: Study) -> Analysis:
+    """Pulses and carriers have different victims, so a study is of one or the other."""
+    pulsed = any(each.is_pulsed for each in study.settings.satellites or ())
+    return RadarsInOrbit(study) if pulsed else Satellite(study)
 
 
 class Satellite(Analysis):
@@ -65,7 +73,8 @@ class Satellite(Analysis):
         raise_problems(
             [
                 f'{study.document.place("receivers")}: {each.id} is of type "{each.type}", which has no '
-                "levels for satellites. Use an rs1884/ type, or generic."
+                "levels for satellites. Use an rs1884/ type, or generic. RNSS receivers are judged against pulsed "
+                "satellites only: those with pulse_width_us and prf_hz, or a type from sar/."
                 for each in study.receivers
                 if not isinstance(each.protection, LevelProtection)
             ]

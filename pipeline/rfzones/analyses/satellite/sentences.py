@@ -57,6 +57,14 @@ def size(
     ]
 
 
+def the_run(timeline: Timeline, terrain: str) -> str:
+    return (
+        f"The run has {counted(timeline.steps, 'step')} of {timeline.step_s:g} s, or "
+        f"{timeline.duration_s / DAY_S:.4g} days. Terrain, which gives only the stations' heights: "
+        f"{terrain}."
+    )
+
+
 def assumptions(
     timeline: Timeline,
     systems: Sequence[SatelliteSystem],
@@ -64,11 +72,7 @@ def assumptions(
     receivers: Sequence[Receiver],
     terrain: str,
 ) -> Iterator[str]:
-    yield (
-        f"The run has {counted(timeline.steps, 'step')} of {timeline.step_s:g} s, or "
-        f"{timeline.duration_s / DAY_S:.4g} days. Terrain, which gives only the stations' heights: "
-        f"{terrain}."
-    )
+    yield the_run(timeline, terrain)
     yield (
         f"Downlinks are in free space, with no gases, ray bending or Doppler shift, and are heard "
         f"down to {REFRACTION_DEG:g}° below a smooth earth's horizon [assumed]. "

@@ -1,7 +1,7 @@
 """The most that radars in orbit can do to a receiver: the static worst case of Report RS.2537, and what the orbits
 allow of it. These hold for every moment, so only they can show a pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Self
@@ -16,6 +16,7 @@ from rfzones.engine.timeline.downlinks import lowest_elevation_deg
 from rfzones.engine.timeline.sensors import Sensor, bins_of
 from rfzones.engine.timeline.worst_geometry import ELEVATION_STEP_DEG, OBLATENESS_DEG
 from rfzones.geo.geodesy import earth_centred_m
+from rfzones.propagation import free_space
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,12 @@ class Overflight:
         rise_m = own_radius_m * np.sin(np.radians(elevation_deg))
         range_m = np.sqrt(rise_m**2 + radius_m**2 - own_radius_m**2) - rise_m
         off_nadir_deg = np.degrees(np.arcsin(own_radius_m / radius_m * np.cos(np.radians(elevation_deg))))
-        sky = np.zeros(1), np.full(1, 360.0), elevation_deg - OBLATENESS_DEG, np.minimum(elevation_deg + OBLATENESS_DEG, 90)
+        sky = (
+            np.zeros(1),
+            np.full(1, 360.0),
+            elevation_deg - OBLATENESS_DEG,
+            np.minimum(elevation_deg + OBLATENESS_DEG, 90),
+        )
         gain_dbi = receiver.gains_dbi(lambda antenna: antenna.highest_gain_dbi(*sky))
         if not sensor.orbits.circular:  # from higher up, the same part of the beam arrives lower in the sky
             gain_dbi = _most_beyond(gain_dbi)
@@ -56,7 +62,9 @@ class Overflight:
     def first_beyond(self, central_deg: Floats) -> Ints:
         """The place in the arrays from which on a satellite may be, that is at least so far round the earth."""
         along_deg = 90 - self.elevation_deg - self.off_nadir_deg
-        return np.where(central_deg > along_deg[-1], len(along_deg), np.searchsorted(along_deg, central_deg, "right") - 1).clip(0)
+        return np.where(
+            central_deg > along_deg[-1], len(along_deg), np.searchsorted(along_deg, central_deg, "right") - 1
+        ).clip(0)
 
     def most_bins(self, central_deg: Floats) -> Ints:
         """[antenna, angle]: the highest level from at least so far round the earth."""
@@ -92,13 +100,75 @@ def _most_beyond(values: Floats) -> Floats:
     return np.maximum.accumulate(values[:, ::-1], axis=1)[:, ::-1]
 
 
-def static_case(overflights: Sequence[Overflight]) -> Judgement:
-    """Every satellite at once, each at its worst."""
-    load = reduce(combine, (each.most_load(each.static_deg) for each in overflights))
-    return overflights[0].receiver.protection.judge(load)
+def _worst_case(cases: Judgement) -> Judgement:
+    return Judgement(
+        {name: each.min() for name, each in cases.margins_db.items()},
+        cases.undefined.max(),
+        None if cases.degradation_db is None else cases.degradation_db.max(),
+        None if cases.pdc is None else cases.pdc.max(),
+        {name: _worst_case(each) for name, each in cases.bands.items()},
+    )
 
 
-def possible_cases(overflights: Sequence[Overflight]) -> Judgement:
-    """For each time of day, every satellite as near as its orbit then lets it come, and at its worst from there."""
-    load = reduce(combine, (each.most_load(each.possible_deg) for each in overflights))
-    return overflights[0].receiver.protection.judge(load)
+@dataclass(frozen=True)
+class StaticLink:
+    """One satellite where most of its power arrives in one band, and the judgement of that band."""
+
+    sensor: str
+    band: str | None
+    range_m: float
+    off_nadir_deg: float
+    elevation_deg: float
+    eirp_dbw: float  # toward the receiver
+    loss_db: float
+    receiver_gain_dbi: float
+    polarization_loss_db: float
+    power_dbw: float
+    at_peak: Judgement
+    at_any_level: Judgement
+
+
+def _static_links(overflight: Overflight) -> Iterator[StaticLink]:
+    sensor, receiver, central_deg = overflight.sensor, overflight.receiver, overflight.static_deg[0]
+    loads, bins, power_dbw = sensor.loads(receiver), overflight.most_bins(central_deg), overflight.power_dbw
+    cases = [
+        _worst_case(receiver.protection.judge(each)) for each in (loads.at(bins), loads.most_harmful(0 * bins, bins))
+    ]
+    first = overflight.first_beyond(central_deg).item()
+    if first == len(overflight.range_m):  # it never rises
+        return
+    for band, time_index in loads.time_indices.items():
+        row = time_index if len(bins) > 1 else 0
+        at = first + int(power_dbw[row, first:].argmax())
+        yield StaticLink(
+            sensor.id,
+            band or None,
+            overflight.range_m[at],
+            overflight.off_nadir_deg[at],
+            overflight.elevation_deg[at],
+            sensor.eirp_dbw + overflight.beam_gain_db[at],
+            float(free_space.loss_db(overflight.range_m[at], 0.0, sensor.frequency_mhz)),
+            overflight.receiver_gain_dbi[row, at],
+            sensor.polarization_loss_db + receiver.polarization_loss_db,
+            power_dbw[row, at],
+            *(each.bands.get(band, each) for each in cases),
+        )
+
+
+@dataclass(frozen=True)
+class Bounds:
+    links: list[StaticLink]
+    static: Judgement  # every satellite at once, each at its worst
+    possible: Judgement  # at the worst time of day, each as near as its orbit then lets it come
+
+
+def bounds_of(sensors: Sequence[Sensor], receiver: Receiver) -> Bounds:
+    overflights = [Overflight.of(sensor, receiver) for sensor in sensors]
+    static, possible = (
+        _worst_case(receiver.protection.judge(reduce(combine, loads)))
+        for loads in (
+            [each.most_load(each.static_deg) for each in overflights],
+            [each.most_load(each.possible_deg) for each in overflights],
+        )
+    )
+    return Bounds([link for each in overflights for link in _static_links(each)], static, possible)

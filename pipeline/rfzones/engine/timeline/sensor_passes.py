@@ -62,7 +62,9 @@ class Network:
     def sightings_per_step(self) -> float:
         """About as many as stations near the poles have."""
         shares = (min(1.5 * (1 - EARTH_RADIUS_M / each.orbits.least_radius_m), 1) for each in self.sensors)
-        return len(self.receivers) * sum(share * len(each.orbits) for share, each in zip(shares, self.sensors, strict=True))
+        return len(self.receivers) * sum(
+            share * len(each.orbits) for share, each in zip(shares, self.sensors, strict=True)
+        )
 
     def blocked(self, timeline: Timeline) -> Timeline:
         """The same run, in blocks that suit this much work."""
@@ -184,7 +186,12 @@ class _Pieces:
         halves = []
         for sensor, arcs in zip(self.network.sensors, self.arcs, strict=True):
             kept = np.flatnonzero(chosen[arcs.piece])
-            piece, member, first, last = arcs.piece[kept], arcs.member[kept], arcs.first.take(kept), arcs.last.take(kept)
+            piece, member, first, last = (
+                arcs.piece[kept],
+                arcs.member[kept],
+                arcs.first.take(kept),
+                arcs.last.take(kept),
+            )
             where = (first.offset_m + last.offset_m) / 2, self.station[piece], member, self.start[piece] + half
             middle = _sighted(self.timeline, self.network, sensor, *where)
             pieces = np.append(number[piece], number[piece] + count)
@@ -249,6 +256,7 @@ class _Pieces:
             self.start + self.ticks,
             np.array(list(self.worst.margins_db.values())).reshape(len(self.worst.margins_db), count),
             np.array([each.degradation_db for each in whole_and_bands]),
+            np.array([each.pdc for each in whole_and_bands]),
             np.array([each.undefined for each in whole_and_bands]),
             peak_bin,
             taking_part,

@@ -38,6 +38,7 @@ class Sensor:
     on_share: float = 1.0  # of each orbit
     polarization_loss_db: float = 0.0
     keeps_plane: bool = False  # its node has a known local time
+    own_pattern: bool = False  # its side lobes come from the user's file
 
     @property
     def names(self) -> list[str]:
@@ -111,18 +112,26 @@ class LevelLoads:
 
     load: Load
     harms: dict[Term, _Harm]  # what tells each term's most harmful level
-    used: list[tuple[int, _Harm]]  # for each band: its time percentage, and the share of a limit that it uses alone
+    used: dict[str, _Harm]  # by band: the share of a limit that it uses alone
+
+    @property
+    def time_indices(self) -> dict[str, int]:
+        """By band. That of a receiver with only one has no name."""
+        return {term.band: term.time_index for term in self.load}
 
     def at(self, bins: Ints) -> Load:
         return {term: values[row_for(bins, term.time_index)] for term, values in self.load.items()}
 
     def most_harmful(self, low: Ints, high: Ints) -> Load:
         """Of a level that takes every value in a range."""
-        return {term: values[_worst(self.harms[term], term.time_index, low, high)] for term, values in self.load.items()}
+        return {
+            term: values[_worst(self.harms[term], term.time_index, low, high)] for term, values in self.load.items()
+        }
 
     def most_used(self, low: Ints, high: Ints) -> Floats:
         """The greatest share of any limit that the satellite uses by itself, over a range of levels."""
-        return reduce(np.maximum, (harm.values[_worst(harm, index, low, high)] for index, harm in self.used))
+        shares = (harm.values[_worst(harm, self.time_indices[band], low, high)] for band, harm in self.used.items())
+        return reduce(np.maximum, shares)
 
 
 def _worst(harm: _Harm, time_index: int, low: Ints, high: Ints) -> Ints:
@@ -151,8 +160,6 @@ def _level_loads(protection: Protection, waveform: Waveform, frequency_mhz: floa
         for term, values in coupling.load(power_w[..., crossed], 10 ** (-0.1 / BINS_PER_DB)).items():
             load[term][crossed] = values
     judgement = protection.judge(load)
-    used = [
-        (time_index, _Harm.of(from_db(-judgement.bands.get(band, judgement).least_db)))
-        for band, time_index in {term.band: term.time_index for term in load}.items()
-    ]
+    bands = judgement.bands or {"": judgement}
+    used = {band: _Harm.of(from_db(-each.least_db)) for band, each in bands.items()}
     return LevelLoads(load, _harms(protection, load), used)

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
+from rfzones.criteria.protection import Judgement
 
 
 def _joined_by(fold: np.ufunc) -> Any:
@@ -22,6 +23,7 @@ class Spans:
     end: Ints = _joined_by(np.maximum)
     margins_db: Floats = _joined_by(np.minimum)  # [criterion, span]
     degradation_db: Floats = _joined_by(np.maximum)  # [the receiver's and then each band's, span]
+    pdc: Floats = _joined_by(np.maximum)  # likewise
     undefined: Bools = _joined_by(np.logical_or)  # likewise: whether no limit covers some of the load
     peak_bin: Ints = _joined_by(np.maximum)  # of the power from any one satellite
     sensors: Bools = _joined_by(np.logical_or)  # [satellite, span]: whether it takes part
@@ -42,6 +44,19 @@ class Spans:
     @property
     def exceeds(self) -> Bools:
         return np.asarray((self.margins_db < 0).any(axis=0))
+
+    def worst(self, like: Judgement) -> Judgement:
+        """Of them all. `like` is any judgement of the same receiver under the same radars: it names the rows."""
+        margins_db = dict(zip(like.margins_db, self.margins_db.min(axis=1, initial=np.inf), strict=True))
+        rows = zip(
+            *(each.max(axis=1, initial=0) for each in (self.undefined, self.degradation_db, self.pdc)), strict=True
+        )
+        whole = next(rows)
+        bands = {
+            band: Judgement({name: margins_db[f"{band} {name}"] for name in each.margins_db}, *row)
+            for (band, each), row in zip(like.bands.items(), rows, strict=True)
+        }
+        return Judgement(margins_db, *whole, bands)
 
     def in_order(self) -> Self:
         """By station, and then by time."""

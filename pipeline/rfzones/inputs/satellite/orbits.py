@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from rfzones.errors import InputError, raise_problems
 from rfzones.geo.elements import ElementSet, Sgp4Orbits
-from rfzones.geo.orbits import Geostationary, Orbits, SunSynchronous, Walker, sun_synchronous_inclination_deg
+from rfzones.geo.orbits import Geostationary, Orbits, SunSynchronous, Walker, sun_synchronous_inclination_deg, utc_hours
 from rfzones.inputs.orbits.formats import read_elements
 from rfzones.inputs.sites.site_types import Values, given_values, needed
 from rfzones.inputs.study.environment import existing
@@ -100,13 +100,12 @@ def _sun_synchronous(values: Values, start: datetime | None) -> SunSynchronous:
         raise InputError("sun_synchronous has both node_local_time and descending_node_local_time. Give only one.")
     else:
         node_h = _hours(values["descending_node_local_time"]) + 12
-    utc_h = start.hour + start.minute / 60 + start.second / 3600 if start else 0.0
     return SunSynchronous(
         planes=1,
         per_plane=values.get("satellites", 1),
         altitude_m=altitude_m,
         inclination_deg=inclination_deg,
         plane_spacing_deg=360.0,
-        first_node_lon_deg=15 * (node_h - utc_h),
+        first_node_lon_deg=15 * (node_h - utc_hours(start)),
         first_along_deg=values.get("phase_deg", 0.0),
     )

@@ -18,7 +18,7 @@ from rfzones.inputs.sites.site_types import Values
 from rfzones.inputs.study.loading import Study
 from rfzones.inputs.study.satellite_keys import PULSE_KEYS, BeamSettings, SystemSettings
 from rfzones.inputs.tables import SiteRow
-from rfzones.radio.patterns import Pattern
+from rfzones.radio.patterns import Isotropic, Pattern, pattern_name
 from rfzones.radio.patterns.tabulated import OffAxisGain
 from rfzones.radio.side_looking import SideLookingBeam
 
@@ -60,8 +60,10 @@ def _sensor(study: Study, settings: SystemSettings, tracked: Orbits | None) -> S
     values = study.builder.merge(entry, given, _DISPLACES)
     emitter, orbits = _emitter(study, settings, values), tracked or described(study, settings, values)
     pattern = _round_beam(settings.beams, values) if settings.beams else emitter.antenna.pattern
-    if not pattern.directional and (stray := list(settings.given("look_angle_deg", "look_side"))):
-        raise InputError(f"{stray[0]} is given, but no beam. Add beamwidth_deg and elevation_beamwidth_deg, or antenna.")
+    if isinstance(pattern, Isotropic) and (stray := list(settings.given("look_angle_deg", "look_side"))):
+        raise InputError(
+            f"{stray[0]} is given, but no beam. Add beamwidth_deg and elevation_beamwidth_deg, or antenna."
+        )
     looks_deg = np.atleast_1d(values.get("look_angle_deg", 0.0))
     own_node = any(key.endswith("node_local_time") for key in orbit)
     known_node = own_node or bool(entry and entry.figures["node_local_time"].mark != "assumed")
@@ -75,6 +77,7 @@ def _sensor(study: Study, settings: SystemSettings, tracked: Orbits | None) -> S
         (settings.on_percent or 100) / 100,
         settings.polarization_loss_db,
         keeps_plane=isinstance(orbits, SunSynchronous) and known_node,
+        own_pattern=settings.antenna is not None and pattern_name(settings.antenna) is None,
     )
 
 

@@ -1,7 +1,6 @@
 """A study's downlinks, checked."""
 
 import math
-from datetime import UTC, datetime
 from itertools import pairwise
 from typing import cast
 
@@ -9,12 +8,9 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.engine.timeline.downlinks import SatelliteSystem
-from rfzones.errors import InputError, raise_problems
-from rfzones.geo.elements import ElementSet, Sgp4Orbits
-from rfzones.geo.orbits import Geostationary, Orbits, Walker, look_angles
-from rfzones.inputs.orbits.formats import read_elements
+from rfzones.errors import InputError
+from rfzones.geo.orbits import Orbits, look_angles
 from rfzones.inputs.satellite.orbits import described, read_each
-from rfzones.inputs.study.environment import existing
 from rfzones.inputs.study.loading import Study
 from rfzones.inputs.study.satellite_keys import SystemSettings
 from rfzones.radio.carriers import psk_emission

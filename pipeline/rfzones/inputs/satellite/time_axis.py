@@ -30,7 +30,9 @@ def timeline_for(days: float, step_s: float, seed: int) -> Timeline:
     return Timeline(round(days * DAY_S / step_s), step_s, seed)
 
 
-def timeline_of(study: Study, systems: Sequence[SatelliteSystem | Sensor], wanted_steps: int, longest_s: float = math.inf) -> Timeline:
+def timeline_of(
+    study: Study, systems: Sequence[SatelliteSystem | Sensor], wanted_steps: int, longest_s: float = math.inf
+) -> Timeline:
     """Unless the study gives a step, the default one is shortened to make `wanted_steps`. None is over `longest_s`."""
     settings, place = study.settings.simulation, study.document.place("simulation")
     days, step_s = settings.duration_days, settings.step_s

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class AnalysisKind(NamedTuple):
-    """The class that answers a question, the keys of a study that it needs, and the others that it reads."""
+    """What makes the `Analysis` of a study, the keys of a study that it needs, and the others that it reads."""
 
     class_path: str
     needs: tuple[str, ...]
@@ -27,7 +27,7 @@ ANALYSES = {
         (*_GROUND, "emitters", "assignment"),
     ),
     "satellite": AnalysisKind(
-        "rfzones.analyses.satellite:Satellite",
+        "rfzones.analyses.satellite:analysis_of",
         ("satellites",),
         ("terrain", "simulation", "routes", "relay", "receivers"),
     ),

@@ -26,7 +26,14 @@ Deviation = Annotated[float, Field(ge=5, le=10_000)]
 LookAngle = Annotated[float, Field(ge=0, le=80)]
 MAX_FADE_DRAWS = 1000
 ORBIT_KEYS = ("walker", "geostationary_lon_deg", "tle", "sun_synchronous")
-DOWNLINK_KEYS = ("symbol_rate_kbd", "frequency_plan_mhz", "slots_per_carrier", "max_channels", "load_percent", "traffic")
+DOWNLINK_KEYS = (
+    "symbol_rate_kbd",
+    "frequency_plan_mhz",
+    "slots_per_carrier",
+    "max_channels",
+    "load_percent",
+    "traffic",
+)
 STEP_RANGE_S = (0.01, 3600.0)
 
 
@@ -111,7 +118,7 @@ class BeamSettings(Keys):
 
 PULSE_KEYS = (
     "pulse_width_us", "prf_hz", "chirp_mhz", "pulses_per_burst", "pulse_spacing_us", "rise_time_us", "signals",
-    "emission_mask", "output_filter", "power_dbw", "feeder_loss_db", "antenna", "gain_dbi", "beamwidth_deg",
+    "emission_mask", "spurious_db", "output_filter", "harmonics_dbc", "power_dbw", "feeder_loss_db", "antenna", "gain_dbi", "beamwidth_deg",
     "elevation_beamwidth_deg", "diameter_m",
 )  # fmt: skip
 _PulseFields: Any = create_model(
@@ -153,7 +160,9 @@ class SystemSettings(_PulseFields):
     traffic: Literal["local", "even"] = "local"
     """`local` fills the beams nearest the victim first; `even` fills all alike."""
     polarization_loss_db: Loss = 0.0
-    look_angle_deg: Annotated[list[LookAngle], Field(min_length=1, max_length=2), BeforeValidator(_listed)] | None = None
+    look_angle_deg: Annotated[list[LookAngle], Field(min_length=1, max_length=2), BeforeValidator(_listed)] | None = (
+        None
+    )
     """Of a radar's beam, from the nadir. Within [least, greatest] it is steered as near to each receiver as it can be."""
     look_side: Literal["right", "left", "either"] | None = None
     on_percent: Annotated[float, Field(ge=0.5, le=100)] | None = None
@@ -165,7 +174,9 @@ class SystemSettings(_PulseFields):
 
     def given(self, *keys: str) -> dict[str, Any]:
         """Those of these keys that the study sets."""
-        return {key: value for key in keys if key in self.model_fields_set and (value := getattr(self, key)) is not None}
+        return {
+            key: value for key in keys if key in self.model_fields_set and (value := getattr(self, key)) is not None
+        }
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
