@@ -1,41 +1,48 @@
-"""Time M.1472's worked example, with every output written: python benchmarks/satellite.py [RUNS]
+"""Time the satellite studies, with every output: python benchmarks/satellite.py [leo-f | sars | stations] [RUNS]
 
-Each run is a fresh process. A first run, not counted, compiles the kernel. The target is 30 s and 1 GB.
+leo-f     M.1472's worked example. The target is 30 s and 1 GB.
+sars      120 days of the six sar/ types at 10 s, over the 38 WAAS stations at L2. The target is 60 s and 1 GB.
+stations  The same, with each station judged at L1, L2 and L5.
+
+Each run is a fresh process on two workers. The first of leo-f may compile a kernel.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 
-import psutil
+from harness import RFZONES, save_study, timed
 
-STUDY = Path(__file__).parents[1] / "configs" / "leo-f.yaml"
+ROOT = Path(__file__).parents[1]
 WORKERS = 2
-POLL_S = 0.02
+NODE_LOCAL_TIMES = ("06:00", "22:45", "18:00", "09:00", "15:00", "12:00")  # so that no two fly together
 
 
-def measure(out: Path) -> str:
-    command = [sys.executable, "-m", "rfzones", "run", str(STUDY), f"--out={out}", f"--workers={WORKERS}"]
-    start, peak_bytes, cpu_s = time.perf_counter(), 0, 0.0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.Error):  # it may end between two looks
-            peak_bytes = max(peak_bytes, process.memory_info().rss)
-            cpu_s = max(cpu_s, sum(process.cpu_times()[:2]))
-        time.sleep(POLL_S)
-    if process.returncode:
-        sys.exit(f"The run failed. See why with: {' '.join(command)}")
-    return f"{time.perf_counter() - start:5.1f} s ({cpu_s:4.1f} s CPU), peak {peak_bytes / 1e6:4.0f} MB"
+def six_sars(receiver_type):
+    return {
+        "analysis": "satellite",
+        "terrain": "flat",
+        "simulation": {"duration_days": 120, "step_s": 10},
+        "satellites": [
+            {"id": f"SAR{number}", "type": f"sar/sar{number}", "sun_synchronous": {"node_local_time": node}}
+            for number, node in enumerate(NODE_LOCAL_TIMES, 1)
+        ],
+        "receivers": {"file": str(ROOT / "data/waas.csv"), "defaults": {"type": receiver_type, "height_agl_m": 10}},
+    }
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        measure(Path(folder) / "first")
-        for run in range(1, 1 + int(sys.argv[1] if len(sys.argv) > 1 else 3)):
-            print(f"leo-f, 50 days at 50 s, {WORKERS} workers, run {run}: {measure(Path(folder) / str(run))}")
+def main():
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        studies = {
+            "leo-f": ROOT / "configs" / "leo-f.yaml",
+            "sars": save_study(folder / "sars.yaml", six_sars("m2030/l2-sbas-ground-reference")),
+            "stations": save_study(folder / "stations.yaml", six_sars("station/sbas-reference")),
+        }
+        repeats = next((int(each) for each in sys.argv[1:] if each.isdigit()), 3)
+        for name in [each for each in sys.argv[1:] if not each.isdigit()] or studies:
+            run = timed([*RFZONES, "run", studies[name], "--out", folder / name, "--workers", WORKERS], repeats)
+            print(f"{name}, {WORKERS} workers, median of {repeats}: {run}, {run.processor_s:.1f} s of processor time")
 
 
 if __name__ == "__main__":

@@ -66,4 +66,6 @@ def test_every_figure_has_a_mark_and_a_source_and_every_type_is_usable():
         family = FAMILIES.get(entry.family)
         if entry.family in ("generic", "mask", "filter") or "types" in entry.figures:  # it has no criteria of its own
             continue
+        if entry.family == "sar":  # each is run in tests/analyses/test_radars_in_orbit.py
+            continue
         assert family.protection(entry.values).criteria() if family else EmitterFields(**entry.values)

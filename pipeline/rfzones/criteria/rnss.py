@@ -40,6 +40,7 @@ UNCOVERED = Term("no limit")  # interference that no limit covers; the verdict i
 SATURATION = Term("saturation", "peak")  # by pulses that no limit covers; the same
 NEGLIGIBLE_DB = 0.01  # [assumed] the degradation up to which interference with no limit is let pass
 HIGH_DUTY_CYCLE = 0.1
+GRAZING_MHZ = 1e-5
 DEGRADATION = "pulsed degradation"
 
 
@@ -276,7 +277,7 @@ class RnssProtection(Protection):
             whole = [{}, {}]  # what leaks in matters only when the sweep itself stays outside
         slices = []
         for centre_mhz, span_mhz in chirp_slices_mhz(carrier_mhz, signal.chirp_mhz, (rf, back)):
-            if self._counts_skirts(carrier_mhz, rf) or rf.overlap_mhz(centre_mhz, span_mhz) > span_mhz / 2:
+            if self._counts_skirts(signal, carrier_mhz, rf) or rf.overlap_mhz(centre_mhz, span_mhz) > span_mhz / 2:
                 emission = signal.swept(span_mhz, centre_mhz - carrier_mhz)
                 shares = (
                     max(passed_parts(emission, carrier_mhz, each, centre_mhz), leak, key=_total)
@@ -285,9 +286,11 @@ class RnssProtection(Protection):
                 slices.append(PulseSlice(span_mhz / signal.chirp_mhz, *shares))
         return sorted(slices, key=lambda each: -_total(each.front))
 
-    def _counts_skirts(self, carrier_mhz: float, rf: Filter) -> bool:
-        """Report RS.2537, on satellites, counts a chirp only inside the passband. For one centred outside, that
-        would drop most of a pulse that can still saturate, so there the rest always counts, through the filter."""
+    def _counts_skirts(self, signal: Signal, carrier_mhz: float, rf: Filter) -> bool:
+        """Report RS.2537, on satellites, counts a chirp only inside the passband. That would drop the whole of one
+        that never enters it, and most of a nearer radar's that is centred outside. Those count through the filter."""
+        if signal.in_orbit:
+            return self.chirp_skirts or rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < GRAZING_MHZ
         return self.chirp_skirts or abs(carrier_mhz - rf.centre_mhz) > rf.bandwidth_mhz / 2
 
     def _trains(self, signal: Signal, slices: list[PulseSlice]) -> list[_Train]:
@@ -321,7 +324,7 @@ class RnssProtection(Protection):
                 "and the survival level may not hold."
             )
         partly_outside = rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < signal.chirp_mhz - 1e-6
-        if partly_outside and not self._counts_skirts(carrier_mhz, rf):
+        if partly_outside and not self._counts_skirts(signal, carrier_mhz, rf):
             caveats.append(
                 "With chirp_skirts: false a chirp counts only while inside the passband (Report RS.2537). Far above "
                 "saturation the rest saturates too."

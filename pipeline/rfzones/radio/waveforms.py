@@ -38,6 +38,7 @@ class Signal:
     output_filter: Attenuations | None = None
     harmonics_dbc: tuple[float, ...] = ()  # from the second up, before the output filter
     is_harmonic: bool = False  # of the last signal before it that is none
+    in_orbit: bool = False
 
     def carrier_mhz(self, frequency_mhz: float) -> float:
         """Its frequency while the emitter is on this one."""

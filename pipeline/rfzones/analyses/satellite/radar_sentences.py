@@ -55,12 +55,13 @@ def assumptions(
     )
     yield (
         "A receiver passes only at the worst that the orbits allow, whatever the run met, and that gives its margin. "
-        "Systems may be at any point of their orbits at once; only sun-synchronous planes of known local time keep apart."
+        "Systems may be at any points of their orbits at once; only sun-synchronous planes of known local time "
+        "keep apart."
     )
     if any(signal.chirp_mhz for each in sensors for signal in each.waveform):
         yield (
-            "Unless a receiver has chirp_skirts: true, a chirp centred in its passband counts only while inside it "
-            "(Report RS.2537 [second-hand]). One centred outside counts throughout, through the filter."
+            "Unless a receiver has chirp_skirts: true, a chirp counts only while inside the passband "
+            "(Report RS.2537 [second-hand]). One that never enters it counts throughout, through the filter."
         )
     for each in sensors:
         yield " ".join(filter(None, (_orbit(each, start), _beam(each), _switching(each))))
@@ -112,6 +113,14 @@ def open_questions(timeline: Timeline, exposures: Sequence[Exposure]) -> Iterato
             f"{{duration_days: {min(days, 3660)}}}. Only a change to the radars or the limit can give a pass; "
             "static_worst_case.csv shows what each costs."
         )
+
+
+def with_skirts(ids: Sequence[str], worst_db: float) -> str:
+    return (
+        f"At {listed(ids)} the result rests on Report RS.2537's method, which leaves out the part of a chirp that is "
+        f"outside the passband. Through the filter's skirts the degradation could reach {worst_db:.3g} dB, which is "
+        "over a limit. To count that part, give the receivers chirp_skirts: true, and their own selectivity."
+    )
 
 
 def answer(entries: list[Entry]) -> str:

@@ -100,6 +100,17 @@ class RadarsInOrbit(Analysis):
         }
         return [exposures[each.id] for each in self.receivers]
 
+    def _skirt_warnings(self, scheduler: Scheduler, exposures: Sequence[Exposure]) -> list[str]:
+        """Of receivers that would not be sure to pass if the whole of each chirp counted."""
+        clear = [each.receiver for each in exposures if not each.seen.exceeds and not each.possible.exceeds]
+        if not any(signal.chirp_mhz for each in self.sensors for signal in each.waveform):
+            return []
+        receivers = [with_fields(each, {"chirp_skirts": True}) for each in clear]
+        found = scheduler.map("Whole chirps", partial(bounds_of, self.sensors), receivers)
+        over = {each.id: of.possible for each, of in zip(receivers, found, strict=True) if of.possible.exceeds}
+        worst_db = max((float(each.degradation_db or 0.0) for each in over.values()), default=0.0)
+        return [radar_sentences.with_skirts(list(over), worst_db)] if over else []
+
     def run(self, scheduler: Scheduler) -> ResultContent:
         exposures = self._exposures(scheduler)
         entries = [each.entry() for each in exposures]
@@ -107,6 +118,7 @@ class RadarsInOrbit(Analysis):
         verdict = worst_verdict(each["verdict"] for each in entries)
         margins_db = [each["margin_db"] for each in entries if each["verdict"] == verdict != "unknown"]
         self.warnings += radar_sentences.open_questions(self.timeline, exposures)
+        self.warnings += self._skirt_warnings(scheduler, exposures)
         tables = radar_tables.tables(exposures, entries, start_of(self.study))
         result = self.result(
             verdict,

@@ -79,10 +79,10 @@ class _Sightings(NamedTuple):
     bins: Ints  # [antenna, sighting]
 
     def take(self, index: Ints) -> "_Sightings":
-        return _Sightings(*(each.take(index, axis=-1) for each in self))
+        return _Sightings._make(each.take(index, axis=-1) for each in self)
 
     def then(self, other: "_Sightings") -> "_Sightings":
-        return _Sightings(*(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True)))
+        return _Sightings._make(np.concatenate(pair, axis=-1) for pair in zip(self, other, strict=True))
 
     @property
     def heard(self) -> Bools:
@@ -261,7 +261,7 @@ class _Pieces:
             peak_bin,
             taking_part,
             (taking_part.sum(axis=0) > 1) * self.ticks,
-            (shares > 1).any(axis=0),
+            shares.max(axis=0) > 1,
             1 * ((were_risen < 2) & (self._count([arcs.last.risen for arcs in self.arcs]) >= 2)),
         )
 

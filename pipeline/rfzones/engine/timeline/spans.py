@@ -1,35 +1,33 @@
 """Stretches of time at stations, each with the worst that happens in it. Those that touch join into events."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.criteria.protection import Judgement
 
-
-def _joined_by(fold: np.ufunc) -> Any:
-    return field(metadata={"fold": fold})
+_LEAST, _MOST, _SUM = ({"fold": each} for each in (np.minimum, np.maximum, np.add))  # how a field joins
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
     """The last axis runs over the spans. Times are whole ticks, so joining gives the same bytes in any order."""
 
-    station: Ints = _joined_by(np.minimum)
-    start: Ints = _joined_by(np.minimum)
-    end: Ints = _joined_by(np.maximum)
-    margins_db: Floats = _joined_by(np.minimum)  # [criterion, span]
-    degradation_db: Floats = _joined_by(np.maximum)  # [the receiver's and then each band's, span]
-    pdc: Floats = _joined_by(np.maximum)  # likewise
-    undefined: Bools = _joined_by(np.logical_or)  # likewise: whether no limit covers some of the load
-    peak_bin: Ints = _joined_by(np.maximum)  # of the power from any one satellite
-    sensors: Bools = _joined_by(np.logical_or)  # [satellite, span]: whether it takes part
-    together: Ints = _joined_by(np.add)  # the ticks for which two or more take part
-    alone: Bools = _joined_by(np.logical_or)  # whether any would be over a limit by itself
-    meetings: Ints = _joined_by(np.add)  # how often a second satellite comes over the horizon
+    station: Ints = field(metadata=_LEAST)
+    start: Ints = field(metadata=_LEAST)
+    end: Ints = field(metadata=_MOST)
+    margins_db: Floats = field(metadata=_LEAST)  # [criterion, span]
+    degradation_db: Floats = field(metadata=_MOST)  # [the receiver's and then each band's, span]
+    pdc: Floats = field(metadata=_MOST)  # likewise
+    undefined: Bools = field(metadata=_MOST)  # likewise: whether no limit covers some of the load
+    peak_bin: Ints = field(metadata=_MOST)  # of the power from any one satellite
+    sensors: Bools = field(metadata=_MOST)  # [satellite, span]: whether it takes part
+    together: Ints = field(metadata=_SUM)  # the ticks for which two or more take part
+    alone: Bools = field(metadata=_MOST)  # whether any would be over a limit by itself
+    meetings: Ints = field(metadata=_SUM)  # how often a second satellite comes over the horizon
 
     @classmethod
     def concatenated(cls, parts: Sequence[Self]) -> Self:
@@ -48,15 +46,13 @@ class Spans:
     def worst(self, like: Judgement) -> Judgement:
         """Of them all. `like` is any judgement of the same receiver under the same radars: it names the rows."""
         margins_db = dict(zip(like.margins_db, self.margins_db.min(axis=1, initial=np.inf), strict=True))
-        rows = zip(
-            *(each.max(axis=1, initial=0) for each in (self.undefined, self.degradation_db, self.pdc)), strict=True
-        )
-        whole = next(rows)
+        columns = (each.max(axis=1, initial=0) for each in (self.undefined, self.degradation_db, self.pdc))
+        whole, *rows = zip(*columns, strict=True)
         bands = {
             band: Judgement({name: margins_db[f"{band} {name}"] for name in each.margins_db}, *row)
             for (band, each), row in zip(like.bands.items(), rows, strict=True)
         }
-        return Judgement(margins_db, *whole, bands)
+        return replace(Judgement(margins_db, *whole), bands=bands)
 
     def in_order(self) -> Self:
         """By station, and then by time."""

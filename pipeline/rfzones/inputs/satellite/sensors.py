@@ -1,6 +1,7 @@
 """A study's radars in orbit, checked. Their pulses and patterns are read as any emitter's."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from rfzones import catalog
 from rfzones.engine.sites import Emitter
 from rfzones.engine.timeline.sensors import Sensor
 from rfzones.errors import InputError
+from rfzones.geo.geodesy import WGS84
 from rfzones.geo.orbits import Orbits, SunSynchronous
 from rfzones.inputs.fields import EmitterFields
 from rfzones.inputs.satellite.orbits import described, read_each, sun_synchronous_values
@@ -52,6 +54,8 @@ def _entry(type_id: str | None) -> catalog.Entry | None:
 
 
 def _sensor(study: Study, settings: SystemSettings, tracked: Orbits | None) -> Sensor:
+    if settings.beams and (others := list(settings.given("antenna", *_BEAM_KEYS))):
+        raise InputError(f"it has both beams and {others[0]}. Give only one.")
     entry, orbit = _entry(settings.type), sun_synchronous_values(settings)
     given = settings.given(*_EMITTER_KEYS, "look_angle_deg", "look_side") | orbit
     given |= dict.fromkeys(settings.given("beams", "walker", "geostationary_lon_deg", "tle"), "as given")
@@ -59,12 +63,18 @@ def _sensor(study: Study, settings: SystemSettings, tracked: Orbits | None) -> S
         given.setdefault("chirp_mhz", given["bandwidth_mhz"])
     values = study.builder.merge(entry, given, _DISPLACES)
     emitter, orbits = _emitter(study, settings, values), tracked or described(study, settings, values)
-    pattern = _round_beam(settings.beams, values) if settings.beams else emitter.antenna.pattern
+    pattern = _round_beam(settings.beams) if settings.beams else emitter.antenna.pattern
     if isinstance(pattern, Isotropic) and (stray := list(settings.given("look_angle_deg", "look_side"))):
         raise InputError(
             f"{stray[0]} is given, but no beam. Add beamwidth_deg and elevation_beamwidth_deg, or antenna."
         )
     looks_deg = np.atleast_1d(values.get("look_angle_deg", 0.0))
+    limb_deg = math.degrees(math.asin(min(WGS84.a / orbits.least_radius_m, 1)))
+    if looks_deg.min() > limb_deg:
+        raise InputError(
+            f"look_angle_deg is {looks_deg.min():g}, which misses the earth: its edge is {limb_deg:.1f}° from the "
+            "nadir. Give the angle at the satellite, not the angle of incidence."
+        )
     own_node = any(key.endswith("node_local_time") for key in orbit)
     known_node = own_node or bool(entry and entry.figures["node_local_time"].mark != "assumed")
     return Sensor(
@@ -72,7 +82,7 @@ def _sensor(study: Study, settings: SystemSettings, tracked: Orbits | None) -> S
         orbits,
         emitter.frequency_mhz,
         emitter.eirp_dbw,
-        emitter.waveform,
+        tuple(replace(each, in_orbit=True) for each in emitter.waveform),
         SideLookingBeam(pattern, (float(looks_deg.min()), float(looks_deg.max())), values.get("look_side", "right")),
         (settings.on_percent or 100) / 100,
         settings.polarization_loss_db,
@@ -97,15 +107,13 @@ def _emitter(study: Study, settings: SystemSettings, values: Values) -> Emitter:
     return emitter
 
 
-def _round_beam(beams: BeamSettings, values: Values) -> Pattern:
+def _round_beam(beams: BeamSettings) -> Pattern:
     """A downlink's beam: −12 (θ/θ0)² dB, down to its side lobes."""
     if beams.count > 1 or beams.lat is not None:
         raise InputError(
             "a pulsed system has one beam, which moves with it. Remove count, lat and lon from beams, and point it "
             "with look_angle_deg and look_side."
         )
-    if others := [key for key in ("antenna", *_BEAM_KEYS) if key in values]:
-        raise InputError(f"it has both beams and {others[0]}. Give only one.")
     widths = np.linspace(0, math.sqrt(beams.side_lobe_db / 12), 200)
     points = tuple(zip((widths * beams.beamwidth_deg).tolist(), (-12 * widths**2).tolist(), strict=True))
     return OffAxisGain(points, name=f"−12 (θ/{beams.beamwidth_deg:g}°)² dB", source="a round beam [assumed]")

@@ -30,6 +30,8 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         given["signals"] = [given_values(signal) for signal in given["signals"]]
     type_id = given.get("type") or ("beacon/dme" if "dme_channel" in given else None)
     entry = catalog.lookup(type_id) if type_id else None
+    if entry and entry.family == "sar":
+        raise InputError(f'type "{entry.id}" is a radar in orbit. List it under `satellites` in a satellite study.')
     if entry and entry.family in FAMILIES:
         raise InputError(f'type "{entry.id}" is a receiver. Give an emitter\'s type, or none.')
     if entry and entry.family in FAMILY_OF_FIELD.values():

@@ -27,13 +27,8 @@ LookAngle = Annotated[float, Field(ge=0, le=80)]
 MAX_FADE_DRAWS = 1000
 ORBIT_KEYS = ("walker", "geostationary_lon_deg", "tle", "sun_synchronous")
 DOWNLINK_KEYS = (
-    "symbol_rate_kbd",
-    "frequency_plan_mhz",
-    "slots_per_carrier",
-    "max_channels",
-    "load_percent",
-    "traffic",
-)
+    "symbol_rate_kbd", "frequency_plan_mhz", "slots_per_carrier", "max_channels", "load_percent", "traffic",
+)  # fmt: skip
 STEP_RANGE_S = (0.01, 3600.0)
 
 
@@ -118,14 +113,13 @@ class BeamSettings(Keys):
 
 PULSE_KEYS = (
     "pulse_width_us", "prf_hz", "chirp_mhz", "pulses_per_burst", "pulse_spacing_us", "rise_time_us", "signals",
-    "emission_mask", "spurious_db", "output_filter", "harmonics_dbc", "power_dbw", "feeder_loss_db", "antenna", "gain_dbi", "beamwidth_deg",
-    "elevation_beamwidth_deg", "diameter_m",
+    "emission_mask", "spurious_db", "output_filter", "harmonics_dbc", "power_dbw", "feeder_loss_db", "antenna",
+    "gain_dbi", "beamwidth_deg", "elevation_beamwidth_deg", "diameter_m",
 )  # fmt: skip
-_PulseFields: Any = create_model(
-    "PulseFields",
-    __base__=Keys,
-    **{name: (field.annotation, field) for name, field in EmitterFields.model_fields.items() if name in PULSE_KEYS},
-)
+_AS_AN_EMITTERS: dict[str, Any] = {
+    name: (field.annotation, field) for name, field in EmitterFields.model_fields.items() if name in PULSE_KEYS
+}
+_PulseFields: Any = create_model("PulseFields", __base__=Keys, **_AS_AN_EMITTERS)
 
 
 class SystemSettings(_PulseFields):
@@ -163,7 +157,7 @@ class SystemSettings(_PulseFields):
     look_angle_deg: Annotated[list[LookAngle], Field(min_length=1, max_length=2), BeforeValidator(_listed)] | None = (
         None
     )
-    """Of a radar's beam, from the nadir. Within [least, greatest] it is steered as near to each receiver as it can be."""
+    """Of a radar's beam, from the nadir. Within [least, greatest] it turns as near to each receiver as it can."""
     look_side: Literal["right", "left", "either"] | None = None
     on_percent: Annotated[float, Field(ge=0.5, le=100)] | None = None
     """The share of each orbit for which a radar is switched on."""
