@@ -120,8 +120,12 @@ def test_a_chirp_centred_outside_the_passband_counts_only_inside_it_and_the_rest
 
 
 def test_a_chirp_that_never_enters_the_passband_still_saturates_through_the_filter():
-    case = static_case({"id": "A", "type": "sar/sar6", "frequency_mhz": 1257.5}, SBAS)
-    assert case.pdc[0] == pytest.approx((18.68 + 1) * 3640e-6)
+    outside = {"id": "A", "type": "sar/sar6", "frequency_mhz": 1278.5}
+    _, result = run(outside, SBAS | {"type": "m2030/l2-semi-codeless", "saturation_dbw": -135}, days=0.001)
+    assert result.tables["static_worst_case"].pdc[0] == pytest.approx((18.68 + 1) * 3640e-6)
+    warnings = " ".join(result.summary["warnings"])
+    assert "What A may do at 1227.6 MHz comes from the assumed" in warnings and "says nothing of 1258–1299" in warnings
+    assert run(outside | {"output_filter": [[15, 0], [25, 60]]}, days=0.001)[0]["verdict"] == "pass"
 
 
 def test_two_sensors_that_pass_alone_exceed_together_for_as_long_as_both_are_in_sight():
@@ -168,6 +172,14 @@ def test_a_beam_that_goes_by_between_two_steps_still_breaks_survival(step_s):
     (event,) = result.tables["events"].itertuples()
     over_s = 2 * math.radians(0.2 / math.sqrt(12)) * 700 / EARTH_KM / GROUND_RAD_S
     assert over_s <= event.length_s < over_s + 0.16 and event.start_s == pytest.approx(OVERHEAD_S, abs=0.3)
+
+
+def test_a_receivers_own_beam_is_not_stepped_over():
+    """The dish looks 60° up to the west, where the sine rule gives the range."""
+    dish = SBAS | {"antenna": "f699", "gain_dbi": 35, "azimuth_deg": 270, "tilt_deg": 60}
+    range_km = math.sqrt(7078.137**2 - (EARTH_KM / 2) ** 2) - EARTH_KM * math.sqrt(3) / 2
+    entry, _ = run(PULSES | {"walker": EQUATORIAL}, dish)
+    assert entry["peak_power_dbw"] == pytest.approx(70 - loss_db(range_km) + 35, abs=0.05)
 
 
 def test_the_worst_degradation_is_just_under_saturation_though_no_step_falls_there():

@@ -20,6 +20,7 @@ from rfzones.geo.orbits import DAY_S, SunSynchronous, utc_hours
 from rfzones.radio.patterns import Isotropic
 
 ADVISED_DAYS = 120
+OFF_BAND_DB = 20.0  # the rejection beyond which only skirts and the spurious floor arrive
 
 
 def size(timeline: Timeline, sensors: Sequence[Sensor], receivers: Sequence[Receiver]) -> list[str]:
@@ -113,6 +114,28 @@ def open_questions(timeline: Timeline, exposures: Sequence[Exposure]) -> Iterato
             f"{{duration_days: {min(days, 3660)}}}. Only a change to the radars or the limit can give a pass; "
             "static_worst_case.csv shows what each costs."
         )
+
+
+def _by_assumed_spectrum(sensor: Sensor, band: Receiver) -> bool:
+    rejection_db = band.protection.couple(sensor.waveform, sensor.frequency_mhz).rejection_db
+    return bool(rejection_db > OFF_BAND_DB) and all(each.mask is each.output_filter is None for each in sensor.waveform)
+
+
+def assumed_spectra(exposures: Sequence[Exposure]) -> list[str]:
+    """Of radars that alone keep a band from passing, though they send outside it."""
+    found = {}
+    for exposure in exposures:
+        sensors, bands = {each.id: each for each in exposure.sensors}, {each.band: each for each in exposure.receiver.bands}
+        for link in exposure.bounds.links:
+            band = bands[link.band]
+            if not link.at_any_level.passes and _by_assumed_spectrum(sensors[link.sensor], band):
+                found[link.sensor, link.band or f"{band.protection.tuned_mhz:g} MHz"] = None
+    ids, names = (listed(list(dict.fromkeys(each[part] for each in found))) for part in (0, 1))
+    warning = (
+        f"What {ids} may do at {names} comes from the assumed skirts and spurious floor of the pulses. "
+        "Give the radar's own emission_mask, spurious_db or output_filter."
+    )
+    return [warning] if found else []
 
 
 def with_skirts(ids: Sequence[str], worst_db: float) -> str:

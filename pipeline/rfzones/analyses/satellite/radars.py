@@ -11,6 +11,7 @@ from rfzones.analyses.base import Analysis, worst_verdict
 from rfzones.analyses.satellite import radar_charts, radar_sentences, radar_tables
 from rfzones.analyses.satellite.exposure import Exposure, exposures_of
 from rfzones.analyses.satellite.findings import with_verdict, worst_first
+from rfzones.analyses.sentences.bands import other_band_warnings
 from rfzones.criteria.rnss import RnssProtection
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Receiver, distinct, members
@@ -54,14 +55,25 @@ class RadarsInOrbit(Analysis):
         self.networks = _networks(self.receivers, self.sensors)
         places = [each.position for each in self.receivers]
         self.require_terrain([], (np.array([at.lat for at in places]), np.array([at.lon for at in places])))
-        self.warnings += stale_warnings(self.sensors, self.timeline)
-        self.warnings += radar_sentences.assumed_side_lobes(self.sensors)
-        for protection in dict.fromkeys(each.protection for each in self.receivers):
-            for sensor in self.sensors:
-                self.warnings += protection.couple(sensor.waveform, sensor.frequency_mhz).caveats
-        self.assumptions += radar_sentences.assumptions(self.timeline, self.sensors, start_of(study), self.env)
-        self.assumptions += study.builder.assumptions
+        self._describe()
         self.size = radar_sentences.size(self.timeline, self.sensors, self.receivers)
+
+    def _describe(self) -> None:
+        """Set the warnings and the assumptions. What holds for a percentage of time on the ground does not here."""
+        study, sensors = self.study, self.sensors
+        protections = dict.fromkeys(each.protection for each in self.receivers)
+        couplings = [protection.couple(each.waveform, each.frequency_mhz) for protection in protections for each in sensors]
+        self.warnings += [
+            *other_band_warnings(study, sensors),
+            *stale_warnings(sensors, self.timeline),
+            *radar_sentences.assumed_side_lobes(sensors),
+            *dict.fromkeys(caveat for each in couplings for caveat in each.caveats),
+        ]
+        self.assumptions = [
+            *study.settings.assumptions,
+            *radar_sentences.assumptions(self.timeline, sensors, start_of(study), self.env),
+            *study.builder.assumptions,
+        ]
 
     def _check_pairing(self) -> None:
         study, place = self.study, self.study.document.place
@@ -118,6 +130,7 @@ class RadarsInOrbit(Analysis):
         verdict = worst_verdict(each["verdict"] for each in entries)
         margins_db = [each["margin_db"] for each in entries if each["verdict"] == verdict != "unknown"]
         self.warnings += radar_sentences.open_questions(self.timeline, exposures)
+        self.warnings += radar_sentences.assumed_spectra(exposures)
         self.warnings += self._skirt_warnings(scheduler, exposures)
         tables = radar_tables.tables(exposures, entries, start_of(self.study))
         result = self.result(

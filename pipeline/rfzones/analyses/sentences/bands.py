@@ -1,11 +1,12 @@
 """The warning that a receiver of one band says nothing of the others that a station tracks."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from rfzones import catalog
 from rfzones.criteria.rnss import RnssProtection
 from rfzones.engine.sites import Emitter
+from rfzones.engine.timeline.sensors import Sensor
 from rfzones.errors import listed
 from rfzones.inputs.study.loading import Study
 
@@ -14,12 +15,13 @@ E6_AND_B3_MHZ = (1258.29, 1299.21)
 HIGH_PRECISION = "station/high-precision"
 
 
-def other_band_warnings(study: Study) -> list[str]:
+def other_band_warnings(study: Study, in_orbit: Sequence[Sensor] = ()) -> list[str]:
     type_ids = dict.fromkeys(each.type for each in study.all_receivers if isinstance(each.protection, RnssProtection))
     if not type_ids:
         return []
     ids_by_span = defaultdict(list)
-    for emitter in study.all_emitters:
+    sources: list[Emitter | Sensor] = [*study.all_emitters, *in_orbit]
+    for emitter in sources:
         for span_mhz in _spans_mhz(emitter, study):
             ids_by_span[span_mhz].append(emitter.id)
     found = []
@@ -38,9 +40,10 @@ def other_band_warnings(study: Study) -> list[str]:
     return found
 
 
-def _spans_mhz(emitter: Emitter, study: Study) -> Iterable[tuple[float, float]]:
-    is_request = emitter.source.is_request
-    channels_mhz = (emitter.channels_mhz or study.settings.channels_mhz) if is_request else None
+def _spans_mhz(emitter: Emitter | Sensor, study: Study) -> Iterable[tuple[float, float]]:
+    channels_mhz = None
+    if isinstance(emitter, Emitter) and emitter.source.is_request:
+        channels_mhz = emitter.channels_mhz or study.settings.channels_mhz
     for frequency_mhz in channels_mhz or (emitter.frequency_mhz,):
         for signal in emitter.waveform:
             carrier_mhz = signal.carrier_mhz(frequency_mhz)

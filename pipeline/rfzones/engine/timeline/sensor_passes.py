@@ -27,6 +27,7 @@ from rfzones.geo.geodesy import EARTH_RADIUS_M, earth_centred_m, local_axes
 LONGEST_STEP_S = 10.0  # within it a satellite strays under 100 m from a straight line
 TICKS_PER_STEP = 2048  # a lobe is found to one tick
 EDGE_TICKS = 16  # and anything else to this many
+DISH_TICKS = 128  # the longest piece where a receiver's own beam may be crossed: under 0.5° of a low orbit
 HIDDEN_HARM_DB = 0.1
 TAKING_PART = 0.01  # [assumed] the share of a limit that a satellite must use to count in an event
 SIGHTINGS_PER_BLOCK = 300_000
@@ -55,6 +56,10 @@ class Network:
         return np.array([lowest_elevation_deg(at.amsl_m) for at in self._positions])
 
     @property
+    def has_beams(self) -> bool:
+        return any(each.pattern.directional for each in self.receivers[0].antennas)
+
+    @property
     def _positions(self) -> list[Position]:
         return [each.position for each in self.receivers]
 
@@ -62,7 +67,8 @@ class Network:
     def sightings_per_step(self) -> float:
         """About as many as stations near the poles have."""
         shares = (min(1.5 * (1 - EARTH_RADIUS_M / each.orbits.least_radius_m), 1) for each in self.sensors)
-        return len(self.receivers) * sum(
+        pieces = TICKS_PER_STEP / DISH_TICKS if self.has_beams else 1
+        return pieces * len(self.receivers) * sum(
             share * len(each.orbits) for share, each in zip(shares, self.sensors, strict=True)
         )
 
@@ -231,6 +237,8 @@ class _Pieces:
     def to_halve(self) -> Bools:
         if self.ticks == 1:
             return np.zeros(len(self.start), bool)
+        if self.ticks > DISH_TICKS and self.network.has_beams:
+            return np.ones(len(self.start), bool)
         lobe = self._count([(first.lobes_passed != last.lobes_passed) & first.heard for *_, first, last in self.arcs])
         if self.ticks <= EDGE_TICKS:
             return lobe > 0
