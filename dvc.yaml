@@ -131,6 +131,21 @@ stages:
       - outputs/tracked/separation.json
     plots:
       - outputs/tracked/separation.png
+  two-sars:
+    cmd: rfzones run configs/two-sars.yaml --out outputs/two-sars --track outputs/tracked
+    deps:
+      - configs/two-sars.yaml
+      - data/waas.csv
+      - pipeline/rfzones
+      - constraints.txt
+    params:
+      - configs/two-sars.yaml:
+    outs:
+      - outputs/two-sars
+    metrics:
+      - outputs/tracked/two-sars.json
+    plots:
+      - outputs/tracked/two-sars.png
   waas:
     cmd: rfzones run configs/waas.yaml --out outputs/waas --track outputs/tracked
     deps:
@@ -173,6 +188,7 @@ stages:
       outputs/relay-routes
       outputs/ridges
       outputs/separation
+      outputs/two-sars
       outputs/waas
       outputs/weather-satellite
     deps:
@@ -185,6 +201,7 @@ stages:
       - outputs/relay-routes
       - outputs/ridges
       - outputs/separation
+      - outputs/two-sars
       - outputs/waas
       - outputs/weather-satellite
       - pipeline/rfzones

@@ -4,7 +4,7 @@ version: 1
 name: Two SARs over the WAAS reference stations
 analysis: satellite
 terrain: builtin  # it gives only the height of the ground
-simulation: {start: 2026-03-01, duration_days: 14, step_s: 10}
+simulation: {start: "2026-03-01", duration_days: 14, step_s: 10}
 
 satellites:
   - {id: SAR3, type: sar/sar3, on_percent: 30}       # at dusk and dawn

@@ -18,7 +18,7 @@ from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import SURVIVAL
 from rfzones.engine.sites import Receiver
 from rfzones.engine.timeline.distribution import Distribution
-from rfzones.engine.timeline.sensor_bounds import Bounds
+from rfzones.engine.timeline.sensor_bounds import WorstCases
 from rfzones.engine.timeline.sensor_passes import TICKS_PER_STEP, Network
 from rfzones.engine.timeline.sensors import Sensor, level_dbw
 from rfzones.engine.timeline.spans import Spans
@@ -50,7 +50,7 @@ class Exposure:
     receiver: Receiver
     sensors: tuple[Sensor, ...]
     timeline: Timeline
-    bounds: Bounds
+    bounds: WorstCases
     worst: Spans  # one, or none if nothing is ever heard
     events: Spans
     distribution: Distribution  # of the degradation in decibels, as if it were a power
@@ -102,7 +102,7 @@ class Exposure:
 
 
 def exposures_of(
-    timeline: Timeline, network: Network, tally: Tally, bounds: Mapping[str, Bounds]
+    timeline: Timeline, network: Network, tally: Tally, bounds: Mapping[str, WorstCases]
 ) -> Iterator[Exposure]:
     """From the sum of `tally_passes` over the run. An event that spans two blocks becomes one."""
     worst_parts, event_parts, *distributions = tally

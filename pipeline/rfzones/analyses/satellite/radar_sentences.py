@@ -123,9 +123,12 @@ def _by_assumed_spectrum(sensor: Sensor, band: Receiver) -> bool:
 
 def assumed_spectra(exposures: Sequence[Exposure]) -> list[str]:
     """Of radars that alone keep a band from passing, though they send outside it."""
-    found = {}
+    found: dict[tuple[str, str], None] = {}
     for exposure in exposures:
-        sensors, bands = {each.id: each for each in exposure.sensors}, {each.band: each for each in exposure.receiver.bands}
+        sensors, bands = (
+            {each.id: each for each in exposure.sensors},
+            {each.band: each for each in exposure.receiver.bands},
+        )
         for link in exposure.bounds.links:
             band = bands[link.band]
             if not link.at_any_level.passes and _by_assumed_spectrum(sensors[link.sensor], band):

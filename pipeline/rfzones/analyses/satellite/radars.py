@@ -62,7 +62,9 @@ class RadarsInOrbit(Analysis):
         """Set the warnings and the assumptions. What holds for a percentage of time on the ground does not here."""
         study, sensors = self.study, self.sensors
         protections = dict.fromkeys(each.protection for each in self.receivers)
-        couplings = [protection.couple(each.waveform, each.frequency_mhz) for protection in protections for each in sensors]
+        couplings = [
+            protection.couple(each.waveform, each.frequency_mhz) for protection in protections for each in sensors
+        ]
         self.warnings += [
             *other_band_warnings(study, sensors),
             *stale_warnings(sensors, self.timeline),

@@ -156,13 +156,13 @@ def _static_links(overflight: Overflight) -> Iterator[StaticLink]:
 
 
 @dataclass(frozen=True)
-class Bounds:
+class WorstCases:
     links: list[StaticLink]
     static: Judgement  # every satellite at once, each at its worst
     possible: Judgement  # at the worst time of day, each as near as its orbit then lets it come
 
 
-def bounds_of(sensors: Sequence[Sensor], receiver: Receiver) -> Bounds:
+def bounds_of(sensors: Sequence[Sensor], receiver: Receiver) -> WorstCases:
     overflights = [Overflight.of(sensor, receiver) for sensor in sensors]
     static, possible = (
         _worst_case(receiver.protection.judge(reduce(combine, loads)))
@@ -171,4 +171,4 @@ def bounds_of(sensors: Sequence[Sensor], receiver: Receiver) -> Bounds:
             [each.most_load(each.possible_deg) for each in overflights],
         )
     )
-    return Bounds([link for each in overflights for link in _static_links(each)], static, possible)
+    return WorstCases([link for each in overflights for link in _static_links(each)], static, possible)

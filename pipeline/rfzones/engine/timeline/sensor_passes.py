@@ -68,8 +68,10 @@ class Network:
         """About as many as stations near the poles have."""
         shares = (min(1.5 * (1 - EARTH_RADIUS_M / each.orbits.least_radius_m), 1) for each in self.sensors)
         pieces = TICKS_PER_STEP / DISH_TICKS if self.has_beams else 1
-        return pieces * len(self.receivers) * sum(
-            share * len(each.orbits) for share, each in zip(shares, self.sensors, strict=True)
+        return (
+            pieces
+            * len(self.receivers)
+            * sum(share * len(each.orbits) for share, each in zip(shares, self.sensors, strict=True))
         )
 
     def blocked(self, timeline: Timeline) -> Timeline:

@@ -4,7 +4,15 @@ import re
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, create_model, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    WithJsonSchema,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from rfzones.inputs.fields import (
     Azimuth,
@@ -23,7 +31,6 @@ Band = tuple[Frequency, Frequency]
 Noise = Annotated[float, Field(ge=0, le=1e9)]
 Baseband = Annotated[float, Field(ge=4, le=20_000)]
 Deviation = Annotated[float, Field(ge=5, le=10_000)]
-LookAngle = Annotated[float, Field(ge=0, le=80)]
 MAX_FADE_DRAWS = 1000
 ORBIT_KEYS = ("walker", "geostationary_lon_deg", "tle", "sun_synchronous")
 DOWNLINK_KEYS = (
@@ -74,6 +81,12 @@ def _local_time(value: str | float) -> str:
     return "{:02}:{:02}".format(*divmod(round(60 * hours) % (24 * 60), 60))
 
 
+LookAngles = Annotated[
+    list[Annotated[float, Field(ge=0, le=80)]],
+    Field(min_length=1, max_length=2),
+    BeforeValidator(_listed),
+    WithJsonSchema({"type": ["number", "array"], "items": {"type": "number"}, "maxItems": 2}),
+]
 LocalTime = Annotated[str | float, Field(union_mode="smart"), AfterValidator(_local_time)]
 
 
@@ -154,11 +167,7 @@ class SystemSettings(_PulseFields):
     traffic: Literal["local", "even"] = "local"
     """`local` fills the beams nearest the victim first; `even` fills all alike."""
     polarization_loss_db: Loss = 0.0
-    look_angle_deg: Annotated[list[LookAngle], Field(min_length=1, max_length=2), BeforeValidator(_listed)] | None = (
-        None
-    )
-    """Of a radar's beam, from the nadir. Within [least, greatest] it turns as near to each receiver as it can."""
-    look_side: Literal["right", "left", "either"] | None = None
+    look_angle_deg: LookAngles | None = None
     on_percent: Annotated[float, Field(ge=0.5, le=100)] | None = None
     """The share of each orbit for which a radar is switched on."""
 
