@@ -168,6 +168,8 @@ class SystemSettings(_PulseFields):
     """`local` fills the beams nearest the victim first; `even` fills all alike."""
     polarization_loss_db: Loss = 0.0
     look_angle_deg: LookAngles | None = None
+    """Of a radar's beam, from the nadir. Within [least, greatest] it turns as near to each receiver as it can."""
+    look_side: Literal["right", "left", "either"] | None = None
     on_percent: Annotated[float, Field(ge=0.5, le=100)] | None = None
     """The share of each orbit for which a radar is switched on."""
 
