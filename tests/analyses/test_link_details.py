@@ -56,3 +56,10 @@ def test_a_rare_level_is_judged_at_its_own_percentage(hills, away, saved, comman
     assert steps["The"] > steps["Peak"] + 10
     assert steps["Threshold"] - steps["The"] == pytest.approx(found["margin_db"], abs=1e-3)
     assert steps["Threshold"] == pytest.approx(-146.47, abs=0.01)
+
+
+def test_the_link_shown_for_a_buffer_exceeds(open_space, receiver, radar):
+    """The middle of the farthest exceeding 27th of a cell may lie just outside the zone."""
+    for eirp_dbw in (-30, -31, -32):
+        keys = {"grid": {"radius_km": 5, "resolution_m": 500}, "candidate": radar | {"eirp_dbw": eirp_dbw}}
+        assert rfzones.run(open_space("exclusion", receivers=[receiver], **keys)).links[0].verdict == "exceeds"

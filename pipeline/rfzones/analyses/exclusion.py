@@ -18,6 +18,7 @@ from rfzones.engine.links.aggregate import Aggregate, assess
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.exclusion_sweep import ExclusionScenario
+from rfzones.engine.maps.zoom import exceeding_near
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, Receiver, placed
 from rfzones.errors import listed
@@ -158,12 +159,12 @@ class Exclusion(MapAnalysis):
 
     def _buffer_link(self, scenario: ExclusionScenario, drawn: ZoneMap) -> LinkDetail:
         assert drawn.farthest is not None
-        lat, lon, _ = drawn.farthest
+        lat, lon = exceeding_near(scenario, drawn.grid, drawn.farthest)
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         links = assess(replace(self.env, allows_gaps=True), EmitterSet([there]), scenario.receiver).links
         beside = scenario.others, scenario.own_system
         detail = link_detail(self.env, there, scenario.receiver, links, 0, "buffer-link", beside=beside)
-        return replace(detail, title=f"At the zone's farthest edge: {detail.title}")
+        return replace(detail, title=f"By the zone's farthest edge: {detail.title}")
 
 
 def _is_of(criterion: str | None, band: Receiver) -> bool:

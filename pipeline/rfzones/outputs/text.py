@@ -25,6 +25,7 @@ WORDS = {
 }  # fmt: skip
 PHRASES = {
     "c_to_n_plus_i": "C/(N+I)", "c_to_n": "C/N", "c_to_i": "C/I", "i0_n0": "I0/N0", "n_lim": "limiter level",
+    "i_n": "I/N",
 }  # fmt: skip
 EXACT_COLUMNS = ("lat", "lon", "_mhz", "time_percent", "resolution_m")  # given, so never cut to a few figures
 LEAST_SHOWN = {"used_": 0.01, "degradation": 0.0001, "pdc": 1e-6, "_percent": 1e-6, "_pw": 0.001}  # by part of a name
@@ -81,7 +82,7 @@ def number(value: float, name: str = "") -> str:
     """A quantity for a person. One that is not zero never reads as zero, so a margin keeps its sign."""
     if math.isnan(value):
         return "–"
-    if "margin" in name and name.endswith("_db") and value >= MAX_MARGIN_DB:
+    if ("margin" in name or "headroom" in name) and name.endswith("_db") and value >= MAX_MARGIN_DB:
         return f"≥ {MAX_MARGIN_DB:g}"
     if 0 < value < (least := next((least for part, least in LEAST_SHOWN.items() if part in name), 0)):
         return f"< {np.format_float_positional(least)}"

@@ -53,7 +53,13 @@ def shade_legend(summary: Mapping[str, Any], raster: str) -> list[tuple[str, dic
 
 def step_value(label: str, value: float) -> str:
     """A figure of a link budget, to the digits that suit what its label names."""
-    columns = {"margin": "margin_db", "degradation": "degradation_db", "duty cycle": "duty_percent", "(r)": "pdc"}
+    columns = {
+        "margin": "margin_db",
+        "headroom": "headroom_db",
+        "degradation": "degradation_db",
+        "duty cycle": "duty_percent",
+        "(r)": "pdc",
+    }
     return shown(value, next((column for word, column in columns.items() if word in label.lower()), "level_db"))
 
 

@@ -53,3 +53,8 @@ def test_a_tall_matrix_keeps_a_lone_exceedance(tmp_path):
     matrix = MarginMatrix("m", "", "", "", ("c",) * 20, (NOT_MATHS,) * 5000, margin_db, ())
     rows, columns = places_of(matrix, tmp_path / "m.png", palette.SHADES[-1].colour)
     assert rows[columns < WIDTH_PX - 235].mean() == pytest.approx(75 + 600, abs=5)
+
+
+def test_a_channel_not_applied_for_is_not_unknown(tmp_path):
+    matrix = MarginMatrix("m", "", "", "", ("a", "b"), ("r",), np.array([[5, np.nan]]), (), np.array([[True, False]]))
+    assert not len(places_of(matrix, tmp_path / "m.png", palette.SHADES[palette.UNKNOWN].colour)[0])

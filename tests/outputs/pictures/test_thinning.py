@@ -38,3 +38,15 @@ def test_a_block_keeps_all_the_values_of_its_worst_cell(make):
     least_db = [[margin_db[r : r + 3, c : c + 3].min() for c in range(0, 10, 3)] for r in range(0, 7, 3)]
     np.testing.assert_array_equal(values["margin_db"], least_db)
     np.testing.assert_array_equal(values["loss_db"], values["margin_db"] + 130)
+
+
+def test_headroom_colours_a_map_and_margin_one_without_it(make):
+    grid = Grid(0, 0, "laea", 100, 0, 0, 4, 1)
+    zone = make.zone([[8, -3.87, -3.87, -3.87]], grid)  # a pulse just under saturation, and three above it
+
+    def labels():
+        return [palette.SHADES[index].label for index in worst_cells(zone, 1, [])[0][0]]
+
+    assert labels() == ["3 to 10", "−10 to −3", "−10 to −3", "−10 to −3"]
+    zone.rasters["headroom_db"] = np.array([[1, -1, -30, np.nan]])  # in the last, no power passes
+    assert labels() == ["0 to 3", "−3 to 0", "−40 to −20", "below −40"]

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 
 from rfzones import Result
 from rfzones.outputs.pictures.view import LEVEL, SEA, view_of
@@ -37,3 +38,13 @@ def test_inland_the_end_of_the_terrain_is_not_sea():
     sites = [Marker("A", "receiver", 23, 10), Marker("B", "emitter", 23.1, 10.1)]  # in the Sahara
     scene = view_of(Result({}, markers=sites, relief_m=lambda lat, lon: np.where(lon < 10.05, 900.0, np.nan)))
     assert (scene.ground == LEVEL).all()
+
+
+def test_a_view_has_its_towns_and_the_regions_in_it():
+    regions = {"Bay": shapely.box(-122.3, 30, -100, 37.8), "Far": shapely.box(0, 0, 1, 1)}
+    scene = view_of(Result({}, markers=BAY, regions=regions))
+    assert scene.towns[0].name in ("San Francisco", "San Jose") and "GeoNames" in scene.credits[-1]
+    ((name, lat, lon),) = scene.region_names
+    assert name == "Bay" and 37.4 < lat < 37.8 and -122.3 < lon < -121.8
+    lat, lon = np.concatenate([np.array(line) for line in scene.regions], axis=1)
+    assert (np.isclose(lat, 37.8) | np.isclose(lon, -122.3)).all()  # its own outline, and not the view's

@@ -2,12 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import rfzones
 from rfzones import Result
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette
@@ -197,3 +199,66 @@ def test_noisy_zones_are_thinned_until_they_fit(make, monkeypatch):
     grid = Grid.around(0, 0, 10_000, 100)
     zones = [make.zone(np.random.default_rng(seed).normal(0, 30, grid.shape), grid) for seed in range(5)]
     assert 15_000 < len(json.dumps(web_map.packed_zones(zones))) < 52_000
+
+
+def slide(page, eirp_dbw):
+    """Move the slider, and return its area, its buffer and its warning once the map is redrawn."""
+    page.execute_async_script(
+        "const range = document.getElementById('eirp'); range.value = arguments[0];"
+        "range.dispatchEvent(new Event('input')); window.sliderDrawn.then(arguments[1])",
+        eirp_dbw,
+    )
+    area, buffer, warning = (page.find_element("id", f"slider-{name}").text for name in ("area", "buffer", "warning"))
+    return *(float(text.split()[-2].replace(",", "")) for text in (area, buffer)), f"{area} {warning}"
+
+
+def test_the_sliders_area_is_that_of_real_runs(hills, radar, show, monkeypatch):
+    """On hills, for two stations whose zones overlap, and in a report that holds a thinned grid."""
+    monkeypatch.setattr(web_map, "MAX_VALUES", 30_000)
+    station = {"lat": 36.5896, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
+    stations = [station | {"id": "A", "lon": -84.2458}, station | {"id": "B", "lon": -84.235}]
+    grid = {"bounds": [-84.29, 36.55, -84.19, 36.63], "resolution_m": 150}
+
+    def run(eirp_dbw):
+        return rfzones.run(hills("exclusion", grid=grid, receivers=stations, candidate=radar | {"eirp_dbw": eirp_dbw}))
+
+    page = show(run(-25))
+    assert "worst cell of each block" in page.find_element("id", "interactive").text
+    for eirp_dbw in (-34, -29.5, -15):
+        real = run(eirp_dbw).summary["metrics"]
+        area_km2, buffer_km, _ = slide(page, eirp_dbw)
+        assert area_km2 == pytest.approx(real["area_km2"], rel=0.02)
+        assert real["buffer_km"] <= buffer_km <= real["buffer_km"] + 0.3
+
+
+def test_the_slider_hides_no_cell_of_a_thinned_grid_and_tells_of_the_edge(make, show, monkeypatch):
+    monkeypatch.setattr(web_map, "MAX_VALUES", 10_000)
+    grid = Grid.around(10, 10, 10_000, 100)
+    headroom_db = np.full(grid.shape, 29.0)
+    headroom_db[100, 150], headroom_db[100, 151] = 5, 12  # 5 km east, in one block
+    headroom_db[0, 30], headroom_db[40, 40] = 20, np.nan
+    zone = make.zone(headroom_db, grid)
+    zone.rasters |= {"headroom_db": zone.rasters["margin_db"], "max_eirp_dbw": zone.rasters["margin_db"] + 7}
+    page = show(make.result([zone], candidate_eirp_dbw=7))
+    assert slide(page, 12)[:2] == (0, 0)
+    area_km2, buffer_km, words = slide(page, 12.1)
+    assert (area_km2, buffer_km) == (0.01, 5.11)  # to the far corner, and half a cell
+    assert "not searched" in words and "edge" not in words
+    assert page.execute_script(COUNT_PIXELS, palette.rgb(palette.SHADES[palette.EXCEEDING[0]].colour)) > 0
+    assert page.execute_script(COUNT_PIXELS, palette.rgb(palette.STRIPE)) > 0
+    assert "A: exceeds the limit" in click(page, *grid.unproject(5000, 0))
+    assert slide(page, 27.1)[2].startswith("at least 0.0300 km² The zone reaches the edge of the grid")
+    page.find_element("id", "eirp-reset").click()
+    page.execute_async_script("window.sliderDrawn.then(arguments[0])")
+    assert "A: passes" in click(page, *grid.unproject(5000, 0))
+
+
+def test_each_station_with_a_zone_has_a_page(make, tmp_path):
+    zones = [make.disc(name="Near"), make.disc(38, name="Wide", radius_m=20_000, resolution_m=500)]
+    zones.append(make.zone(np.full(zones[0].grid.shape, 9), zones[0].grid, "Clear"))
+    result = make.result(zones)
+    result.charts, result.links = [], []
+    result.write(tmp_path / "out")
+    html = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert re.findall("The zone of <span>(.*)</span>", html) == ["Wide", "Near"]
+    assert sorted(path.name for path in (tmp_path / "out" / "plots").iterdir()) == ["zone-Near.png", "zone-Wide.png"]

@@ -188,6 +188,7 @@ class Assignment(Analysis):
             tuple(each.id for each in self.requests),
             np.where(self.allowed, self.trials.margin_db, np.nan),
             tuple((request, channel) for request, channel in enumerate(ledger.channel.tolist()) if channel >= 0),
+            self.allowed,
         )
 
 

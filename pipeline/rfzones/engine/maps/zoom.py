@@ -60,6 +60,17 @@ def farthest_place(scenario: Scenario, grid: Grid, exceeding: Ints) -> Spot:
     return max(spots, key=lambda each: each.distance_m)
 
 
+def exceeding_near(scenario: Scenario, grid: Grid, spot: Spot) -> tuple[float, float]:
+    """A place within a cell of a spot whose own link exceeds, or else the spot. That may exceed by an allowance."""
+    steps_m = grid.resolution_m * np.array([-1, -1 / 3, -1 / 9, -1 / 27, 0, 1 / 27, 1 / 9, 1 / 3, 1])
+    east_m, north_m = (each.ravel() for each in np.meshgrid(steps_m, steps_m))
+    x_m, y_m = grid.project(spot.lat, spot.lon)
+    lat, lon = grid.unproject(x_m + east_m, y_m + north_m)
+    exceeds = _exactly(scenario).judge_at(lat, lon).exceeds
+    nearest = np.lexsort((np.hypot(east_m, north_m), ~np.broadcast_to(exceeds, lat.shape)))[0]
+    return float(lat[nearest]), float(lon[nearest])
+
+
 def worst_place(scenario: Scenario, grid: Grid, cell: int) -> Spot:
     """The place in a cell with the least margin, and among equals the most power."""
     for _ in range(CUTS * scenario.whole):

@@ -28,6 +28,7 @@ WORST_FIRST = {  # the first of these columns that a table has decides which row
     "buffer_km": (-1, "widest buffer"),
     "exceedance_km2": (-1, "largest area in exceedance"),
     "dominant_km2": (-1, "largest area dominated"),
+    "mean_interference_pw": (-1, "most interference"),
     "distance_km": (-1, "greatest distance"),
 }
 FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")

@@ -20,7 +20,7 @@ from rfzones.outputs.symbols import SYMBOLS, symbol_of
 
 LABELLED_SITES = 60
 CROWD = 200  # more sites of a role than this are drawn faintly, unless they fail
-TOWNS_APART_PX = 130
+SYMBOL_PX, TOWNS_APART_PX = 16, 130
 VERDICT_ORDER = (None, "pass", "unknown", "exceeds")  # the later are drawn on top, and named first
 
 Legend = list[tuple[Artist | None, str]]  # an entry with no symbol is a heading
@@ -45,7 +45,8 @@ def in_view(lines: list[Line], view: Grid) -> list[Floats]:
 def draw_places(axes: Axes, result: ResultContent, scene: MapView) -> Legend:
     view = scene.view
     sites = _sites(result.markers, view)
-    legend = _draw_routes(axes, result, view) + _draw_sites(axes, sites, hollow=len(result.zones) > 1)
+    covers_zone = any(0 < 1000 * (zone.buffer_km or 0) < SYMBOL_PX * view.resolution_m for zone in result.zones)
+    legend = _draw_routes(axes, result, view) + _draw_sites(axes, sites, hollow=covers_zone)
     labeller = Labeller(axes, view.width, view.height)
     _name_sites(labeller, sites)
     _draw_towns(axes, labeller, scene)
@@ -83,7 +84,7 @@ def _draw_routes(axes: Axes, result: ResultContent, view: Grid) -> Legend:
 
 
 def _draw_sites(axes: Axes, sites: list[_Site], hollow: bool) -> Legend:
-    """Among many zones a site is `hollow`, or it would cover its own."""
+    """A site with no verdict is drawn `hollow` where it would cover its own zone."""
     counts = Counter[str](site.marker.role for site in sites)
     groups: dict[tuple[str, Any], list[Floats]] = {}
     for site in sites:

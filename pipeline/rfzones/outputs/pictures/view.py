@@ -61,7 +61,8 @@ def view_of(result: ResultContent, view: Grid | None = None) -> MapView:
     if ground is not None and not shores and (ground != SEA).mean() > 0.1:
         ground = np.where(ground == SEA, np.uint8(LEVEL), ground)  # inland, a gap in the terrain is not sea
     has_own_coast = ground is not None and _coast_step_m(ground != SEA, ground_grid) < COASTLINE_STEP_M
-    coasts = [] if has_own_coast else _visible(shores, view)
+    is_inland = ground is not None and (ground != SEA).all()  # where the lines are those of lakes
+    coasts = [] if has_own_coast and not is_inland else _visible(shores, view)
     least_population = 1000 if view.width * view.resolution_m < LOCAL_WIDTH_M else 15000
     return MapView(
         view,

@@ -24,6 +24,7 @@ RECORD_ROWS = 500
 STUDY_CHARACTERS = 20_000
 LISTED_SITES = 20  # of a list in the resolved study
 ALL_GRANTED = "All granted, but a receiver needs attention"
+UNCHECKED = "Figures not read in a Recommendation"
 UNCHECKED_MARKS = ("assumed", "second-hand")
 
 
@@ -40,7 +41,7 @@ class Pictures:
 def write_report(
     result: ResultContent, pictures: Pictures, map_data: Mapping[str, Any] | None, credits: list[str], path: Path
 ) -> None:
-    summary = result.summary
+    summary, opening = result.summary, _opening(result.summary)
     main, details = report_tables(result)
     record = [
         page_table(key, title, pd.DataFrame(rows, dtype=object), "summary.json", RECORD_ROWS)
@@ -60,7 +61,11 @@ def write_report(
     write_rendered(
         "report.html",
         path,
-        **_opening(summary),
+        **opening,
+        near_answer=_near_answer,
+        further_caveats=[
+            (title, rest) for title, lines in opening["caveats"] if (rest := lines[_near_answer(title) :])
+        ],
         main=main,
         details=details,
         criteria=record[0],
@@ -118,13 +123,18 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
             for title, items in (
                 ("Warnings", [*summary.get("warnings", ()), *notes]),
                 ("Assumptions", summary.get("assumptions", ())),
-                ("Figures not read in a Recommendation", _unchecked_figures(summary)),
+                (UNCHECKED, _unchecked_figures(summary)),
                 ("What was checked", _checks(summary)),
                 ("Paths not computed", summary.get("skipped", ())),
             )
             if items
         ],
     }
+
+
+def _near_answer(title: str) -> int:
+    """How many caveats of a kind stand before the map. The figures of a station's many bands would fill a page."""
+    return 6 if title == UNCHECKED else 12
 
 
 def _checks(summary: Mapping[str, Any]) -> list[str]:
@@ -159,6 +169,9 @@ def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         and summary.get("verdict") != "unknown"
     ):
         lines.append(("Least margin", f"{shown(min(margins_db), 'margin_db')} dB"))
+        headrooms_db = [each.get("headroom_db") for each in summary.get("receivers", ()) if each.get("criterion")]
+        if headrooms_db and None not in headrooms_db:
+            lines.append(("Least headroom", f"{shown(min(headrooms_db), 'headroom_db')} dB"))
     if assignments := summary.get("assignments"):
         granted = sum(entry.get("frequency_mhz") is not None for entry in assignments)
         lines.append(("Requests granted", f"{granted:,} of {len(assignments):,}"))

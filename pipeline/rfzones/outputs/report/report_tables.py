@@ -36,7 +36,7 @@ DETAILS = {
     "channels": "Requests on each channel",
     "emitters": "Emitters",
 }
-IN_OWN_ORDER = ("separation", "criteria", "figures", "models", "inputs", "variants")  # the others, tightest first
+IN_OWN_ORDER = ("separation", "hops", "objectives", "levels", "variants")  # the others, tightest first
 NEGLIGIBLE_PERCENT = 0.01
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
 KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band")
@@ -110,6 +110,9 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
     table = table.dropna(axis="columns", how="all")
     records = table.astype(object).where(table.notna(), None).to_dict("records")
     names = list(table.columns)
+    if {"margin_db", "headroom_db"} <= set(names):
+        names.remove("headroom_db")
+        names.insert(names.index("margin_db") + 1, "headroom_db")
     if "truncated" in names and {"buffer_km", "distance_km", "area_km2"} & set(names):
         names.remove("truncated")  # the figures say "at least" instead
     columns = {column: [_cell(record, column, name) for record in records] for column in names}
@@ -117,7 +120,11 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
 
 
 def _without_noise(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The rows that tell the reader something, and the words for those that do not."""
+    """What tells the reader something, and the words for any rows that do not."""
+    if name == "bands":
+        return table.drop(columns=["type", "allowed_i0_n0"], errors="ignore"), ""
+    if name in ("receivers", "zones", "worst"):  # a station's criterion names its band
+        return table.drop(columns="band", errors="ignore"), ""
     if name == "channels" and "allowed" in table:
         words = "" if table["allowed"].all() else "Channels not applied for are left out"
         return table[table["allowed"]].drop(columns="allowed"), words

@@ -21,6 +21,7 @@ class StationPage:
     id: str
     facts: list[tuple[str, str]]
     distances: dict[str, str]  # by point of the compass
+    truncated: bool
     picture: Path
 
 
@@ -54,7 +55,9 @@ def station_page(result: ResultContent, zone: Zone, picture: Path) -> StationPag
         "Note": zone.details.get("note"),
     }
     distances = _by_compass(result.tables.get("buffers"), zone)
-    return StationPage(zone.id, [(name, value) for name, value in facts.items() if value], distances, picture)
+    return StationPage(
+        zone.id, [(name, value) for name, value in facts.items() if value], distances, zone.truncated, picture
+    )
 
 
 def _by_compass(buffers: pd.DataFrame | None, zone: Zone) -> dict[str, str]:

@@ -62,7 +62,7 @@ function siteLayer(markers) {
       weight: 1.2 * shrink,
       color: colours.ink,
       fillColor: colour ?? "white",
-      fillOpacity: colour || data.zones.length < 2 ? 1 : 0, // among many zones a site would cover its own
+      fillOpacity: colour || data.zones.length < 2 ? 1 : 0.35, // among many zones a site would cover its own
     };
     // The click goes on to the map, which adds the cell's values.
     const named = (shape, name) => shape.on("click", (event) => (event.originalEvent.site = [name, label]));

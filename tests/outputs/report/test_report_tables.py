@@ -1,0 +1,30 @@
+import numpy as np
+import pandas as pd
+
+from rfzones import Result
+from rfzones.outputs.report.report_tables import page_table, report_tables
+
+
+def column(name, rows, number):
+    table = page_table(name, "", pd.DataFrame(rows), "file.csv")
+    return [row[number].text for row in table.blocks[0].rows], table.note
+
+
+def test_the_tightest_rows_come_first():
+    rows = {
+        "id": ["silent", "wide", "tight", "unknown", "shallow", "deep"],
+        "verdict": ["pass", "pass", "pass", "unknown", "exceeds", "exceeds"],
+        "margin_db": [100, 5, 8, np.nan, -4, -4],
+        "headroom_db": [np.nan, 30, 1, np.nan, -2, -70],
+    }
+    assert column("receivers", rows, 0)[0] == ["deep", "shallow", "unknown", "tight", "wide", "silent"]
+    assert column("receivers", rows, 2)[0][-1] == "≥ 100"
+
+
+def test_noise_is_left_out():
+    budgets = {"receiver": ["A", "B"], "used_before_percent": 9e-40, "used_with_plan_percent": [9e-40, 50]}
+    texts, note = column("budgets", budgets, 1)
+    assert texts == ["< 0.01"] and "left out; file.csv has them all" in note
+    assert column("channels", {"request": ["A", "B"], "allowed": [False, True]}, 0)[0] == ["B"]
+    alone = {"analysis": "exclusion", "receivers": [{"id": "A", "verdict": "pass", "margin_db": 100}]}
+    assert report_tables(Result(alone)) == ([], [])
