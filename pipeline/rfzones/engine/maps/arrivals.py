@@ -129,6 +129,13 @@ class CellPaths:
             arrival.around_w[..., may_rise] = np.fmax(first.around_w[..., may_rise], found_w)
         return arrival
 
+    def with_slivers_w(self, arrival: Arrival) -> Floats:
+        """The power, with what a closer look always adds in a screened cell, in those that had none. Their verdicts
+        are not in doubt, but without it their headroom would not hold in a run at that power."""
+        if not (self.whole and self._is_screened and self.cells.raised_m is None):
+            return arrival.power_w
+        return arrival.power_w * np.where(arrival.up > 1, from_db(SLIVER_DB), 1.0)
+
     def _centres(self, chosen: Ints, shared: bool) -> Links:
         cells, pair = self.cells, self.pair
         ground_m = np.nan if self._is_in_profile else cells.ground_m[chosen]

@@ -63,7 +63,7 @@ class ExclusionScenario(Scenario):
         if len(doubtful := unsure[least != most] if len(unsure) else unsure):
             arrival[doubtful] = paths.closer_look(doubtful, arrival[doubtful])
 
-        power_w = arrival.power_w
+        power_w = paths.with_slivers_w(arrival)
         found = self._judge(power_w, arrival.weakest)
         judgement = without_passes(found, arrival.lacks_centre)
         headroom_db = np.where(
