@@ -50,7 +50,8 @@ def test_a_station_in_california_does_not_block_new_york(saved, command, tmp_pat
 
 
 def test_a_faint_emitter_blocks_nothing():
-    assert granted(case("faint-emitter-blocks-all")) == [True]
+    summary = rfzones.run(case("faint-emitter-blocks-all")).summary
+    assert (summary["assignments"][0]["frequency_mhz"], summary["verdict"], summary["findings"]) == (1350, "pass", [])
 
 
 def test_the_share_is_for_all_grants_together(crowded):
@@ -71,11 +72,11 @@ def test_margin_and_highest_eirp_are_those_of_the_share(crowded):
 def test_an_unknown_receiver_has_the_share_too(crowded):
     study = crowded(0.9, 5)
     del study["emitters"][0]["pulse_width_us"], study["emitters"][0]["prf_hz"]
-    study["requests"] += [study["emitters"][0] | {"id": f"C{dbw}", "eirp_dbw": dbw} for dbw in (-80,)]
+    study["requests"] += [study["emitters"][0] | {"id": f"C{dbw}", "eirp_dbw": dbw} for dbw in (-80, -81)]
     summary = rfzones.run(study).summary
     # A carrier may raise the noise by 1 % of 0.01 dB, which -80.5 dBW does from 1 km.
     assert 10 * math.log10(0.01 * (10**0.001 - 1) * KT_B_W) + LOSS_1_KM_DB == pytest.approx(-80.5, abs=0.1)
-    assert [each["verdict"] for each in summary["assignments"]] == ["pass", "exceeds", "unknown"]
+    assert [each["verdict"] for each in summary["assignments"]] == ["pass", "exceeds", "unknown", "pass"]
     assert [each["verdict"] for each in summary["findings"]] == ["unknown"]
 
 
@@ -85,6 +86,20 @@ def test_a_grant_within_the_share_cannot_break_survival(crowded):
     for request, level_dbw in zip(study["requests"], (-9, -11), strict=True):
         request |= {"pulse_width_us": 1, "prf_hz": 1, "eirp_dbw": level_dbw + LOSS_1_KM_DB}
     assert granted(study) == [False, True]
+
+
+def test_only_the_overloaded_band_of_a_station_has_the_share(crowded, receiver, radar, away):
+    """Carriers at L1 that take 60 % of its -147.4 dB(W/MHz), less the safety margin of 6 dB."""
+    study = crowded(0.5, 2, method="first-come") | {"channels_mhz": [1227.6, 1575.42]}
+    study["receivers"] = [receiver | {"type": ["m1903/sbas-ground-reference", receiver["type"]]}]
+    eirp_dbw = -153.4 + 32.4478 + 20 * math.log10(1575.42) + 10 * math.log10(0.6)
+    carrier = {"bandwidth_mhz": 1, "height_agl_m": 10, "eirp_dbw": eirp_dbw, "channels_mhz": [1575.42]}
+    study["requests"] = [each | {"channels_mhz": [1227.6]} for each in study["requests"]]
+    study["requests"] += [carrier | away(receiver, 1) | {"id": name} for name in "AB"]
+    summary = rfzones.run(study).summary
+    assert [each["verdict"] for each in summary["assignments"]] == ["pass", "exceeds", "pass", "exceeds"]
+    assert [each["criterion"] for each in summary["findings"]] == ["L2 pulsed degradation"]
+    assert summary["assignments"][0]["headroom_db"] == pytest.approx(3.0, abs=0.02)
 
 
 @pytest.mark.parametrize("method", ["first-come", "most"])

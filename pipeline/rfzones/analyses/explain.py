@@ -8,12 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from rfzones.analyses.assignment import Assignment
 from rfzones.analyses.base import number
 from rfzones.analyses.link_details import aggregate_link
+from rfzones.analyses.remedies.failing import emitter_entries
+from rfzones.analyses.sentences.assignment import decision
 from rfzones.analyses.sites import judged_entry, link_columns, turn_entry
 from rfzones.engine.links.aggregate import Aggregate, assess
 from rfzones.engine.links.rotation import turns
 from rfzones.engine.paths.coverage import require_paths
+from rfzones.engine.running.scheduler import Scheduler, available_cores
 from rfzones.engine.sites import EmitterSet, Receiver, Site, placed
 from rfzones.errors import InputError, suggestion
 from rfzones.inputs.study.loading import SIGN_HINT, Study, load_study
@@ -29,14 +33,20 @@ def explain_link(
     terrain: str | None,
     plot: Path,
 ) -> dict[str, Any]:
-    """The budget of one link, and its receiver's verdict with all the study's emitters.
+    """The budget of one link, and its receiver's verdict with all the study's emitters, and the emitter's remedies.
 
     Of several links that fit the arguments, the one with the least margin is taken.
     """
     study = load_study(path, terrain)
     receivers, emitters = _sites(study, at, emitter_id)
+    request = next((row for row, each in enumerate(study.requests) if each.id == emitter_id), None)
+    wanted_receivers, scheduler = _named(receivers, receiver_id, "receiver"), Scheduler(available_cores())
+    if plot.suffix.lower() != ".png":
+        raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
+    decided = None if request is None else Assignment(study).decision(request, scheduler)
+    if decided and "frequency_mhz" not in emitters[-1].source.fields:
+        emitters[-1] = emitters[-1].tuned(decided["limiting_link"]["frequency_mhz"])
     emitter_set = EmitterSet(emitters)
-    receivers = _named(receivers, receiver_id, "receiver")
     try:
         coverage = require_paths(
             study.env, study.models, [(each.position, emitter_set.lat, emitter_set.lon) for each in receivers]
@@ -49,9 +59,19 @@ def explain_link(
     else:
         wanted = _named(emitters, emitter_id, "emitter")
         rows = [row for row, each in enumerate(emitters) if emitter_id is None or each is wanted[0]]
-    aggregate = min(aggregates, key=lambda each: np.nan_to_num(each.judgement.margin_db))
+    named = {each.id for each in wanted_receivers}
+    aggregate = min(
+        (each for each in aggregates if each.receiver.id in named),
+        key=lambda each: np.nan_to_num(each.judgement.margin_db),
+    )
     row = rows[int(np.argmin(np.nan_to_num(aggregate.alone_db[rows])))]
     found = _described(study, aggregate, emitter_set, row, plot)
+    if decided:
+        found |= {"decision": decision(decided), "remedies": decided["remedies"]}
+    else:
+        found["remedies"] = []
+        for entry in emitter_entries(study, aggregates, emitters, [row], scheduler.workers):
+            found |= {name: entry[name] for name in ("remedies", "partial_remedies")} | {"decision": entry["reason"]}
     return found | {"warnings": [*coverage.warnings, *aggregate.coupling.caveats]}
 
 
@@ -109,8 +129,6 @@ def _named(sites: Sequence[Site], site_id: str | None, role: str) -> list[Site]:
 def _described(study: Study, aggregate: Aggregate, emitter_set: EmitterSet, row: int, plot: Path) -> dict[str, Any]:
     emitter, receiver, judgement = emitter_set.emitters[row], aggregate.receiver, aggregate.judgement
     detail = aggregate_link(study.env, emitter, aggregate, row, plot.stem, time=0)
-    if plot.suffix.lower() != ".png":
-        raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
     if detail.profile is not None:
         plot.parent.mkdir(parents=True, exist_ok=True)
         write_chart(detail.profile, plot)

@@ -119,5 +119,12 @@ def print_explanation(found: dict[str, Any]) -> None:
         if turn["blank_from_deg"] is not None:
             print(f"  It would have to blank from {turn['blank_from_deg']:g}° to {turn['blank_to_deg']:g}°.")
     print(f"Verdict: {found['verdict']}" + (f" ({found['criterion']})" if found["criterion"] else ""))
+    if decision := found.get("decision"):
+        print(_wrapped(decision, "Decision: "))
+    for title, key in (("Remedies, of which one is enough", "remedies"), ("Partial remedies", "partial_remedies")):
+        _print_list(
+            title,
+            (f"{each['kind']}: {each['change']}. Set {json.dumps(each['set'])}" for each in found.get(key, ())),
+        )
     _print_list("Warnings", found["warnings"])
     print(f"Profile: {found['profile_plot']}")

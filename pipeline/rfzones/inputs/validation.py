@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -109,6 +110,7 @@ def _is_model(kind: Any) -> bool:
     return isinstance(kind, type) and issubclass(kind, BaseModel)
 
 
+@cache
 def _fields(model: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 
@@ -124,9 +126,10 @@ def _known_keys(model: type[BaseModel], keys: Keys) -> list[str]:
 
 def _booleans_for_numbers(kind: Any, data: Any, keys: Keys) -> Iterator[tuple[Keys, str]]:
     """pydantic would take true for 1."""
-    leaves = [leaf for leaf in leaf_types(kind) if isinstance(leaf, type)]
-    if isinstance(data, bool) and {float, int} & set(leaves) and bool not in leaves:
-        yield keys, f"{_name(keys)} is {shown(data)}. It must be a number."
+    if isinstance(data, bool):
+        leaves = {leaf for leaf in leaf_types(kind) if isinstance(leaf, type)}
+        if {float, int} & leaves and bool not in leaves:
+            yield keys, f"{_name(keys)} is {shown(data)}. It must be a number."
     elif isinstance(data, list):
         for index, item in enumerate(data):
             yield from _booleans_for_numbers(kind, item, (*keys, index))

@@ -127,4 +127,5 @@ class ResultContent:
     links: list[LinkDetail] = field(default_factory=list)
     area: BaseGeometry | None = None  # the study's area, in longitude and latitude
     relief_m: Callable[[Floats, Floats], Floats] | None = None  # ground at (lat, lon): NaN at sea or unknown
+    applications: dict[str, dict[str, Any]] = field(default_factory=dict)  # by id, the fields that a sheet is about
     regions: dict[str, BaseGeometry] = field(default_factory=dict)  # by name, in longitude and latitude

@@ -24,7 +24,7 @@ class Trials:
         shape = budgets.options.shape
         self.margin_db, self.max_eirp_dbw = np.full(shape, np.inf), np.full(shape, np.inf)
         self.receiver, self.criterion = np.full(shape, len(budgets.aggregates)), np.full(shape, "", object)
-        self.rank_db = np.full(shape, np.inf)
+        self.rank_db, self.asked_dbw = np.full(shape, np.inf), np.empty(shape)
         system_loads = [
             {name: aggregate.split(name)[1] for name in aggregate.system_names} for aggregate in budgets.aggregates
         ]
@@ -53,9 +53,11 @@ class Trials:
                 )
                 for index, aggregate in enumerate(budgets.aggregates)
             ]
+            by_channel = on_each_channel(emitter_set, channels_mhz)
+            self.asked_dbw[rows] = np.column_stack([each.eirp_dbw for each in by_channel])
             scheduler.each(
                 "Channels",
-                partial(try_channels, analysis.env, on_each_channel(emitter_set, channels_mhz)),
+                partial(try_channels, analysis.env, by_channel),
                 tasks,
                 partial(self._take, rows),
             )

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.remedies import advice
 from rfzones.errors import listed
 
 
@@ -11,7 +12,7 @@ def answer(plan: dict[str, Any], entries: list[dict[str, Any]], findings: list[d
     text = f"The plan grants {plan['granted']:,} of {counted(len(entries), 'request')}"
     text += ", and keeps every receiver within its limits." if plan["granted"] and not findings else "."
     if refused := [each["id"] for each in entries if each["frequency_mhz"] is None]:
-        text += f" Refused: {listed(refused)}."
+        text += f" Refused: {listed(refused)}.{advice(entries, 'would be granted')}"
     if plan["granted"] > plan["first_come_granted"]:
         text += f" First come, first served would grant {plan['first_come_granted']:,}."
     if findings:
@@ -57,14 +58,15 @@ def not_covered(channel_mhz: float, receiver_id: str) -> str:
     return f"No allowed channel is shown to pass: on {channel_mhz:g} MHz no limit covers it at {receiver_id}."
 
 
-def exceeds_alone(
-    criterion: str, receiver_id: str, asked_dbw: float, most_dbw: float | None, channel_mhz: float
-) -> str:
-    remedy = "No power passes"
-    if most_dbw is not None:
-        less_db = asked_dbw - most_dbw
-        remedy = f"Alone it passes up to {most_dbw:.2f} dBW on {channel_mhz:g} MHz, {less_db:.1f} dB less than it asks"
-    return f"It exceeds on every allowed channel, for {criterion} at {receiver_id}. {remedy}."
+def exceeds_alone(criterion: str, receiver_id: str) -> str:
+    return f"It exceeds on every allowed channel, for {criterion} at {receiver_id}."
+
+
+def power_alone(asked_dbw: float, most_dbw: float | None, channel_mhz: float) -> str:
+    if most_dbw is None:
+        return "No power passes."
+    less_db = asked_dbw - most_dbw
+    return f"Alone it passes up to {most_dbw:.2f} dBW on {channel_mhz:g} MHz, {less_db:.1f} dB less than it asks."
 
 
 def in_use(reuse_distance_km: float | None) -> str:
@@ -74,3 +76,7 @@ def in_use(reuse_distance_km: float | None) -> str:
 def exceeds_with_plan(receiver_id: str, margin_db: float, channel_mhz: float) -> str:
     by = f"have a margin of {margin_db:.2f} dB" if math.isfinite(margin_db) else "have no known verdict"
     return f"It passes alone, but with the granted requests {receiver_id} would {by}, at best, on {channel_mhz:g} MHz."
+
+
+def decision(entry: dict[str, Any]) -> str:
+    return f"Refused. {entry['reason']}" if entry["reason"] else f"Granted on {entry['frequency_mhz']:.10g} MHz."

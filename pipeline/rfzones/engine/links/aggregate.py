@@ -78,12 +78,12 @@ class Aggregate:
     def link_headroom_db(self, alone: bool = False) -> Floats:
         """The same for each emitter while the others stay as they are, or are silent. It is minus infinity where
         the others fail without it."""
-        others, own_system = ({}, {}) if alone else _without_each(self.loads, self.systems)
+        others, own_system = ({}, {}) if alone else without_each(self.loads, self.systems)
         entrant = NewEntrant(self.receiver.protection, self.coupling, others, own_system)
         return entrant.search_db(self.links.power_w, RISE_SEARCH_DB)
 
 
-def _without_each(loads: Load, systems: Ints) -> tuple[Load, Load]:
+def without_each(loads: Load, systems: Ints) -> tuple[Load, Load]:
     """For each emitter, the load of the other systems, and of the rest of its own."""
     others: Load = {}
     own_system: Load = {}

@@ -14,6 +14,7 @@ from rfzones.outputs.folder.tables import write_tables
 from rfzones.outputs.gis.rasters import write_raster
 from rfzones.outputs.gis.vectors import write_vectors
 from rfzones.outputs.pictures.view import MapView, view_of
+from rfzones.outputs.report.decision_sheets import write_decision_sheets
 from rfzones.outputs.report.page import SHOWN_LINKS, Pictures, write_report
 from rfzones.outputs.report.slider import has_slider
 from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, station_page, station_view
@@ -36,6 +37,7 @@ def write_files(result: ResultContent, folder: Path) -> None:
         ]
         queued = {background.submit(write): write for write in rasters}
         write_tables(result.tables, folder)
+        write_decision_sheets(result, folder)
         if has_map:
             write_vectors(result, folder)
         scene = view_of(result) if has_map else None

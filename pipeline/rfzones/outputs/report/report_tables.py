@@ -20,6 +20,7 @@ MAIN = (
     ("zones", "zones", "Zones"),
     ("findings", "findings", "Receivers already over a limit, or unknown"),
     ("plan", "assignments", "Assignments"),
+    ("remedies", "remedies", "Remedies, the most useful first"),
     ("separation", "separations", "Separation distances"),
     ("routes", "routes", "Routes"),
     ("objectives", "objectives", "Noise objectives"),
@@ -36,7 +37,7 @@ DETAILS = {
     "channels": "Requests on each channel",
     "emitters": "Emitters",
 }
-IN_OWN_ORDER = ("separation", "hops", "objectives", "levels", "variants")  # the others, tightest first
+IN_OWN_ORDER = ("remedies", "separation", "hops", "objectives", "levels", "variants")  # the others, tightest first
 NEGLIGIBLE_PERCENT = 0.01
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
 KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band")
