@@ -8,11 +8,29 @@ from rfzones.version import __version__
 
 if TYPE_CHECKING:
     from rfzones.api import run
-    from rfzones.api.result import Result
+    from rfzones.api.methods import antenna_gain_dbi, path_loss_db, pulsed_degradation_db, rejection_db
+    from rfzones.api.result import Result, open_result
 
-__all__ = ["InputError", "Result", "RfzonesError", "__version__", "run"]
+__all__ = [
+    "InputError",
+    "Result",
+    "RfzonesError",
+    "__version__",
+    "antenna_gain_dbi",
+    "open_result",
+    "path_loss_db",
+    "pulsed_degradation_db",
+    "rejection_db",
+    "run",
+]
 
-_LATE = {"run": "rfzones.api", "Result": "rfzones.api.result"}  # these take a second to import
+_LATE = {  # these take a second to import
+    "run": "rfzones.api",
+    **dict.fromkeys(("Result", "open_result"), "rfzones.api.result"),
+    **dict.fromkeys(
+        ("antenna_gain_dbi", "path_loss_db", "pulsed_degradation_db", "rejection_db"), "rfzones.api.methods"
+    ),
+}
 
 
 def __getattr__(name: str) -> object:

@@ -20,13 +20,13 @@ from rfzones.engine.paths.coverage import require_paths
 from rfzones.engine.running.scheduler import Scheduler, available_cores
 from rfzones.engine.sites import EmitterSet, Receiver, Site, placed
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.study.loading import SIGN_HINT, Study, load_study
+from rfzones.inputs.study.loading import SIGN_HINT, Study, StudySource, load_study
 from rfzones.inputs.tables.angles import parse_angle
 from rfzones.outputs.pictures.charts import write_chart
 
 
 def explain_link(
-    path: Path,
+    path: StudySource,
     at: str | None,
     emitter_id: str | None,
     receiver_id: str | None,

@@ -27,6 +27,11 @@ TerrainOption = Annotated[
     str | None,
     typer.Option(metavar="SOURCE", help="A file, a folder, copernicus, builtin or flat, in place of the study's."),
 ]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in candidate.eirp_dbw=10. It may be repeated."),
+]
+VariantOption = Annotated[str | None, typer.Option(metavar="NAME", help="Only this variant, as a study of its own.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,18 +63,30 @@ def run(
     track: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also copy the metrics and the map here, for DVC.")
     ] = None,
+    settings: SetOption = None,
+    variant: VariantOption = None,
 ) -> None:
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
     from rfzones import api
     from rfzones.cli import console
+    from rfzones.cli.variants import changes_of, print_variants
     from rfzones.outputs.folder.overview import check_tracked, write_tracked
 
     out = out or Path("outputs") / study.stem
     earlier_metrics = check_tracked(out, track) if track is not None else set()
     with console.showing_progress():
-        result = api.run(study, out, terrain=terrain, workers=workers, scheduler=scheduler, cache=not no_cache)
+        result = api.run(
+            study,
+            out,
+            terrain=terrain,
+            workers=workers,
+            scheduler=scheduler,
+            cache=not no_cache,
+            set=changes_of(settings),
+            variant=variant,
+        )
     if track is not None:
         write_tracked(out, track, earlier_metrics)
     if "DVC_STAGE" in os.environ:
@@ -77,6 +94,8 @@ def run(
 
         if warning := unlisted_warning(result.dependencies):
             print(warning, file=sys.stderr)
+    if result.variants:
+        print_variants(result)
     console.print_result(result)
     if fail_on_exceedance and result.summary["verdict"] != "pass":
         raise typer.Exit(EXIT_EXCEEDANCE)
@@ -87,20 +106,30 @@ def check(
     study: StudyPath,
     terrain: TerrainOption = None,
     dvc: Annotated[bool, typer.Option("--dvc", help="Add or update this study's stage in ./dvc.yaml.")] = False,
+    settings: SetOption = None,
+    variant: VariantOption = None,
 ) -> None:
     """Check a study; print its size, its terrain and its assumptions."""
-    from rfzones import analyses
+    from rfzones.api.batch import Prepared
     from rfzones.cli import console
+    from rfzones.cli.variants import changes_of, print_checked_variants
+    from rfzones.inputs.variants.listing import variants_of
 
     if dvc and terrain is not None:
         raise InputError("A DVC stage takes its terrain from the study file. Set it there, and leave --terrain out.")
+    if dvc and (settings or variant):
+        raise InputError(
+            "A DVC stage runs the study file as it is. Leave out --set and --variant, or use `dvc exp run -S`."
+        )
     with console.showing_progress():
-        analysis = analyses.prepare(study, terrain)
-    console.print_check(analysis)
+        prepared = Prepared(variants_of(study, changes_of(settings), variant), terrain)
+    console.print_check(first := prepared.held[0])
+    if prepared.has_variants:
+        print_checked_variants(prepared)
     if dvc:
         from rfzones.cli.dvc import write_stage
 
-        print(f"Wrote the stage {write_stage(analysis.study, Path('dvc.yaml'))} to dvc.yaml.")
+        print(f"Wrote the stage {write_stage(first.study, Path('dvc.yaml'), prepared.dependencies)} to dvc.yaml.")
 
 
 @app.command()
@@ -115,16 +144,23 @@ def explain(
         typer.Option(metavar="FILE.png", help="By default outputs/<the study file's name>-profile.png."),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    settings: SetOption = None,
+    variant: VariantOption = None,
 ) -> None:
     """Show one link's budget, verdict and profile."""
     from rfzones.analyses.explain import explain_link
     from rfzones.cli import console
+    from rfzones.cli.variants import changes_of
+    from rfzones.inputs.variants.listing import variants_of
     from rfzones.outputs.folder.ownership import is_own_picture, require_replaceable
 
     plot = plot or Path("outputs") / f"{study.stem}-profile.png"
     require_replaceable(plot, is_own_picture(plot), "--plot")
-    with console.showing_progress():
-        found = explain_link(study, at, emitter, receiver, terrain, plot)
+    first = variants_of(study, changes_of(settings), variant)[0]
+    with console.showing_progress(), first.named_in_errors():
+        found = explain_link(first.document, at, emitter, receiver, terrain, plot)
+    if first.name is not None:
+        found["warnings"].insert(0, f'This is the first variant, "{first.name}". Choose another with --variant.')
     console.use_utf8()
     (console.print_json if as_json else console.print_explanation)(found)
 

@@ -54,15 +54,20 @@ def _argument(path: str) -> str:
     return shlex.quote(path)
 
 
-def stage_of(study: Study, root: Path) -> tuple[str, dict[str, Any]]:
-    """The stage's name and definition, with paths relative to `root`, where dvc.yaml lies."""
+def stage_of(study: Study, root: Path, also: Iterable[Path] = ()) -> tuple[str, dict[str, Any]]:
+    """The stage's name and definition, with paths relative to `root`, where dvc.yaml lies.
+
+    `also` are the files that the study's other variants read.
+    """
     root = root.resolve()
     name, path = re.sub(r"[^\w-]", "-", study.document.path.stem), _relative(study.document.path, root)
     in_checkout = PACKAGE_DIR.is_relative_to(root) and "site-packages" not in PACKAGE_DIR.parts
     code = [PACKAGE_DIR, root / "constraints.txt"] if in_checkout else []
     return name, {
         "cmd": _escaped(f"rfzones run {_argument(path)} --out outputs/{name} --track {TRACKED}"),
-        "deps": list(dict.fromkeys(_escaped(_relative(each, root)) for each in (*dependencies_of(study), *code))),
+        "deps": list(
+            dict.fromkeys(_escaped(_relative(each, root)) for each in (*dependencies_of(study), *also, *code))
+        ),
         "params": [{_escaped(path): None}],
         "outs": [f"outputs/{name}"],
         "metrics": [f"{TRACKED}/{name}.json"],
@@ -107,10 +112,10 @@ def _update(held: dict[str, Any], stage: dict[str, Any], root: Path) -> None:
         entries.extend([each for each in stage[key] if each not in entries])
 
 
-def write_stage(study: Study, pipeline: Path) -> str:
+def write_stage(study: Study, pipeline: Path, also: Iterable[Path] = ()) -> str:
     """Add the study's stage to a dvc.yaml, or update it, and keep the rest as it is."""
     root = pipeline.parent
-    name, stage = stage_of(study, root)
+    name, stage = stage_of(study, root, also)
     yaml = YAML()
     yaml.indent(sequence=4, offset=2)
     yaml.width, yaml.preserve_quotes = 4096, True

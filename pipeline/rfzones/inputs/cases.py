@@ -16,6 +16,7 @@ from rfzones.inputs.study import ranges
 from rfzones.inputs.study.keys import N0, DeltaN, Pressure, Temperature, TimePercent
 from rfzones.inputs.tables import Records, read_records
 from rfzones.inputs.tables.near_misses import Likeness, refuse_near_misses
+from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.validation import validate
 
 ZONES = {"inland": INLAND, "coastal": COASTAL, "sea": SEA, "a2": INLAND, "a1": COASTAL, "b": SEA}
@@ -72,7 +73,7 @@ def read_cases(path: Path) -> tuple[Records, list[tuple[PropagationModel, Single
     for row in range(len(records.rows)):
         try:
             case = _case(records, row)
-            if problem := _problem(case):
+            if problem := problem_of(case):
                 raise InputError(f"{records.place(row)}: {problem}")
             profile = _profile_of(case, path.parent, profiles, records.place(row))
             figures = case.model_dump(exclude={"model", "profile"}, exclude_none=True)
@@ -89,11 +90,16 @@ def _case(records: Records, row: int) -> Case:
         if key in Case.model_fields and (text := text.strip()):
             values[key] = records.number(row, key) if key not in _WORDS else text if key == "profile" else text.lower()
     if "model" in values:
-        values["model"] = re.sub(r"^p\W?(\d+)(-\d+)?$", r"p\1", re.sub(r"[ _]+", "-", str(values["model"])))
+        values["model"] = model_name(str(values["model"]))
     return validate(Case, values, lambda *keys: records.place(row))
 
 
-def _problem(case: Case) -> str | None:
+def model_name(written: str) -> str:
+    """From a spelling such as "P.452-18" or "free space"."""
+    return re.sub(r"^p\W?(\d+)(-\d+)?$", r"p\1", re.sub(r"[ _]+", "-", str(written).strip().lower()))
+
+
+def problem_of(case: Case) -> str | None:
     model = MODELS[case.model]
     needs = [*model.needs, *([] if model.needs_terrain and case.profile else ["distance_km"])]
     if missing := [name for name in needs if getattr(case, name) is None]:
@@ -121,18 +127,18 @@ def _profile_of(case: Case, folder: Path, read: dict[Path, Profile], place: str)
     return read[path]
 
 
-def read_profile(path: Path) -> Profile:
+def read_profile(path: Path | FrameFile) -> Profile:
     """Columns distance_km and height_m, and optionally clutter_m and zone."""
     records, known = read_records(path), ("distance_km", "height_m", "clutter_m", "zone")
     stems = tuple(name.partition("_")[0] for name in known)
     misnamed = [key for key in records.keys if key.startswith(stems) and key not in known]
     if wrong := misnamed + [key for key in known[:2] if key not in records.keys]:
         problem = "is not read" if misnamed else "is missing"
-        raise InputError(f'{path.name}: column "{wrong[0]}" {problem}. Name the columns {", ".join(known)}.')
+        raise InputError(f'{records.name}: column "{wrong[0]}" {problem}. Name the columns {", ".join(known)}.')
     refuse_near_misses(records, known, _PROFILE_LIKENESSES)
     rows = range(len(records.rows))
     if len(rows) < 2:
-        raise InputError(f"{path.name} has fewer than two points. Give one for each end, and those between.")
+        raise InputError(f"{records.name} has fewer than two points. Give one for each end, and those between.")
     distance_km, height_m, clutter_m = (
         np.array([records.number(row, key) if key in records.keys else 0.0 for row in rows]) for key in known[:3]
     )

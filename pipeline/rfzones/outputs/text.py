@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from numbers import Integral, Real
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -121,6 +121,19 @@ def exact(value: object) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{heading(str(key))}: {exact(item)}" for key, item in value.items())
     return f"{value:.10g}".replace("-", "−") if is_number(value) else shown(value)
+
+
+def given_text(value: object) -> str:
+    """A study's value as YAML would have it on one line."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(given_text, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {given_text(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, str) and Path(value).is_absolute():  # a result says nothing of the machine that made it
+        return Path(value).name
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    return f"{value:.12g}" if is_number(value) else str(value)
 
 
 def buffer_text(buffer_km: float, truncated: bool) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -102,6 +102,11 @@ class PropagationModel(ABC):
     @abstractmethod
     def single_loss_db(self, path: SinglePath) -> float:
         """The basic transmission loss."""
+
+    def losses_db(self, path: SinglePath, distances_km: Floats, rx_heights_m: Floats) -> Floats:
+        """`single_loss_db` of paths that differ only in these."""
+        pairs = zip(distances_km.tolist(), rx_heights_m.tolist(), strict=True)
+        return np.array([self.single_loss_db(replace(path, distance_km=km, rx_height_m=m)) for km, m in pairs])
 
     def worst_places(self, env: Environment, site: Position, screening: Screening, query: PathQuery) -> Places:
         """For a model that needs terrain: places among which is each square's worst. By default, all of them."""

@@ -56,9 +56,12 @@ class SmoothEarthModel(PropagationModel):
         return self.bound_db(distance_m, site_m, ends_m, query, env.vertical)
 
     def single_loss_db(self, path: SinglePath) -> float:
+        return self.losses_db(path, np.array([path.distance_km]), np.array([path.rx_height_m])).item()
+
+    def losses_db(self, path: SinglePath, distances_km: Floats, rx_heights_m: Floats) -> Floats:
         query = PathQuery(np.array([[path.frequency_mhz]]), (path.time_percent,), True)
-        distance_m, ends_m = np.array([1000 * path.distance_km]), np.array([path.rx_height_m])
-        return self.loss_db(distance_m, path.tx_height_m, ends_m, query, path.polarization == "vertical").item()
+        vertical = path.polarization == "vertical"
+        return self.loss_db(1000 * distances_km, path.tx_height_m, rx_heights_m, query, vertical).ravel()
 
 
 def _model_height_m(amsl_m: Floats | float, agl_m: Floats | float) -> Floats:

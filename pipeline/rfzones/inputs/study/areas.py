@@ -14,6 +14,7 @@ from rfzones.inputs.tables.crs import CoordinateSystem, system_named
 from rfzones.inputs.tables.features import FeatureLayer, simple_parts
 from rfzones.inputs.tables.files import open_layer
 from rfzones.inputs.tables.numbers import BadValue
+from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.tables.units import squash
 
 LONGEST_EDGE_M = 5000.0
@@ -29,7 +30,7 @@ class Region:
     """Valid, in WGS 84 longitude and latitude, and cut in two where it crosses 180°."""
 
 
-def read_regions(path: Path, name_column: str | None = None, layer: str | None = None) -> list[Region]:
+def read_regions(path: Path | FrameFile, name_column: str | None = None, layer: str | None = None) -> list[Region]:
     """The file's polygons. Features of one name make one region; points and lines are passed over."""
     source = open_layer(path, layer, geometry="Polygon")
     system = _system(source)
@@ -37,15 +38,15 @@ def read_regions(path: Path, name_column: str | None = None, layer: str | None =
     pieces: dict[str, list[Any]] = {}
     problems = []
     for number, feature in enumerate(source.features, start=1):
-        name = feature.properties.get(column or "") or f"{path.stem}-{number}"
+        name = feature.properties.get(column or "") or f"{Path(path).stem}-{number}"
         try:
             for polygon in _polygons(feature.geometry):
                 pieces.setdefault(name, []).append(_in_wgs84(polygon, system))
         except BadValue as problem:
-            problems.append(f"{path.name}, feature {number} ({name}): {problem}")
+            problems.append(f"{Path(path).name}, feature {number} ({name}): {problem}")
     raise_problems(problems)
     if not pieces:
-        raise InputError(f"{path.name} holds no polygons. An area must be a polygon, not points or lines.")
+        raise InputError(f"{Path(path).name} holds no polygons. An area must be a polygon, not points or lines.")
     return [Region(name, shapely.union_all(parts)) for name, parts in pieces.items()]
 
 

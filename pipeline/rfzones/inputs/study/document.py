@@ -16,6 +16,7 @@ import yaml
 
 from rfzones.errors import InputError
 from rfzones.inputs import limits
+from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.tables.text import decode
 
 Keys = tuple[str, ...]
@@ -78,13 +79,27 @@ def document_from(data: Mapping[str, Any], name: str) -> Document:
     return Document(Path(name), _plain_data(data, name, depth=0))
 
 
-def _plain_data(value: Any, name: str, depth: int) -> Any:
+def value_from(text: str, name: str) -> Any:
+    """One value, written as a study file would have it."""
+    try:
+        return _Builder(name, yaml.parse(text, yaml.SafeLoader)).document()
+    except yaml.YAMLError:
+        raise InputError(f"{name}: {text} is not a value. Check its brackets and quotes.") from None
+
+
+def _plain_data(value: Any, name: str, depth: int, key: str = "") -> Any:
+    """`key` names the value, should it be a DataFrame."""
     if depth > limits.MAX_NESTING:
         raise InputError(f"{name} nests more than {limits.MAX_NESTING} levels deep, or contains itself.")
+    if hasattr(value, "columns") and hasattr(value, "iloc"):
+        return FrameFile.of(value, key)
+    if hasattr(value, "iloc") and len(value) and all(isinstance(label, str) for label in value.index):
+        value = value.dropna().to_dict()  # one row of a DataFrame
     if isinstance(value, Mapping):
-        return {str(key): _plain_data(item, name, depth + 1) for key, item in value.items()}
+        below = {each: key if each == "file" else str(each) for each in value}
+        return {str(each): _plain_data(item, name, depth + 1, below[each]) for each, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [_plain_data(item, name, depth + 1) for item in value]
+        return [_plain_data(item, name, depth + 1, f"{key}[{index}]") for index, item in enumerate(value)]
     if isinstance(value, PurePath):
         return str(value)
     return value.tolist() if hasattr(value, "tolist") else value  # NumPy arrays and scalars
@@ -258,3 +273,9 @@ def _split_number(left: Any, right: Any) -> bool:
         and re.fullmatch(r"[-+−–]?\d[\d.]*", left.value) is not None
         and right.value[:1].isdigit()
     )
+
+
+def document_of(source: str | Path | Mapping[str, Any] | Document) -> Document:
+    if isinstance(source, Document):
+        return source
+    return document_from(source, "study") if isinstance(source, Mapping) else load_document(Path(source))

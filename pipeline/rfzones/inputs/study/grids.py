@@ -19,6 +19,7 @@ from rfzones.inputs.study.areas import Region, read_regions
 from rfzones.inputs.study.environment import existing
 from rfzones.inputs.study.keys import GridSettings, RegionSource
 from rfzones.inputs.study.loading import Study
+from rfzones.inputs.tables.source import FrameFile
 
 MAX_CELLS = 2_000_000_000
 MAX_CELLS_IN_ONE_MAP = 400_000_000
@@ -31,6 +32,8 @@ SIDE_SAMPLES = 1000
 
 
 def regions_of(study: Study, source: RegionSource, *keys: str) -> list[Region]:
+    if isinstance(source.file, FrameFile):
+        return read_regions(source.file, source.name_column)
     path = Path(existing(study.document, source.file, *keys))
     study.files += sorted(path.parent.glob(f"{glob.escape(path.stem)}.*")) if path.suffix.lower() == ".shp" else [path]
     return read_regions(path, source.name_column, source.layer)

@@ -11,6 +11,7 @@ from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude,
 from rfzones.inputs.quantities import Offset, within
 from rfzones.inputs.study.kinds import ANALYSES
 from rfzones.inputs.study.satellite_keys import SimulationSettings, SystemSettings
+from rfzones.inputs.tables.source import FileName
 
 DeltaN = Annotated[float, within(0.001, MAX_DELTA_N)]
 N0 = Annotated[float, Field(ge=150, le=MAX_N0)]
@@ -76,7 +77,7 @@ class PropagationSettings(Keys):
 
 
 class RegionSource(Shorthand):
-    file: str
+    file: FileName
     layer: str | None = None
     name_column: str | None = None
 
@@ -181,6 +182,8 @@ class StudyFile(Keys):
     relay: Any = None
     """Values for fields that a station of a route leaves out."""
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    variants: dict[str, Any] | list[dict[str, Any]] | None = None
+    """Dotted keys with their values, run in every combination; or a list of cases, each a `name` and a `set`."""
 
 
 COMMON_KEYS = ("version", "name", "analysis", "assumptions")

@@ -19,7 +19,7 @@ from rfzones.inputs.sites.families import receiver_fields
 from rfzones.inputs.sites.receivers import build_receiver
 from rfzones.inputs.sites.site_types import Builder
 from rfzones.inputs.study import ranges
-from rfzones.inputs.study.document import Document, document_from, load_document
+from rfzones.inputs.study.document import Document, document_of
 from rfzones.inputs.study.environment import TERRAIN_WORDS, environment_of
 from rfzones.inputs.study.keys import COMMON_KEYS, StudyFile, TerrainSettings
 from rfzones.inputs.study.kinds import ANALYSES
@@ -27,7 +27,7 @@ from rfzones.inputs.study.remote_sites import remote_warnings
 from rfzones.inputs.tables import SiteRow, SiteTable, read_site, read_sites
 from rfzones.inputs.validation import validate
 
-StudySource = str | Path | Mapping[str, Any]
+StudySource = str | Path | Mapping[str, Any] | Document
 SIGN_HINT = "Check the signs (south and west are negative), and that latitude and longitude are not swapped."
 SMOOTHING_ABOVE_M = 500.0  # terrain coarser than this may lack a summit
 ROWS_AT_ONCE = 20_000
@@ -73,7 +73,7 @@ class Study:
 
 def load_study(source: StudySource, terrain: str | Path | None = None, use_cache: bool = True) -> Study:
     """Read and check a study file, or a mapping with the same keys. `terrain` replaces the study's."""
-    document = document_from(source, "study") if isinstance(source, Mapping) else load_document(Path(source))
+    document = document_of(source)
     settings = validate(StudyFile, document.data, document.place)
     needs, reads = ANALYSES[settings.analysis].needs, ANALYSES[settings.analysis].reads
     raise_problems(
@@ -94,7 +94,7 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
         del resolved["terrain"]["product"]
     if "propagation" in resolved:
         resolved["propagation"]["profile_step_m"] = env.step_m
-    own_file = [] if isinstance(source, Mapping) else [document.path]
+    own_file = [document.path] if document.lines else []
     study = Study(document, settings, env, Builder(_smooths_summits(env)), own_file + files, warnings, resolved)
     for note in document.notes:
         study.builder.assume(note)

@@ -7,9 +7,10 @@ from rfzones.errors import InputError, listed, suggestion
 from rfzones.inputs import limits
 from rfzones.inputs.tables.features import FeatureLayer
 from rfzones.inputs.tables.formats import delimited, gdal, geojson, itu_notices, kml, ods, public_lists, xls, xlsx
+from rfzones.inputs.tables.formats.frames import frame_layer, frame_sheet
 from rfzones.inputs.tables.formats.table_format import TableFormat
 from rfzones.inputs.tables.formats.unread import refuse_unread
-from rfzones.inputs.tables.source import FileSource
+from rfzones.inputs.tables.source import FileSource, FrameFile, TableSource
 from rfzones.inputs.tables.table_file import TableFile
 from rfzones.inputs.tables.units import UNITS, words
 from rfzones.inputs.tables.worksheet import Recognise, Worksheet
@@ -40,19 +41,26 @@ def open_sheet(path: Path, source: FileSource, recognise: Recognise, place: Plac
     named = next((reader for reader in READERS if source.format in reader.names), None)
     if source.format and not named:
         raise InputError(f'{place("format")}: format is "{source.format}". {suggestion(source.format, format_names())}')
+    if isinstance(source.file, FrameFile):
+        sheet = frame_sheet(source.file, spaced=isinstance(source, TableSource) and source.spacing_m is not None)
+        return TableFile(path), named.adapt(sheet) if named and named.adapt else sheet
     file = _unpacked(path, source.member, named)
     if named and named.adapt:
         return file, named.adapt(_recognised(file).read(file, source, recognise))
     return file, (named or _recognised(file)).read(file, source, recognise)
 
 
-def open_table(path: Path, encoding: str | None) -> Worksheet:
+def open_table(path: Path | FrameFile, encoding: str | None) -> Worksheet:
     """A plain table, whose header is known only by the units in its names."""
+    if isinstance(path, FrameFile):
+        return frame_sheet(path)
     return open_sheet(path, FileSource(file=path.name, encoding=encoding), _ends_in_unit, str)[1]
 
 
-def open_layer(path: Path, layer: str | None, geometry: str) -> FeatureLayer:
+def open_layer(path: Path | FrameFile, layer: str | None, geometry: str) -> FeatureLayer:
     """A vector file's features. Of several layers, the only one with this `geometry` is read."""
+    if isinstance(path, FrameFile):
+        return frame_layer(path)
     file = _unpacked(path, None, None)
     if read_layer := _recognised(file).read_layer:
         return read_layer(file, FileSource(file=path.name, layer=layer), geometry)

@@ -15,6 +15,7 @@ from rfzones.inputs.tables.numbers import (
     split_unit,
     unambiguous,
 )
+from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.tables.units import convert, unit_of_field, words, written_unit
 from rfzones.inputs.validation import shown
 
@@ -47,21 +48,22 @@ class Records:
             raise InputError(f"{self.place(row_index)}: {key} is {shown(cell)}. {remedy}") from None
 
 
-def read_records(path: Path, encoding: str | None = None) -> Records:
+def read_records(path: Path | FrameFile, encoding: str | None = None) -> Records:
     """A CSV, TSV or XLSX table with a header and at least one row."""
     sheet = open_table(path, encoding)
+    label = path if isinstance(path, FrameFile) else path.name
     numbered = list(sheet.rows)
     named = [index for index, name in enumerate(sheet.header) if name]
     header = [sheet.header[index] for index in named]
     keys = ["_".join(words(name)) for name in header]
     problems = [problem for _, problem in sheet.problems]
     repeated = sorted({key for key in keys if keys.count(key) > 1})
-    raise_problems(problems + [f"{path.name} has two columns named {key}. Keep one." for key in repeated])
+    raise_problems(problems + [f"{label} has two columns named {key}. Keep one." for key in repeated])
     if not numbered:
-        raise InputError(f"{path.name} has a header but no rows. Add at least one.")
+        raise InputError(f"{label} has a header but no rows. Add at least one.")
     rows = [[cells[index] for index in named] for _, cells in numbered]
     marks = DecimalMarks(None, sheet.semicolons)
     for column, cells in enumerate(zip(*rows, strict=True)):
         marks.learn(column, [cell for cell in unambiguous(cells) if is_number(split_unit(plain_text(cell))[0])])
     styles = [marks.style(column) for column in range(len(keys))]
-    return Records(path.name, header, keys, rows, [number for number, _ in numbered], styles)
+    return Records(label, header, keys, rows, [number for number, _ in numbered], styles)

@@ -1,13 +1,14 @@
 """Sites from what a study holds: a list, a table's path, a table with its mapping, or a mix."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
 
 from rfzones.errors import InputError, raise_problems
 from rfzones.inputs.tables.positions import strays
-from rfzones.inputs.tables.source import M, SiteRow, SiteTable, TableSource
+from rfzones.inputs.tables.source import ChangedSites, M, SiteRow, SiteTable, TableSource
 from rfzones.inputs.tables.table import read_table
 from rfzones.inputs.tables.written import written_site
 from rfzones.inputs.validation import Place, shown, validate
@@ -25,10 +26,17 @@ def read_sites(
 
     `tuned_mhz` are the receivers' frequencies, to which a table of emitters may ask to be cut.
     """
+    if isinstance(source, ChangedSites):
+        table = read_sites(source.source, model, base_dir, place, tuned_mhz)
+        if not (rows := list(source.change(table.rows))):
+            raise InputError(f"{place()}: {source.words} leaves no site. Keep at least one.")
+        raise_problems(_duplicates(rows))
+        return replace(table, rows=rows)
     if isinstance(source, list) and source:
         return _read_list(source, model, base_dir, place, tuned_mhz)
-    if _is_table(source):
-        keys = {"file": str(source)} if isinstance(source, str | PurePath) else source
+    if is_table(source):
+        file = str(source) if isinstance(source, PurePath) else source
+        keys = {"file": file} if isinstance(file, str) else source
         return read_table(validate(TableSource, keys, place), model, base_dir, place, tuned_mhz)
     if isinstance(source, Mapping) and source:
         return _read_list([source], model, base_dir, lambda _, *keys: place(*keys), tuned_mhz)
@@ -38,10 +46,10 @@ def read_sites(
     )
 
 
-def _is_table(source: Any) -> bool:
+def is_table(source: Any) -> bool:
     if isinstance(source, Mapping):
         return bool(source.keys() & (TableSource.model_fields.keys() - {"crs", "geoid"}))
-    return isinstance(source, TableSource) or (isinstance(source, str | PurePath) and source != "")
+    return isinstance(source, TableSource | ChangedSites) or (isinstance(source, str | PurePath) and source != "")
 
 
 def _read_list(
@@ -53,7 +61,7 @@ def _read_list(
     kind = model.__name__.removesuffix("Fields").lower()
     for index, entry in enumerate(entries):
         try:
-            if _is_table(entry):
+            if is_table(entry):
                 table = read_sites(entry, model, base_dir, partial(place, index), tuned_mhz)
             else:
                 row, frame = written_site(entry, model, base_dir, partial(place, index), f"{kind}-{index + 1}")

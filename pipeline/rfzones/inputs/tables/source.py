@@ -1,12 +1,12 @@
 """What a study says about a table, and what comes back from reading it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, WrapValidator
 
 from rfzones.inputs.fields import Keys, Latitude, Longitude, SiteFields
 
@@ -26,10 +26,25 @@ def is_column_number(name: Any) -> bool:
     return re.fullmatch(r"[1-9][0-9]{0,3}", str(name)) is not None
 
 
+class FrameFile(str):
+    """A DataFrame or a GeoDataFrame in the place of a file's name. As text, it is what messages call it."""
+
+    frame: Any
+
+    @classmethod
+    def of(cls, frame: Any, name: str) -> Self:
+        file = cls(name)
+        file.frame = frame
+        return file
+
+
+FileName = Annotated[str, WrapValidator(lambda name, as_text: name if isinstance(name, FrameFile) else as_text(name))]
+
+
 class FileSource(Keys):
     """Where a table is, and what its file leaves open."""
 
-    file: str
+    file: FileName
     member: str | None = None
     """The table's file inside a ZIP archive that holds several."""
     format: str | None = None
@@ -115,3 +130,15 @@ class SiteTable(Generic[M]):
     """Assumptions made, rows dropped and columns ignored."""
     warnings: list[str] = field(default_factory=list)
     """Values to check, and sites that are not assessed."""
+
+
+@dataclass(frozen=True)
+class ChangedSites:
+    """Sites as a study gives them, and a change to make once they are read."""
+
+    source: Any
+    words: str
+    change: Callable[[Sequence[SiteRow[Any]]], Sequence[SiteRow[Any]]]
+
+    def __str__(self) -> str:
+        return f"{self.source if isinstance(self.source, ChangedSites) else 'as written'}, with {self.words}"

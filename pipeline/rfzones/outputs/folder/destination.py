@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -35,8 +36,13 @@ def check_destination(folder: Path) -> None:
         ) from error
 
 
-def write_result(result: ResultContent, folder: Path) -> None:
-    """Write every file of the result. Whatever goes wrong, an earlier result in the folder stays whole."""
+def write_result(
+    result: ResultContent, folder: Path, fill: Callable[[ResultContent, Path], None] | None = None
+) -> None:
+    """Write every file of the result. Whatever goes wrong, an earlier result in the folder stays whole.
+
+    `fill` writes the files, if they are not those of one run.
+    """
     from rfzones.outputs.folder.files import write_files
 
     check_destination(folder)
@@ -48,7 +54,7 @@ def write_result(result: ResultContent, folder: Path) -> None:
         staging.mkdir(parents=True)
         copy_permissions(target, staging)  # first, so that the files are as private, and inherit as they would there
         with reporter().task("Writing the result", None):
-            write_files(result, staging)
+            (fill or write_files)(result, staging)
         for path in sorted(staging.rglob("*"), reverse=True):
             copy_permissions(target / path.relative_to(staging), path)
         check_replaceable(folder)  # a file may have been added meanwhile

@@ -47,6 +47,23 @@ def write_files(result: ResultContent, folder: Path) -> None:
         write_report(result, pictures, interactive, credits, folder / "report.html")
         for future, write in reversed(queued.items()):  # this thread takes over what is still waiting
             (write if future.cancel() else future.result)()
+    write_summary(result, folder)
+
+
+def write_data(result: ResultContent, folder: Path) -> None:
+    """The same with no pictures and no report."""
+    paths = _raster_paths(result)
+    for zone in result.zones:
+        for name, values in zone.rasters.items():
+            write_raster(zone.grid, name, values, folder / paths[zone.id][name])
+    write_tables(result.tables, folder)
+    if result.zones or result.markers:
+        write_vectors(result, folder)
+    write_summary(result, folder)
+
+
+def write_summary(result: ResultContent, folder: Path) -> None:
+    paths = _raster_paths(result)
     for entry in result.summary.get("zones", ()):
         entry["rasters"] = paths.get(entry["id"], {})
     _write_json(result.summary.get("metrics", {}), folder / "metrics.json")

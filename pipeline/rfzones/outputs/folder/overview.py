@@ -16,6 +16,7 @@ from rfzones.outputs.folder.ownership import (
     overview_metric_names,
     require_replaceable,
 )
+from rfzones.outputs.variants.figures import is_truncated
 from rfzones.storage import atomic_file
 
 
@@ -58,29 +59,34 @@ def _check_overview(out: Path, metric_names: set[str]) -> None:
     require_replaceable(out / "studies.csv", columns is not None and columns <= known, "--out")
 
 
-def _summary(folder: Path) -> dict[str, Any]:
+def _rows(folder: Path) -> dict[str, dict[str, Any]]:
+    """By name, a row for the result, or one for each of its variants."""
+    name = folder.resolve().name
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
-        return {key: summary[key] for key in (*OVERVIEW_COLUMNS[1:], "metrics")}
-    except (OSError, ValueError, KeyError, TypeError):
+        own = summary | {"truncated": is_truncated(summary)}
+        results = {f"{name}/{each['name']}": own | each | {"name": own["name"]} for each in own.get("variants", ())}
+        return {
+            study: {key: each[key] for key in (*OVERVIEW_COLUMNS[1:], "metrics", "truncated")}
+            for study, each in (results or {name: own}).items()
+        }
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"{folder} holds no rfzones result. Name a folder that `rfzones run` wrote.") from None
 
 
 def write_overview(folders: Sequence[Path], out: Path) -> None:
-    """studies.csv, a row for each result, and metrics.json, which holds all their metrics."""
+    """studies.csv, a row for each result or variant, and metrics.json, which holds all their metrics."""
     import pandas as pd
 
     from rfzones.outputs.folder.tables import write_csv
 
-    summaries = {folder.resolve().name: _summary(folder) for folder in folders}
-    if len(summaries) < len(folders):
+    rows = {name: row for folder in folders for name, row in _rows(folder).items()}
+    if len({folder.resolve().name for folder in folders}) < len(folders):
         raise InputError("Two of the result folders have the same name. Rename one.")
-    metrics = {name: summary.pop("metrics") for name, summary in summaries.items()}
-    _check_overview(out, {name for each in metrics.values() for name in each})
+    metrics = {name: row.pop("metrics") | ({"truncated": 1} if row["truncated"] else {}) for name, row in rows.items()}
+    _check_overview(out, {"truncated", *(name for each in metrics.values() for name in each)})
+    table = [{"study": name, **row, **metrics[name], "truncated": row["truncated"]} for name, row in rows.items()]
     with atomic_file(out / "studies.csv") as partial:
-        write_csv(
-            pd.DataFrame([{"study": name, **summary, **metrics[name]} for name, summary in summaries.items()]),
-            partial,
-        )
+        write_csv(pd.DataFrame(table), partial)
     with atomic_file(out / "metrics.json") as partial:
         partial.write_bytes((json.dumps(metrics, indent=2) + "\n").encode())

@@ -2,7 +2,7 @@
 
 import textwrap
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from rfzones.arrays import Bools, Ints
+from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
 from rfzones.outputs.pictures.figures import png_figure
 from rfzones.outputs.pictures.map_frame import degrees, draw_graticule, draw_north_arrow, draw_scale_bar
@@ -28,7 +29,17 @@ WATER_LINING = LEVEL - 22  # the brightness of the lines that tell sea from land
 SHOWN_WARNINGS = 4
 
 
-def write_map(result: ResultContent, scene: MapView, path: Path, captioned: bool = True) -> None:
+class Colouring(NamedTuple):
+    """Other colours than a margin's. Up to `palette.UNKNOWN`, the shades mean what the palette's do."""
+
+    shades: Ints
+    colours: list[str]
+    legend: Legend
+
+
+def write_map(
+    result: ResultContent, scene: MapView, path: Path, captioned: bool = True, colouring: Colouring | None = None
+) -> None:
     """One that is not `captioned` is for a page that gives its title, case and credits itself."""
     view, summary = scene.view, result.summary
     answer = textwrap.wrap(shortened(summary.get("answer", ""), 500), 140)
@@ -40,9 +51,9 @@ def write_map(result: ResultContent, scene: MapView, path: Path, captioned: bool
     if not captioned:
         top_px, bottom_px = 10, 40
     width_px, height_px = LEFT_PX + view.width + LEGEND_PX, top_px + view.height + bottom_px
-    shades = shades_in_view(result.zones, view)
+    shades, colours, legend = colouring or _by_margin(result, view)
     backdrop = Image.new("RGB", (width_px, height_px), "white")
-    backdrop.paste(_picture(scene, shades if result.zones else None), (LEFT_PX, top_px))
+    backdrop.paste(_picture(scene, shades if result.zones else None, colours), (LEFT_PX, top_px))
     with png_figure(path, width_px, height_px, DPI, backdrop) as figure:
         left = LEFT_PX / width_px
         if captioned:
@@ -58,7 +69,7 @@ def write_map(result: ResultContent, scene: MapView, path: Path, captioned: bool
         sites = draw_places(axes, result, scene)
         draw_scale_bar(axes, view)
         draw_north_arrow(axes, view)
-        _draw_legend(figure, axes, _shade_legend(result, shades) + sites + outlines)
+        _draw_legend(figure, axes, legend + _blank_legend(result, shades) + sites + outlines)
 
 
 def _notes(result: ResultContent, scene: MapView) -> list[str]:
@@ -76,7 +87,7 @@ def _notes(result: ResultContent, scene: MapView) -> list[str]:
     return [*notes, f"{method} Made with rfzones.", *([credits + "."] if credits else [])]
 
 
-def _picture(scene: MapView, shades: Ints | None) -> Image.Image:
+def _picture(scene: MapView, shades: Ints | None, shade_colours: list[str]) -> Image.Image:
     """Drawn pixel for pixel, since any resampling could drop a lone exceeding cell."""
     size = scene.view.width, scene.view.height
     ground = np.full(scene.ground_grid.shape, LEVEL, dtype=np.uint8) if scene.ground is None else scene.ground
@@ -84,7 +95,7 @@ def _picture(scene: MapView, shades: Ints | None) -> Image.Image:
     level_sea = Image.fromarray(np.where(ground == SEA, np.uint8(LEVEL), ground))
     light = np.asarray(level_sea.resize(size, Image.Resampling.BILINEAR))
     extras = [palette.LAND, palette.SEA, palette.STRIPE, palette.DOT, palette.COAST, palette.UNASSESSED_SEA]
-    colours = [*(shade.colour for shade in palette.SHADES), *extras]
+    colours = [*shade_colours, *extras]
     if shades is None:
         index = np.where(land, np.uint8(colours.index(palette.LAND)), np.uint8(colours.index(palette.SEA)))
     else:
@@ -145,18 +156,23 @@ def _draw_outlines(axes: Axes, result: ResultContent, scene: MapView) -> Legend:
     return legend
 
 
-def _shade_legend(result: ResultContent, shades: Ints) -> Legend:
-    if not result.zones:
-        return []
+def _by_margin(result: ResultContent, view: Grid) -> Colouring:
     legend: Legend = []
-    for title, labels in wording.shade_legend(result.summary, palette.shading_raster(result.zones)):
+    for title, labels in (
+        wording.shade_legend(result.summary, palette.shading_raster(result.zones)) if result.zones else ()
+    ):
         legend.append((None, title.replace(": power", ":\npower")))
         legend += [(Patch(color=palette.SHADES[index].colour), label) for index, label in labels.items()]
+    return Colouring(shades_in_view(result.zones, view), [shade.colour for shade in palette.SHADES], legend)
+
+
+def _blank_legend(result: ResultContent, shades: Ints) -> Legend:
+    if not result.zones:
+        return []
     unknown, unassessed = palette.SHADES[palette.UNKNOWN], palette.SHADES[palette.NOT_ASSESSED]
     stripes = Patch(facecolor=unknown.colour, edgecolor=palette.STRIPE, hatch="/////", linewidth=0)
     dots = Patch(facecolor=unassessed.colour, edgecolor=palette.DOT, hatch="...", linewidth=0)
     return [
-        *legend,
         (None, "No verdict"),
         *([(stripes, unknown.label)] if (shades == palette.UNKNOWN).any() else []),
         (dots, unassessed.label),

@@ -1,0 +1,1 @@
+"""Changes to a study: `--set`, and the cases that `variants` lists."""

@@ -1,0 +1,1 @@
+"""Several variants of a study side by side: their ground, pictures, report and folders."""
