@@ -54,9 +54,7 @@ def test_a_frame_gets_a_files_checks(frame, assessed):
             assessed(table)
 
 
-def test_frames_serve_as_every_table_and_the_result_reopens(
-    open_space, receiver, radar, tmp_path
-):
+def test_frames_serve_as_every_table_and_the_result_reopens(open_space, receiver, radar, tmp_path):
     shapes = geopandas.GeoDataFrame({"name": ["West"]}, geometry=[shapely.box(8.5, 47.4, 8.56, 47.5)], crs=4326)
     fence = {"file": shapes, "spacing_m": 20_000, "defaults": {"type": receiver["type"], "height_agl_m": 5}}
     carrier = {"frequency_mhz": 1227.6, "bandwidth_mhz": 1, "eirp_dbw": 0, "height_agl_m": 5, "lat": 47, "lon": 8}
