@@ -123,7 +123,7 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
             for title, items in (
                 ("Warnings", [*summary.get("warnings", ()), *notes]),
                 ("Assumptions", summary.get("assumptions", ())),
-                (UNCHECKED, _unchecked_figures(summary)),
+                (UNCHECKED, unchecked_figures(summary)),
                 ("What was checked", _checks(summary)),
                 ("Paths not computed", summary.get("skipped", ())),
             )
@@ -198,7 +198,7 @@ def _figures_by_type(summary: Mapping[str, Any]) -> dict[str, list[dict[str, str
     return groups
 
 
-def _unchecked_figures(summary: Mapping[str, Any]) -> list[str]:
+def unchecked_figures(summary: Mapping[str, Any]) -> list[str]:
     """A line for each type and mark."""
     groups: dict[tuple[str, str], list[str]] = {}
     for figure in summary.get("figures", ()):

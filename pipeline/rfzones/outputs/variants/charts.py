@@ -36,7 +36,7 @@ def _write_chart(entries: Sequence[Entry], key: str | None, others: list[str], t
     """A curve joins the variants that differ in nothing but the key."""
     curves: dict[str, list[Entry]] = {}
     for entry in entries:
-        label = ", ".join(f"{other} = {given_text(entry['values'][other])}" for other in others)
+        label = ", ".join(f"{other} = {given_text(entry['values'][other]).replace('null', 'none')}" for other in others)
         curves.setdefault(label, []).append(entry)
     metrics = leading_metrics(entries)[:MOST_PANELS]
     legend = [

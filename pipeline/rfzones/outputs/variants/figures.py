@@ -49,6 +49,6 @@ def figure_text(entry: Entry, metric: str) -> str:
 
 def change_text(first: Entry, entry: Entry, name: str) -> str:
     """Only known ground is counted, so more may have changed where a zone is cut short."""
-    holder = first if name == "freed_km2" else entry
-    is_bound = holder["truncated"] or (entry[name] and (first["truncated"] or entry["truncated"]))
-    return f"at least {shown(entry[name])}" if is_bound else shown(entry[name])
+    if not entry[name]:
+        return "0 as mapped" if (first if name == "freed_km2" else entry)["truncated"] else "0"
+    return f"at least {shown(entry[name])}" if first["truncated"] or entry["truncated"] else shown(entry[name])

@@ -113,7 +113,7 @@ def _write_changes(entries: Sequence[Entry], changes: Sequence[Ints], path: Path
                 change = np.maximum.reduceat(change, np.arange(0, change.shape[axis], step), axis=axis)
             backdrop.paste(Image.fromarray(colours[change]), (int(middle_px - change.shape[1] / 2), top_px))
             added, freed = (change_text(entries[0], entry, name) for name in ("added_km2", "freed_km2"))
-            label = f"{shortened(entry['name'], 44)}\nadds {added}, frees {freed} km²"
+            label = f"{shortened(entry['name'], 44)}\nkm² added: {added}; freed: {freed}"
             figure.text(middle_px / size[0], 1 - top_px / size[1], label, size=7.5, ha="center", va="bottom")
         swatches = [Patch(facecolor=colour, edgecolor=palette.DOT, linewidth=0.5) for colour in CHANGES.values()]
         figure.legend(swatches, list(CHANGES), loc="lower center", ncols=len(CHANGES), fontsize=8)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rfzones.outputs import palette, wording
+from rfzones.outputs.report.page import unchecked_figures
 from rfzones.outputs.templating import TEMPLATES, render
 from rfzones.outputs.text import given_text, heading, is_number, shortened
 from rfzones.outputs.variants.figures import CHANGES, Entry, change_text, figure_text, metric_names
@@ -38,6 +39,7 @@ def comparison_html(
         rows=list(zip(entries, rows, strict=True)),
         by_site=[table for each in _BY_SITE if (table := _site_table(entries, summaries, *each))],
         pictures=[(title, data_url(path)) for title, path in pictures],
+        unchecked=unchecked_figures(summary),
         linked_file=linked_file,
         palette=palette,
         style=(TEMPLATES / "report.css").read_text(encoding="utf-8"),
