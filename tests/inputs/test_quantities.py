@@ -52,7 +52,11 @@ def numeric_fields(model):
         inner = [(each, keys) for each in node.get("anyOf", ())]
         inner += [(each, (*keys, name)) for name, each in node.get("properties", {}).items()]
         inner += [(each, (*keys, index)) for index, each in enumerate(node.get("prefixItems", ()))]
-        inner += [(node[each], (*keys, None)) for each in ("items", "additionalProperties") if node.get(each)]
+        inner += [
+            (node[each], (*keys, None))
+            for each in ("items", "additionalProperties")
+            if isinstance(node.get(each), dict)
+        ]
         for each in inner:
             yield from walk(*each)
 

@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from rfzones.analyses.deciding import DecidingFigures
 from rfzones.analyses.sentences.bands import other_band_warnings
 from rfzones.analyses.sentences.case import case_of
 from rfzones.analyses.sentences.models import model_assumptions, model_warnings
+from rfzones.analyses.spectra_in_use import Sender, link_chart, spectra_of
 from rfzones.analyses.workload import Workload, start_up
 from rfzones.arrays import Floats, Ints
 from rfzones.criteria.protection import Judgement
@@ -73,6 +75,7 @@ class Analysis(ABC):
         self.size: list[str] = []  # what `check` prints of the work ahead
         self.terrain_files: list[Path] = []
         self.paths_by_model: Counter[str] = Counter()
+        self.deciding = DecidingFigures(study)
         self.prepare()
 
     @abstractmethod
@@ -116,9 +119,11 @@ class Analysis(ABC):
             "name": study.name,
             "analysis": study.settings.analysis,
             "verdict": verdict,
-            "answer": answer,
+            "answer": " ".join([answer, *self.deciding.sentences]),
             "case": case_of(study),
             **({"receivers": [], "zones": []} | found),
+            "deciding": self.deciding.entries,
+            "spectra": spectra_of(self.senders(), study.all_receivers) + found.get("spectra", []),
             "warnings": list(dict.fromkeys(self.warnings)),
             "assumptions": list(dict.fromkeys(self.assumptions)),
             "figures": study.builder.figures(),
@@ -133,7 +138,14 @@ class Analysis(ABC):
             ],
             "versions": {"rfzones": __version__} | {name: metadata.version(name) for name in RECORDED_PACKAGES},
         }
+        if link := self.deciding.link or next(zip(self.senders(), study.all_receivers, strict=False), None):
+            parts["charts"] = [*parts.get("charts", ()), *link_chart(*link)]
+        parts["tables"] = parts.get("tables", {}) | self.deciding.tables()
         return ResultContent(summary, relief_m=terrain.relief_m, **parts)
+
+    def senders(self) -> Sequence[Sender]:
+        """Those whose masks the result lists."""
+        return self.study.all_emitters
 
     def criteria_of(self, protection: Any) -> list[Any]:
         """The limits that this analysis holds a receiver to."""

@@ -8,6 +8,7 @@ import pandas as pd
 from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of
 from rfzones.analyses.buffers import COLUMNS, Buffers
+from rfzones.analyses.deciding.what_if import WhatIf
 from rfzones.analyses.link_details import link_detail
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
@@ -18,7 +19,7 @@ from rfzones.engine.links.aggregate import Aggregate, assess
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.exclusion_sweep import ExclusionScenario
-from rfzones.engine.maps.zoom import exceeding_near
+from rfzones.engine.maps.zoom import exceeding_near, worst_cell, worst_place
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, Receiver, placed
 from rfzones.errors import listed
@@ -39,6 +40,7 @@ class Exclusion(MapAnalysis):
         self.size = [tally(receiver=len(study.receivers), existing_emitter=len(self.emitter_set))]
         self.skipped: list[str] = []
         self.unassessed: list[str] = []
+        self.worst_cells: list[tuple[float, float, int, int]] = []  # see `worst_cell`; and the map's number
         existing_fans = fans_between(study.receivers, self.emitter_set)
         if layout.fits_zone:  # which takes the existing emitters' links
             self.require_terrain(existing_fans)
@@ -98,6 +100,7 @@ class Exclusion(MapAnalysis):
 
         drawn = [number for number, zone in enumerate(zones) if zone.area_km2]
         widest = sorted(drawn, key=lambda number: -(zones[number].buffer_km or 0.0))
+        self._decide(existing, maps, widest[0] if widest else None)
         truncated = any(zone.truncated for zone in zones)
         by_azimuth = [each.table(zone) for each, zone in zip(buffers, zones, strict=True)]
         tables["buffers"] = pd.concat(by_azimuth, ignore_index=True) if zones else pd.DataFrame(columns=list(COLUMNS))
@@ -133,6 +136,7 @@ class Exclusion(MapAnalysis):
 
         def note(number: int, results: CellResults) -> None:
             buffers[number].add(results)
+            self.worst_cells.append((*worst_cell(results), number))
             too_strong = results.rasters["max_eirp_dbw"] < self.candidate.eirp_dbw - HOLLOW_DB
             if (too_strong & (results.state == CellState.PASSES)).any():
                 hollow.add(number)
@@ -140,6 +144,25 @@ class Exclusion(MapAnalysis):
         maps = self.sweep(scheduler, scenarios, extents, note)
         self.check(scheduler, maps, scenarios)
         return maps, buffers, [scenarios[number].receiver.id for number in sorted(hollow)]
+
+    def _decide(self, existing: Assessment, maps: list[ZoneMap], widest: int | None) -> None:
+        """The assumed figures behind the widest zone's far edge, or with no zone, behind the worst place."""
+        if existing.with_verdict("exceeds") or not self.worst_cells:
+            self.deciding.at_receivers(existing.aggregates, self.study.emitters)
+            return
+        *_, cell, worst = min(self.worst_cells)
+        number = worst if widest is None else widest
+        drawn, aggregate = (
+            maps[number],
+            [each for each in existing.aggregates if each.receiver.id in self.extents][number],
+        )
+        if drawn.farthest:
+            place, (lat, lon) = "the far edge of the zone", exceeding_near(drawn.scenario, drawn.grid, drawn.farthest)
+        else:
+            place, (lat, lon, _) = "the worst place", worst_place(drawn.scenario, drawn.grid, cell)
+        there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
+        case = WhatIf.beside(self.env, aggregate, self.study.emitters, there)
+        self.deciding.at_link(case, f"{place} round {aggregate.receiver.id}", "zone")
 
     def _zone(self, scenario: ExclusionScenario, drawn: ZoneMap, buffers: Buffers, full: list[str]) -> Zone:
         zone = drawn.zone(scenario.receiver.id, buffers.governing)

@@ -9,6 +9,7 @@ import shapely
 
 from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of, number
+from rfzones.analyses.deciding.what_if import WhatIf
 from rfzones.analyses.link_details import aggregate_link
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
@@ -178,6 +179,8 @@ class Impact(MapAnalysis):
             near = inverse(lat, lon, emitter_set.lat, emitter_set.lon)[0] <= 1.5 * (self.layout.radius_m or 0)
             emitter_set = EmitterSet([each for each, kept in zip(emitter_set.emitters, near, strict=True) if kept])
         aggregate = assess(replace(self.env, allows_gaps=True), emitter_set, there)
+        if len(emitter_set):
+            self.deciding.at_link(WhatIf.of(aggregate, emitter_set.emitters), "the worst place", "zone")
         rank = np.argsort(np.nan_to_num(aggregate.alone_db), kind="stable")
         dominant = value["dominant_emitter"]
         entry: dict[str, Any] = {

@@ -8,12 +8,13 @@ import pandas as pd
 
 from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, number, worst_verdict
+from rfzones.analyses.deciding.what_if import WhatIf
 from rfzones.analyses.sentences import separation as say
 from rfzones.analyses.sentences.counts import counted
 from rfzones.analyses.sites import criterion_of
 from rfzones.arrays import Floats
 from rfzones.criteria.protection import Judgement, Protection
-from rfzones.engine.links.budget import Pair
+from rfzones.engine.links.budget import Links, Pair
 from rfzones.engine.paths.ends import Ends
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Site, placed, with_antennas
@@ -76,11 +77,13 @@ class Separation(Analysis):
         ]
         return [round(float(each), 9) for each in offsets_mhz]
 
+    def _pair(self, offset_mhz: float) -> Pair:
+        candidate = self.candidate.tuned(self.receiver.protection.tuned_mhz + offset_mhz)
+        return Pair(self.env, _facing(candidate), _facing(self.receiver), receiver_moves=False)
+
     def _row(self, offset_mhz: float, distance_m: Floats) -> dict[str, object]:
         """The farthest distance that fails, not the first that passes: the harm need not fall with distance."""
-        frequency_mhz = self.receiver.protection.tuned_mhz + offset_mhz
-        candidate = self.candidate.tuned(frequency_mhz)
-        pair = Pair(self.env, _facing(candidate), _facing(self.receiver), receiver_moves=False)
+        pair = self._pair(offset_mhz)
         self.warnings += pair.coupling.caveats
         judgement = self._judge(pair, distance_m)
         unproven = np.flatnonzero(~judgement.passes)
@@ -95,7 +98,7 @@ class Separation(Analysis):
         truncated = bool(self._judge(pair, distance_m[-1:], or_less=True).exceeds[0])
         return {
             "offset_mhz": offset_mhz,
-            "frequency_mhz": round(frequency_mhz, 9),
+            "frequency_mhz": round(pair.emitter.frequency_mhz, 9),
             "rejection_db": number(pair.coupling.rejection_db),
             "distance_km": None if unknown else math.ceil(required_m) / 1000,
             "truncated": truncated,
@@ -103,9 +106,19 @@ class Separation(Analysis):
             "criterion": "no limit" if unknown else criterion,
         }
 
-    def _judge(self, pair: Pair, distance_m: Floats, or_less: bool = False) -> Judgement:
+    def _links(self, pair: Pair, distance_m: Floats) -> Links:
         azimuth_deg = self.study.settings.separation.azimuth_deg % 360
-        links = pair.links(Ends.of(pair.emitter.position, distance_m, azimuth_deg, 0.0), aligned=True)
+        return pair.links(Ends.of(pair.emitter.position, distance_m, azimuth_deg, 0.0), aligned=True)
+
+    def _decide(self, known: pd.DataFrame) -> None:
+        """The assumed figures behind the distance at the widest offset, from a link just inside that distance."""
+        offset_mhz, distance_km = known.offset_mhz.iloc[-1], known.distance_km.iloc[-1]
+        pair, inside_m = self._pair(float(offset_mhz)), max(min(1000 * distance_km - 1, 999 * distance_km), 1.0)
+        case = WhatIf.of_pair(pair, self._links(pair, np.array([inside_m])))
+        self.deciding.at_link(case, f"{inside_m / 1000:,.3f} km and {offset_mhz:g} MHz", "separation")
+
+    def _judge(self, pair: Pair, distance_m: Floats, or_less: bool = False) -> Judgement:
+        links = self._links(pair, distance_m)
         self.count_paths(links.paths.model)
         return pair.receiver.protection.judge(pair.coupling.load(links.power_w, 0.0 if or_less else links.weakest))
 
@@ -118,6 +131,8 @@ class Separation(Analysis):
         table = pd.DataFrame(rows).astype({"distance_km": float})
         known = table.dropna(subset="distance_km")
         self.warnings += say.warnings(table)
+        if len(known):
+            self._decide(known)
         offsets = table.offset_mhz.to_numpy()
         label = "Frequency offset, MHz"
         wide_range = (

@@ -212,6 +212,7 @@ class Sites(Analysis):
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         found = Assessment(self, self.emitter_set, scheduler)
+        self.deciding.at_receivers(found.aggregates, self.study.emitters)
         exceeding, unknown = found.with_verdict("exceeds"), found.with_verdict("unknown")
         worst = min(
             (each for each in found.entries if each["margin_db"] is not None),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rfzones.analyses import workload
-from rfzones.analyses.assignment.decisions import decide, floored
+from rfzones.analyses.assignment.decisions import decide, first_failing_alone, floored
 from rfzones.analyses.assignment.findings import budget_table, findings
 from rfzones.analyses.assignment.plan import ChannelPlan
 from rfzones.analyses.base import Analysis, markers_of, worst_verdict
@@ -62,6 +62,9 @@ class Assignment(Analysis):
         if 0 < len(advised := refused[: self.settings.remedies]) < len(refused):
             self.warnings.append(not_all_advised(len(advised), len(refused), "refused requests"))
         entries = decide(plan, range(len(self.requests)), advised, scheduler)
+        if failing := first_failing_alone(plan):
+            self.deciding.at_link(*failing)
+        self.deciding.at_receivers(plan.after.aggregates, plan.after.emitter_set.emitters)
         tables = {"plan": _plan_table(entries), "budgets": budget_table(plan.budgets, plan.before, plan.after)}
         tables |= {"channels": _channel_table(plan)} | remedy_tables(entries)
         return self.result(

@@ -9,6 +9,7 @@ import numpy as np
 from rfzones.analyses.assignment.findings import planned_load
 from rfzones.analyses.assignment.plan import ChannelPlan
 from rfzones.analyses.base import number
+from rfzones.analyses.deciding.what_if import WhatIf
 from rfzones.analyses.remedies import find_remedies
 from rfzones.analyses.remedies.bench import Standing
 from rfzones.analyses.remedies.entries import link_entry, remedy_entry
@@ -61,6 +62,18 @@ def decide(
             entry |= {"reason": f"{refusal.why} {advice}".strip(), "headroom_db": number(-cut_db) or alone_db}
         entries.append(entry | {"limiting_link": links[request], "remedies": changes})
     return entries
+
+
+def first_failing_alone(plan: ChannelPlan) -> tuple[WhatIf, str] | None:
+    """The first request that fails by itself, on its best channel, at a receiver that passes without it."""
+    for request in np.flatnonzero(plan.ledger.channel < 0).tolist():
+        best = _best_alone(plan, request)
+        existing = plan.before.aggregates[plan.trials.receiver[request, best]]
+        if not plan.trials.margin_db[request, best] >= 0 and existing.judgement.passes:
+            emitter = plan.on_channel(request, best)
+            place = f"{existing.receiver.id} for {emitter.id} alone on {emitter.frequency_mhz:g} MHz"
+            return WhatIf.beside(plan.study.env, existing, plan.study.emitters, emitter), place
+    return None
 
 
 def _best_alone(plan: ChannelPlan, request: int) -> int:

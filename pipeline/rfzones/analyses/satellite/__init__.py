@@ -8,6 +8,7 @@ import numpy as np
 from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, worst_verdict
 from rfzones.analyses.satellite import routes, sentences, stations
+from rfzones.analyses.satellite.downlink_spectra import downlink_chart, downlink_spectra
 from rfzones.analyses.satellite.findings import Findings, UnsettledLimit
 from rfzones.analyses.satellite.radars import RadarsInOrbit
 from rfzones.criteria.levels import LevelProtection
@@ -142,11 +143,15 @@ class Satellite(Analysis):
         result = self.result(
             verdict,
             f"{relays.answer} {sondes.answer}".strip(),
-            {"receivers": sondes.entries, "routes": relays.entries},
+            {
+                "receivers": sondes.entries,
+                "routes": relays.entries,
+                "spectra": downlink_spectra(self.systems, self.routes),
+            },
             {"least_margin_db": min(margins_db, default=None)} | relays.metrics | sondes.metrics,
             tables=relays.tables | sondes.tables,
             markers=relays.markers + sondes.markers,
-            charts=relays.charts + sondes.charts,
+            charts=[*relays.charts, *sondes.charts, downlink_chart(self.systems[0], self.routes, self.study.receivers)],
         )
         result.summary["criteria"] += sentences.ROUTE_CRITERIA if self.routes else []
         if any(isinstance(system.orbits, Sgp4Orbits) for system in self.systems):

@@ -97,6 +97,9 @@ class RadarsInOrbit(Analysis):
             problems.append(f"{place('analysis')}: pulsed satellites need `receivers` of an m2030/ or station/ type.")
         raise_problems(problems)
 
+    def senders(self) -> Sequence[Sensor]:
+        return self.sensors
+
     def own_work(self) -> workload.Workload:
         sightings = sum(each.sightings_per_step * len(each.receivers[0].bands) for each in self.networks)
         states = len(self.networks) * sum(len(each.orbits) for each in self.sensors)

@@ -34,6 +34,13 @@ def default_mask(signal: Signal) -> str:
     return "mask/sm1541-radar" if signal.pulse_width_s and not signal.gaussian else "mask/typical"
 
 
+def mask_name(signal: Signal) -> str | None:
+    """None for the study's own rows."""
+    if signal.mask is None:
+        return default_mask(signal)
+    return signal.mask.name if isinstance(signal.mask, Mask) else None
+
+
 def _named(text: str, family: str | None, pulsed: bool = False) -> catalog.Entry | None:
     """The entry that a name stands for, however it is spelt: "ITU-R SM.329" is mask/sm329-category-a."""
     if family is None:

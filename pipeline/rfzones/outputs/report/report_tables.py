@@ -29,6 +29,8 @@ MAIN = (
     ("levels", "levels", "Interference levels"),
     ("regions", "regions", "Regions"),
     ("budgets", "budgets", "Remaining budgets"),
+    ("deciding", "deciding", "Assumed figures that decide a verdict"),
+    ("spectra", "spectra", "Masks and filters in use"),
 )
 DETAILS = {
     "links": "Links",

@@ -1,0 +1,129 @@
+"""Which assumed figure decides a verdict, the value at which it turns, and the fields that say so."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rfzones.analyses.deciding import sm329
+from rfzones.analyses.deciding.figures import Assumed
+from rfzones.analyses.deciding.search import TurningPoint, changes_for, turning_points
+from rfzones.analyses.deciding.what_if import RECEIVER, Changes, WhatIf
+from rfzones.analyses.sentences import deciding as say
+from rfzones.arrays import to_db
+from rfzones.engine.links.aggregate import Aggregate
+from rfzones.engine.sites import Emitter, Receiver
+from rfzones.errors import listed
+from rfzones.inputs.sites.spectra import SM329
+from rfzones.inputs.study.loading import Study
+
+MOST_EXAMINED = 3  # receivers
+WIDENS_DB = 1.0
+
+
+@dataclass
+class DecidingFigures:
+    """What a result says of them. `link` is the one whose mask and filter are plotted."""
+
+    study: Study
+    entries: list[dict[str, Any]] = field(default_factory=list)
+    sentences: list[str] = field(default_factory=list)
+    link: tuple[Emitter, Receiver] | None = None
+
+    def at_receivers(self, aggregates: Sequence[Aggregate], emitters: Sequence[Emitter]) -> None:
+        """The worst few. The answer tells of the first, unless it tells of another link already."""
+        if not emitters:
+            return
+        for aggregate in sorted(aggregates, key=_rank)[:MOST_EXAMINED]:
+            self._examine(WhatIf.of(aggregate, emitters), aggregate.receiver.id, speaks=self.link is None)
+        at_risk = sm329.at_risk([each for each in aggregates if each.judgement.passes], emitters)
+        checked, unchecked = at_risk[: sm329.MOST_CHECKED], len(at_risk[sm329.MOST_CHECKED :])
+        if failing := [each.receiver.id for each in checked if self._fails_by_sm329(WhatIf.of(each, emitters))]:
+            self.sentences.append(say.fails_by_sm329(listed(failing), unchecked))
+
+    def at_link(self, case: WhatIf, place: str, wider: str | None = None) -> None:
+        """`place` names it in the answer. `wider` names what grows with its power, such as a zone."""
+        self._examine(case, place, speaks=True)
+        if case.verdict({}) == "pass":
+            self.sentences += [say.fails_by_sm329(place, 0)] * self._fails_by_sm329(case)
+        elif wider and (changes := sm329.just_meeting(case)):
+            rise_db = float(to_db(case.in_band_w(changes)) - to_db(case.in_band_w({})))
+            self.sentences += [say.widens_by_sm329(rise_db, wider)] if rise_db > WIDENS_DB else []
+
+    def _examine(self, case: WhatIf, place: str, speaks: bool) -> None:
+        if speaks:
+            self.link = case.emitters[0], case.receiver
+        verdict = case.verdict({})
+        entries = [self._entry(case, verdict, each) for each in turning_points(case, verdict)]
+        self.entries += [each | {"sentence": say.turning(place, [each])} for each in entries]
+        self.sentences += [say.turning(place, entries)] if entries and speaks else []
+
+    def _fails_by_sm329(self, case: WhatIf) -> bool:
+        changes = sm329.just_meeting(case)
+        if not changes or (verdict := case.verdict(changes)) == "pass":
+            return False
+        figure = {"figure": "mask", "of": "emitter", "sites": _ids(case, changes), "turns_at": SM329}
+        found = {"turns_to": verdict, "figures": [figure], "set": self._keys(case, changes)}
+        sentence = say.fails_by_sm329(case.receiver.id, 0)
+        self.entries.append(_about(case) | {"verdict": "pass"} | found | {"sentence": sentence})
+        return True
+
+    def _entry(self, case: WhatIf, verdict: str, point: TurningPoint) -> dict[str, Any]:
+        figures = [self._figure(case, figure, value) for figure, value in point.values.items()]
+        found = {"turns_to": point.verdict, "figures": figures, "set": self._keys(case, changes_for(point.values))}
+        return _about(case) | {"verdict": verdict} | found
+
+    def _figure(self, case: WhatIf, figure: Assumed, value: int) -> dict[str, Any]:
+        changes = figure.changes(value)
+        return {
+            "figure": figure.name(value),
+            "of": "receiver" if RECEIVER in changes else "emitter",
+            "sites": _ids(case, changes),
+            "source": figure.origin,
+            "mark": figure.mark,
+            "value": round(figure.now, 2) + 0.0,
+            "turns_at": value,
+            "unit": figure.unit,
+        }
+
+    def _keys(self, case: WhatIf, changes: Changes) -> dict[str, Any]:
+        """As `--set` and `variants` take them."""
+        keys: dict[str, Any] = {}
+        for site, values in changes.items():
+            keys |= _dotted(self._key(case.receiver if site == RECEIVER else case.emitters[site]), values)
+        return keys
+
+    def _key(self, site: Emitter | Receiver) -> str:
+        if isinstance(site, Receiver):
+            return "receiver" if self.study.receiver else f"receivers.{site.id}"
+        if self.study.candidate and site.source is self.study.candidate.source:
+            return "candidate"
+        return f"{'requests' if site.source.is_request else 'emitters'}.{site.id}"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        rows = [
+            (each["receiver"], each["verdict"], each["sentence"], say.to_enter(each["set"])) for each in self.entries
+        ]
+        return {"deciding": pd.DataFrame(rows, columns=["receiver", "verdict", "finding", "set"])} if rows else {}
+
+
+def _rank(aggregate: Aggregate) -> tuple[int, float]:
+    """Those that exceed, then the unknown, then those that pass; each by the least margin."""
+    judgement = aggregate.judgement
+    return (0 if judgement.exceeds else 2 if judgement.passes else 1), float(np.nan_to_num(judgement.least_db))
+
+
+def _about(case: WhatIf) -> dict[str, Any]:
+    return {"receiver": case.receiver.id} | ({"band": case.band.band} if case.band.band else {})
+
+
+def _ids(case: WhatIf, changes: Changes) -> list[str]:
+    return [case.receiver.id if site == RECEIVER else case.emitters[site].id for site in changes]
+
+
+def _dotted(key: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        return {key: value}
+    return {inner: each for name in value for inner, each in _dotted(f"{key}.{name}", value[name]).items()}

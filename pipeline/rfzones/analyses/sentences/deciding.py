@@ -1,0 +1,65 @@
+"""What is said of the assumed figures that decide a verdict, from their entries in the summary."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rfzones.errors import listed
+from rfzones.radio.spectra import OPAQUE_DB
+
+_OUTCOMES = {"pass": "passes", "exceeds": "would exceed", "unknown": "would be unknown"}
+MOST_KEYS = 4  # more are left to the table
+
+
+def turning(place: str, entries: Sequence[Mapping[str, Any]]) -> str:
+    """The first way in full, with what to enter, and the others in short."""
+    first, *others = entries
+    figures = first["figures"]
+    names = " and ".join(f"the {each['of']}'s {each['figure']} ({_now(each)})" for each in figures)
+    where = f"{place} ({first['band']})" if "band" in first else place
+    text = f"The verdict at {where} rests on {names}. It {_OUTCOMES[first['turns_to']]} if {_condition(first)}"
+    text += f" (enter {to_enter(first['set'])})." if len(first["set"]) <= MOST_KEYS else "."
+    ways = [f"if {_condition(each)} (now {_now(each['figures'][0])})" for each in others]
+    return f"{text} The verdict also turns {', or '.join(ways)}." if ways else text
+
+
+def _now(figure: Mapping[str, Any]) -> str:
+    value = "nothing passes" if figure["value"] >= OPAQUE_DB else _level(round(figure["value"]), figure["unit"])
+    return f"{value}, {figure['mark']}"
+
+
+def _level(value: int, unit: str) -> str:
+    return f"{value} {unit}".replace("-", "−")
+
+
+def _condition(entry: Mapping[str, Any]) -> str:
+    return " and ".join(_clause(each, entry["turns_to"] == "pass") for each in entry["figures"])
+
+
+def _clause(figure: Mapping[str, Any], to_pass: bool) -> str:
+    level, only, sites = _level(figure["turns_at"], figure["unit"]), "" if to_pass else "only ", figure["sites"]
+    if figure["figure"].startswith("filter"):
+        return f"the receiver rejects {only}{level} at this offset"
+    if figure["figure"].startswith(("spurious", "skirt")):
+        who = f"the emitter {sites[0]} is" if len(sites) == 1 else f"the emitters {listed(sites, 3)} are"
+        return f"{who} {only}{level} down in the band"
+    owner = "the receiver" if figure["of"] == "receiver" else sites[0]
+    return f"{owner}'s {figure['figure']} is {level}"
+
+
+def to_enter(keys: Mapping[str, Any]) -> str:
+    return " and ".join(
+        f"{key}={json.dumps(value).replace('.0,', ',').replace('.0]', ']')}" for key, value in keys.items()
+    )
+
+
+def fails_by_sm329(where: str, unchecked: int) -> str:
+    more = f", and may at {unchecked:,} more" if unchecked else ""
+    return (
+        f"The pass at {where} would fail for an emitter that just meets SM.329{more}: its spurious floor is above "
+        "the assumed one."
+    )
+
+
+def widens_by_sm329(rise_db: float, wider: str) -> str:
+    return f"An emitter that just meets SM.329 would put {rise_db:.0f} dB more into the band, and need a wider {wider}."
