@@ -63,3 +63,23 @@ def test_the_link_shown_for_a_buffer_exceeds(open_space, receiver, radar):
     for eirp_dbw in (-30, -31, -32):
         keys = {"grid": {"radius_km": 5, "resolution_m": 500}, "candidate": radar | {"eirp_dbw": eirp_dbw}}
         assert rfzones.run(open_space("exclusion", receivers=[receiver], **keys)).links[0].verdict == "exceeds"
+
+
+@pytest.mark.parametrize("frequency_mhz", [1100, 1200, 1280, 1400])
+def test_off_tune_a_stations_budget_ends_at_its_margin(open_space, receiver, radar, away, frequency_mhz):
+    """Each band hears an off-tune radar at frequencies of its own."""
+    station = {key: receiver[key] for key in ("id", "lat", "lon", "height_agl_m")} | {"type": "station/sbas-reference"}
+    emitter = radar | away(receiver, 5) | {"id": "E", "frequency_mhz": frequency_mhz, "eirp_dbw": 10}
+    result = rfzones.run(open_space("sites", receivers=[station], emitters=[emitter]))
+    steps = {name.split()[0]: value for name, value in result.links[0].steps}
+    assert steps["Margin"] == pytest.approx(result.summary["receivers"][0]["margin_db"], abs=1e-3)
+    assert steps["Peak"] == pytest.approx(result.tables["links"]["in_band_power_dbw"][0], abs=1e-6)
+
+
+def test_an_impact_map_worst_at_its_emitter_shows_the_link_at_its_edge(open_space, receiver, radar):
+    emitter = radar | {"id": "E", "lat": 47, "lon": 8, "eirp_dbw": -30}
+    rover = {"type": receiver["type"], "height_agl_m": 10}
+    result = rfzones.run(
+        open_space("impact", emitters=[emitter], receiver=rover, grid={"radius_km": 4, "resolution_m": 500})
+    )
+    assert [(link.title[:6], link.verdict) for link in result.links] == [("By the", "exceeds")]

@@ -9,7 +9,7 @@ from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of
 from rfzones.analyses.buffers import COLUMNS, Buffers
 from rfzones.analyses.deciding.what_if import WhatIf
-from rfzones.analyses.link_details import link_detail
+from rfzones.analyses.link_details import by_the_edge, link_detail
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import tally
@@ -186,8 +186,7 @@ class Exclusion(MapAnalysis):
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         links = assess(replace(self.env, allows_gaps=True), EmitterSet([there]), scenario.receiver).links
         beside = scenario.others, scenario.own_system
-        detail = link_detail(self.env, there, scenario.receiver, links, 0, "buffer-link", beside=beside)
-        return replace(detail, title=f"By the zone's farthest edge: {detail.title}")
+        return by_the_edge(link_detail(self.env, there, scenario.receiver, links, 0, "buffer-link", beside=beside))
 
 
 def _is_of(criterion: str | None, band: Receiver) -> bool:

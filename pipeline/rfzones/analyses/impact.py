@@ -10,7 +10,7 @@ import shapely
 from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of, number
 from rfzones.analyses.deciding.what_if import WhatIf
-from rfzones.analyses.link_details import aggregate_link
+from rfzones.analyses.link_details import aggregate_link, by_the_edge
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import counted
@@ -22,12 +22,12 @@ from rfzones.engine.maps.beyond import search
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.impact_sweep import ImpactScenario
-from rfzones.engine.maps.zoom import worst_cell, worst_place
+from rfzones.engine.maps.zoom import exceeding_near, worst_cell, worst_place
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, placed
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.geodesy import inverse
-from rfzones.outputs.result import Marker, ResultContent
+from rfzones.outputs.result import LinkDetail, Marker, ResultContent
 
 ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
 EVERYWHERE_UP_TO = 50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
@@ -150,7 +150,7 @@ class Impact(MapAnalysis):
             tables=tables | {"emitters": self._emitter_table(dominated[1:]), "links": parts["table"]},
             zones=zones,
             markers=[*markers_of(self.study.emitters, "emitter"), parts["marker"]],
-            links=parts["links"],
+            links=parts["links"] or self._edge_links(maps[which]),
             area=self.layout.area,
             regions={each.name: each.geometry for each in self.regions},
         )
@@ -215,6 +215,18 @@ class Impact(MapAnalysis):
                 if aggregate.links.paths.model[index] and aggregate.links.distance_m[index] >= 1
             ],
         }
+
+    def _edge_links(self, drawn: ZoneMap) -> list[LinkDetail]:
+        """Where the worst place is the emitter's own, the link that sets the buffer tells more."""
+        if drawn.farthest is None:
+            return []
+        lat, lon = exceeding_near(drawn.scenario, drawn.grid, drawn.farthest)
+        there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
+        aggregate = assess(replace(self.env, allows_gaps=True), self.emitter_set, there)
+        index = int(np.argmin(np.nan_to_num(aggregate.alone_db)))
+        return [
+            by_the_edge(aggregate_link(self.env, self.emitter_set.emitters[index], aggregate, index, "buffer-link"))
+        ]
 
     def _emitter_table(self, dominated_cells: np.ndarray) -> pd.DataFrame:
         emitters = self.study.emitters

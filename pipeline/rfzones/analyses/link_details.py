@@ -1,6 +1,7 @@
 """One link laid open: its budget term by term up to the verdict, and its profile."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from rfzones.analyses.base import verdict_of
 from rfzones.arrays import SPEED_OF_LIGHT_M_S, to_db
 from rfzones.criteria.headroom import RISE_SEARCH_DB, NewEntrant
-from rfzones.criteria.loads import NOISE, Load
+from rfzones.criteria.loads import NOISE, Coupling, Load
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.rnss import DEGRADATION, RnssProtection
 from rfzones.engine.links.aggregate import Aggregate
@@ -40,10 +41,12 @@ def link_detail(
 
     `beside` is the load of the other systems, and of the rest of the emitter's own, which the verdict takes in.
     """
-    outcome, verdict = _outcome(emitter, receiver, links, index, beside)
+    coupling = receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+    outcome, verdict = _outcome(NewEntrant(receiver.protection, coupling, *beside), links, index)
+    # A band's own coupling would not do: the links are at the frequencies of the whole station's.
+    by_band = {band.band: part for band, (_, part) in zip(receiver.bands, coupling.by_band(), strict=True)}
     receiver, links = in_worst_band(emitter, receiver, links, index)
-    protection = receiver.protection
-    alone = _Alone(env, emitter, protection, links, index)
+    alone = _Alone(env, receiver.protection, by_band[receiver.band], links, index)
     time = alone.governing_time if time is None else time
     model = model_names()[links.paths.model[index]]
     terms = (
@@ -74,19 +77,20 @@ def aggregate_link(
     return link_detail(env, emitter, aggregate.receiver, aggregate.links, index, name, time, beside)
 
 
+def by_the_edge(detail: LinkDetail) -> LinkDetail:
+    return replace(detail, title=f"By the zone's farthest edge: {detail.title}")
+
+
 def _plain(steps: Iterable[tuple[str, Any]]) -> tuple[tuple[str, float], ...]:
     return tuple((label, float(value) + 0.0) for label, value in steps)
 
 
-def _outcome(
-    emitter: Emitter, receiver: Receiver, links: Links, index: int, beside: tuple[Load, Load]
-) -> tuple[Steps, Verdict]:
+def _outcome(entrant: NewEntrant, links: Links, index: int) -> tuple[Steps, Verdict]:
     """With the other emitters, and in all of a station's bands."""
-    coupling = receiver.protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
-    entrant, power_w = NewEntrant(receiver.protection, coupling, *beside), links.power_w[..., index]
-    judgement = entrant.judge(coupling.load(power_w, links.weakest[index]))
+    power_w = links.power_w[..., index]
+    judgement = entrant.judge(entrant.coupling.load(power_w, links.weakest[index]))
     steps: Steps = []
-    if any(beside) and judgement.margins_db:
+    if (entrant.others or entrant.own_system) and judgement.margins_db:
         steps.append(("Least margin with the other emitters, dB", judgement.margin_db))
     if np.isfinite(headroom_db := entrant.search_db(power_w, RISE_SEARCH_DB)):
         steps.append(("Headroom of this emitter's power, dB", headroom_db))
@@ -96,9 +100,9 @@ def _outcome(
 class _Alone:
     """One link against one band's criteria, with no other emitter."""
 
-    def __init__(self, env: Environment, emitter: Emitter, protection: Protection, links: Links, index: int) -> None:
+    def __init__(self, env: Environment, protection: Protection, coupling: Coupling, links: Links, index: int) -> None:
         self.protection, self.percents = protection, protection.time_percents(env.time_percent)
-        self.coupling = protection.couple(emitter.waveform, emitter.frequency_mhz, emitter.baseline)
+        self.coupling = coupling
         self.power_w = links.power_w[..., index]
         self.load = self.coupling.load(self.power_w, links.weakest[index])
         self.judgement = protection.judge(self.load)

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
@@ -16,9 +16,8 @@ from rfzones.outputs.gis.vectors import write_vectors
 from rfzones.outputs.pictures.view import MapView, view_of
 from rfzones.outputs.report.decision_sheets import write_decision_sheets
 from rfzones.outputs.report.page import SHOWN_LINKS, Pictures, write_report
-from rfzones.outputs.report.slider import has_slider
 from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, station_page, station_view
-from rfzones.outputs.report.web_map import map_data, packed_zones
+from rfzones.outputs.report.web_map import map_data
 from rfzones.outputs.result import FORMAT_VERSION, ResultContent
 from rfzones.outputs.text import file_names, strict
 
@@ -27,9 +26,10 @@ def write_files(result: ResultContent, folder: Path) -> None:
     """Fill an empty folder. summary.json comes last, so a folder without it is plainly unfinished."""
     paths = _raster_paths(result)
     has_map = bool(result.zones or result.markers)
-    # Compression releases the GIL, so it runs beside the drawing, which does not.
+    # Compression and arithmetic on arrays release the GIL, so they run beside the drawing, which does not.
     with _background() as background:
-        packing = background.submit(packed_zones, result.zones, has_slider(result))
+        viewing = background.submit(lambda: view_of(result) if has_map else None)
+        mapping = background.submit(lambda: map_data(result, scene) if (scene := viewing.result()) else None)
         rasters = [
             partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
             for zone in result.zones
@@ -40,11 +40,10 @@ def write_files(result: ResultContent, folder: Path) -> None:
         write_decision_sheets(result, folder)
         if has_map:
             write_vectors(result, folder)
-        scene = view_of(result) if has_map else None
-        pictures = _write_checked_pictures(result, scene, folder)
-        interactive = map_data(result, scene, packing.result()) if scene else None
+        pictures = _write_checked_pictures(result, viewing.result, folder)
+        scene = viewing.result()
         credits = wording.credits(result.summary, scene.credits if scene else [])
-        write_report(result, pictures, interactive, credits, folder / "report.html")
+        write_report(result, pictures, mapping.result(), credits, folder / "report.html")
         for future, write in reversed(queued.items()):  # this thread takes over what is still waiting
             (write if future.cancel() else future.result)()
     write_summary(result, folder)
@@ -82,20 +81,20 @@ def _background() -> Iterator[ThreadPoolExecutor]:
         executor.shutdown(cancel_futures=True)
 
 
-def _write_checked_pictures(result: ResultContent, scene: MapView | None, folder: Path) -> Pictures:
+def _write_checked_pictures(result: ResultContent, view: Callable[[], MapView | None], folder: Path) -> Pictures:
     """The pictures, with a warning in the summary if they could not show a name."""
     from rfzones.outputs.pictures.figures import NO_FONT, font_warning, noting_undrawn
 
     warnings = result.summary.get("warnings", [])
     warnings[:] = [each for each in warnings if not each.startswith(NO_FONT)]  # from an earlier writing
     with noting_undrawn() as undrawn:
-        pictures = _write_pictures(result, scene, folder)
+        pictures = _write_pictures(result, view, folder)
     if undrawn:
         result.summary["warnings"] = [*warnings, font_warning(undrawn)]
     return pictures
 
 
-def _write_pictures(result: ResultContent, scene: MapView | None, folder: Path) -> Pictures:
+def _write_pictures(result: ResultContent, view: Callable[[], MapView | None], folder: Path) -> Pictures:
     from rfzones.outputs.pictures.charts import write_chart  # Matplotlib loads while the rasters are written
     from rfzones.outputs.pictures.map_picture import write_map
 
@@ -104,7 +103,7 @@ def _write_pictures(result: ResultContent, scene: MapView | None, folder: Path) 
     paths = [folder / "plots" / f"{name}.png" for name in file_names(chart.name for chart in charts)]
     for chart, path in zip(charts, paths, strict=True):
         write_chart(chart, path)
-    if scene:
+    if scene := view():
         write_map(result, scene, folder / "map.png")
     elif paths:
         shutil.copyfile(paths[0], folder / "map.png")

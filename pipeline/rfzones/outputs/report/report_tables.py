@@ -39,10 +39,10 @@ DETAILS = {
     "channels": "Requests on each channel",
     "emitters": "Emitters",
 }
-IN_OWN_ORDER = ("remedies", "separation", "hops", "objectives", "levels", "variants")  # the others, tightest first
+IN_OWN_ORDER = ("remedies", "separation", "hops", "variants")  # the others, tightest first
 NEGLIGIBLE_PERCENT = 0.01
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
-KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band")
+KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band", "system")
 
 
 @dataclass(frozen=True)
@@ -124,6 +124,8 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
 
 def _without_noise(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """What tells the reader something, and the words for any rows that do not."""
+    if name in ("levels", "objectives") and "criterion" in table:  # which names its percentage
+        return table.drop(columns="time_percent", errors="ignore"), ""
     if name == "bands":
         return table.drop(columns=["type", "allowed_i0_n0"], errors="ignore"), ""
     if name in ("receivers", "zones", "worst"):  # a station's criterion names its band

@@ -54,8 +54,8 @@ def packed_zones(zones: list[Zone], for_slider: bool = False) -> list[dict[str, 
         step = math.ceil(step * math.sqrt(size / MAX_PACKED_BYTES))
 
 
-def map_data(result: ResultContent, scene: MapView, zones: list[dict[str, Any]]) -> dict[str, Any]:
-    view = scene.view
+def map_data(result: ResultContent, scene: MapView) -> dict[str, Any]:
+    view, zones = scene.view, packed_zones(result.zones, has_slider(result))
     box = box_deg(view)
     is_polar = max(-box[1], box[3]) > MERCATOR_LIMIT_DEG and abs(view.lat) > 60
     buffered = [zone for zone in result.zones if zone.centre and zone.buffer_km]
