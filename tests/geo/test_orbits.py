@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 from rfzones.geo.elements import ElementSet, Sgp4Orbits, sidereal_angle_rad
 from rfzones.geo.orbits import (
     Geostationary,
+    SunSynchronous,
     Walker,
     look_angles,
+    sun_synchronous_inclination_deg,
 )
 
 SIDEREAL_DAY_S = 86_164.0905
@@ -82,3 +84,21 @@ def test_two_line_elements_reach_vallados_position_in_the_earths_frame():
     hours = 18.697374558 + 24.06570982441908 * (179.78495062 + 0.25 - 1.5)  # the USNO's sidereal time
     assert complex(x, y) == pytest.approx(in_space * np.exp(-1j * math.radians(15 * hours)), abs=0.01)
     assert z == pytest.approx(-3536.19412294, abs=0.001)
+
+
+def test_a_sun_synchronous_orbit_has_the_textbook_inclination_and_keeps_its_local_time():
+    """98.6° at 800 km. A year on, the node is still at 90° E at midnight UTC, which is 06:00 there."""
+    assert sun_synchronous_inclination_deg(800e3) == pytest.approx(98.6, abs=0.01)
+    orbits = SunSynchronous(1, 1, 800e3, 98.0, 360, first_node_lon_deg=90)
+    (position_m,), (flight,) = orbits.states(np.arange(1), np.array([0, 100, 365]) * 86_400.0)
+    normal = np.cross(position_m, flight)
+    assert np.degrees(np.arctan2(normal[:, 0], -normal[:, 1])) == pytest.approx([90] * 3, abs=0.01)
+
+
+@given(st.integers(1, 3), st.integers(1, 4), st.floats(0, 180), st.floats(-90, 90))
+def test_no_satellite_comes_nearer_than_its_rank_allows(planes, per_plane, inclination_deg, lat):
+    orbits = Walker(planes, per_plane, 700e3, inclination_deg, 50, 17)
+    place_m = 6.37e6 * np.array([math.cos(math.radians(lat)), 0, math.sin(math.radians(lat))])
+    position_m, _ = orbits.states(np.arange(len(orbits)), np.arange(0, 2e5, 97))
+    angles_deg = np.degrees(np.arccos(np.clip(position_m @ place_m / 6.37e6 / orbits.least_radius_m, -1, 1)))
+    assert (np.sort(angles_deg, axis=0).min(axis=1) >= orbits.nearest_deg(place_m).min(axis=1) - 1e-5).all()
