@@ -34,6 +34,8 @@ MAIN = (
 )
 DETAILS = {
     "links": "Links",
+    "static_worst_case": "Static worst case (Report RS.2537)",
+    "events": "Events over a limit",
     "buffers": "Required distance by azimuth",
     "rotation": "Rotating antennas",
     "channels": "Requests on each channel",
