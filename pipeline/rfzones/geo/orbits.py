@@ -20,7 +20,7 @@ J2 = 1.08262998e-3
 EARTH_ROTATION_RAD_S = 7.292115e-5
 GEOSTATIONARY_RADIUS_M = (GM_M3_S2 / EARTH_ROTATION_RAD_S**2) ** (1 / 3)
 DAY_S = 86_400.0
-MEAN_SUN_RAD_S = math.tau / (365.2422 * DAY_S)
+MEAN_SUN_RAD_S = EARTH_ROTATION_RAD_S - math.tau / DAY_S  # it is over the same meridian each day
 SWEEP_STEP_DEG = 0.5
 
 
