@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats, Ints
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
-from rfzones.propagation.p452.losses import band_constants, evaluate
+from rfzones.propagation.p452.lanes import LANES
+from rfzones.propagation.p452.losses import band_constants, evaluate, time_constants
 from rfzones.propagation.p452.ray import GROUND, SURFACE, new_ray
 from rfzones.propagation.p452.records import EARTH_RADIUS_KM, GEOMETRY, TERMS, Record
 from rfzones.propagation.p452.sweep import describe_profile
@@ -40,14 +41,17 @@ def profile_geometry(
 
     `shares` runs its first points through the sweep's index, which must not change the answer.
     """
-    ray = new_ray(len(distance_km), bool(np.any(clutter_m)))
-    ray.distance_km[:], ray.zone[:] = distance_km, zone
-    ray.height_m[GROUND] = height_m
-    ray.height_m[SURFACE] = height_m + np.where(distance_km < CLUTTER_FREE_KM, 0, clutter_m)
+    points = len(distance_km)
+    ray = new_ray(points, bool(np.any(clutter_m)))
+    ray.distance_km[:points], ray.zone[:points] = distance_km, zone
+    ray.height_m[GROUND, :points] = height_m
+    ray.height_m[SURFACE, :points] = height_m + np.where(distance_km < CLUTTER_FREE_KM, 0, clutter_m)
     paths = np.zeros(1, GEOMETRY)
     paths["radius_km"] = EARTH_RADIUS_KM * 157 / (157 - delta_n)  # eqs 5, 6a
     paths["latitude"], paths["n0"] = latitude, n0
-    describe_profile(ray, np.array(shares, np.int64), float(heights_agl_m[0]), float(heights_agl_m[1]), paths)
+    describe_profile(
+        ray, points - 1, np.array(shares, np.int64), float(heights_agl_m[0]), float(heights_agl_m[1]), paths
+    )
     return paths
 
 
@@ -65,10 +69,10 @@ def losses_db(
     `gas_db_km` is P.676's specific attenuation, [frequency, VAPOUR_DENSITIES_G_M3].
     """
     bands = band_constants(np.array(frequencies_mhz, float, ndmin=1) / 1000, gas_db_km)
-    percents = np.array(time_percents, float, ndmin=1)
-    out = np.full((len(TERMS) if detailed else 2, len(bands), len(percents), len(paths)), np.nan)
-    evaluate(paths, bands, percents, vertical, near_transmits, out)
-    return out
+    times = time_constants(np.array(time_percents, float, ndmin=1))
+    out = np.empty((len(TERMS) if detailed else 2, len(bands), len(times), len(paths) + LANES))
+    evaluate(np.ascontiguousarray(paths), bands, times, vertical, near_transmits, out)
+    return out[..., : len(paths)]
 
 
 def least_loss_db(distance_km: ArrayLike, frequency_mhz: float, time_percent: float) -> Floats:

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from rfzones.jit import labels, subkernel
+from rfzones.propagation.p452.diffraction import least_clearance_share
+from rfzones.propagation.p452.maxima import Horizons, Sight, highest_m, horizons, intrusion_m, point_before, tightest
 from rfzones.propagation.p452.ray import (
     GROUND,
     GROUND_FLAT,
@@ -13,16 +15,8 @@ from rfzones.propagation.p452.ray import (
     SURFACE_BETA,
     SURFACE_MEDIAN,
     WHOLE,
-    Horizons,
     Ray,
-    Sight,
     extend_totals,
-    highest_m,
-    horizons,
-    intrusion_m,
-    point_before,
-    smooth_tightest_point,
-    tightest,
 )
 from rfzones.propagation.p452.records import BETA_RADIUS_KM, NO_COAST_KM, Record
 
@@ -43,7 +37,7 @@ def _edge(ray: Ray, sight: Sight, layer: int, bulge: float, seen: Horizons) -> t
     """Bullington's ν × √λ over the real profile (§4.2.1) and, on a line-of-sight path, its point."""
     if seen.near_slope > 0:
         return _obstructed_edge(sight.distance_km, seen.near_slope, seen.far_slope), seen.near_point
-    return tightest(ray, sight, layer, bulge, seen)
+    return tightest(ray, sight, layer, bulge)
 
 
 @subkernel
@@ -51,17 +45,19 @@ def _smooth_edge(ray: Ray, sight: Sight, bulge: float) -> float:
     """The same over a profile of zero height. Each maximum has one peak, so two points decide it."""
     length_km = sight.distance_km
     far_m = sight.near_m + sight.slope * length_km
-    near_start = point_before(ray, sight, math.sqrt(sight.near_m / bulge))
-    far_start = point_before(ray, sight, length_km - math.sqrt(far_m / bulge))
+    near_km, far_km = math.sqrt(sight.near_m / bulge), math.sqrt(far_m / bulge)  # to the horizons
     near_slope = far_slope = edge = -np.inf
-    for step in range(2):
-        at_km = ray.distance_km[min(near_start + step, sight.last - 1)]
-        near_slope = max(near_slope, intrusion_m(sight, bulge, at_km, 0.0) / at_km)
-        at_km = ray.distance_km[min(far_start + step, sight.last - 1)]
-        far_slope = max(far_slope, intrusion_m(sight, bulge, at_km, 0.0) / (length_km - at_km))
-    if near_slope > 0:
-        return _obstructed_edge(length_km, near_slope, far_slope)
-    start = smooth_tightest_point(ray, sight, bulge, 0.0)
+    if near_km + far_km < length_km:
+        near_start, far_start = point_before(ray, sight, near_km), point_before(ray, sight, length_km - far_km)
+        for step in range(2):
+            at_km = ray.distance_km[min(near_start + step, sight.last - 1)]
+            near_slope = max(near_slope, intrusion_m(sight, bulge, at_km, 0.0) / at_km)
+            at_km = ray.distance_km[min(far_start + step, sight.last - 1)]
+            far_slope = max(far_slope, intrusion_m(sight, bulge, at_km, 0.0) / (length_km - at_km))
+        if near_slope > 0:
+            return _obstructed_edge(length_km, near_slope, far_slope)
+    share = least_clearance_share(sight.near_m, far_m, bulge * length_km**2)
+    start = point_before(ray, sight, length_km * (1 + share) / 2)
     for step in range(2):
         at_km = ray.distance_km[min(start + step, sight.last - 1)]
         scale = math.sqrt(0.002 * length_km / (at_km * (length_km - at_km)))
@@ -118,8 +114,9 @@ def _describe_surfaces(ray: Ray, sight: Sight, path: Record, near_point: int, fa
     path.far_smooth_m = min(far_fit_m - far_drop_m, far_ground_m)
     near_m, far_m = path.near_amsl_m - path.near_smooth_m, path.far_amsl_m - path.far_smooth_m
     smooth = Sight(sight.last, length_km, near_m, (far_m - near_m) / length_km)
-    path.smooth_edge_median = _smooth_edge(ray, smooth, 500 / path.radius_km)
-    path.smooth_edge_beta = _smooth_edge(ray, smooth, 500 / BETA_RADIUS_KM)
+    path.smooth_edge_median = path.smooth_edge_beta = _smooth_edge(ray, smooth, 500 / path.radius_km)
+    if path.smooth_edge_median > CLEAR_EDGE:
+        path.smooth_edge_beta = _smooth_edge(ray, smooth, 500 / BETA_RADIUS_KM)
 
     near_fit_m, far_fit_m = min(near_fit_m, near_ground_m), min(far_fit_m, far_ground_m)
     path.near_duct_m, path.far_duct_m = path.near_amsl_m - near_fit_m, path.far_amsl_m - far_fit_m

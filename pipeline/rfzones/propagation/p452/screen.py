@@ -13,11 +13,13 @@ import numpy as np
 
 from rfzones.arrays import Floats, Ints
 from rfzones.jit import kernel, labels, subkernel
-from rfzones.propagation.p452.diffraction import Wave, bullington_db, log10, spherical_db, wave_of
+from rfzones.propagation.p452.diffraction import Wave, bullington_db, least_clearance_share, spherical_db, wave_of
+from rfzones.propagation.p452.elementary import LOG10_E
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM, LOWEST_ANTENNA_M
-from rfzones.propagation.p452.ray import GROUND, SURFACE, Ray, Sight, intrusion_m, least_clearance_share
+from rfzones.propagation.p452.maxima import Sight, intrusion_m
+from rfzones.propagation.p452.ray import GROUND, SURFACE, Ray
 from rfzones.propagation.p452.records import BETA_RADIUS_KM
-from rfzones.propagation.p452.sweep import TerrainWindow, ground_m, median_radius_km, sample
+from rfzones.propagation.p452.sweep import TerrainWindow, ground_m, locate, median_radius_km, read
 
 DIFFRACTION, SCATTER, DUCTING, CLEARANCE = MECHANISMS = labels(4)
 (FIRST_POINT,) = labels(1)
@@ -116,6 +118,12 @@ def diffraction_db(frequency_mhz: float) -> Floats:
 
 
 @subkernel
+def _field_db(ratio: float) -> float:
+    """For one number the C library's logarithm is the quicker, and its log10 takes twice as long."""
+    return 20 * LOG10_E * math.log(ratio)
+
+
+@subkernel
 def _looked_up(table: Floats, value: float, scale: float) -> float:
     return float(table[np.uint64((value / (scale + abs(value)) + 1) * ((TABLE_POINTS - 1) / 2) + 0.5)])
 
@@ -129,11 +137,12 @@ def _keep(best: Best, slot: int, score_db: float, ray: int, at_km: float) -> Non
 @subkernel
 def _push(hull_km: Floats, hull_m: Floats, size: int, x_km: float, y_m: float) -> int:
     while size >= 2:
-        x0, y0 = hull_km[size - 2], hull_m[size - 2]
-        if (hull_m[size - 1] - y0) * (x_km - x0) > (y_m - y0) * (hull_km[size - 1] - x0):
+        before, top = np.uint64(size - 2), np.uint64(size - 1)
+        x0, y0 = hull_km[before], hull_m[before]
+        if (hull_m[top] - y0) * (x_km - x0) > (y_m - y0) * (hull_km[top] - x0):
             break
         size -= 1
-    hull_km[size], hull_m[size] = x_km, y_m
+    hull_km[np.uint64(size)], hull_m[np.uint64(size)] = x_km, y_m
     return size + 1
 
 
@@ -145,10 +154,9 @@ def _far_horizon(hull_km: Floats, hull_m: Floats, size: int, at_km: float, end_m
         vertex -= 1
     low, stride = 0, 1
     while low < vertex:  # back in ever longer strides, and then by halves
-        tried = max(vertex - stride, (low + vertex) // 2)
-        if (hull_m[tried] - end_m) * (at_km - hull_km[tried + 1]) > (hull_m[tried + 1] - end_m) * (
-            at_km - hull_km[tried]
-        ):
+        tried = max(vertex - stride, (low + vertex) >> 1)
+        this, after = np.uint64(tried), np.uint64(tried + 1)
+        if (hull_m[this] - end_m) * (at_km - hull_km[after]) > (hull_m[after] - end_m) * (at_km - hull_km[this]):
             vertex, stride = tried, 2 * stride
         else:
             low = tried + 1
@@ -221,11 +229,10 @@ def _spherical_excess_db(path: Outline, bulge: float, wave: Wave) -> float:
 
 
 @subkernel
-def _shielding_db(elevation: float, horizon_km: float, scoring: Scoring) -> float:
-    """Eq. 48."""
+def _shielding(elevation: float, horizon_km: float, scoring: Scoring) -> tuple[float, float]:
+    """Eq. 48's two terms: a ratio of fields, and decibels."""
     angle = max(elevation - 0.1 * horizon_km, 0.0)
-    factor = 1 + 0.361 * angle * math.sqrt(scoring.frequency_ghz * horizon_km)
-    return 20 * log10(factor) + scoring.shielding_db_per_mrad * angle if angle > 0 else 0.0
+    return 1 + 0.361 * angle * math.sqrt(scoring.frequency_ghz * horizon_km), scoring.shielding_db_per_mrad * angle
 
 
 @subkernel
@@ -264,7 +271,7 @@ def _score(
     base_db += _looked_up(scoring.site_gain_db, near_elevation, SLOPE_SCALE)
     base_db += _looked_up(scoring.end_gain_db, far_elevation, SLOPE_SCALE)
     flat_near, flat_far, _ = _slopes(path, flat_bulge)
-    edge, open_db = _edge(path, flat_bulge, flat_near, flat_far), base_db - 20 * log10(length_km)
+    edge, open_db = _edge(path, flat_bulge, flat_near, flat_far), base_db - _field_db(length_km)
     if edge < 0:  # among clear places the outline cannot tell well, so the one that stands highest is kept too
         _keep(
             best,
@@ -282,13 +289,11 @@ def _score(
     if from_near > 0:
         _keep(best, slot + SCATTER, open_db - 0.573 * (from_near + from_far), ray, length_km)
         far_km = length_km - path.far_horizon_km
-        duct_db = (
-            base_db
-            - 20 * log10(path.near_horizon_km + far_km)
-            - _shielding_db(near_elevation, path.near_horizon_km, scoring)
-        )
+        near_ratio, near_db = _shielding(near_elevation, path.near_horizon_km, scoring)
+        duct_db = base_db - near_db - _field_db((path.near_horizon_km + far_km) * near_ratio)
         if duct_db > best.score_db[slot + DUCTING]:
-            duct_db -= _shielding_db(far_elevation, far_km, scoring) + _duct_time_db(path, scoring)
+            far_ratio, far_db = _shielding(far_elevation, far_km, scoring)
+            duct_db -= far_db + _field_db(far_ratio) + _duct_time_db(path, scoring)
             _keep(best, slot + DUCTING, duct_db, ray, length_km)
 
 
@@ -318,7 +323,8 @@ def screen(
         east, north, shift_km = crossings.ray_east[r], crossings.ray_north[r], crossings.ray_shift_km[r]
         stretches, reach_km = range(crossings.ray_start[r], crossings.ray_start[r + 1]), crossings.ray_reach_km[r]
         last = int((reach_km - shift_km) / scoring.step_km)
-        sample(ray, window, east, north, FIRST_POINT, last, scoring.step_km, shift_km)
+        locate(ray, window, east, north, FIRST_POINT, last, scoring.step_km, shift_km)
+        read(ray, window, FIRST_POINT, last, with_zones=False)
         bulge = 500 / median_radius_km(window, east * reach_km / 2, north * reach_km / 2)
         site_ground_m = ray.height_m[GROUND, 0]
         site_m, point, size, v1, v2 = site_ground_m + scoring.site_agl_m, 1, 0, 0.0, 0.0

@@ -8,7 +8,9 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.jit import kernel, labels, subkernel
 from rfzones.propagation.p452.geometry import CLEAR_EDGE, CLUTTER_FREE_KM, describe
-from rfzones.propagation.p452.ray import GROUND, SHARED, SURFACE, Ray, Sight, intrusion_m, restart, share, span
+from rfzones.propagation.p452.lanes import LANES, Lanes, as_float, count_from, gather, gather_pairs, load, store, where
+from rfzones.propagation.p452.maxima import Sight, intrusion_m
+from rfzones.propagation.p452.ray import GROUND, SHARED, SURFACE, Ray, restart, share
 from rfzones.propagation.p452.records import EARTH_RADIUS_KM, Record
 
 COLUMN, ROW, LATITUDE, DELTA_N, N0 = labels(5)  # what a lattice node holds
@@ -62,32 +64,42 @@ class Stepping(NamedTuple):
 @subkernel
 def _at(window: TerrainWindow, east_km: float, north_km: float, what: int) -> float:
     x, y = (east_km - window.west_km) / window.spacing_km, (north_km - window.south_km) / window.spacing_km
-    i, j = int(x), int(y)
-    south = window.nodes[j, i, what] + (x - i) * (window.nodes[j, i + 1, what] - window.nodes[j, i, what])
-    north = window.nodes[j + 1, i, what] + (x - i) * (window.nodes[j + 1, i + 1, what] - window.nodes[j + 1, i, what])
-    return float(south + (y - j) * (north - south))
+    i, j = np.uint64(int(x)), np.uint64(int(y))
+    x, y, next_i, next_j = x - int(x), y - int(y), i + np.uint64(1), j + np.uint64(1)
+    south = window.nodes[j, i, what] + x * (window.nodes[j, next_i, what] - window.nodes[j, i, what])
+    north = window.nodes[next_j, i, what] + x * (window.nodes[next_j, next_i, what] - window.nodes[next_j, i, what])
+    return float(south + y * (north - south))
 
 
 @subkernel
-def _height_m(window: TerrainWindow, column: int, row: int) -> float:
+def _height_m(window: TerrainWindow, column: Lanes, row: Lanes) -> Lanes:
     """Bilinear. The column and row are in fixed point."""
-    width, one = np.uint64(window.width), np.uint64(1)
-    upper = np.uint64((row >> BITS) * window.width + (column >> BITS))
-    across, down = np.float32(column & FRACTION) * PER_UNIT, np.float32(row & FRACTION) * PER_UNIT
-    left, lower_left = window.height_m[upper], window.height_m[upper + width]
-    upper_m = left + across * (window.height_m[upper + one] - left)
-    lower_m = lower_left + across * (window.height_m[upper + width + one] - lower_left)
-    return np.float64(upper_m + down * (lower_m - upper_m))
+    upper = (row >> BITS) * window.width + (column >> BITS)
+    across, down = as_float(column & FRACTION, np.float32) * PER_UNIT, as_float(row & FRACTION, np.float32) * PER_UNIT
+    left, right = gather_pairs(window.height_m, upper)
+    lower_left, lower_right = gather_pairs(window.height_m, upper + window.width)
+    upper_m, lower_m = left + across * (right - left), lower_left + across * (lower_right - lower_left)
+    return as_float(upper_m + down * (lower_m - upper_m), np.float64)
 
 
 @subkernel
-def _read(ray: Ray, window: TerrainWindow, point: int, at_km: float, column: int, row: int) -> None:
-    """One point of a profile."""
-    height_m = _height_m(window, column, row)
-    nearest = np.uint64(((row + UNIT // 2) >> BITS) * window.width + ((column + UNIT // 2) >> BITS))
-    ray.distance_km[point], ray.height_m[GROUND, point], ray.zone[point] = at_km, height_m, window.zone[nearest]
-    if ray.cluttered:
-        ray.height_m[SURFACE, point] = height_m + (window.clutter_m[nearest] if at_km >= CLUTTER_FREE_KM else 0.0)
+def read(ray: Ray, window: TerrainWindow, first: int, last: int, with_zones: bool) -> None:
+    """The terrain at points `first` to `last`, once they are located. The few points after them are spoilt."""
+    for point in range(first, last + 1, LANES):
+        inside = count_from(point) <= last
+        column, row = (
+            where(inside, load(ray.pixel, (COLUMN, point)), 0),
+            where(inside, load(ray.pixel, (ROW, point)), 0),
+        )
+        height_m = _height_m(window, column, row)
+        store(ray.height_m, (GROUND, point), height_m)
+        nearest = ((row + UNIT // 2) >> BITS) * window.width + ((column + UNIT // 2) >> BITS)
+        if with_zones:
+            store(ray.zone, point, gather(window.zone, nearest))
+        if ray.cluttered:
+            clutter_m = as_float(gather(window.clutter_m, nearest), np.float64)
+            clutter_m = where(load(ray.distance_km, point) >= CLUTTER_FREE_KM, clutter_m, 0.0)
+            store(ray.height_m, (SURFACE, point), height_m + clutter_m)
 
 
 @subkernel
@@ -99,20 +111,25 @@ def _pixel(window: TerrainWindow, east_km: float, north_km: float) -> tuple[int,
 def ground_m(window: TerrainWindow, east: float, north: float, at_km: float) -> float:
     """The height at a distance along a bearing."""
     column, row = _pixel(window, east * at_km, north * at_km)
-    return _height_m(window, column, row)
+    return float(_height_m(window, column, row))
 
 
 @subkernel
-def sample(
+def _locate_point(ray: Ray, window: TerrainWindow, east: float, north: float, point: int, at_km: float) -> None:
+    ray.distance_km[point] = at_km
+    ray.pixel[COLUMN, point], ray.pixel[ROW, point] = _pixel(window, east * at_km, north * at_km)
+
+
+@subkernel
+def locate(
     ray: Ray, window: TerrainWindow, east: float, north: float, first: int, last: int, step_km: float, shift_km: float
 ) -> None:
-    """Read points `first` to `last` along a bearing, in straight stretches no longer than the lattice's spacing.
+    """Place points `first` to `last` along a bearing, in straight stretches no longer than the lattice's spacing.
 
     After the site's own, point n lies at n steps plus `shift_km`, which is less than a step below zero.
     """
     if first == 0 and shift_km != 0:
-        column, row = _pixel(window, 0.0, 0.0)
-        _read(ray, window, first, 0.0, column, row)
+        _locate_point(ray, window, east, north, first, 0.0)
         first += 1
     stretch = max(int(window.spacing_km / step_km), 1)
     for start in range(first, last + 1, stretch):
@@ -121,10 +138,13 @@ def sample(
         column, row = _pixel(window, east * start_km, north * start_km)
         end_column, end_row = _pixel(window, east * end_km, north * end_km)
         steps = max(end - start, 1)
-        columns, rows = int((end_column - column) / steps), int((end_row - row) / steps)
-        for point in span(start, end):
-            _read(ray, window, point, np.int64(point) * step_km + shift_km, column, row)
-            column, row = column + columns, row + rows
+        across, down = int((end_column - column) / steps), int((end_row - row) / steps)
+        columns, rows = column + count_from(0) * across, row + count_from(0) * down
+        for point in range(start, end + 1, LANES):
+            store(ray.distance_km, point, count_from(float(point)) * step_km + shift_km)
+            store(ray.pixel, (COLUMN, point), columns)
+            store(ray.pixel, (ROW, point), rows)
+            columns, rows = columns + LANES * across, rows + LANES * down
 
 
 @subkernel
@@ -195,17 +215,19 @@ def sweep(ray: Ray, window: TerrainWindow, targets: Targets, stepping: Stepping,
             shared = ray.totals[SHARED].points
             own = exact or (shared == 0 and last <= stepping.own_points)
             shift_km = length_km - last * step_km if stepping.from_far and own and last >= FEWEST_STEPS else 0.0
-            if stop - start > 1 and last - stepping.own_points > shared:
-                first = shared + 1 if shared else 0
+            first = shared + 1 if shared else 0
+            shares_more = stop - start > 1 and last - stepping.own_points > shared
+            if shares_more:
                 shared = last - stepping.own_points
-                sample(ray, window, east, north, first, shared, step_km, shift_km)
-                share(ray, shared)
+                locate(ray, window, east, north, first, shared, step_km, shift_km)
             own_step_km = step_km if last >= FEWEST_STEPS else length_km / FEWEST_STEPS
             last = max(last, FEWEST_STEPS)
             own_east, own_north = targets.east[t], targets.north[t]
-            sample(ray, window, own_east, own_north, shared + 1 if shared else 0, last - 1, own_step_km, shift_km)
-            column, row = _pixel(window, own_east * length_km, own_north * length_km)
-            _read(ray, window, last, length_km, column, row)
+            locate(ray, window, own_east, own_north, shared + 1 if shared else 0, last - 1, own_step_km, shift_km)
+            _locate_point(ray, window, own_east, own_north, last, length_km)
+            read(ray, window, first, last, with_zones=True)
+            if shares_more:
+                share(ray, shared)
 
             path = paths[t]
             east_km, north_km = own_east * length_km / 2, own_north * length_km / 2
@@ -219,9 +241,9 @@ def sweep(ray: Ray, window: TerrainWindow, targets: Targets, stepping: Stepping,
 
 
 @kernel
-def describe_profile(ray: Ray, shares: Ints, near_agl_m: float, far_agl_m: float, paths: Record) -> None:
-    """Describe the profile that fills `ray` as `paths[0]`, first indexing it up to each point of `shares`."""
+def describe_profile(ray: Ray, last: int, shares: Ints, near_agl_m: float, far_agl_m: float, paths: Record) -> None:
+    """Describe the profile that ends at point `last` as `paths[0]`, first indexing it up to each point of `shares`."""
     restart(ray, paths[0].radius_km)
-    for last in shares:
-        share(ray, last)
-    describe(ray, len(ray.distance_km) - 1, near_agl_m, far_agl_m, paths[0])
+    for shared in shares:
+        share(ray, shared)
+    describe(ray, last, near_agl_m, far_agl_m, paths[0])
