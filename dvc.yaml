@@ -186,9 +186,11 @@ stages:
       outputs/radar-sites
       outputs/radiosonde
       outputs/relay-routes
+      outputs/repeaters
       outputs/ridges
       outputs/separation
       outputs/two-sars
+      outputs/telemetry
       outputs/waas
       outputs/weather-satellite
     deps:
@@ -199,9 +201,11 @@ stages:
       - outputs/radar-sites
       - outputs/radiosonde
       - outputs/relay-routes
+      - outputs/repeaters
       - outputs/ridges
       - outputs/separation
       - outputs/two-sars
+      - outputs/telemetry
       - outputs/waas
       - outputs/weather-satellite
       - pipeline/rfzones
@@ -209,3 +213,31 @@ stages:
       - outputs/overview/studies.csv
     metrics:
       - outputs/overview/metrics.json
+  repeaters:
+    cmd: rfzones run configs/repeaters.yaml --out outputs/repeaters --track outputs/tracked
+    deps:
+      - configs/repeaters.yaml
+      - pipeline/rfzones
+      - constraints.txt
+    params:
+      - configs/repeaters.yaml:
+    outs:
+      - outputs/repeaters
+    metrics:
+      - outputs/tracked/repeaters.json
+    plots:
+      - outputs/tracked/repeaters.png
+  telemetry:
+    cmd: rfzones run configs/telemetry.yaml --out outputs/telemetry --track outputs/tracked
+    deps:
+      - configs/telemetry.yaml
+      - pipeline/rfzones
+      - constraints.txt
+    params:
+      - configs/telemetry.yaml:
+    outs:
+      - outputs/telemetry
+    metrics:
+      - outputs/tracked/telemetry.json
+    plots:
+      - outputs/tracked/telemetry.png

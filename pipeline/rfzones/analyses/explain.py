@@ -32,17 +32,24 @@ def explain_link(
     receiver_id: str | None,
     terrain: str | None,
     plot: Path,
+    trial: int | None = None,
 ) -> dict[str, Any]:
     """The budget of one link, and its receiver's verdict with all the study's emitters, and the emitter's remedies.
 
     Of several links that fit the arguments, the one with the least margin is taken.
     """
     study = load_study(path, terrain)
+    if plot.suffix.lower() != ".png":
+        raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
+    if study.settings.analysis == "statistical" and at is None and emitter_id is None:
+        from rfzones.analyses.statistical.replay import replay_trial
+
+        return replay_trial(study, _named(study.receivers, receiver_id, "receiver"), trial, plot)
+    if trial is not None:
+        raise InputError("--trial replays all the emitters of a statistical study, with no --at or --emitter.")
     receivers, emitters = _sites(study, at, emitter_id)
     request = next((row for row, each in enumerate(study.requests) if each.id == emitter_id), None)
     wanted_receivers, scheduler = _named(receivers, receiver_id, "receiver"), Scheduler(available_cores())
-    if plot.suffix.lower() != ".png":
-        raise InputError(f'--plot "{plot}" is not a PNG file. End its name with .png.')
     decided = None if request is None else Assignment(study).decision(request, scheduler)
     if decided and "frequency_mhz" not in emitters[-1].source.fields:
         emitters[-1] = emitters[-1].tuned(decided["limiting_link"]["frequency_mhz"])

@@ -138,6 +138,9 @@ def explain(
     at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point of an exclusion or impact map.")] = None,
     emitter: Annotated[str | None, typer.Option(metavar="ID")] = None,
     receiver: Annotated[str | None, typer.Option(metavar="ID")] = None,
+    trial: Annotated[
+        int | None, typer.Option(metavar="N", help="Of a statistical study; by default the worst.")
+    ] = None,
     terrain: TerrainOption = None,
     plot: Annotated[
         Path | None,
@@ -147,7 +150,7 @@ def explain(
     settings: SetOption = None,
     variant: VariantOption = None,
 ) -> None:
-    """Show one link's budget, verdict and profile."""
+    """Show one link's budget, verdict and profile, or replay one trial of a statistical study."""
     from rfzones.analyses.explain import explain_link
     from rfzones.cli import console
     from rfzones.cli.variants import changes_of
@@ -158,7 +161,7 @@ def explain(
     require_replaceable(plot, is_own_picture(plot), "--plot")
     first = variants_of(study, changes_of(settings), variant)[0]
     with console.showing_progress(), first.named_in_errors():
-        found = explain_link(first.document, at, emitter, receiver, terrain, plot)
+        found = explain_link(first.document, at, emitter, receiver, terrain, plot, trial=trial)
     if first.name is not None:
         found["warnings"].insert(0, f'This is the first variant, "{first.name}". Choose another with --variant.')
     console.use_utf8()

@@ -11,6 +11,7 @@ from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from rfzones.cli.progress_log import ProgressLog
+from rfzones.cli.trial_text import trial_lines
 from rfzones.progress import reporting
 
 if TYPE_CHECKING:
@@ -96,6 +97,10 @@ def print_check(analysis: Analysis) -> None:
 
 
 def print_explanation(found: dict[str, Any]) -> None:
+    if "trial" in found:
+        print(*trial_lines(found), sep="\n")
+        return _print_list("Warnings", found["warnings"])
+
     def line(label: str, value: float | None) -> None:
         print(f"  {label:64}{'unknown' if value is None else format(value, '.3f'):>10}")
 

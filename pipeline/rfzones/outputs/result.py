@@ -101,6 +101,24 @@ class MarginMatrix:
 
 
 @dataclass(frozen=True)
+class HarmMap:
+    """Where a statistical study's harm at one receiver comes from. The receiver is the origin of the grid."""
+
+    receiver: str
+    grid: Grid
+    harm_percent: Floats  # of each cell
+    keep_out_km: float | None
+
+    @property
+    def name(self) -> str:
+        return f"harm-{self.receiver}"
+
+    @property
+    def title(self) -> str:
+        return f"Where the harm at {self.receiver} comes from"
+
+
+@dataclass(frozen=True)
 class LinkDetail:
     """One link laid open: terms in decibels that add up to the received power, and its profile.
 
@@ -128,4 +146,5 @@ class ResultContent:
     area: BaseGeometry | None = None  # the study's area, in longitude and latitude
     relief_m: Callable[[Floats, Floats], Floats] | None = None  # ground at (lat, lon): NaN at sea or unknown
     applications: dict[str, dict[str, Any]] = field(default_factory=dict)  # by id, the fields that a sheet is about
+    harm_maps: list[HarmMap] = field(default_factory=list)  # the worst receiver's first
     regions: dict[str, BaseGeometry] = field(default_factory=dict)  # by name, in longitude and latitude

@@ -12,6 +12,7 @@ ANALYSES = {
     "impact": "Impact study",
     "separation": "Separation study",
     "assignment": "Frequency assignment study",
+    "statistical": "Statistical study",
     "satellite": "Satellite interference study",
 }
 ROLES = {

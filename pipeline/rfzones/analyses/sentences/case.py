@@ -6,6 +6,7 @@ from typing import Any
 from rfzones.analyses.sentences.counts import counted
 from rfzones.engine.sites import Emitter, Position, Receiver
 from rfzones.errors import listed
+from rfzones.inputs.deployments.reading import Deployed
 from rfzones.inputs.study.loading import Study
 
 MOST_LISTED = 3
@@ -17,6 +18,7 @@ def case_of(study: Study) -> list[dict[str, str]]:
         "Candidate": study.candidate and _emitters([study.candidate], counts=False),
         "Requests": study.requests and _emitters(study.requests, frequencies_mhz=channels_mhz),
         "Existing" if study.candidate or study.requests else "Emitters": study.emitters and _emitters(study.emitters),
+        "Deployments": listed([_deployment(each) for each in study.deployments], MOST_LISTED),
         "Satellites": listed([_satellites(each) for each in study.resolved.get("satellites", ())], MOST_LISTED),
         "Receivers" if len(receivers) > 1 else "Receiver": receivers and _receivers(receivers, bool(study.receivers)),
         "Propagation": study.models and receivers and _propagation(study),
@@ -60,6 +62,21 @@ def _emitters(emitters: Sequence[Emitter], counts: bool = True, frequencies_mhz:
     return ", ".join(filter(None, [*parts, _heights([each.position for each in emitters])]))
 
 
+def _deployment(deployed: Deployed) -> str:
+    deployment, number = deployed.deployment, deployed.deployment.number
+    eirps_dbw = [
+        each.eirp_dbw + level_db for each in deployment.kinds for level_db in deployment.level_db.values[[0, -1]]
+    ]
+    parts = [
+        " to ".join(dict.fromkeys(f"{each:.10g}" for each in (number.least, number.most)))
+        + " per km²" * deployment.is_density,
+        _span((each.frequency_mhz for each in deployment.kinds), "MHz"),
+        f"{_span(eirps_dbw, 'dBW')} EIRP",
+        _heights([each.position for each in deployed.extremes]),
+    ]
+    return f"{deployment.id} ({', '.join(parts)})"
+
+
 def _satellites(system: Mapping[str, Any]) -> str:
     """As far as the study itself gives them."""
     frequencies_mhz = system.get("band_mhz") or [system.get("frequency_mhz")]
@@ -79,7 +96,10 @@ def _receivers(receivers: Sequence[Receiver], counts: bool = True) -> str:
 def _propagation(study: Study) -> str:
     env = study.env
     parts = [" and ".join(model.title for model in study.models)]
-    if any(model.varies_with_time for model in study.models):
+    varies, fading = any(model.varies_with_time for model in study.models), study.settings.statistics.fading
+    if varies and study.settings.analysis == "statistical" and fading != "none":
+        parts.append(f"time percentages drawn, {fading} fading")
+    elif varies:
         protections = dict.fromkeys(each.protection for each in study.all_receivers)
         percents = sorted({percent for each in protections for percent in each.time_percents(env.time_percent)})
         ends = dict.fromkeys(f"{percent:.3g}" for percent in (percents[0], percents[-1]))

@@ -40,15 +40,20 @@ def _reading(spec: TerrainSpec, height_unit: str | None = None) -> Reading:
     return Reading("terrain", height_unit, spec.crs, spec.allow_remote)
 
 
-def _refuse_double_clutter(spec: TerrainSpec, source: Source, fill: Source | None) -> None:
+def surface_model_of(spec: TerrainSpec, source: Source, fill: Source | None) -> str | None:
+    """The description of a source whose heights include trees and buildings, if there is one."""
     surfaces = [each for each in (source, fill) if each and each.surface_model]
     if spec.surface_model:
         surfaces = [source]
     elif spec.surface_model is False:  # which overrules the names of files, but not a download
         surfaces = [each for each in surfaces if not isinstance(each, Files)]
-    if surfaces:
+    return surfaces[0].description if surfaces else None
+
+
+def _refuse_double_clutter(spec: TerrainSpec, source: Source, fill: Source | None) -> None:
+    if surface := surface_model_of(spec, source, fill):
         raise InputError(
-            f"The terrain, {surfaces[0].description}, is a surface model: its heights already include trees "
+            f"The terrain, {surface}, is a surface model: its heights already include trees "
             f"and buildings, so the clutter in {spec.clutter} would count them twice.\n"
             "Remove `propagation.clutter`, or use bare-earth terrain."
         )

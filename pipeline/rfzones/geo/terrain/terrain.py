@@ -19,7 +19,7 @@ from rfzones.geo.terrain.fingerprints import built_in_key, files_key
 from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask
 from rfzones.geo.terrain.lattice import Bounds, Lattice, bilinear, groups
 from rfzones.geo.terrain.mosaic import sample
-from rfzones.geo.terrain.opening import open_ground, state_on_disk
+from rfzones.geo.terrain.opening import open_ground, state_on_disk, surface_model_of
 from rfzones.geo.terrain.placement import lattices_of, visits
 from rfzones.geo.terrain.sheet import Sheet
 from rfzones.geo.terrain.sources import Files, Flat, RasterSource, Source, WorldSource
@@ -49,6 +49,7 @@ class Terrain:
             self.detail_m = min(self.resolution_m, max(ground.clutter.resolution_m, FINEST_CLUTTER_M))
         self.is_flat = isinstance(ground.source, Flat)
         self.description = ground.description
+        self.surface_model = surface_model_of(spec, ground.source, ground.fill)
         self.credits = [*dict.fromkeys(line for each in ground.sources for line in each.credits), MASK_CREDIT]
 
     def __reduce__(self) -> tuple[object, tuple[TerrainSpec]]:

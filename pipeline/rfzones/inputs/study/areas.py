@@ -50,6 +50,11 @@ def read_regions(path: Path | FrameFile, name_column: str | None = None, layer: 
     return [Region(name, shapely.union_all(parts)) for name, parts in pieces.items()]
 
 
+def in_degrees(shape: Any, crs: str) -> Any:
+    """Polygons in a projection, as a `Region` has them."""
+    return shapely.union_all([_in_wgs84(polygon, system_named(crs)) for polygon in _polygons(shape)])
+
+
 def _system(source: FeatureLayer) -> CoordinateSystem:
     try:
         return system_named(source.crs or "")

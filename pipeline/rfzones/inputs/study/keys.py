@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 from rfzones.criteria.de_minimis import DEFAULT_PERCENT
 from rfzones.engine.paths.atmosphere import MAX_DELTA_N, MAX_N0
 from rfzones.engine.paths.models import AUTO, MODELS
+from rfzones.inputs.deployments.keys import StatisticsSettings
 from rfzones.inputs.fields import Azimuth, Frequency, Keys, Latitude, Longitude, name_in
 from rfzones.inputs.quantities import Offset, within
 from rfzones.inputs.study.kinds import ANALYSES
@@ -175,6 +176,9 @@ class StudyFile(Keys):
     channels_mhz: Annotated[list[Frequency], Field(min_length=1, max_length=10_000)] | None = None
     separation: SeparationSettings = Field(default_factory=SeparationSettings)
     assignment: AssignmentSettings = Field(default_factory=AssignmentSettings)
+    deployments: Any = None
+    """Many like emitters, whose places and fields are drawn in each trial."""
+    statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
     satellites: Annotated[list[SystemSettings], Field(min_length=1)] | None = None
     """Satellite systems, each with its orbits and its downlink."""
     routes: Any = None

@@ -26,6 +26,9 @@ ANALYSES = {
         ("receivers", "requests", "channels_mhz"),
         (*_GROUND, "emitters", "assignment"),
     ),
+    "statistical": AnalysisKind(
+        "rfzones.analyses.statistical:Statistical", ("receivers",), (*_GROUND, "emitters", "deployments", "statistics")
+    ),
     "satellite": AnalysisKind(
         "rfzones.analyses.satellite:analysis_of",
         ("satellites",),

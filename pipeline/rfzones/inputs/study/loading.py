@@ -13,6 +13,7 @@ from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.paths.models import AUTO, ON_GROUND, models_for, need_terrain
 from rfzones.engine.sites import AIRBORNE_ABOVE_M, Emitter, Receiver, Site
 from rfzones.errors import InputError, listed, raise_problems
+from rfzones.inputs.deployments.reading import Deployed, DeploymentReader
 from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.emitters import build_emitter
 from rfzones.inputs.sites.families import receiver_fields
@@ -52,6 +53,7 @@ class Study:
     requests: list[Emitter] = field(default_factory=list)
     receiver: Receiver | None = None
     candidate: Emitter | None = None
+    deployments: list[Deployed] = field(default_factory=list)
     models: list[PropagationModel] = field(default_factory=list)  # those its paths may use
 
     @property
@@ -68,7 +70,8 @@ class Study:
 
     @property
     def all_emitters(self) -> list[Emitter]:
-        return self.emitters + self.requests + ([self.candidate] if self.candidate else [])
+        drawn = [each for deployed in self.deployments for each in deployed.extremes]
+        return self.emitters + self.requests + ([self.candidate] if self.candidate else []) + drawn
 
 
 def load_study(source: StudySource, terrain: str | Path | None = None, use_cache: bool = True) -> Study:
@@ -188,6 +191,10 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     study.requests = build("requests", partial(build_emitter, tuned_mhz=next(iter(channels_mhz), None)))
     study.candidate = next(iter(build("candidate", partial(build_emitter, tuned_mhz=co_channel_mhz))), None)
     raise_problems(problems)
+    if study.settings.deployments:
+        reader = DeploymentReader(study.document, study.env, study.builder, study.receivers, study.emitters)
+        study.deployments = reader.read()
+        places |= {id(each): deployed.ground.label for deployed in study.deployments for each in deployed.extremes}
     study.files += study.builder.files
     study.models = models_for(
         study.env, *([each.position for each in sites] for sites in (study.all_emitters, study.all_receivers))

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from rfzones import catalog
+from rfzones.inputs.deployments.keys import DeploymentFields
 from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.families import FAMILIES, receiver_fields
 from rfzones.inputs.study.keys import ClutterSettings, RegionSource, StudyFile, TerrainSettings
@@ -48,6 +49,11 @@ def study_schema() -> dict[str, Any]:
         }
         if one:
             schema["properties"][one] = site
+    deployment = define(DeploymentFields)
+    del definitions["DeploymentFields"]["additionalProperties"]
+    for field in definitions["DeploymentFields"]["properties"].values():
+        field["anyOf"] += [TEXT, {"type": ["object", "array", "boolean", "number"]}]  # such as {uniform: [1, 2]}
+    schema["properties"]["deployments"] = {"anyOf": [deployment, {"type": "array", "items": deployment}]}
     for shorthand in (TerrainSettings, ClutterSettings, RegionSource):
         definitions[shorthand.__name__] = {"anyOf": [TEXT, definitions[shorthand.__name__]]}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "rfzones study"}

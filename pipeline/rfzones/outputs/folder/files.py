@@ -15,7 +15,7 @@ from rfzones.outputs.gis.rasters import write_raster
 from rfzones.outputs.gis.vectors import write_vectors
 from rfzones.outputs.pictures.view import MapView, view_of
 from rfzones.outputs.report.decision_sheets import write_decision_sheets
-from rfzones.outputs.report.page import SHOWN_LINKS, Pictures, write_report
+from rfzones.outputs.report.page import SHOWN_HARM_MAPS, SHOWN_LINKS, Pictures, write_report
 from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, station_page, station_view
 from rfzones.outputs.report.web_map import map_data
 from rfzones.outputs.result import FORMAT_VERSION, ResultContent
@@ -34,6 +34,12 @@ def write_files(result: ResultContent, folder: Path) -> None:
             partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
             for zone in result.zones
             for name, values in zone.rasters.items()
+        ]
+        rasters += [
+            partial(
+                write_raster, each.grid, "harm_percent", each.harm_percent, folder / f"rasters/{name}/harm_percent.tif"
+            )
+            for each, name in zip(result.harm_maps, file_names(each.receiver for each in result.harm_maps), strict=True)
         ]
         queued = {background.submit(write): write for write in rasters}
         write_tables(result.tables, folder)
@@ -96,6 +102,7 @@ def _write_checked_pictures(result: ResultContent, view: Callable[[], MapView | 
 
 def _write_pictures(result: ResultContent, view: Callable[[], MapView | None], folder: Path) -> Pictures:
     from rfzones.outputs.pictures.charts import write_chart  # Matplotlib loads while the rasters are written
+    from rfzones.outputs.pictures.harm_cells import harm_view
     from rfzones.outputs.pictures.map_picture import write_map
 
     links = result.links[:SHOWN_LINKS]
@@ -111,12 +118,17 @@ def _write_pictures(result: ResultContent, view: Callable[[], MapView | None], f
     for zone, name in zip(paged, file_names(f"zone-{zone.id}" for zone in paged), strict=True):
         pages.append(station_page(result, zone, folder / "plots" / f"{name}.png"))
         write_map(*station_view(result, zone), pages[-1].picture, captioned=False)
+    harm_maps, closely = result.harm_maps[:SHOWN_HARM_MAPS], []
+    for harm, name in zip(harm_maps, file_names(each.name for each in harm_maps), strict=True):
+        closely.append((harm, folder / "plots" / f"{name}.png"))
+        write_map(*harm_view(result, harm), closely[-1][1])
     profiles = iter(paths[len(result.charts) :])
     return Pictures(
         map=folder / "map.png" if scene else None,
         charts=paths[: len(result.charts)],
         profiles=[next(profiles) if link.profile else None for link in links],
         stations=pages,
+        harm_maps=closely,
     )
 
 

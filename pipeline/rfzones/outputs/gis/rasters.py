@@ -51,6 +51,7 @@ QUANTITIES = {
     "margin_db": Quantity("Margin", "dB", _worse_margin, 2),
     "max_eirp_dbw": Quantity("Highest EIRP that passes", "dBW", np.fmin, 1),
     "degradation_db": Quantity("Degradation", "dB", np.fmax, 3),
+    "harm_percent": Quantity("Share of the harm", "%", np.fmax, 2),
     "pdc": Quantity("Pulse duty cycle", "", np.fmax, 4),
     "received_power_dbw": Quantity("Received power", "dBW", np.fmax, 1),
     "loss_db": Quantity("Basic transmission loss", "dB", np.fmin, 1),

@@ -16,6 +16,7 @@ from rfzones.arrays import Bools, Ints
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
 from rfzones.outputs.pictures.figures import png_figure
+from rfzones.outputs.pictures.harm_cells import draw_harm, draw_keep_out
 from rfzones.outputs.pictures.map_frame import degrees, draw_graticule, draw_north_arrow, draw_scale_bar
 from rfzones.outputs.pictures.map_sites import Legend, draw_places, in_view
 from rfzones.outputs.pictures.thinning import shades_in_view
@@ -65,11 +66,12 @@ def write_map(
         frame = (left, bottom_px / height_px, view.width / width_px, view.height / height_px)
         axes = figure.add_axes(frame, xlim=(0, view.width), ylim=(view.height, 0), facecolor="none")
         draw_graticule(axes, view)
-        outlines = _draw_outlines(axes, result, scene)
+        harm = draw_harm(axes, result, view)
+        outlines = _draw_outlines(axes, result, scene) + draw_keep_out(axes, result, view)
         sites = draw_places(axes, result, scene)
         draw_scale_bar(axes, view)
         draw_north_arrow(axes, view)
-        _draw_legend(figure, axes, legend + _blank_legend(result, shades) + sites + outlines)
+        _draw_legend(figure, axes, legend + _blank_legend(result, shades) + harm + sites + outlines)
 
 
 def _notes(result: ResultContent, scene: MapView) -> list[str]:

@@ -1,7 +1,7 @@
 """report.html: one file that works offline and prints well."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,13 @@ from rfzones.outputs import palette, wording
 from rfzones.outputs.report.report_tables import page_table, report_tables
 from rfzones.outputs.report.station_pages import StationPage, paged_zones
 from rfzones.outputs.report.web_map import leaflet_source
-from rfzones.outputs.result import ResultContent
+from rfzones.outputs.result import HarmMap, ResultContent
 from rfzones.outputs.symbols import SYMBOLS, symbol_of
 from rfzones.outputs.templating import TEMPLATES, render, write_rendered
 from rfzones.outputs.text import buffer_text, exact, heading, shown, strict, words_and_unit
 
 SHOWN_CHARTS, SHOWN_LINKS = 12, 6
+SHOWN_HARM_MAPS = 4
 RECORD_ROWS = 500
 STUDY_CHARACTERS = 20_000
 LISTED_SITES = 20  # of a list in the resolved study
@@ -36,6 +37,7 @@ class Pictures:
     charts: list[Path]
     profiles: list[Path | None]
     stations: list[StationPage]
+    harm_maps: Sequence[tuple[HarmMap, Path]] = ()
 
 
 def write_report(
@@ -70,7 +72,8 @@ def write_report(
         details=details,
         criteria=record[0],
         record=[table for table in record[1:] if table.blocks],
-        charts=list(zip(result.charts[:SHOWN_CHARTS], map(_data_url, pictures.charts), strict=False)),
+        charts=[(each, _data_url(path)) for each, path in pictures.harm_maps]
+        + list(zip(result.charts[:SHOWN_CHARTS], map(_data_url, pictures.charts), strict=False)),
         charts_left_out=len(result.charts[SHOWN_CHARTS:]),
         links=list(zip(result.links[:SHOWN_LINKS], map(_data_url, pictures.profiles), strict=False)),
         map_picture=_data_url(pictures.map),
@@ -172,6 +175,9 @@ def _headlines(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         headrooms_db = [each.get("headroom_db") for each in summary.get("receivers", ()) if each.get("criterion")]
         if headrooms_db and None not in headrooms_db:
             lines.append(("Least headroom", f"{shown(min(headrooms_db), 'headroom_db')} dB"))
+    for name, label in (("exceedance_percent", "Chance of exceedance"), ("keep_out_km", "Keep-out radius")):
+        if summary.get("analysis") == "statistical" and (value := summary["metrics"].get(name)):
+            lines.append((label, f"{exact(value)} {words_and_unit(name)[1]}"))
     if assignments := summary.get("assignments"):
         granted = sum(entry.get("frequency_mhz") is not None for entry in assignments)
         lines.append(("Requests granted", f"{granted:,} of {len(assignments):,}"))

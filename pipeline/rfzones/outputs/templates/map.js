@@ -171,7 +171,7 @@ async function drawMap() {
   map.createPane("multiply").style.zIndex = 300;
   map.once("focus", () => map.scrollWheelZoom.enable()); // until then the wheel scrolls the page
   const places = data.markers.filter(({ role }) => !zones.length || role !== "emitter").flatMap(({ path }) => path);
-  showExtent(map, places.concat(data.zones.flatMap((zone) => zone.extent)), zones.length ? 0.96 : 0.75);
+  showExtent(map, places.concat(data.zones.flatMap((zone) => zone.extent), data.area.flat()), zones.length ? 0.96 : 0.75);
 
   const source = tileSource(map, zones, true), cellLayers = zones.length ? zoneLayers(map, source) : {};
   const layers = { ...cellLayers, ...lineLayers() };

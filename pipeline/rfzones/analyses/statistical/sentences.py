@@ -1,0 +1,171 @@
+"""What a statistical study says."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.verdicts import consequence, unknown_limit
+from rfzones.engine.trials.allowances import allowances_of
+from rfzones.engine.trials.deployments import Deployment
+from rfzones.engine.trials.experiment import Fading
+from rfzones.engine.trials.link_table import RAREST_PERCENT
+from rfzones.engine.trials.places import NEAR_SHARE
+from rfzones.engine.trials.shelter import STATISTICAL
+from rfzones.errors import listed
+from rfzones.inputs.study.loading import Study
+
+Entry = dict[str, Any]
+
+
+def size(trials: int, most_active: float) -> str:
+    drawn = f", each with about {_figure(float(f'{most_active:.3g}'))} of the deployments' emitters on"
+    return counted(trials, "trial") + drawn * (most_active > 0)
+
+
+def assumptions(study: Study, usual: list[str], fadings: Sequence[Fading], reuse: int) -> list[str]:
+    """`usual` are those of any study. What they say of one time percentage for all paths does not hold here."""
+    allowed, protections = study.settings.statistics.allowed_percent, [each.protection for each in study.receivers]
+    replaced = {note for each in protections for note in each.notes(study.env.time_percent)}
+    found = [note for each in protections for note in each.notes(allowed)]
+    if fadings != ("none",):
+        replaced |= {each.time_assumption(study.env.time_percent) for each in protections}
+        found += [
+            f"Each path's time percentage is drawn from 0 to 100 %. Under {RAREST_PERCENT:g} %, and above the model's "
+            "range (50 % for P.452), it takes the loss at that end.",
+            f"The verdict is for {fadings[0]} fading. A percentage for each path is the optimistic bound, and one for "
+            "all paths the pessimistic.",
+        ]
+    if any(each.criterion for receiver in study.receivers for each in allowances_of(receiver, allowed)[0]):
+        found.append(
+            "A level that has a percentage of time of its own may be exceeded in that share of the trials, whatever "
+            "allowed_percent says. A single-entry level is tested against the strongest system of each trial."
+        )
+    if reuse > 1:
+        found.append(
+            f"The nearest {100 * NEAR_SHARE:g} % of the drawn emitters have paths of their own. Each other path serves "
+            f"up to {reuse} trials; the interval is widened for that, and for a harmful spot that all of them missed."
+        )
+    found += [line for each in study.deployments for line in _of_deployment(each.deployment)]
+    if (
+        study.deployments
+        and not study.env.terrain.is_flat
+        and any(not each.ground.weights for each in study.deployments)
+    ):
+        found.append("A deployment with no `weights` is spread evenly over its area, water included.")
+    return [line for line in usual if line not in replaced] + found
+
+
+def _of_deployment(deployment: Deployment) -> list[str]:
+    codes, name = deployment.clutter.values, deployment.id
+    lines = [
+        (deployment.indoor_share.most > 0, "emitters indoors lose what P.2109 draws for them."),
+        (STATISTICAL in codes, "clutter at the emitter is drawn by P.2108-1, §3.2."),
+        (codes.max() > STATISTICAL, "paths end at the clutter's height, and P.2108-1, §3.1 gives the loss below it."),
+        (codes.max() > 0, "paths under 250 m, and those to or from aircraft, have no clutter loss."),
+    ]
+    return [f"{name}: {line}" for applies, line in lines if applies]
+
+
+def warnings(study: Study, fadings: Sequence[Fading]) -> list[str]:
+    if fadings == ("none",):
+        return []
+    found = [line for model in study.models for line in model.warnings(study.env, RAREST_PERCENT)]
+    if "time_percent" in study.settings.propagation.model_fields_set:
+        found.append(
+            "propagation.time_percent is not used: each path's is drawn. To use it, set statistics.fading: none."
+        )
+    return found
+
+
+def verdict_warnings(entries: list[Entry], fadings: Sequence[Fading]) -> list[str]:
+    found = []
+    if undefined := [each["id"] for each in entries if each.get("unknown_percent")]:
+        found.append(
+            f"Some trials at {listed(undefined)} have no verdict, and the interval's upper end counts them as "
+            "exceeding: an emitter is under the ground or out of the model's range, or no limit covers it."
+        )
+    if no_limit := [each["id"] for each in entries if (each["criterion"] or "").endswith("no limit")]:
+        found.append(unknown_limit(listed(no_limit)))
+    passing = [each for each in entries if each["verdict"] == "pass" and len(fadings) > 1]
+    if fragile := [each["id"] for each in passing if each["fading"][fadings[1]]["verdict"] != "pass"]:
+        found.append(f"{listed(fragile)} would not pass with {fadings[1]} fading.")
+    return found
+
+
+def _percent(value: float) -> str:
+    return f"{float(f'{value:.3g}'):g}"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:g}"
+
+
+def answer(worst_first: list[Entry], fadings: Sequence[Fading]) -> str:
+    worst, count = worst_first[0], len(worst_first)
+    alike = [each["id"] for each in worst_first if each["verdict"] == worst["verdict"]]
+    where = f" at {len(alike):,} of {count:,} receivers: {listed(alike)}" * (count > 1)
+    opening = {
+        "pass": "The receiver passes." if count == 1 else f"All {count:,} receivers pass.",
+        "exceeds": f"The limit is exceeded too often{where}.",
+        "unknown": f"The verdict is unknown{where}.",
+    }
+    return " ".join([opening[worst["verdict"]], _chance(worst, fadings), *_next_steps(worst)])
+
+
+def _chance(entry: Entry, fadings: Sequence[Fading]) -> str:
+    low, high = entry["exceedance_interval_percent"]
+    criterion = f" for {entry['criterion']}" if entry["criterion"] else ""
+    ending = consequence(entry["criterion"]) if entry["verdict"] == "exceeds" else ""
+    if low == high:
+        margin = "" if entry["margin_db"] is None else f": the margin at {entry['id']} is {entry['margin_db']:.1f} dB"
+        return f"Nothing in the study is random{margin}{criterion * bool(margin)}{ending}."
+    text = (
+        f"At {entry['id']} the chance is {_percent(entry['exceedance_percent'])} % "
+        f"({_percent(low)} to {_percent(high)} % at 95 % confidence){criterion}, "
+        f"where {_percent(entry['allowed_percent'])} % is allowed{ending}."
+    )
+    if len(fadings) > 1:
+        other = entry["fading"][fadings[1]]
+        against = f" against {_percent(other['allowed_percent'])} %" * (
+            other["allowed_percent"] != entry["allowed_percent"]
+        )
+        text += f" With {fadings[1]} fading it is {_percent(other['exceedance_percent'])} %{against}."
+    return text
+
+
+def _next_steps(entry: Entry) -> list[str]:
+    found = []
+    if entry["verdict"] == "unknown" and entry["trials_needed"]:
+        found.append(f"{counted(entry['trials'], 'trial')} cannot tell: it needs about {entry['trials_needed']:,}.")
+    elif entry["verdict"] == "unknown":
+        found.append("More trials would not settle it.")
+    if "deployments" not in entry:
+        return found
+    limits = list(filter(None, [_density(entry), _power(entry)]))
+    if entry["verdict"] == "pass":
+        return [*found, f"It would still pass with {' or '.join(limits)}."] if limits else found
+    if entry["keep_out_km"] is not None:
+        limits.insert(0, f"a keep-out radius of {_figure(entry['keep_out_km'])} km")
+        found.append(f"It would pass with {', '.join(limits[:-1])}{' or ' * (len(limits) > 1)}{limits[-1]}.")
+    elif entry["verdict"] == "exceeds":
+        found.append("The trials cannot show it to pass even with the deployments silent.")
+    return found
+
+
+def _density(entry: Entry) -> str | None:
+    if not (factor := entry["density_factor"]) or entry.get("max_count") == 0 or factor == 1:
+        return None
+    if isinstance(entry.get("max_count"), int):
+        return counted(entry["max_count"], "emitter")
+    if entry.get("max_density_per_km2"):
+        return f"{_figure(entry['max_density_per_km2'])} emitters per km²"
+    return f"{_figure(factor)} times as many emitters"
+
+
+def _power(entry: Entry) -> str | None:
+    if (headroom_db := entry["headroom_db"]) is None:
+        return None
+    if "max_eirp_dbw" in entry:
+        article = "a median" if entry["deployments"][0]["eirp_is_median"] else "an"
+        return f"{article} EIRP of {entry['max_eirp_dbw']:.2f} dBW"
+    return f"{abs(headroom_db):.2f} dB {'more' if headroom_db >= 0 else 'less'} power"
