@@ -45,6 +45,11 @@ def test_a_flux_takes_each_carrier_at_its_own_frequency(judged):
     assert found["pfd_dbw_m2"] == pytest.approx(PFD + 3.0103, abs=0.002)
 
 
+def test_a_flux_has_no_polarisation_loss(judged):
+    assert judged({"max_pfd_dbw_m2": PFD}, {"polarization_loss_db": 3})["margin_db"] == pytest.approx(0, abs=0.002)
+    assert judged({"max_power_dbw": POWER}, {"polarization_loss_db": 3})["margin_db"] == pytest.approx(3, abs=0.002)
+
+
 def test_pulses_count_by_their_peak_or_on_request_their_mean_and_only_the_bandwidth_counts(judged):
     limit, pulses = {"max_field_dbuv_m": FIELD}, {"pulse_width_us": 10, "prf_hz": 1000, "bandwidth_mhz": 2}
     assert judged(limit, pulses)["margin_db"] == pytest.approx(0, abs=0.002)

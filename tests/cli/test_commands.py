@@ -83,7 +83,14 @@ def test_a_run_writes_every_file_and_exit_codes_follow_the_flag(study, saved, co
     folder = tmp_path / "outputs/study"
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     rasters = summary["zones"][0]["rasters"]
-    assert set(rasters) == {"loss_db", "received_power_dbw", "margin_db", "degradation_db", "max_eirp_dbw"}
+    assert set(rasters) == {
+        "loss_db",
+        "received_power_dbw",
+        "margin_db",
+        "degradation_db",
+        "max_eirp_dbw",
+        "headroom_db",
+    }
     names = (
         "links.csv",
         "buffers.csv",

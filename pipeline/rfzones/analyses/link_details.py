@@ -57,7 +57,7 @@ def link_detail(
         ),
         (f"Basic transmission loss ({model}), dB", -links.loss_db[0, time, index]),
         ("Receiver's gain toward the emitter, dBi", links.receiver_gain_dbi[index]),
-        ("Polarisation loss, dB", -(emitter.polarization_loss_db + receiver.polarization_loss_db)),
+        ("Polarisation loss, dB", -receiver.mismatch_db(emitter.polarization_loss_db)),
     )
     title = f"{emitter.id} to {receiver.id}{f' in {receiver.band}' * bool(receiver.band)}"
     title += f", {links.distance_m[index] / 1000:.2f} km"

@@ -39,7 +39,7 @@ def run(
         check_destination(Path(out))
     prepared = Prepared(variants_of(study, set, variant), terrain, cache)
     results: list[Result] = []
-    with open_scheduler(workers, scheduler) as tasks:
+    with open_scheduler(workers, scheduler) as tasks, prepared.sharing():
         threads = min(tasks.workers, available_cores()) if scheduler is None else tasks.workers
         for line in forewarnings(prepared.workload, threads, on_cluster=scheduler is not None):
             reporter().say(line)

@@ -1,12 +1,14 @@
 """A study's variants, all checked before any is run, and kept within the memory of a few runs."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from rfzones.analyses import prepare
 from rfzones.analyses.base import Analysis
 from rfzones.analyses.workload import Workload
+from rfzones.engine.maps.looks import sharing_looks
 from rfzones.engine.running.spool import IN_MEMORY_BYTES, Spool
 from rfzones.inputs.study.dependencies import dependencies_of
 from rfzones.inputs.variants.listing import Variant
@@ -41,6 +43,9 @@ class Prepared:
     def _prepare(self, variant: Variant) -> Analysis:
         with variant.named_in_errors():
             return prepare(variant.document, self._terrain, self._cache)
+
+    def sharing(self) -> AbstractContextManager[None]:
+        return sharing_looks() if len(self.variants) > 1 else nullcontext()
 
     def in_turn(self) -> Iterator[tuple[Variant, Analysis]]:
         for number, variant in enumerate(self.variants):

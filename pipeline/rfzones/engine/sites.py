@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
+from rfzones.criteria.levels import LevelProtection
 from rfzones.criteria.loads import Coupling
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.station import StationProtection
@@ -109,6 +110,12 @@ class Receiver:
     @property
     def antennas(self) -> tuple[Antenna, ...]:
         return (self.antenna, *self.other_antennas)
+
+    def mismatch_db(self, emitter_loss_db: Any) -> Any:
+        """The polarisation loss of a link. A flux in the air has none, whatever an emitter's is to an antenna."""
+        bands = self.protection.bands if isinstance(self.protection, StationProtection) else [self]
+        in_the_air = any(isinstance(each.protection, LevelProtection) and each.protection.in_the_air for each in bands)
+        return (emitter_loss_db + self.polarization_loss_db) * (not in_the_air)
 
     def gains_dbi(self, gain_of: Callable[[Antenna], Floats]) -> Floats:
         """[time percentage, link], or [1, link] where one antenna serves them all."""

@@ -54,7 +54,7 @@ class Links:
         receiver_dbi = receiver.gains_dbi(lambda antenna: antenna.gain_dbi(*receiver_looks))
         gains_dbi = emitter_dbi + receiver_dbi
         loss_db = paths.loss_db(gains_dbi)
-        polarization_db = np.asarray(emitter.polarization_loss_db + receiver.polarization_loss_db)
+        polarization_db = np.asarray(receiver.mismatch_db(emitter.polarization_loss_db))
         power_dbw = gains_dbi + (emitter.eirp_dbw - sending.peak_gain_dbi - polarization_db) - loss_db
         gains = (emitter_dbi, receiver_dbi, polarization_db)
         steady = having(lambda model: not model.varies_with_time, paths.model)
@@ -138,7 +138,7 @@ class Pair:
     @property
     def isotropic_dbw(self) -> float:
         """The power that would arrive with no loss on the path and no gain at either end."""
-        polarization_db = self.emitter.polarization_loss_db + self.receiver.polarization_loss_db
+        polarization_db = self.receiver.mismatch_db(self.emitter.polarization_loss_db)
         return self.emitter.eirp_dbw - self.emitter.antenna.peak_gain_dbi - polarization_db
 
     @cached_property

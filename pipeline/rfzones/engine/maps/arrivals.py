@@ -52,6 +52,13 @@ class Arrival:
     def __getitem__(self, chosen: Ints) -> "Arrival":
         return Arrival(*(each[..., chosen] for each in vars(self).values()))
 
+    def copy(self) -> "Arrival":
+        return Arrival(*(each.copy() for each in vars(self).values()))
+
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in vars(self).values())
+
     def __setitem__(self, chosen: Ints, other: "Arrival") -> None:
         for name, values in vars(other).items():
             getattr(self, name)[..., chosen] = values

@@ -149,7 +149,7 @@ def _static_links(overflight: Overflight) -> Iterator[StaticLink]:
             sensor.eirp_dbw + overflight.beam_gain_db[at],
             float(free_space.loss_db(overflight.range_m[at], 0.0, sensor.frequency_mhz)),
             overflight.receiver_gain_dbi[row, at],
-            sensor.polarization_loss_db + receiver.polarization_loss_db,
+            receiver.mismatch_db(sensor.polarization_loss_db),
             power_dbw[row, at],
             *(each.bands.get(band, each) for each in cases),
         )

@@ -47,7 +47,7 @@ class Sensor:
 
     def received_dbw(self, receiver: Receiver, range_m: Floats, gains_db: Floats) -> Floats:
         """The peak before any filter. The gains are the beam's, from its peak, and the receiver's."""
-        polarization_db = self.polarization_loss_db + receiver.polarization_loss_db
+        polarization_db = receiver.mismatch_db(self.polarization_loss_db)
         return self.eirp_dbw - polarization_db - free_space.loss_db(range_m, 0.0, self.frequency_mhz) + gains_db
 
     def loads(self, receiver: Receiver) -> "LevelLoads":
