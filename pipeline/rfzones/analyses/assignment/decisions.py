@@ -21,7 +21,6 @@ from rfzones.analyses.sites import criterion_of, link_columns
 from rfzones.arrays import Floats
 from rfzones.criteria.de_minimis import Applicant, DeMinimis, added_terms
 from rfzones.criteria.headroom import RISE_SEARCH_DB
-from rfzones.criteria.loads import Load
 from rfzones.engine.links.aggregate import assess, without_each
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.running.scheduler import Scheduler
@@ -40,7 +39,7 @@ class _Refusal(NamedTuple):
 
 def floored(level_db: Any) -> Floats:
     """Rounded down to 0.01 dB, so that the printed power passes too. NaN where it is not finite."""
-    return np.where(np.isfinite(level_db), np.floor(100 * level_db) / 100, np.nan)
+    return np.where(np.isfinite(level_db), np.floor(100 * level_db + 1e-7) / 100, np.nan)
 
 
 def decide(
@@ -144,16 +143,10 @@ def _granted_links(plan: ChannelPlan) -> tuple[dict[int, float], dict[int, dict[
 
 
 def _standing(plan: ChannelPlan, receiver: int, requests: Sequence[int]) -> Standing:
-    aggregate, total = plan.after.aggregates[receiver], planned_load(plan.budgets, plan.after, receiver)
-
-    def for_system(system: str | None) -> Load:
-        own = aggregate.split(system)[1] if system in aggregate.system_names else {}
-        return {term: own.get(term, 0 * value) if term.fold == "system" else value for term, value in total.items()}
-
     systems = [plan.requests[each].system for each in requests]
-    loads = {system: for_system(system) for system in set(systems)}
+    loads = {system: plan.ledger.load(receiver, system) for system in set(systems)}
     protections = [plan.budgets.protections[receiver]] * len(requests)
-    return Standing.of(aggregate.receiver, protections, [loads[each] for each in systems])
+    return Standing.of(plan.study.receivers[receiver], protections, [loads[each] for each in systems])
 
 
 def _links_to(env: Environment, task: tuple[Standing, list[Emitter]]) -> list[dict[str, Any]]:

@@ -134,6 +134,21 @@ class Ledger:
             budgets.spool.release()
         return margins_db
 
+    def load(self, receiver: int, system: str | None) -> Load:
+        """What a further request of this system would find at a receiver. A peak is the existing emitters' alone."""
+        budgets, columns = self.budgets, self.budgets.columns_of(receiver)
+        load = {term: value for term, value in budgets.loads[receiver].items() if term.fold != "system"}
+        if system in budgets.aggregates[receiver].system_names:
+            own = budgets.aggregates[receiver].split(system)[1]
+            load |= {term: value for term, value in own.items() if term.fold == "system"}
+        of_system = self._used_by_system.get(system or "")
+        for column, term in enumerate(budgets.terms[receiver], columns.start):
+            if term.fold != "system":
+                load[term] = self._used[column]
+            elif of_system is not None and system in budgets.systems:
+                load[term] = of_system[column]
+        return load
+
     def unused_nearby(self, request: int, channels: Ints) -> Ints:
         """Those of the channels that no granted neighbour has."""
         return channels[~np.isin(channels, self.channel[self.neighbours[request]])]

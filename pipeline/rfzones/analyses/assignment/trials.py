@@ -41,7 +41,7 @@ class Trials:
                 for group, each in zip(budgets.groups, couplings, strict=True)
                 for index in group.receivers
             }
-            analysis.warnings += [caveat for each in couplings for caveat in each.caveats]
+            analysis.warnings += [caveat for each in couplings for caveat in each.stacked.caveats]
             tasks = [
                 Trial(
                     aggregate.receiver,
@@ -57,7 +57,7 @@ class Trials:
             self.asked_dbw[rows] = np.column_stack([each.eirp_dbw for each in by_channel])
             scheduler.each(
                 "Channels",
-                partial(try_channels, analysis.env, by_channel),
+                partial(try_channels, analysis.env, by_channel, self.max_eirp_dbw[rows]),
                 tasks,
                 partial(self._take, rows),
             )

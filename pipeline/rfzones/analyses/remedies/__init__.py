@@ -9,7 +9,6 @@ from rfzones.analyses.remedies import kinds
 from rfzones.analyses.remedies.bench import Attempt, Bench, Standing
 from rfzones.analyses.remedies.remedy import Kind, Remedy
 from rfzones.analyses.remedies.search import (
-    CLEAR_DB,
     Channel,
     FailingCase,
     Found,
@@ -78,7 +77,7 @@ class _Adviser:
         self.blockers = {}
         for channel in self.channels:
             order = np.lexsort((distance_m, margins_db[channel]))
-            self.blockers[channel] = order[margins_db[channel][order] < CLEAR_DB].tolist()
+            self.blockers[channel] = order[margins_db[channel][order] < 0].tolist()
         self._search = partial(Search, index, case, self.blockers, len(distance_m))
 
     def searches(self) -> Iterator[Searching[Remedy | None]]:
@@ -101,7 +100,7 @@ class _Adviser:
         passing = [
             channel
             for channel in self.case.other_channels
-            if channel and self.margins_db[channel].min() >= CLEAR_DB and self.case.is_free(emitter.position, channel)
+            if channel and self.margins_db[channel].min() >= 0 and self.case.is_free(emitter.position, channel)
         ]
         if not passing:
             return None

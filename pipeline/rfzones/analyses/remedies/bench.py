@@ -12,6 +12,7 @@ from rfzones.criteria.de_minimis import Applicant
 from rfzones.criteria.loads import Coupling, Load
 from rfzones.criteria.protection import Protection
 from rfzones.engine.links.budget import Links, fixed_links
+from rfzones.engine.links.channels import ROUND_UP
 from rfzones.engine.paths.ends import Paths
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, distinct, members
@@ -114,7 +115,8 @@ class Bench:
         standing = self.standings[receiver]
         coupling = batch.coupling(standing.receiver.protection)
         links = self._links(receiver, batch, coupling.frequencies_mhz)
-        load = coupling.load(links.power_w, links.weakest)
+        # A plan rounds its shares up, and must still grant the remedy.
+        load = {term: each * ROUND_UP**2 for term, each in coupling.load(links.power_w, links.weakest).items()}
         already = {term: values[batch.cases] for term, values in standing.load.items()}
         margin_db, kind = np.empty(len(batch.cases)), standing.protection_of_case[batch.cases]
         for index, protection in enumerate(standing.protections):

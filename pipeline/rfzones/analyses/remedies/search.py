@@ -15,7 +15,6 @@ from rfzones.analyses.remedies.bench import Attempt, Bench
 from rfzones.arrays import Floats
 from rfzones.engine.sites import Emitter, Position
 
-CLEAR_DB = 2e-5  # a plan rounds its shares up by a millionth, and must still grant the remedy
 SECTIONS = 7  # into which each scan cuts the interval before it
 RUNGS_AT_ONCE = 6
 FIRST_WATCHED = 4
@@ -111,10 +110,11 @@ class Search:
         while point := (yield from self._scan(channel, last_step)):
             yield from self._judge([(point, channel)], None)
             margins_db = self._margins_db[point, channel]
-            failing = sorted((each for each in margins_db if margins_db[each] < CLEAR_DB), key=margins_db.__getitem__)
+            failing = sorted((each for each in margins_db if margins_db[each] < 0), key=margins_db.__getitem__)
             if not failing and (change := self._changes[point]):
                 return Found(point, change, channel, min(margins_db.values()))
-            self._watched[channel] = failing + self._watched[channel]
+            for each, watched in self._watched.items():
+                self._watched[each] = list(dict.fromkeys(failing + watched if each == channel else watched + failing))
         return None
 
     def _scan(self, channel: Channel, last_step: int) -> Searching[Point | None]:
@@ -144,8 +144,8 @@ class Search:
             self._changes |= zip(new, self.ladder.changes(new), strict=True)
         keys = [key for key in keys if (it := self._changes[key[0]]) and self.case.is_free(it.emitter.position, key[1])]
         for part in _STAGES if self.ladder.traces else (slice(None),):
-            yield from self._judge([key for key in keys if self._least_db(key) >= CLEAR_DB], part)
-        return [key for key in keys if self._least_db(key) >= CLEAR_DB]
+            yield from self._judge([key for key in keys if self._least_db(key) >= 0], part)
+        return [key for key in keys if self._least_db(key) >= 0]
 
     def _least_db(self, key: tuple[Point, Channel]) -> float:
         return min(self._margins_db.get(key, {}).values(), default=np.inf)

@@ -1,21 +1,24 @@
 """Requests tried one at a time, on every channel, against one receiver and its existing emitters."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.de_minimis import Applicant, added_terms
-from rfzones.criteria.headroom import NewEntrant
+from rfzones.criteria.headroom import RISE_SEARCH_DB, NewEntrant
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.pulses import stacked
 from rfzones.engine.links.budget import fixed_links
+from rfzones.engine.paths.ends import take
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import EmitterSet, Receiver, distinct
 from rfzones.radio.waveforms import Waveform
 
 ROUND_UP = 1 + 1e-6  # shares are stored in single precision, and must never shrink by it
+STEPS_PER_DB = 100  # of the highest EIRP
 
 
 def request_kinds(requests: EmitterSet) -> tuple[list[tuple[Waveform, str | None]], Ints]:
@@ -23,9 +26,17 @@ def request_kinds(requests: EmitterSet) -> tuple[list[tuple[Waveform, str | None
     return distinct((each.waveform, each.system) for each in requests.emitters)
 
 
-def channel_coupling(waveforms: list[Waveform], channels_mhz: Floats, protection: Protection) -> Coupling:
-    """Every waveform on every channel, stacked by channel and then by waveform."""
-    return Coupling.stack([protection.couple(each, mhz) for mhz in channels_mhz.tolist() for each in waveforms])
+class ChannelCoupling(NamedTuple):
+    """Every waveform on every channel, stacked by channel and then by waveform. See `_frequencies` for the rest."""
+
+    stacked: Coupling
+    frequencies_mhz: Floats
+    row: Ints
+
+
+def channel_coupling(waveforms: list[Waveform], channels_mhz: Floats, protection: Protection) -> ChannelCoupling:
+    coupling = Coupling.stack([protection.couple(each, mhz) for mhz in channels_mhz.tolist() for each in waveforms])
+    return ChannelCoupling(coupling, *_frequencies(coupling.frequencies_mhz, len(waveforms)))
 
 
 @dataclass(frozen=True)
@@ -36,13 +47,16 @@ class Trial:
     protection: Protection  # the receiver's, as it applies to requests
     load: Load
     system_loads: dict[str, Load]
-    coupling: Coupling
+    coupling: ChannelCoupling
     terms: tuple[Term, ...]  # those that requests share
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """All as [channel, request]. `margin_db` is NaN where the verdict is unknown."""
+    """All as [channel, request]. `margin_db` is NaN where the verdict is unknown.
+
+    `max_eirp_dbw` is this receiver's only where that is below the ceiling it was given.
+    """
 
     margin_db: Floats
     criterion: Ints
@@ -59,7 +73,8 @@ def on_each_channel(requests: EmitterSet, channels_mhz: Floats) -> list[EmitterS
     return [EmitterSet([each.tuned(mhz) for each in requests.emitters]) for mhz in channels_mhz.tolist()]
 
 
-def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -> Outcome:
+def try_channels(env: Environment, by_channel: list[EmitterSet], ceiling_dbw: Floats, trial: Trial) -> Outcome:
+    """`ceiling_dbw` is [request, channel]: the highest EIRP that the receivers tried so far allow."""
     protection, requests = trial.protection, by_channel[0]
     kinds, kind = request_kinds(requests)
     entry = np.arange(len(by_channel))[:, None] * len(kinds) + kind  # in the stacked coupling
@@ -71,17 +86,16 @@ def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -
         for term in trial.load
         if term.fold == "system"
     }
-    entrant: NewEntrant = Applicant(protection, trial.coupling, trial.load, own_system)
-    frequencies_mhz, row = _frequencies(trial.coupling.frequencies_mhz, len(kinds))
-    links = fixed_links(env, trial.receiver, requests, frequencies_mhz[:, kind] if len(kinds) > 1 else frequencies_mhz)
-    limits_w = entrant.limits_w(links.power_dbw.shape[1])[..., entry.ravel()]
+    coupling, frequencies_mhz, row = trial.coupling
+    links = fixed_links(env, trial.receiver, requests, take(frequencies_mhz, kind))
     # From here on there is one link for each channel and request.
     tuned = (links if each is requests else links.from_others(each, trial.receiver) for each in by_channel)
     power_w = np.hstack(
         [each.power_w[row[:, own], :, np.arange(len(kind))] for each, own in zip(tuned, entry, strict=True)]
     )
     power_w = np.moveaxis(power_w, -1, 1)
-    entrant = entrant.take(entry.ravel())
+    entrant = Applicant(protection, coupling, trial.load, own_system).take(entry.ravel())
+    asked_dbw = np.ravel([each.eirp_dbw for each in by_channel])
     usage = entrant.coupling.load(power_w, np.tile(links.weakest, len(by_channel)))
     judgement = entrant.judge(usage)
     usage |= added_terms(protection, usage)
@@ -90,15 +104,40 @@ def try_channels(env: Environment, by_channel: list[EmitterSet], trial: Trial) -
         judgement.margin_db.reshape(entry.shape),
         np.broadcast_to(judgement.governing, entry.size).reshape(entry.shape),
         list(judgement.margins_db),
-        np.array([each.eirp_dbw for each in by_channel]) + entrant.headroom_db(power_w, limits_w).reshape(entry.shape),
+        _highest_eirp_dbw(entrant, power_w, asked_dbw, ceiling_dbw.T.flatten()).reshape(entry.shape),
         np.minimum(shares, 1e30).astype(np.float32).reshape(-1, *entry.shape),
         links.paths.model,
     )
 
 
+def _highest_eirp_dbw(entrant: NewEntrant, power_w: Floats, asked_dbw: Floats, ceiling_dbw: Floats) -> Floats:
+    """The ceiling where that passes, as it does at most receivers; elsewhere the EIRP before the first failure.
+
+    It is sought among whole steps, so the least over all receivers is the same in whatever order they are tried.
+    """
+
+    def passes(entrant: NewEntrant, per_eirp: Floats, steps: Floats) -> Bools:
+        load = entrant.coupling.load(per_eirp * from_db(steps / STEPS_PER_DB))
+        return np.broadcast_to(entrant.judge(load).passes, steps.shape)
+
+    least, most = (round(STEPS_PER_DB * each) for each in RISE_SEARCH_DB)
+    per_eirp, ceiling = power_w * from_db(-asked_dbw), np.clip(np.rint(STEPS_PER_DB * ceiling_dbw), least, most)
+    lower = np.flatnonzero(~passes(entrant, per_eirp, ceiling) & (ceiling > least))
+    entrant, per_eirp = entrant.take(lower), per_eirp[..., lower]
+    low, high = np.full(len(lower), float(least)), ceiling[lower]
+    while (high - low > 1).any():
+        passed = passes(entrant, per_eirp, middle := (low + high) // 2)
+        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
+    ceiling_dbw[lower] = np.where(low > least, low / STEPS_PER_DB, -np.inf)
+    return ceiling_dbw
+
+
 def _frequencies(wanted_mhz: Floats, kinds: int) -> tuple[Floats, Ints]:
     """The distinct frequencies that each kind of request needs on all its channels, as [frequency, kind];
-    and the row there of each of those wanted."""
+    and the row there of each of those wanted. Where they need much the same, one column serves them all."""
+    together_mhz = np.unique(wanted_mhz)
+    if len(together_mhz) <= 1.5 * len(np.unique(wanted_mhz[:, ::kinds])):
+        return together_mhz[:, None], np.searchsorted(together_mhz, wanted_mhz)
     row = np.empty(wanted_mhz.shape, int)
     columns_mhz = []
     for kind in range(kinds):
