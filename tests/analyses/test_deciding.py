@@ -1,6 +1,5 @@
 """The values at which assumed figures turn a verdict. Each is checked by running the study again with it."""
 
-import copy
 import math
 
 import pytest
@@ -8,6 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rfzones
+from rfzones.analyses import base
+from rfzones.engine.links.aggregate import assess
+from rfzones.engine.sites import EmitterSet
+from rfzones.inputs.study.document import document_from
+from rfzones.inputs.study.loading import load_study
+from rfzones.inputs.variants.dotted import with_changes
 
 OAKLAND = {"id": "ZOA1", "lat": 37.543053, "lon": -122.015944, "height_agl_m": 16}
 MILL_VALLEY = {"id": "MV", "lat": 37.92389, "lon": -122.59694, "height_agl_m": 25, "type": "radar/arsr-4"}
@@ -19,16 +24,17 @@ LOSS_DB = 20 * math.log10(4 * math.pi * 1111.8 * 1600 / 299.792458)  # from CARR
 FREE_SPACE = {"analysis": "sites", "terrain": "flat", "propagation": {"model": "free-space"}}
 
 
-def summary_of(study, changes=()):
-    """With dotted keys set, as a user would type them into the study."""
-    study = copy.deepcopy(study)
-    for key, value in dict(changes).items():
-        *steps, name = key.split(".")
-        held = study
-        for step in steps:
-            held = {each["id"]: each for each in held}[step] if isinstance(held, list) else held.setdefault(step, {})
-        held[name] = value
-    return rfzones.run(study, workers=1).summary
+def summary_of(study, changes=None):
+    """With keys set as `--set` sets them."""
+    return rfzones.run(with_changes(document_from(study, "study"), changes or {}).data, workers=1).summary
+
+
+def verdict_of(study, changes):
+    """From scratch, but without the advice that a whole run goes on to seek."""
+    if study["analysis"] != "sites":
+        return summary_of(study, changes)["verdict"]
+    loaded = load_study(with_changes(document_from(study, "study"), changes).data)
+    return base.verdict_of(assess(loaded.env, EmitterSet(loaded.emitters), *loaded.receivers).judgement)
 
 
 def one_short(changes, figure):
@@ -46,10 +52,10 @@ def one_short(changes, figure):
 
 def assert_turns(study, entry):
     passes = entry["turns_to"] == "pass"
-    assert summary_of(study, entry["set"])["verdict"] == entry["turns_to"] != entry["verdict"], entry
+    assert verdict_of(study, entry["set"]) == entry["turns_to"] != entry["verdict"], entry
     for figure in entry["figures"]:
         if "value" in figure:
-            assert (summary_of(study, one_short(entry["set"], figure))["verdict"] == "pass") != passes, entry
+            assert (verdict_of(study, one_short(entry["set"], figure)) == "pass") != passes, entry
 
 
 def named(summary):
@@ -73,6 +79,7 @@ def test_mill_valley_against_oakland(reference_data, kind, frequency_mhz, figure
     [entry] = summary["deciding"]
     assert [round(each["value"]) for each in entry["figures"]] == [46, 70][: len(figures)]
     assert f"passes if the emitter MV is {entry['figures'][0]['turns_at']} dB down in the band" in summary["answer"]
+    assert summary_of(study, entry["set"])["verdict"] == "pass"
     assert_turns(study, entry)
 
 
@@ -101,6 +108,14 @@ def test_sm329_counts_more_emitters_than_are_varied():
     emitters = [CARRIER | {"id": f"E{number}"} for number in range(100)]
     receiver = GENERIC | {"max_power_dbw": 20 + 15 - 50 - LOSS_DB}  # 20 of them would leave 5 dB
     assert "SM.329" in summary_of(FREE_SPACE | {"receivers": [receiver], "emitters": emitters})["answer"]
+
+
+@pytest.mark.parametrize(("count", "words"), [(40, "and 37 more are 67 dB down in the band"), (160, "160 off-tune")])
+def test_many_emitters_share_one_value(count, words):
+    """Each is 0.5 dB over the limit by itself, and 40 are 16 dB more."""
+    emitters = [CARRIER | {"id": f"E{number}"} for number in range(count)]
+    receiver = GENERIC | {"max_power_dbw": -0.5 - 50 - LOSS_DB}
+    assert words in summary_of(FREE_SPACE | {"receivers": [receiver], "emitters": emitters})["answer"]
 
 
 def test_nothing_is_said_of_the_studys_own_figures(receiver):
@@ -168,6 +183,6 @@ def test_the_report_lists_and_plots_the_mask_and_the_filter(open_space, receiver
     result = rfzones.run(open_space("sites", receivers=[receiver], emitters=[PULSES]), tmp_path / "out", workers=1)
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert all(each in report for each in ("mask/sm1541-radar", "filter/aviation", "dB down in the band"))
-    mask, selectivity, _ = next(each for each in result.charts if each.name == "spectra").series
+    mask, selectivity, _ = next(each for each in result.charts if each.name == "mask-and-filter").series
     assert (mask.y.min(), selectivity.y.min()) == (-60, -70)
-    assert mask.x[mask.y.argmax()] == pytest.approx(1299.5) and (tmp_path / "out/plots/spectra.png").is_file()
+    assert mask.x[mask.y.argmax()] == pytest.approx(1299.5) and (tmp_path / "out/plots/mask-and-filter.png").is_file()

@@ -139,7 +139,7 @@ def spectra_chart(
         Series("What passes the filter", x, np.maximum(mask_db + filter_db, -DEEPEST_DB), "dashed"),
     )
     title = "The emitter's mask and the receiver's filter"
-    return Chart("spectra", title, label, "Relative to the peak, dB", series, x_log=is_far)
+    return Chart("mask-and-filter", title, label, "Relative to the peak, dB", series, x_log=is_far)
 
 
 def _density_db(carriers: Sequence[Carrier], frequency_mhz: Floats) -> Floats:

@@ -10,16 +10,17 @@ import pandas as pd
 from rfzones.analyses.deciding import sm329
 from rfzones.analyses.deciding.figures import Assumed
 from rfzones.analyses.deciding.search import TurningPoint, changes_for, turning_points
-from rfzones.analyses.deciding.what_if import RECEIVER, Changes, WhatIf
+from rfzones.analyses.deciding.what_if import RECEIVER, VARIED, Changes, WhatIf
 from rfzones.analyses.sentences import deciding as say
 from rfzones.arrays import to_db
 from rfzones.engine.links.aggregate import Aggregate
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.errors import listed
-from rfzones.inputs.sites.spectra import SM329
+from rfzones.inputs.sites.spectra import SM329, mask_name
 from rfzones.inputs.study.loading import Study
 
-MOST_EXAMINED = 3  # receivers
+MOST_EXAMINED, FEW_EMITTERS = 3, 10  # receivers; with more emitters than that, only the worst is
+OFF_TUNE_DB = 20.0
 WIDENS_DB = 1.0
 
 
@@ -36,11 +37,15 @@ class DecidingFigures:
         """The worst few. The answer tells of the first, unless it tells of another link already."""
         if not emitters:
             return
-        for aggregate in sorted(aggregates, key=_rank)[:MOST_EXAMINED]:
+        ranked = sorted(aggregates, key=_rank)
+        for aggregate in ranked[: MOST_EXAMINED if len(emitters) <= FEW_EMITTERS else 1]:
             self._examine(WhatIf.of(aggregate, emitters), aggregate.receiver.id, speaks=self.link is None)
+        if not self.entries and (count := _off_tune_failing(ranked[0], emitters)) > VARIED[-1]:
+            self.sentences.append(say.too_many(ranked[0].receiver.id, count))
         at_risk = sm329.at_risk([each for each in aggregates if each.judgement.passes], emitters)
         checked, unchecked = at_risk[: sm329.MOST_CHECKED], len(at_risk[sm329.MOST_CHECKED :])
-        if failing := [each.receiver.id for each in checked if self._fails_by_sm329(WhatIf.of(each, emitters))]:
+        cases = (WhatIf.of(each, emitters, VARIED[:1]) for each in checked)
+        if failing := [case.receiver.id for case in cases if self._fails_by_sm329(case)]:
             self.sentences.append(say.fails_by_sm329(listed(failing), unchecked))
 
     def at_link(self, case: WhatIf, place: str, wider: str | None = None) -> None:
@@ -113,6 +118,15 @@ def _rank(aggregate: Aggregate) -> tuple[int, float]:
     """Those that exceed, then the unknown, then those that pass; each by the least margin."""
     judgement = aggregate.judgement
     return (0 if judgement.exceeds else 2 if judgement.passes else 1), float(np.nan_to_num(judgement.least_db))
+
+
+def _off_tune_failing(aggregate: Aggregate, emitters: Sequence[Emitter]) -> int:
+    """The number of off-tune emitters with assumed masks, if the receiver fails with them and passes without."""
+    if aggregate.judgement.passes:
+        return 0
+    is_off_tune = np.all([each.coupling.rejection_db > OFF_TUNE_DB for each in aggregate.bands], axis=0)
+    assumed = is_off_tune & np.array([bool(mask_name(each.waveform[0])) for each in emitters])
+    return int(assumed.sum()) if aggregate.receiver.protection.judge(aggregate.load(~assumed)).passes else 0
 
 
 def _about(case: WhatIf) -> dict[str, Any]:

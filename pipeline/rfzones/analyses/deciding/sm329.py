@@ -14,7 +14,6 @@ from rfzones.radio.masks import SM329_DB_AT_1_W, SM329_WIDER_REFERENCE_FROM_MHZ
 from rfzones.radio.spectra import SPURIOUS_DB_IN_1_MHZ
 
 BELOW_1_GHZ_DB = 10.0
-OFF_TUNE_DB = 3.0
 MOST_CHECKED = 10  # receivers
 
 
@@ -42,7 +41,7 @@ def just_meeting(case: WhatIf) -> Changes:
 
 
 def at_risk(passing: Sequence[Aggregate], emitters: Sequence[Emitter]) -> list[Aggregate]:
-    """The receivers that fail if every off-tune emitter rises by as much as its floor does, the worst first.
+    """The receivers that fail if every emitter rises by as much as its floor does, the worst first.
 
     That is the most it can rise by. They come with those higher loads.
     """
@@ -55,6 +54,6 @@ def at_risk(passing: Sequence[Aggregate], emitters: Sequence[Emitter]) -> list[A
 def _raised(aggregate: Aggregate, rise_db: Floats) -> Aggregate | None:
     if not (rise_db > 0).any():
         return None
-    is_off_tune = np.any([each.coupling.rejection_db > OFF_TUNE_DB for each in aggregate.bands], axis=0)
-    links = replace(aggregate.links, power_dbw=aggregate.links.power_dbw + np.maximum(rise_db, 0) * is_off_tune)
+    most_db = np.max([each.coupling.rejection_db for each in aggregate.bands], axis=0)
+    links = replace(aggregate.links, power_dbw=aggregate.links.power_dbw + np.clip(rise_db, 0, most_db))
     return replace(aggregate, links=links, loads=aggregate.coupling.load(links.power_w))

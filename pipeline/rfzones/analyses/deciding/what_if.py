@@ -18,7 +18,8 @@ from rfzones.engine.sites import Emitter, EmitterSet, Receiver, Site
 from rfzones.inputs.sites.changes import with_fields
 from rfzones.outputs.result import Verdict
 
-MOST_VARIED = 20  # emitters; the load of any fainter ones is held as it is
+VARIED = (20, 50, 150)  # emitters: the fewest that leave the rest some margin. The rest's load is held as it is
+SPARE_DB = 3.0
 RECEIVER = -1
 Changes = Mapping[int, dict[str, Any]]  # fields, by an emitter's place in `WhatIf.emitters`, or for the RECEIVER
 
@@ -37,8 +38,8 @@ class WhatIf:
     on_one_channel: bool = False
 
     @classmethod
-    def of(cls, aggregate: Aggregate, emitters: Sequence[Emitter]) -> Self:
-        worst, rest = _worst_and_rest(aggregate)
+    def of(cls, aggregate: Aggregate, emitters: Sequence[Emitter], counts: Sequence[int] = VARIED) -> Self:
+        worst, rest = _worst_and_rest(aggregate, counts)
         return cls(
             aggregate.receiver,
             [emitters[each] for each in worst.tolist()],
@@ -52,7 +53,7 @@ class WhatIf:
     @classmethod
     def beside(cls, env: Environment, existing: Aggregate, emitters: Sequence[Emitter], entrant: Emitter) -> Self:
         """With one more emitter."""
-        worst, rest = _worst_and_rest(existing, MOST_VARIED - 1)
+        worst, rest = _worst_and_rest(existing, [VARIED[0] - 1])
         few = [entrant, *(emitters[each] for each in worst.tolist())]
         found = cls.of(assess(replace(env, allows_gaps=True), EmitterSet(few), existing.receiver), few)
         return replace(
@@ -140,12 +141,17 @@ def _with_pattern(site: Site, other: Site) -> Site:
     return replace(site, antenna=replace(site.antenna, pattern=other.antenna.pattern))
 
 
-def _worst_and_rest(aggregate: Aggregate, most: int = MOST_VARIED) -> tuple[Ints, Ints]:
+def _worst_and_rest(aggregate: Aggregate, counts: Sequence[int]) -> tuple[Ints, Ints]:
     """Margins are capped, and level off above saturation, so equal ones go by the power."""
     if not len(aggregate.systems):
         return np.zeros(0, int), np.zeros(0, int)
     order = np.lexsort((-aggregate.coupling.in_band_w(aggregate.links.power_w), np.nan_to_num(aggregate.alone_db)))
-    return order[:most], order[most:]
+    for count in counts:
+        rest = aggregate.receiver.protection.judge(aggregate.load(order[count:]))
+        if rest.passes and rest.least_db >= SPARE_DB:
+            return order[:count], order[count:]
+    count = counts[-1] if rest.passes else counts[0]
+    return order[:count], order[count:]
 
 
 def _some_links(links: Links, chosen: Ints) -> Links:

@@ -9,6 +9,7 @@ from rfzones.engine.sites import Emitter
 from rfzones.engine.timeline.sensors import Sensor
 from rfzones.errors import listed
 from rfzones.inputs.study.loading import Study
+from rfzones.radio.waveforms import as_sent
 
 RNSS_BANDS_MHZ = ((1164, 1215), (1215, 1300), (1559, 1610))  # M.2030-0, recommends 1
 E6_AND_B3_MHZ = (1258.29, 1299.21)
@@ -45,7 +46,7 @@ def _spans_mhz(emitter: Emitter | Sensor, study: Study) -> Iterable[tuple[float,
     if isinstance(emitter, Emitter) and emitter.source.is_request:
         channels_mhz = emitter.channels_mhz or study.settings.channels_mhz
     for frequency_mhz in channels_mhz or (emitter.frequency_mhz,):
-        for signal in emitter.waveform:
+        for signal in as_sent(emitter.waveform, frequency_mhz):
             carrier_mhz = signal.carrier_mhz(frequency_mhz)
             yield carrier_mhz - signal.bandwidth_mhz / 2, carrier_mhz + signal.bandwidth_mhz / 2
 

@@ -1,6 +1,5 @@
 """What is said of the assumed figures that decide a verdict, from their entries in the summary."""
 
-import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,7 +17,8 @@ def turning(place: str, entries: Sequence[Mapping[str, Any]]) -> str:
     names = " and ".join(f"the {each['of']}'s {each['figure']} ({_now(each)})" for each in figures)
     where = f"{place} ({first['band']})" if "band" in first else place
     text = f"The verdict at {where} rests on {names}. It {_OUTCOMES[first['turns_to']]} if {_condition(first)}"
-    text += f" (enter {to_enter(first['set'])})." if len(first["set"]) <= MOST_KEYS else "."
+    is_short = len(first["set"]) <= MOST_KEYS
+    text += f" (enter {to_enter(first['set'])})." if is_short else " (deciding.csv has the fields to enter)."
     ways = [f"if {_condition(each)} (now {_now(each['figures'][0])})" for each in others]
     return f"{text} The verdict also turns {', or '.join(ways)}." if ways else text
 
@@ -48,8 +48,20 @@ def _clause(figure: Mapping[str, Any], to_pass: bool) -> str:
 
 
 def to_enter(keys: Mapping[str, Any]) -> str:
-    return " and ".join(
-        f"{key}={json.dumps(value).replace('.0,', ',').replace('.0]', ']')}" for key, value in keys.items()
+    return " and ".join(f"{key}={_typed(value)}" for key, value in keys.items())
+
+
+def _typed(value: Any) -> str:
+    """With no spaces, as a command line takes it."""
+    if isinstance(value, list):
+        return f"[{','.join(map(_typed, value))}]"
+    return value if isinstance(value, str) else f"{value:.12g}"
+
+
+def too_many(place: str, count: int) -> str:
+    return (
+        f"The verdict at {place} rests on the assumed masks of {count:,} off-tune emitters, and on its filter. They "
+        "are too many to search: try values of emitters.spurious_db and receivers.selectivity_floor_db under `variants`."
     )
 
 
