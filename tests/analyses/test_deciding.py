@@ -43,7 +43,8 @@ def one_short(changes, figure):
 
     def moved(value):
         if isinstance(value, list):
-            return [value[0], [value[1][0], value[1][1] + step_db], *value[2:]]
+            last = len(value) if figure["of"] == "emitter" else 2  # a third row leads on to the filter's floor
+            return [[mhz, db + step_db * (0 < row < last and db > 1)] for row, (mhz, db) in enumerate(value)]
         return value if isinstance(value, str) else value + step_db
 
     is_receiver = figure["of"] == "receiver"

@@ -88,7 +88,7 @@ class DecidingFigures:
             "sites": _ids(case, changes),
             "source": figure.origin,
             "mark": figure.mark,
-            "value": round(figure.now, 2) + 0.0,
+            "value": round(figure.assumed(value), 2) + 0.0,
             "turns_at": value,
             "unit": figure.unit,
         }

@@ -10,7 +10,7 @@ from rfzones.analyses.deciding.what_if import RECEIVER, Changes, WhatIf
 from rfzones.arrays import Floats
 from rfzones.engine.sites import Emitter, Receiver
 
-GAIN_DOUBT_DB, SATURATION_DOUBT_DB = 10, 40  # [assumed] how far off such a figure may be
+GAIN_DOUBT_DB, SATURATION_DOUBT_DB = 10, (40, -40)  # [assumed] how far off such a figure may be
 
 
 class Assumed(ABC):
@@ -27,8 +27,12 @@ class Assumed(ABC):
         """What would have to be otherwise, for it to have this value."""
 
     @abstractmethod
-    def ends(self, to_pass: bool) -> list[int]:
-        """The farthest values worth trying: those that may bring a pass, or else those that may end one."""
+    def spans(self) -> list[tuple[float, int]]:
+        """Where to search from, and the farthest value worth trying."""
+
+    def assumed(self, value: int) -> float:
+        """The present value of what `name` names."""
+        return self.now
 
     @abstractmethod
     def changes(self, value: int) -> Changes:
@@ -48,12 +52,13 @@ class TypeFigure(Assumed):
     field: str
     case: WhatIf
     beside: dict[str, Any]  # the fields that must be given with it
+    steps_db: tuple[int, ...]
 
     def name(self, value: int) -> str:
         return self.what
 
-    def ends(self, to_pass: bool) -> list[int]:
-        return [round(self.now + (-GAIN_DOUBT_DB if to_pass else GAIN_DOUBT_DB))]
+    def spans(self) -> list[tuple[float, int]]:
+        return [(self.now, round(self.now + each)) for each in self.steps_db]
 
     def changes(self, value: int) -> Changes:
         values = self.beside | {self.field: value}
@@ -65,13 +70,11 @@ class Saturation(TypeFigure):
 
     scales_power = False
 
-    def ends(self, to_pass: bool) -> list[int]:
-        return [round(self.now + side * SATURATION_DOUBT_DB) for side in (1, -1)]
 
-
-def type_figures(case: WhatIf) -> list[Assumed]:
+def type_figures(case: WhatIf, to_pass: bool) -> list[Assumed]:
     """Those of the governing band and of the worst emitter that were not read in a Recommendation."""
-    found = (_saturation(case), _receiver_gain(case), _emitter_strength(case))
+    steps_db = (-GAIN_DOUBT_DB if to_pass else GAIN_DOUBT_DB,)
+    found = (_saturation(case), _receiver_gain(case, steps_db), _emitter_strength(case, steps_db))
     return [each for each in found if each and each.mark != "text"]
 
 
@@ -87,11 +90,20 @@ def _saturation(case: WhatIf) -> Assumed | None:
     if not has_pulses or (figure := figures.get("saturation_dbw")) is None or case.is_given("saturation_dbw"):
         return None
     return Saturation(
-        "saturation level", figure.value, type_id, figure.mark, "dBW", RECEIVER, "saturation_dbw", case, {}
+        "saturation level",
+        figure.value,
+        type_id,
+        figure.mark,
+        "dBW",
+        RECEIVER,
+        "saturation_dbw",
+        case,
+        {},
+        SATURATION_DOUBT_DB,
     )
 
 
-def _receiver_gain(case: WhatIf) -> Assumed | None:
+def _receiver_gain(case: WhatIf, steps_db: tuple[int, ...]) -> Assumed | None:
     type_id, figures = _figures_of(case.band)
     figure = figures.get("gain_by_elevation_dbi") or figures.get("gain_dbi")
     if figure is None or case.is_given("gain_dbi", "antenna", "diameter_m"):
@@ -100,19 +112,19 @@ def _receiver_gain(case: WhatIf) -> Assumed | None:
         gain_dbi, beside = case.band.antenna.peak_gain_dbi, {"antenna": figures["antenna"].value}
     else:
         gain_dbi, beside = _first(case.links[case.band_index].receiver_gain_dbi), {}
-    return TypeFigure("gain", gain_dbi, type_id, figure.mark, "dBi", RECEIVER, "gain_dbi", case, beside)
+    return TypeFigure("gain", gain_dbi, type_id, figure.mark, "dBi", RECEIVER, "gain_dbi", case, beside, steps_db)
 
 
 def _first(values: Floats) -> float:
     return float(values.ravel()[0]) if math.isfinite(values.ravel()[0]) else 0.0
 
 
-def _emitter_strength(case: WhatIf) -> Assumed | None:
+def _emitter_strength(case: WhatIf, steps_db: tuple[int, ...]) -> Assumed | None:
     emitter = case.emitters[0]
     (type_id, figures), given = _figures_of(emitter), emitter.source.fields.keys()
     if "eirp_dbw" in figures and figures["eirp_dbw"].mark == "assumed" and given.isdisjoint(("eirp_dbw", "power_dbw")):
-        return TypeFigure("EIRP", emitter.eirp_dbw, type_id, "assumed", "dBW", 0, "eirp_dbw", case, {})
+        return TypeFigure("EIRP", emitter.eirp_dbw, type_id, "assumed", "dBW", 0, "eirp_dbw", case, {}, steps_db)
     if "gain_dbi" in figures and given.isdisjoint(("eirp_dbw", "gain_dbi", "antenna", "diameter_m")):
         figure = figures["gain_dbi"]
-        return TypeFigure("gain", figure.value, type_id, figure.mark, "dBi", 0, "gain_dbi", case, {})
+        return TypeFigure("gain", figure.value, type_id, figure.mark, "dBi", 0, "gain_dbi", case, {}, steps_db)
     return None

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from rfzones.analyses.deciding.figures import Assumed, type_figures
-from rfzones.analyses.deciding.off_tune import BEST_DB, EmitterDown, Rejection
+from rfzones.analyses.deciding.off_tune import BEST_DB, filter_figure, mask_figures
 from rfzones.analyses.deciding.what_if import Changes, WhatIf
 from rfzones.errors import InputError
 from rfzones.outputs.result import Verdict
@@ -31,11 +31,11 @@ def changes_for(values: Values) -> Changes:
 def turning_points(case: WhatIf, verdict: Verdict) -> list[TurningPoint]:
     """Each figure that turns the verdict by itself; and the mask with the filter, where a pass needs both."""
     search = _Search(case, verdict)
-    groups, rejection = EmitterDown.groups(case), Rejection.of(case)
+    groups, rejection = mask_figures(case, search.to_pass), filter_figure(case, search.to_pass)
     found = [next(filter(None, map(search.alone, groups)), None), rejection and search.alone(rejection)]
-    if rejection and verdict != "pass" and not any(found):
+    if rejection and search.to_pass and not any(found):
         found.append(next(filter(None, (search.together(each, rejection) for each in groups)), None))
-    found += map(search.alone, type_figures(case))
+    found += map(search.alone, type_figures(case, search.to_pass))
     points = [TurningPoint(each, case.verdict(changes_for(each))) for each in found if each]
     return [each for each in points if (each.verdict == "pass") != (verdict == "pass")]
 
@@ -56,8 +56,8 @@ class _Search:
             return False
 
     def alone(self, figure: Assumed) -> Values | None:
-        for end in figure.ends(self.to_pass):
-            if (value := _first(figure.now, end, lambda each: self.turns({figure: each}))) is not None:
+        for start, end in figure.spans():
+            if (value := _first(start, end, lambda each: self.turns({figure: each}))) is not None:
                 return {figure: value}
         return None
 

@@ -39,7 +39,7 @@ def _condition(entry: Mapping[str, Any]) -> str:
 def _clause(figure: Mapping[str, Any], to_pass: bool) -> str:
     level, only, sites = _level(figure["turns_at"], figure["unit"]), "" if to_pass else "only ", figure["sites"]
     if figure["figure"].startswith("filter"):
-        return f"the receiver rejects {only}{level} at this offset"
+        return f"the receiver rejects {level} at this offset" if to_pass else f"the receiver rejects at most {level}"
     if figure["figure"].startswith(("spurious", "skirt")):
         who = f"the emitter {sites[0]} is" if len(sites) == 1 else f"the emitters {listed(sites, 3)} are"
         return f"{who} {only}{level} down in the band"
@@ -61,7 +61,7 @@ def _typed(value: Any) -> str:
 def too_many(place: str, count: int) -> str:
     return (
         f"The verdict at {place} rests on the assumed masks of {count:,} off-tune emitters, and on its filter. They "
-        "are too many to search: try values of emitters.spurious_db and receivers.selectivity_floor_db under `variants`."
+        "are too many to search: try values of emitters.spurious_db and receivers.selectivity_floor_db as variants."
     )
 
 
