@@ -112,11 +112,13 @@ def test_the_best_plan_equals_brute_force(open_space, seed):
     ]
     requests = [site(f"Q{n}", **each) for n, each in enumerate(signals)]
     every = [each | {"id": f"{each['id']}/{mhz}", "frequency_mhz": mhz} for each in requests for mhz in channels]
-    links = rfzones.run(open_space("sites", receivers=receivers, emitters=every)).tables["links"]
+    plain = {"assignment": {"remedies": 0}}
+    links = rfzones.run(open_space("sites", receivers=receivers, emitters=every) | plain).tables["links"]
     power_w = 10 ** (links.in_band_power_dbw.to_numpy().reshape(2, 7, 2) / 10)
     if pulsed:  # noise is counted behind the narrower pre-correlation filter
         narrow = rfzones.run(
             open_space("sites", receivers=[each | {"bandwidth_mhz": 20.46} for each in receivers], emitters=every)
+            | plain
         )
         noise_w = 10 ** (narrow.tables["links"].in_band_power_dbw.to_numpy().reshape(2, 7, 2) / 10)
     lat, lon = np.array([(each["lat"], each["lon"]) for each in requests]).T
@@ -143,7 +145,7 @@ def test_the_best_plan_equals_brute_force(open_space, seed):
     most = max(
         sum(each >= 0 for each in choice) for choice in itertools.product((-1, 0, 1), repeat=7) if passes(choice)
     )
-    settings = {"reuse_distance_km": reuse_km} if reuse_km else {}
+    settings = {"remedies": 0} | ({"reuse_distance_km": reuse_km} if reuse_km else {})
     found = plan(
         open_space("assignment", receivers=receivers, requests=requests, channels_mhz=channels, assignment=settings)
     )

@@ -172,6 +172,7 @@ def test_the_head_of_the_queue_gets_remedies_explain_any_and_each_applicant_a_sh
         (tmp_path / "out" / each["decision_sheet"]).read_text(encoding="utf-8") for each in (first, second, third)
     ]
     assert all(words in sheets[0] for words in ("Refused", "{prf_hz: 396.0}", "pulsed degradation", "94.23"))
+    assert sheets[0].index("Latitude") < sheets[0].index("Longitude") < sheets[0].index("EIRP (dBW)")  # in every run
     assert "../&lt;b&gt;" in sheets[1] and "Granted on 1227.6 MHz" in sheets[2] and "Good" not in sheets[0]
 
 
@@ -196,3 +197,10 @@ def test_no_remedy_is_promised_where_another_emitter_fails_too(open_space, recei
         each | entry["partial_remedies"][0]["set"] for each, entry in zip(emitters, summary["emitters"], strict=True)
     ]
     assert rfzones.run(study | {"emitters": changed}).summary["verdict"] == "pass"
+
+
+def test_explain_takes_a_request_on_its_own_channel(refused, saved, command):
+    study = refused(channels_mhz=[1300]) | {"channels_mhz": [1227.6, 1300]}
+    del study["requests"][0]["frequency_mhz"]
+    found = json.loads(command("explain", saved(study), "--emitter", "Q", "--json").out)
+    assert (found["verdict"], found["decision"], found["remedies"]) == ("pass", "Granted on 1300 MHz.", [])

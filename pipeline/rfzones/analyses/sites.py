@@ -10,7 +10,7 @@ import pandas as pd
 from rfzones.analyses import workload
 from rfzones.analyses.base import Analysis, markers_of, number, verdict_of, worst_verdict
 from rfzones.analyses.link_details import aggregate_link
-from rfzones.analyses.remedies.entries import link_entry, remedy_tables
+from rfzones.analyses.remedies.entries import as_asked, link_entry, remedy_tables
 from rfzones.analyses.remedies.failing import blame_db, emitter_entries
 from rfzones.analyses.sentences.counts import tally
 from rfzones.analyses.sentences.remedies import not_all_advised, sites_advice
@@ -29,7 +29,6 @@ from rfzones.errors import InputError, listed
 from rfzones.outputs.result import LinkDetail, Marker, ResultContent
 
 WORST_LINKS_SHOWN = 3
-MOST_EMITTERS_ADVISED = 100
 MAX_LINKS = 20_000_000
 
 
@@ -220,13 +219,13 @@ class Sites(Analysis):
             default=None,
         )
         tables = found.tables()
-        failing = self._failing_emitters(found, tables["links"], scheduler) if exceeding or unknown else []
+        advises = bool(exceeding or unknown) and self.study.settings.assignment.remedies > 0
+        failing = self._failing_emitters(found, tables["links"], scheduler) if advises else []
         remedies = [{"emitter": entry["id"]} | each for entry in failing for each in entry["remedies"]]
         ids = {each["id"] for each in failing}
         return self.result(
             worst_verdict(each["verdict"] for each in found.entries),
-            sites_answer(len(found.entries), exceeding, unknown, worst)
-            + (sites_advice(failing) if exceeding or unknown else ""),
+            sites_answer(len(found.entries), exceeding, unknown, worst) + (sites_advice(failing) if advises else ""),
             {"receivers": found.entries, "emitters": failing, "remedies": remedies},
             {
                 "least_margin_db": worst and worst["margin_db"],
@@ -236,7 +235,7 @@ class Sites(Analysis):
             tables=tables | remedy_tables(failing),
             markers=found.markers() + markers_of(self.study.emitters, "emitter"),
             links=found.worst_links(),
-            applications={each.id: each.source.fields for each in self.study.emitters if each.id in ids},
+            applications={each.id: as_asked(each) for each in self.study.emitters if each.id in ids},
         )
 
     def _failing_emitters(self, found: Assessment, links: pd.DataFrame, scheduler: Scheduler) -> list[dict[str, Any]]:
@@ -244,9 +243,9 @@ class Sites(Analysis):
         blamed_db = blame_db(found.aggregates)
         worst_db = blamed_db.min(axis=0)
         rows = [row for row in np.argsort(worst_db, kind="stable").tolist() if worst_db[row] < np.inf]
-        if len(rows) > MOST_EMITTERS_ADVISED:
-            self.warnings.append(not_all_advised(MOST_EMITTERS_ADVISED, len(rows), "failing emitters"))
-        rows = rows[:MOST_EMITTERS_ADVISED]
+        if len(rows) > (most := self.study.settings.assignment.remedies):
+            self.warnings.append(not_all_advised(most, len(rows), "failing emitters"))
+        rows = rows[:most]
         entries = emitter_entries(self.study, found.aggregates, self.study.emitters, rows, scheduler.workers)
         for row, entry in zip(rows, entries, strict=True):
             at = int(np.argmin(blamed_db[:, row]))

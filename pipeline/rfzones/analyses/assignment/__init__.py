@@ -10,7 +10,7 @@ from rfzones.analyses.assignment.decisions import decide, first_failing_alone, f
 from rfzones.analyses.assignment.findings import budget_table, findings
 from rfzones.analyses.assignment.plan import ChannelPlan
 from rfzones.analyses.base import Analysis, markers_of, worst_verdict
-from rfzones.analyses.remedies.entries import remedy_tables
+from rfzones.analyses.remedies.entries import as_asked, remedy_tables
 from rfzones.analyses.sentences import assignment as say
 from rfzones.analyses.sentences.counts import tally
 from rfzones.analyses.sentences.remedies import not_all_advised
@@ -18,7 +18,7 @@ from rfzones.analyses.sentences.verdicts import unknown_limit
 from rfzones.analyses.sites import fans_between, require_few_links
 from rfzones.arrays import Ints
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import Emitter, EmitterSet
+from rfzones.engine.sites import EmitterSet
 from rfzones.outputs.result import MarginMatrix, Marker, ResultContent
 
 USUAL_SOLVER_S = 15.0  # what its default work takes
@@ -76,7 +76,10 @@ class Assignment(Analysis):
             markers=plan.after.markers() + markers_of(self.study.emitters, "emitter") + self._request_markers(entries),
             charts=[_chart(plan)],
             links=plan.after.worst_links(),
-            applications={each.id: _as_asked(each) for each in self.requests},
+            applications={
+                each.id: as_asked(each) | {"channels_mhz": each.channels_mhz or "any on offer"}
+                for each in self.requests
+            },
         )
 
     def _request_markers(self, entries: list[dict[str, Any]]) -> list[Marker]:
@@ -91,10 +94,6 @@ class Assignment(Analysis):
             )
             for each, entry in zip(self.requests, entries, strict=True)
         ]
-
-
-def _as_asked(request: Emitter) -> dict[str, Any]:
-    return request.source.fields | {"channels_mhz": request.channels_mhz or "any on offer"}
 
 
 def _plan_table(entries: list[dict[str, Any]]) -> pd.DataFrame:

@@ -1,10 +1,12 @@
 """What each request is told: its channel or why it has none, the link that limits it, and its remedies."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from rfzones.analyses.assignment.findings import planned_load
 from rfzones.analyses.assignment.plan import ChannelPlan
@@ -21,10 +23,10 @@ from rfzones.analyses.sites import criterion_of, link_columns
 from rfzones.arrays import Floats
 from rfzones.criteria.de_minimis import Applicant, DeMinimis, added_terms
 from rfzones.criteria.headroom import RISE_SEARCH_DB
-from rfzones.engine.links.aggregate import assess, without_each
-from rfzones.engine.paths.environment import Environment
+from rfzones.engine.links.aggregate import Aggregate, without_each
+from rfzones.engine.links.budget import fixed_links
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, members
+from rfzones.engine.sites import EmitterSet, Position
 from rfzones.geo.geodesy import inverse
 
 
@@ -48,7 +50,7 @@ def decide(
     """The entries of some requests in summary.json. Those `advised` get remedies."""
     refusals = {each: _refusal(plan, each) for each in requests if plan.ledger.channel[each] < 0}
     headroom_db, links = _granted_links(plan)
-    links |= _refused_links(plan, refusals, scheduler)
+    links |= _refused_links(plan, refusals)
     remedies = dict(zip(advised, _remedies(plan, advised, scheduler.workers), strict=True))
     entries = []
     for request in requests:
@@ -138,7 +140,7 @@ def _granted_links(plan: ChannelPlan) -> tuple[dict[int, float], dict[int, dict[
     ]
     verdicts = [(criterion_of(each), each.margin_db) for each in judgements]
     budgets = table.iloc[limiting * headroom_db.shape[1] + columns].to_dict("records")
-    links = [link_entry(each["receiver"], each, *verdicts[row]) for each, row in zip(budgets, limiting, strict=True)]  # type: ignore[arg-type]
+    links = [link_entry(each["receiver"], each, *verdicts[row]) for each, row in zip(budgets, limiting, strict=True)]
     return dict(zip(granted, headroom_db[limiting, columns], strict=True)), dict(zip(granted, links, strict=True))
 
 
@@ -149,41 +151,35 @@ def _standing(plan: ChannelPlan, receiver: int, requests: Sequence[int]) -> Stan
     return Standing.of(plan.study.receivers[receiver], protections, [loads[each] for each in systems])
 
 
-def _links_to(env: Environment, task: tuple[Standing, list[Emitter]]) -> list[dict[str, Any]]:
-    standing, emitters = task
-    receiver, (protection,) = standing.receiver, standing.protections
-    aggregate = assess(env, EmitterSet(emitters), receiver)
-    columns, found = link_columns(aggregate), []
-    for row, emitter in enumerate(emitters):
+def _links_to(plan: ChannelPlan, receiver: int, refusals: dict[int, _Refusal]) -> list[dict[str, Any]]:
+    """From the refused requests that one receiver limits."""
+    env, standing = plan.study.env, _standing(plan, receiver, list(refusals))
+    emitter_set = EmitterSet([plan.on_channel(request, each.channel) for request, each in refusals.items()])
+    site, coupling = standing.receiver, emitter_set.coupling(standing.receiver.protection)
+    place = plan.trials.paths.columns([each.position for each in emitter_set.emitters])
+    if place is not None and (held := plan.trials.paths.held(receiver, coupling.frequencies_mhz)):
+        links = held.links(emitter_set, site, coupling.frequencies_mhz, place)
+    else:
+        links = fixed_links(env, site, emitter_set, coupling.frequencies_mhz)
+    aggregate = Aggregate(site, links, coupling, coupling.load(links.power_w, links.weakest), emitter_set.system, {})
+    percents = [each.protection.time_percents(env.time_percent)[0] for each in site.bands]
+    columns = {"frequency_mhz": emitter_set.frequency_mhz, "time_percent": np.take(percents, aggregate.band_of_links)}
+    found = []
+    for row, budget in enumerate(pd.DataFrame(columns | link_columns(aggregate)).to_dict("records")):
         already, own = ({term: each[row] for term, each in load.items()} for load in (standing.load, aggregate.loads))
-        judgement = Applicant(protection, aggregate.coupling, own_system=already).judge(own)
-        budget = {name: np.broadcast_to(each, len(emitters))[row] for name, each in columns.items()}
-        budget |= {
-            "frequency_mhz": emitter.frequency_mhz,
-            "time_percent": _percent(env, receiver, aggregate.band_of_links[row]),
-        }
-        found.append(link_entry(receiver.id, budget, criterion_of(judgement), judgement.margin_db))
+        judgement = Applicant(standing.protections[0], coupling, own_system=already).judge(own)
+        found.append(link_entry(site.id, budget, criterion_of(judgement), judgement.margin_db))
     return found
 
 
-def _percent(env: Environment, receiver: Receiver, band: int) -> float:
-    return receiver.bands[band].protection.time_percents(env.time_percent)[0]
-
-
-def _refused_links(plan: ChannelPlan, refusals: dict[int, _Refusal], scheduler: Scheduler) -> dict[int, dict[str, Any]]:
-    refused = np.array(list(refusals), int)
-    by_receiver = members(np.array([each.receiver for each in refusals.values()], int))
-    groups = {receiver: refused[chosen].tolist() for receiver, chosen in enumerate(by_receiver) if len(chosen)}
-    tasks = [
-        (_standing(plan, receiver, group), [plan.on_channel(each, refusals[each].channel) for each in group])
-        for receiver, group in groups.items()
-    ]
-    found = scheduler.map("Limiting links", partial(_links_to, plan.study.env), tasks)
-    return {
-        each: link
-        for group, links in zip(groups.values(), found, strict=True)
-        for each, link in zip(group, links, strict=True)
-    }
+def _refused_links(plan: ChannelPlan, refusals: dict[int, _Refusal]) -> dict[int, dict[str, Any]]:
+    by_receiver: dict[int, dict[int, _Refusal]] = defaultdict(dict)
+    for request, refusal in refusals.items():
+        by_receiver[refusal.receiver][request] = refusal
+    found: dict[int, dict[str, Any]] = {}
+    for receiver, limited in by_receiver.items():
+        found |= zip(limited, _links_to(plan, receiver, limited), strict=True)
+    return found
 
 
 def _is_free(users: dict[float, Floats], distance_km: float, at: Position, channel: Channel) -> bool:
@@ -208,4 +204,4 @@ def _remedies(plan: ChannelPlan, requests: Sequence[int], threads: int) -> list[
         others_mhz = channels_mhz[~plan.allowed[request]].tolist()
         cases.append(FailingCase(plan.requests[request], channels_mhz[own].tolist(), others_mhz, is_free))
     standings = [_standing(plan, receiver, requests) for receiver in range(len(budgets.aggregates))]
-    return find_remedies(plan.study, cases, standings, threads)
+    return find_remedies(plan.study, cases, standings, threads, plan.trials.paths)

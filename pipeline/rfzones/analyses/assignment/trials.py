@@ -9,10 +9,12 @@ from rfzones.analyses.base import Analysis
 from rfzones.arrays import Floats
 from rfzones.criteria.rnss import UNCOVERED
 from rfzones.engine.links.channels import Outcome, Trial, channel_coupling, on_each_channel, request_kinds, try_channels
+from rfzones.engine.links.held import PathStore
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet
 
 PAIRS_PER_TASK = 50_000  # requests × channels
+MOST_HELD_LOSSES = 6_000_000  # of the head of the queue, to spare tracing them again: about 100 MB
 UNKNOWN_RANK_DB = -1e-9  # an unknown verdict ranks below every pass, and above every exceedance that matters
 
 
@@ -29,6 +31,7 @@ class Trials:
             {name: aggregate.split(name)[1] for name in aggregate.system_names} for aggregate in budgets.aggregates
         ]
         step = max(PAIRS_PER_TASK // len(channels_mhz), 1)
+        self.paths = PathStore({each.position: index for index, each in enumerate(budgets.requests[:step])}, {})
         for first in range(0, len(budgets.requests), step):
             rows = slice(first, first + step)
             emitter_set = EmitterSet(budgets.requests[rows])
@@ -65,6 +68,9 @@ class Trials:
 
     def _take(self, rows: slice, receiver: int, outcome: Outcome) -> None:
         self._analysis.count_paths(outcome.models)
+        held, kept = outcome.held, self.paths.by_receiver
+        if held and rows.start == 0 and held.paths.direct_db.size * (len(kept) + 1) <= MOST_HELD_LOSSES:
+            kept[receiver] = held
         self._budgets.usage[rows, self._budgets.columns_of(receiver)] = outcome.usage.transpose(2, 0, 1)
         self.max_eirp_dbw[rows] = np.minimum(self.max_eirp_dbw[rows], outcome.max_eirp_dbw.T)
         unknown = np.isnan(outcome.margin_db.T)

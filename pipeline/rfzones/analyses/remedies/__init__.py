@@ -19,6 +19,7 @@ from rfzones.analyses.remedies.search import (
     tuned,
 )
 from rfzones.arrays import Floats
+from rfzones.engine.links.held import PathStore
 from rfzones.engine.running.scheduler import available_cores
 from rfzones.geo.geodesy import inverse
 from rfzones.inputs.study.loading import Study
@@ -29,14 +30,19 @@ MOST_SECTORS_NARROWED = 4  # more keep one width
 
 
 def find_remedies(
-    study: Study, cases: Sequence[FailingCase], standings: Sequence[Standing], threads: int
+    study: Study,
+    cases: Sequence[FailingCase],
+    standings: Sequence[Standing],
+    threads: int,
+    known: PathStore | None = None,
 ) -> list[list[Remedy]]:
     """For each case, the least burdensome first."""
     found: list[list[Remedy]] = []
     for first in range(0, len(cases), CASES_AT_ONCE):
+        some = cases[first : first + CASES_AT_ONCE]
+        bench = Bench(study.env, standings, [each.emitter for each in some], known, min(threads, available_cores()))
         with reporter().task("Seeking remedies", None):
-            bench = Bench(study.env, standings, min(threads, available_cores()))
-            found += _remedies(study, bench, dict(enumerate(cases[first : first + CASES_AT_ONCE], first)))
+            found += _remedies(study, bench, dict(enumerate(some, first)))
     return found
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,9 +12,9 @@ from rfzones.arrays import Floats, Ints
 from rfzones.criteria.de_minimis import Applicant
 from rfzones.criteria.loads import Coupling, Load
 from rfzones.criteria.protection import Protection
-from rfzones.engine.links.budget import Links, fixed_links
+from rfzones.engine.links.budget import Links
 from rfzones.engine.links.channels import ROUND_UP
-from rfzones.engine.paths.ends import Paths
+from rfzones.engine.links.held import PathStore, hold
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, distinct, members
 
@@ -56,13 +57,19 @@ class _Batch:
     emitter_set: EmitterSet
     places: list[Position]
     place: Ints
+    columns: list[Ints | None]  # of those places in each store of paths that has them all
     _couplings: dict[Protection, Coupling] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, attempts: Sequence[Attempt]) -> Self:
+    def of(cls, attempts: Sequence[Attempt], stores: Sequence[PathStore]) -> Self:
         emitters = [each.emitter for each in attempts]
+        places, place = distinct(each.position for each in emitters)
         cases = np.array([each.case for each in attempts])
-        return cls(cases, EmitterSet(emitters), *distinct(each.position for each in emitters))
+        return cls(cases, EmitterSet(emitters), places, place, [each.columns(places) for each in stores])
+
+    @cached_property
+    def one_at_each_place(self) -> EmitterSet:
+        return EmitterSet([self.emitter_set.emitters[each] for each in np.unique(self.place, return_index=True)[1]])
 
     def coupling(self, protection: Protection) -> Coupling:
         if protection not in self._couplings:
@@ -70,21 +77,22 @@ class _Batch:
         return self._couplings[protection]
 
 
-class _Traced(NamedTuple):
-    """Links from some places to a receiver, each at all of some frequencies."""
-
-    places: dict[Position, int]
-    frequencies_mhz: Floats
-    links: Links
-
-
 class Bench:
-    """The first paths to each receiver are kept, so a change that leaves the antenna in place traces none."""
+    """The paths from where the `emitters` stand are kept, unless they are `known` already, so a change that leaves
+    the antenna in place traces none."""
 
-    def __init__(self, env: Environment, standings: Sequence[Standing], threads: int) -> None:
+    def __init__(
+        self,
+        env: Environment,
+        standings: Sequence[Standing],
+        emitters: Sequence[Emitter],
+        known: PathStore | None,
+        threads: int,
+    ) -> None:
         self.env = replace(env, allows_gaps=True, cache=None)  # a place with no terrain is simply no remedy
         self.standings, self.threads = standings, threads
-        self._kept: dict[int, _Traced] = {}
+        self._homes = distinct(each.position for each in emitters)[0]
+        self._stores = [*filter(None, [known]), PathStore({at: index for index, at in enumerate(self._homes)}, {})]
 
     def margins_db(self, attempts: Sequence[Attempt], traces: bool) -> list[Floats]:
         """Of each attempt at each of its receivers; minus infinity where the verdict would be unknown."""
@@ -94,7 +102,7 @@ class Bench:
         margins_db, batches = np.empty(len(attempt)), {}
         for chosen in (attempt[pairs] for pairs in by_receiver if len(pairs)):
             if chosen.tobytes() not in batches:
-                batches[chosen.tobytes()] = _Batch.of([attempts[each] for each in chosen.tolist()])
+                batches[chosen.tobytes()] = _Batch.of([attempts[each] for each in chosen.tolist()], self._stores)
 
         def judge(receiver: int) -> None:
             if len(pairs := by_receiver[receiver]):
@@ -128,34 +136,10 @@ class Bench:
     def _links(self, receiver: int, batch: _Batch, wanted_mhz: Floats) -> Links:
         """Each place is traced once, whatever the number of attempts there."""
         site = self.standings[receiver].receiver
-        traced, frequencies_mhz = self._kept.get(receiver), np.unique(wanted_mhz)
-        if not (
-            traced
-            and all(each in traced.places for each in batch.places)
-            and np.isin(frequencies_mhz, traced.frequencies_mhz).all()
-        ):
-            one_each = [batch.emitter_set.emitters[each] for each in np.unique(batch.place, return_index=True)[1]]
-            links = fixed_links(self.env, site, EmitterSet(one_each), frequencies_mhz[:, None])
-            traced = _Traced({place: index for index, place in enumerate(batch.places)}, frequencies_mhz, links)
-            self._kept.setdefault(receiver, traced)
-        place, links = np.array([traced.places[each] for each in batch.places])[batch.place], traced.links
-        paths = _picked(links.paths, np.searchsorted(traced.frequencies_mhz, wanted_mhz), place)
-        emitter_looks = links.emitter_azimuth_deg[place], links.emitter_elevation_deg[place]
-        receiver_looks = links.receiver_azimuth_deg[place], links.receiver_elevation_deg[place]
-        return Links.of(batch.emitter_set, site, links.distance_m[place], paths, emitter_looks, receiver_looks)
-
-
-def _picked(paths: Paths, rows: Ints, place: Ints) -> Paths:
-    """One path for each of `place`, at the frequencies in its column of `rows`."""
-
-    def pick(losses_db: Floats) -> Floats:
-        return np.moveaxis(losses_db[rows, :, place], -1, 1)
-
-    return Paths(
-        pick(paths.direct_db),
-        None if paths.scatter_db is None else pick(paths.scatter_db),
-        paths.site_elevation_deg[place],
-        paths.end_elevation_deg[place],
-        paths.model[place],
-        None if paths.at_most_db is None else pick(paths.at_most_db),
-    )
+        for store, columns in zip(self._stores, batch.columns, strict=True):
+            if columns is not None and (held := store.held(receiver, wanted_mhz)):
+                return held.links(batch.emitter_set, site, wanted_mhz, columns[batch.place])
+        held = hold(self.env, site, batch.one_at_each_place, wanted_mhz)
+        if batch.places == self._homes:
+            self._stores[-1].by_receiver.setdefault(receiver, held)
+        return held.links(batch.emitter_set, site, wanted_mhz, batch.place)

@@ -1,7 +1,7 @@
 """Remedies as summary.json and the tables give them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,8 @@ import pandas as pd
 from rfzones.analyses.base import number
 from rfzones.analyses.remedies.remedy import Remedy
 from rfzones.analyses.sentences.remedies import change_words
+from rfzones.engine.sites import Emitter
+from rfzones.inputs.fields import RequestFields
 
 LINK_FIGURES = (
     "band",
@@ -25,11 +27,20 @@ LINK_FIGURES = (
 )
 
 
-def link_entry(receiver_id: str, budget: dict[str, Any], criterion: str | None, margin_db: Any) -> dict[str, Any]:
+def link_entry(receiver_id: str, budget: Mapping[Any, Any], criterion: str | None, margin_db: Any) -> dict[str, Any]:
     """The link that limits an emitter, from its row of the table of links."""
     figures = {name: budget[name] for name in LINK_FIGURES if name in budget and not pd.isna(budget[name])}
     figures = {name: str(each) if isinstance(each, str) else number(each, 6) for name, each in figures.items()}
     return {"receiver": receiver_id, **figures, "criterion": criterion, "margin_db": number(margin_db)}
+
+
+def as_asked(emitter: Emitter) -> dict[str, Any]:
+    """The fields that the study gives it, in one order whatever the study's."""
+    fields = emitter.source.fields
+    ordered = {name: fields[name] for name in RequestFields.model_fields if name in fields}
+    return ordered | (
+        {"signals": [dict(sorted(each.items())) for each in fields["signals"]]} if "signals" in fields else {}
+    )
 
 
 def remedy_entry(remedy: Remedy) -> dict[str, Any]:

@@ -24,7 +24,7 @@ NARROWEST_FILTER_SHARE = 0.002  # of the frequency, for a filter of the usual ki
 MOST_BLANKED_DEG = 180.0
 LOWEST_MAST_M, MOST_RISE_M = 2.0, 100.0
 MOST_RETUNING_SHARE = 0.05
-FARTHEST_MOVE_M, FARTHEST_FETCHED_MOVE_M = 250e3, 20e3
+FARTHEST_MOVE_M, FARTHEST_FETCHED_MOVE_M = 600e3, 20e3
 BEARINGS = 12
 FIRST_MOVE_M, MOVE_GROWTH, MOVE_STEPS_A_RUNG = 10.0, 1.01, 49
 
@@ -54,12 +54,16 @@ def _in_signals(emitter: Emitter, name: str, change: Callable[[float], float]) -
     signals = fields.get("signals", of_type if len(of_type) == len(emitter.waveform) else ())
     if not any(name in each for each in signals):
         return {}
-    return {"signals": [each | ({name: change(each[name])} if name in each else {}) for each in signals]}
+    return {
+        "signals": [
+            dict(sorted(each.items())) | ({name: change(each[name])} if name in each else {}) for each in signals
+        ]
+    }
 
 
 def power(emitter: Emitter) -> list[Ladder]:
     """In steps of 0.01 dB, in the field that the study gives."""
-    given = {name: value for name, value in emitter.source.fields.items() if name in ("eirp_dbw", "power_dbw")}
+    given = {name: emitter.source.fields[name] for name in ("eirp_dbw", "power_dbw") if name in emitter.source.fields}
 
     def fields_at(point: Point) -> Fields:
         def cut(level_dbw: float) -> float:

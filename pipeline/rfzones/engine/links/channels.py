@@ -12,6 +12,7 @@ from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.pulses import stacked
 from rfzones.engine.links.budget import fixed_links
+from rfzones.engine.links.held import HeldPaths
 from rfzones.engine.paths.ends import take
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import EmitterSet, Receiver, distinct
@@ -64,6 +65,7 @@ class Outcome:
     max_eirp_dbw: Floats
     usage: Floats  # [term, channel, request]
     models: Ints
+    held: HeldPaths | None  # if every request has the same frequencies
 
 
 def on_each_channel(requests: EmitterSet, channels_mhz: Floats) -> list[EmitterSet]:
@@ -107,6 +109,7 @@ def try_channels(env: Environment, by_channel: list[EmitterSet], ceiling_dbw: Fl
         _highest_eirp_dbw(entrant, power_w, asked_dbw, ceiling_dbw.T.flatten()).reshape(entry.shape),
         np.minimum(shares, 1e30).astype(np.float32).reshape(-1, *entry.shape),
         links.paths.model,
+        HeldPaths.of(frequencies_mhz[:, 0], links) if frequencies_mhz.shape[1] == 1 else None,
     )
 
 

@@ -36,7 +36,7 @@ def build_emitter(builder: Builder, row: SiteRow[EmitterFields], ground_m: float
         raise InputError(f'type "{entry.id}" is a receiver. Give an emitter\'s type, or none.')
     if entry and entry.family in FAMILY_OF_FIELD.values():
         raise InputError(f'type "{entry.id}" is a {entry.family}. Give it as emission_mask or selectivity.')
-    values = with_files_read(builder, builder.merge(entry, given, _displaces(entry)), row.folder)
+    values = with_files_read(builder, builder.merge(entry, dict(given), _displaces(entry)), row.folder)
     signals = values.get("signals") or [{}]
     if "dme_channel" in values:
         reply_mhz = dme_reply_mhz(values["dme_channel"])

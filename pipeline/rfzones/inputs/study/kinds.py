@@ -13,7 +13,7 @@ class AnalysisKind(NamedTuple):
 
 _GROUND = ("terrain", "propagation")
 ANALYSES = {
-    "sites": AnalysisKind("rfzones.analyses.sites:Sites", ("receivers", "emitters"), _GROUND),
+    "sites": AnalysisKind("rfzones.analyses.sites:Sites", ("receivers", "emitters"), (*_GROUND, "assignment")),
     "exclusion": AnalysisKind(
         "rfzones.analyses.exclusion:Exclusion", ("receivers", "candidate", "grid"), (*_GROUND, "emitters", "regions")
     ),

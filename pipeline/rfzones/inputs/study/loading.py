@@ -95,6 +95,8 @@ def load_study(source: StudySource, terrain: str | Path | None = None, use_cache
     resolved = settings.model_dump(mode="json", include=set(keys), exclude_none=True, fallback=str)
     if "terrain" in resolved and "copernicus" not in (env.terrain.spec.source, env.terrain.spec.fill):
         del resolved["terrain"]["product"]
+    if settings.analysis == "sites":  # which takes only the number of remedies from it
+        resolved["assignment"] = {"remedies": settings.assignment.remedies}
     if "propagation" in resolved:
         resolved["propagation"]["profile_step_m"] = env.step_m
     own_file = [document.path] if document.lines else []

@@ -1,0 +1,69 @@
+"""Paths to a receiver, kept so that other emitters in the same places need none traced."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints
+from rfzones.engine.links.budget import Links, fixed_links
+from rfzones.engine.paths.ends import Paths
+from rfzones.engine.paths.environment import Environment
+from rfzones.engine.sites import EmitterSet, Position, Receiver
+
+
+@dataclass(frozen=True)
+class HeldPaths:
+    """From each of some places, at all of some rising frequencies. `geometry` is [5, place]: the distance, and the
+    azimuth and elevation at the emitter and then at the receiver."""
+
+    frequencies_mhz: Floats
+    paths: Paths
+    geometry: Floats
+
+    @classmethod
+    def of(cls, frequencies_mhz: Floats, links: Links) -> Self:
+        at_emitter = links.emitter_azimuth_deg, links.emitter_elevation_deg
+        at_receiver = links.receiver_azimuth_deg, links.receiver_elevation_deg
+        return cls(frequencies_mhz, links.paths, np.array([links.distance_m, *at_emitter, *at_receiver]))
+
+    def links(self, emitter_set: EmitterSet, receiver: Receiver, wanted_mhz: Floats, place: Ints) -> Links:
+        """From emitters that each stand at their `place`, at frequencies given as [frequency, emitter]."""
+        rows, held = np.searchsorted(self.frequencies_mhz, wanted_mhz), self.paths
+
+        def picked(losses_db: Floats) -> Floats:
+            return np.moveaxis(losses_db[rows, :, place], -1, 1)
+
+        paths = Paths(
+            picked(held.direct_db),
+            None if held.scatter_db is None else picked(held.scatter_db),
+            held.site_elevation_deg[place],
+            held.end_elevation_deg[place],
+            held.model[place],
+            None if held.at_most_db is None else picked(held.at_most_db),
+        )
+        distance_m, *looks = self.geometry[:, place]
+        return Links.of(emitter_set, receiver, distance_m, paths, (looks[0], looks[1]), (looks[2], looks[3]))
+
+
+@dataclass
+class PathStore:
+    """Held paths by receiver, all from the same `places`, each of which has its column there."""
+
+    places: dict[Position, int]
+    by_receiver: dict[int, HeldPaths]
+
+    def columns(self, places: Sequence[Position]) -> Ints | None:
+        """None unless it has them all."""
+        found = np.array([self.places.get(each, -1) for each in places])
+        return found if (found >= 0).all() else None
+
+    def held(self, receiver: int, wanted_mhz: Floats) -> HeldPaths | None:
+        found = self.by_receiver.get(receiver)
+        return found if found and np.isin(wanted_mhz, found.frequencies_mhz).all() else None
+
+
+def hold(env: Environment, receiver: Receiver, one_at_each_place: EmitterSet, wanted_mhz: Floats) -> HeldPaths:
+    frequencies_mhz = np.unique(wanted_mhz)
+    return HeldPaths.of(frequencies_mhz, fixed_links(env, receiver, one_at_each_place, frequencies_mhz[:, None]))
