@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -44,8 +45,10 @@ class Exclusion(MapAnalysis):
         existing_fans = fans_between(study.receivers, self.emitter_set)
         if layout.fits_zone:  # which takes the existing emitters' links
             self.require_terrain(existing_fans)
-        lay_out = self._fitted if layout.fits_zone else self._as_given
-        self.extents = {each.id: extent for each in study.receivers if (extent := lay_out(each))}
+            extents: list[Any] = Scheduler(study.threads).map("Search", self._fitted, study.receivers)
+        else:
+            extents = list(map(self._as_given, study.receivers))
+        self.extents = {each.id: extent for each, extent in zip(study.receivers, extents, strict=True) if extent}
         points = self.accept(list(self.extents.values()))
         mapped = [each for each in study.receivers if each.id in self.extents]
         fans = [(receiver.position, *places) for receiver, places in zip(mapped, points, strict=True)]

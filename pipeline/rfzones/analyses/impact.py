@@ -11,17 +11,20 @@ from rfzones.analyses import workload
 from rfzones.analyses.base import markers_of, number
 from rfzones.analyses.deciding.what_if import WhatIf
 from rfzones.analyses.link_details import aggregate_link, by_the_edge
-from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
+from rfzones.analyses.maps import TILE_SIDE, MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import counted
 from rfzones.analyses.sentences.verdicts import unknown_limit
 from rfzones.analyses.sites import WORST_LINKS_SHOWN, band_of, criterion_of, link_columns
+from rfzones.arrays import Ints
 from rfzones.engine.links.aggregate import assess
 from rfzones.engine.links.bounds import strongest_w
 from rfzones.engine.maps.beyond import search
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
+from rfzones.engine.maps.coarse_sum import BLOCK_CELLS
 from rfzones.engine.maps.impact_sweep import ImpactScenario
+from rfzones.engine.maps.scenario import Scenario
 from rfzones.engine.maps.zoom import exceeding_near, worst_cell, worst_place
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, placed
@@ -30,7 +33,9 @@ from rfzones.geo.geodesy import inverse
 from rfzones.outputs.result import LinkDetail, Marker, ResultContent
 
 ALL_PATHS_UP_TO = 5_000_000  # a study this small skips nothing
-EVERYWHERE_UP_TO = 50_000_000  # paths over terrain; past this `reach: auto` keeps to each emitter's own square
+FEWEST_FOR_A_COARSE_SUM = 16  # emitters
+COARSE_TILE_SIDE, MOST_BLOCK_PATHS = 500, 12_000_000  # a tile holds every emitter's power in each of its blocks
+WORST_PLACE_EMITTERS = 10
 PATHS_CHECKED = 200_000
 
 
@@ -53,10 +58,7 @@ class Impact(MapAnalysis):
         self.size = [counted(len(self.emitter_set), "emitter")]
         points = self.accept(self.extents)
         self.paths = len(self.emitter_set) * sum(each.grid.size for each in self.extents)
-        costly = study.needs_terrain and self.paths > EVERYWHERE_UP_TO and len(self.emitter_set) > 1
-        self.squared = layout.settings.reach == "radius" or (
-            layout.settings.reach == "auto" and costly and bool(layout.radius_m) and not layout.fits_zone
-        )
+        self.squared = layout.settings.reach == "radius"
         lat, lon = (np.concatenate(each) for each in zip(*points, strict=True))
         # Paths within a square stay on the map; others may leave it, and are checked more thinly.
         every = max(len(lat) * len(self.emitter_set) // PATHS_CHECKED, 1)
@@ -77,14 +79,27 @@ class Impact(MapAnalysis):
         return self.squared or (self.paths > ALL_PATHS_UP_TO and len(self.emitter_set) > 1)
 
     @property
+    def _sums_coarsely(self) -> bool:
+        many = self._skips_paths and len(self.emitter_set) >= FEWEST_FOR_A_COARSE_SUM
+        on_ground = self.study.needs_terrain and self.receiver.position.above_ground
+        return many and on_ground and not (self.squared or self.env.exact)
+
+    @property
     def _square_m(self) -> float | None:
         return self.layout.radius_m if self.squared else None
+
+    @property
+    def _tile_side(self) -> int:
+        """Rays to a tile start at the emitter, so large tiles waste less of them."""
+        if not self._sums_coarsely:
+            return TILE_SIDE
+        return min(COARSE_TILE_SIDE, round(BLOCK_CELLS * (MOST_BLOCK_PATHS / len(self.emitter_set)) ** 0.5))
 
     def _within_reach(self, scheduler: Scheduler) -> ImpactScenario:
         if not self._skips_paths:
             return self.scenario
         bounds_w = scheduler.map("Bounds", strongest_w, self.scenario.pairs)
-        return self.scenario.within_reach(bounds_w, self._square_m)
+        return replace(self.scenario.within_reach(bounds_w, self._square_m), coarse_sum=self._sums_coarsely)
 
     def _outside(self, extent: MapExtent) -> ImpactScenario | None:
         """What is searched for beyond a map: its own emitters, unless the study asks about an area alone."""
@@ -95,8 +110,7 @@ class Impact(MapAnalysis):
         own = np.flatnonzero(
             shapely.intersects_xy(extent.shape, *extent.grid.project(self.emitter_set.lat, self.emitter_set.lon))
         )
-        emitter_set = EmitterSet([self.emitter_set.emitters[each] for each in own.tolist()])
-        return replace(self.scenario, emitter_set=emitter_set, numbers=self.scenario.numbers[own])
+        return self._of_some(own)
 
     def own_work(self) -> workload.Workload:
         """From a sample of the emitters, each louder by the number that it stands for, so that it reaches as far."""
@@ -127,7 +141,7 @@ class Impact(MapAnalysis):
             numbers = np.nan_to_num(results.rasters["dominant_emitter"][results.exceeds]).astype(int)
             dominated[:] += np.bincount(numbers, minlength=len(dominated))
 
-        maps = self.sweep(scheduler, [scenario] * len(self.extents), self.extents, note)
+        maps = self.sweep(scheduler, [scenario] * len(self.extents), self.extents, note, self._tile_side)
         self.check(scheduler, maps, [self._outside(each) for each in self.extents])
         zones = [each.zone("impact" if len(maps) == 1 else f"impact-{rank}") for rank, each in enumerate(maps, 1)]
         unknown_km2, truncated = (
@@ -164,14 +178,14 @@ class Impact(MapAnalysis):
         if not (left_out := paths - self.paths_by_model.total()):
             return []
         if not squared:
-            return [say.negligible(left_out, paths)]
+            return [(say.by_blocks if scenario.coarse_sum else say.negligible)(left_out, paths)]
         skipped, warning = say.beyond_radius(left_out, (self.layout.radius_m or 0.0) / 1000)
         self.warnings.append(warning)
         return [skipped]
 
     def _worst(self, drawn: ZoneMap, cell: int) -> tuple[dict[str, Any], dict[str, Any]]:
         """The worst cell's entry in the summary; and the marker, links and table of links of its worst place."""
-        lat, lon, _ = worst_place(drawn.scenario, drawn.grid, cell)
+        lat, lon, _ = worst_place(self._strongest_in(drawn, cell), drawn.grid, cell)
         value = {name: number(raster.ravel()[cell], 6) for name, raster in drawn.rasters.items()}
         there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         emitter_set = self.emitter_set
@@ -227,6 +241,21 @@ class Impact(MapAnalysis):
         return [
             by_the_edge(aggregate_link(self.env, self.emitter_set.emitters[index], aggregate, index, "buffer-link"))
         ]
+
+    def _strongest_in(self, drawn: ZoneMap, cell: int) -> Scenario:
+        """The few emitters that decide where in a cell it is worst."""
+        if len(self.emitter_set) <= WORST_PLACE_EMITTERS:
+            return drawn.scenario
+        lat, lon = (float(each[0]) for each in drawn.grid.unproject(*drawn.grid.centres_m(np.array([cell]))))
+        there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
+        alone_db = assess(replace(self.env, allows_gaps=True), self.emitter_set, there).link_headroom_db(alone=True)
+        return self._of_some(
+            np.sort(np.argsort(np.nan_to_num(alone_db, neginf=0), kind="stable")[:WORST_PLACE_EMITTERS])
+        )
+
+    def _of_some(self, rows: Ints) -> ImpactScenario:
+        emitter_set = EmitterSet([self.emitter_set.emitters[each] for each in rows.tolist()])
+        return replace(self.scenario, emitter_set=emitter_set, numbers=self.scenario.numbers[rows])
 
     def _emitter_table(self, dominated_cells: np.ndarray) -> pd.DataFrame:
         emitters = self.study.emitters

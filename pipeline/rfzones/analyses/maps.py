@@ -128,15 +128,23 @@ def zone_entry(zone: Zone) -> dict[str, Any]:
     return {key: getattr(zone, key) for key in keys} | zone.details
 
 
+def _audit_entry(audit: Audit) -> dict[str, Any]:
+    entry = {"points": audit.points, "false_passes": audit.false_passes, "worst_db": number(audit.worst_db)}
+    if audit.margin_errors_db:
+        high_db = np.maximum(np.percentile(audit.margin_errors_db, [95, 100]), 0)
+        entry |= {"margin_too_high_95_db": number(high_db[0]), "margin_too_high_worst_db": number(high_db[1])}
+    return entry
+
+
 def _call(task: Callable[[], Any]) -> Any:
     return task()
 
 
-def _parts(grid: Grid) -> list[Tile] | list[Sector]:
+def _parts(grid: Grid, tile_side: int) -> list[Tile] | list[Sector]:
     """Sectors where the paths radiate from the middle, and otherwise tiles: four or more, to share out."""
     if grid.projection == "aeqd":
         return grid.sectors(CELLS_PER_TASK)
-    return grid.tiles(min(TILE_SIDE, max(math.ceil(math.sqrt(grid.size / 4)), 16)))
+    return grid.tiles(min(tile_side, max(math.ceil(math.sqrt(grid.size / 4)), 16)))
 
 
 class MapAnalysis(Analysis):
@@ -172,13 +180,16 @@ class MapAnalysis(Analysis):
         scenarios: Sequence[Scenario],
         extents: Sequence[MapExtent],
         note: Callable[[int, CellResults], None],
+        tile_side: int = TILE_SIDE,
     ) -> list[ZoneMap]:
         """Draw each scenario's map. `note` is shown each part, with the number of its map."""
         spool = Spool(
             sum(each.grid.size for each in extents) * (1 + 4 * MOST_RASTERS), len(extents) * (1 + MOST_RASTERS)
         )
         maps = [ZoneMap(*each, spool) for each in zip(scenarios, extents, strict=True)]
-        tasks = [(number, extent, part) for number, extent in enumerate(extents) for part in _parts(extent.grid)]
+        tasks = [
+            (number, extent, part) for number, extent in enumerate(extents) for part in _parts(extent.grid, tile_side)
+        ]
 
         def take(index: int, outcome: tuple[CellResults, bool] | None) -> None:
             if outcome is not None:
@@ -201,7 +212,8 @@ class MapAnalysis(Analysis):
                 tasks.append(
                     (each, "farthest", partial(farthest_place, each.scenario, each.grid, np.sort(each.outermost)))
                 )
-            sample = drawn(each.grid, each.state, len(each.scenario.pairs))
+            margin_db = each.rasters["margin_db"] if each.scenario.coarse_sum else None
+            sample = drawn(each.grid, each.state, len(each.scenario.pairs), margin_db)
             tasks.append((each, "audit", partial(audited, each.scenario, sample)))
         outcomes = scheduler.map("Checks", _call, [task for _, _, task in tasks])
         for (each, name, _), outcome in zip(tasks, outcomes, strict=True):
@@ -228,7 +240,7 @@ class MapAnalysis(Analysis):
         found: dict[str, Any] = {
             "merged_area_km2": float(f"{total_km2:.8g}"),
             "cells_on_own_profile": self.own_profiles,
-            "audit": audit._asdict() | {"worst_db": number(audit.worst_db)},
+            "audit": _audit_entry(audit),
         }
         if not self.regions:
             return found, {}

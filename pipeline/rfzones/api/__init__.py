@@ -37,7 +37,7 @@ def run(
     """
     if out is not None:
         check_destination(Path(out))
-    prepared = Prepared(variants_of(study, set, variant), terrain, cache)
+    prepared = Prepared(variants_of(study, set, variant), terrain, cache, workers)
     results: list[Result] = []
     with open_scheduler(workers, scheduler) as tasks, prepared.sharing():
         threads = min(tasks.workers, available_cores()) if scheduler is None else tasks.workers

@@ -22,8 +22,10 @@ MOST_HELD_CELLS = 12_000_000  # the maps past these wait in a temporary file
 class Prepared:
     """Creating it checks every variant, so that a slip in the last does not waste the runs before it."""
 
-    def __init__(self, variants: list[Variant], terrain: str | Path | None = None, cache: bool = True) -> None:
-        self.variants, self._terrain, self._cache = variants, terrain, cache
+    def __init__(
+        self, variants: list[Variant], terrain: str | Path | None = None, cache: bool = True, workers: int | None = None
+    ) -> None:
+        self.variants, self._terrain, self._cache, self._workers = variants, terrain, cache, workers
         self.has_variants = variants[0].name is not None
         self.held: dict[int, Analysis] = {}
         self.warnings: list[list[str]] = []
@@ -42,7 +44,7 @@ class Prepared:
 
     def _prepare(self, variant: Variant) -> Analysis:
         with variant.named_in_errors():
-            return prepare(variant.document, self._terrain, self._cache)
+            return prepare(variant.document, self._terrain, self._cache, self._workers)
 
     def sharing(self) -> AbstractContextManager[None]:
         return sharing_looks() if len(self.variants) > 1 else nullcontext()

@@ -28,9 +28,11 @@ def test_false_passes_are_counted_with_the_worst_of_them(exclusion, open_space, 
     scenario = exclusion(open_space, receiver | {"type": "m1903/assisted"}, carrier)
     east_m = 1000 * free_space_km(146.9 - 30, 1575.42) * np.array([0.1, 0.5, 0.9, 1.1, 2])
     places = GRID.unproject(east_m, 0 * east_m)
-    assert audited(scenario, Sample(*places, np.array([0, 1, 1, 1, 0], bool))) == pytest.approx((5, 2, 6.02), abs=0.01)
-    assert audited(scenario, Sample(*places, np.array([0, 0, 0, 1, 1], bool))) == (5, 0, 0)
-    assert audited(scenario, Sample(*np.empty((3, 0)))) == (0, 0, 0)
+    assert audited(scenario, Sample(*places, np.array([0, 1, 1, 1, 0], bool)))[:3] == pytest.approx(
+        (5, 2, 6.02), abs=0.01
+    )
+    assert audited(scenario, Sample(*places, np.array([0, 0, 0, 1, 1], bool)))[:3] == (5, 0, 0)
+    assert audited(scenario, Sample(*np.empty((3, 0))))[:3] == (0, 0, 0)
 
 
 def test_places_with_no_terrain_are_not_counted(exclusion, hills, station, radar):
@@ -39,4 +41,4 @@ def test_places_with_no_terrain_are_not_counted(exclusion, hills, station, radar
 
 
 def test_audits_of_several_maps_add_up():
-    assert Audit(10, 1, 0.5).joined(Audit(30, 2, 0.25)) == (40, 3, 0.5)
+    assert Audit(10, 1, 0.5, (1.0,)).joined(Audit(30, 2, 0.25, (2.0,))) == (40, 3, 0.5, (1.0, 2.0))

@@ -9,6 +9,7 @@ from rfzones.analyses.sentences.counts import counted
 from rfzones.analyses.sentences.verdicts import consequence
 from rfzones.engine.maps.audit import Audit
 from rfzones.engine.maps.beyond import Beyond
+from rfzones.engine.maps.coarse_sum import BLOCK_CELLS
 from rfzones.engine.maps.impact_sweep import NEGLIGIBLE_SHARE
 from rfzones.errors import listed
 from rfzones.geo.grid import Grid
@@ -170,4 +171,12 @@ def negligible(left_out: int, paths: int) -> str:
     return (
         f"{counted(left_out, 'path')} of {paths:,} were bounded instead of computed: in any cell they add at most "
         f"{NEGLIGIBLE_SHARE:.1%} of a limit together, and a cell that this could tip is shown as exceeding."
+    )
+
+
+def by_blocks(left_out: int, paths: int) -> str:
+    return (
+        f"{counted(left_out, 'path')} of {paths:,} were too faint to compute one by one. They count by the highest of "
+        f"each {BLOCK_CELLS} × {BLOCK_CELLS} cells, and a cell passes only if it still does with the most that they "
+        "deliver in its block or the next. The audit gives the error in the margins; grid.exact computes them all."
     )

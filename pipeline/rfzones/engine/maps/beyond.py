@@ -68,7 +68,7 @@ class _Search:
     def __init__(self, scenario: Scenario, frame: Grid, extent: MapExtent | None) -> None:
         self.frame, self.extent, self.terrain = frame, extent, scenario.env.terrain
         self.own = scenario.changed(replace(scenario.env, allows_gaps=True, exact=False), lambda site: site)
-        self.own = replace(self.own, whole=True)
+        self.own = replace(self.own, whole=True, with_headroom=False)
         self.sites = [pair.fixed.position for pair in scenario.pairs]
         self.sites_m = np.array(frame.project(*np.array([(at.lat, at.lon) for at in self.sites]).T)).reshape(2, -1)
         self._regrounded: dict[tuple[Position, float], Position] = {}

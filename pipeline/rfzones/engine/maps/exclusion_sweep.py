@@ -67,15 +67,11 @@ class ExclusionScenario(Scenario):
         power_w = paths.with_slivers_w(arrival)
         found = self._judge(power_w, arrival.weakest)
         judgement = without_passes(found, arrival.lacks_centre)
-        headroom_db = np.where(
-            arrival.lacks_centre & found.passes, np.nan, self.entrant.headroom_db(power_w, self._limits_w)
-        )
-        rasters = {
-            "loss_db": arrival.loss_db,
-            "received_power_dbw": to_db(arrival.centre_w[0, 0]),
-            "max_eirp_dbw": self.candidate.eirp_dbw + headroom_db,
-            "headroom_db": headroom_db,
-        }
+        rasters = {"loss_db": arrival.loss_db, "received_power_dbw": to_db(arrival.centre_w[0, 0])}
+        if self.with_headroom:
+            headroom_db = self.entrant.headroom_db(power_w, self._limits_w)
+            headroom_db = np.where(arrival.lacks_centre & found.passes, np.nan, headroom_db)
+            rasters |= {"max_eirp_dbw": self.candidate.eirp_dbw + headroom_db, "headroom_db": headroom_db}
         names = [criterion.name for criterion in self.receiver.protection.criteria()]
         failing = np.array([np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, len(cells)) for name in names])
         return CellResults(

@@ -3,38 +3,32 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints, to_db
+from rfzones.arrays import Bools, Floats, Ints, from_db, to_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
-from rfzones.criteria.protection import Judgement, load_shape
+from rfzones.criteria.protection import Judgement
 from rfzones.criteria.pulses import stacked
 from rfzones.engine.links.bounds import BOUND_DISTANCES_M, clear_beyond_m, strongest_w
 from rfzones.engine.links.budget import Links, Pair, total_load
 from rfzones.engine.maps.arrivals import Arrival, CellPaths
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, states, without_passes
+from rfzones.engine.maps.coarse_sum import CoarseSum, Rest
 from rfzones.engine.maps.scenario import Scenario
-from rfzones.engine.maps.sums import JointHeadroom, LoadSum
+from rfzones.engine.maps.sums import JointHeadroom, LoadSum, Shelf, limit_share
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import need_terrain, paths_by_model
-from rfzones.engine.running.spool import Spool
 from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.geo.geodesy import earth_centred_m
 
 DOUBTFUL_SHARE = 0.02  # of a limit: an emitter that a closer look could move by less is left as it is
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth
+FEWEST_CELLS_IN_BLOCKS = 1000
 MANY_RAY_STEPS = 4  # a sum of several emitters shares rays this many profile steps apart
-
-
-def limit_share(load: Load, room: dict[Term, float]) -> Floats:
-    """Roughly how much of a receiver's limits a load takes; never less than it does."""
-    return reduce(
-        np.add, (value / room[term] for term, value in load.items() if term in room), np.zeros(load_shape(load))
-    )
 
 
 class Reach(NamedTuple):
@@ -98,7 +92,9 @@ class ImpactScenario(Scenario):
 
     def changed(self, env: Environment, change: Callable[[Any], Any]) -> Self:
         emitter_set = EmitterSet(list(map(change, self.emitter_set.emitters)))
-        return replace(self, env=env, emitter_set=emitter_set, receiver=change(self.receiver), reach=None)
+        return replace(
+            self, env=env, emitter_set=emitter_set, receiver=change(self.receiver), reach=None, coarse_sum=False
+        )
 
     def clear_beyond_m(self) -> float | None:
         total, every = LoadSum(len(BOUND_DISTANCES_M), self.terms), np.arange(len(BOUND_DISTANCES_M))
@@ -110,7 +106,9 @@ class ImpactScenario(Scenario):
         part = _Part(self, cells)
         in_doubt = (self.whole or not self.env.exact) and cells.raised_m is None
         in_doubt &= any(need_terrain(pair.models) for pair in self.pairs)
-        return part.results(part.settled(part.first_looks()) if in_doubt else part.first_looks())
+        if self.coarse_sum and len(cells) > FEWEST_CELLS_IN_BLOCKS:
+            return part.results(part.settled(part.where_it_matters()))
+        return part.results(part.settled(list(map(part.kept, part.first_looks()))) if in_doubt else part.first_looks())
 
 
 class _Heard(NamedTuple):
@@ -128,7 +126,7 @@ class _Part:
         self.scenario, self.cells, self.judge = scenario, cells, scenario.receiver.protection.judge
         self.systems, self.every = scenario.emitter_set.system, np.arange(len(cells))
         self.corner_m = 0.71 * cells.grid.resolution_m * scenario.whole  # from a centre to the ground that counts
-        self.powers = len(scenario.coupling.frequencies_mhz) * len(scenario.pairs[0].query.time_percents)
+        self.shelf, self.rest = Shelf(), Rest({}, {}, np.zeros(1))
         self.looked_closer = np.zeros(len(cells), bool)
         self.near = np.arange(len(self.systems))
         if (reach := scenario.reach) is not None:
@@ -164,22 +162,39 @@ class _Part:
             if len(chosen := self._reached(number)):
                 yield _Heard(number, chosen, self._paths(number).first_look(chosen))
 
-    def settled(self, first_looks: Iterable[_Heard]) -> Iterator[_Heard]:
+    def kept(self, heard: _Heard) -> _Heard:
+        number, chosen, arrival = heard
+        return _Heard(number, self.shelf.keep(chosen), Arrival(*map(self.shelf.keep, vars(arrival).values())))
+
+    def where_it_matters(self) -> list[_Heard]:
+        """First looks, each only in the cells whose answer it can change. The others' load goes into `rest`."""
+        scenario, near = self.scenario, self.near.tolist()
+        if not near:
+            return []
+        pairs = [scenario.pairs[number] for number in near]
+        coarse = CoarseSum(pairs, self.systems[near], self.cells, scenario.whole, scenario.room, scenario.terms)
+        looks = coarse.computed(
+            lambda row, chosen: self._paths(near[row]).first_look(chosen),
+            lambda load: from_db(-self.judge(load).least_db),
+        )
+        heard = [self.kept(_Heard(near[row], chosen, arrival)) for row, chosen, arrival in looks]
+        self.rest = coarse.rest()
+        return sorted(heard, key=lambda each: each.number)
+
+    def settled(self, first_looks: list[_Heard]) -> Iterator[_Heard]:
         """The same, but where a closer look could change a verdict, the emitters that matter to it get one."""
-        spool = Spool(len(self.near) * len(self.cells) * 8 * (2 * self.powers + 7), 9 * len(self.near))
-        least, most, held = self._new_sum(), self._new_sum(), []
+        least, most = self._new_sum(), self._new_sum()
         for number, chosen, arrival in first_looks:
             for total, power_w in zip((least, most), arrival.bounds_w(), strict=True):
                 total.add(self.systems[number], chosen, self.scenario.load_of(number, power_w))
-            held.append(_Heard(number, spool.copy(chosen), Arrival(*map(spool.copy, vars(arrival).values()))))
-            spool.release()
-        doubtful = states(self.judge(least.total)) != states(self.judge(most.total))
-        for number, chosen, arrival in held:
+            self.shelf.release()
+        doubtful = states(self.judge(least.total)) != states(self.judge(combine(most.total, self.rest.likely, True)))
+        for number, chosen, arrival in first_looks:
             if len(suspect := self._that_matter(number, arrival, np.flatnonzero(doubtful[chosen]))):
                 arrival[suspect] = self._paths(number).closer_look(chosen[suspect], arrival[suspect])
                 self.looked_closer[chosen[suspect]] = True
             yield _Heard(number, chosen, arrival)
-            spool.release()
+            self.shelf.release()
 
     def _that_matter(self, number: int, arrival: Arrival, suspect: Ints) -> Ints:
         least, most = (self._share(self.scenario.load_of(number, each)) for each in arrival[suspect].bounds_w())
@@ -194,12 +209,11 @@ class _Part:
         centre_w, top_share = np.zeros((2, count))
         dominant, loss_db = np.full((2, count), np.nan)
         skipped, lacks_centre = np.ones(len(self.systems), bool), np.zeros(count, bool)  # skipped in some of the cells
-        headroom = JointHeadroom(
-            scenario.receiver.protection, scenario.coupling.is_linear, count * self.powers, len(self.near)
-        )
+        headroom, rest = JointHeadroom(scenario.receiver.protection, scenario.coupling.is_linear), self.rest
         for number, chosen, arrival in heard:
             load = self.scenario.load_of(number, power_w := arrival.power_w, arrival.weakest)
-            headroom.add(self.scenario.pairs[number].coupling, self.systems[number], chosen, power_w)
+            if scenario.with_headroom:
+                headroom.add(scenario.pairs[number].coupling, self.systems[number], chosen, power_w)
             loads.add(self.systems[number], chosen, load)
             share = self._share(load)
             better = np.flatnonzero(share > top_share[chosen])
@@ -209,13 +223,19 @@ class _Part:
             lacks_centre[chosen] |= arrival.lacks_centre
             models += paths_by_model(arrival.model)
 
-        found = self.judge(loads.total)
+        if rest.most:
+            skipped[self.near] = False
+        found = self.judge(total := combine(loads.total, rest.likely, True))
         judgement = without_passes(found, lacks_centre)
-        rasters = judged_rasters(judgement) | {"received_power_dbw": to_db(centre_w), "dominant_emitter": dominant}
-        state, rasters["margin_db"] = self._with_skipped(judgement, loads.total, skipped)
-        headroom_db = headroom.headroom_db(loads.total, count)
-        unproven = (state != CellState.PASSES) & (headroom_db >= 0)  # by paths that were left out, or by a gap
-        rasters["headroom_db"] = np.where(unproven, np.minimum(rasters["margin_db"], 0), headroom_db)
+        rasters = judged_rasters(judgement) | {
+            "received_power_dbw": to_db(centre_w + rest.power_w),
+            "dominant_emitter": dominant,
+        }
+        state, rasters["margin_db"] = self._with_skipped(judgement, combine(loads.total, rest.most, True), skipped)
+        if scenario.with_headroom:
+            headroom_db = headroom.headroom_db(total, rest.likely, count)
+            unproven = (state != CellState.PASSES) & (headroom_db >= 0)  # by paths that were left out, or by a gap
+            rasters["headroom_db"] = np.where(unproven, np.minimum(rasters["margin_db"], 0), headroom_db)
         if judgement.pdc is not None:
             rasters["pdc"] = judgement.pdc
         if len(self.systems) == 1:

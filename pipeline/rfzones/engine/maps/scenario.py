@@ -22,6 +22,8 @@ class Scenario(ABC):
     env: Environment
     whole: bool  # a cell is judged by its worst place, and not by its centre
     or_less: bool = False  # every weaker level counts too, even of a constant signal
+    coarse_sum: bool = False  # faint emitters count by blocks of cells
+    with_headroom: bool = True  # a search wants only verdicts and margins
 
     @property
     @abstractmethod

@@ -27,7 +27,7 @@ def _spot(grid: Grid, cell: int, distance_m: Floats | float) -> Spot:
 
 
 def _exactly(scenario: Scenario) -> Scenario:
-    return replace(scenario, env=replace(scenario.env, exact=True, allows_gaps=True))
+    return replace(scenario, env=replace(scenario.env, exact=True, allows_gaps=True), with_headroom=False)
 
 
 def outermost(grid: Grid, exceeding: Ints) -> Ints:

@@ -16,6 +16,7 @@ from rfzones.propagation.p452.sweep import ROW, TerrainWindow
 
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
 NODE_SPACING_RANGE_KM = (1.0, 20.0)
+ROUGH_NODE_SPACING_KM = 6.0
 SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
 MAX_WINDOW_SAMPLES = 16_000_000
 _NO_CLUTTER = np.zeros(1, np.float32)
@@ -58,6 +59,7 @@ class Footprint:
             receiver = float(lat[0]), float(lon[0])
         sheet = env.terrain.sheet(*receiver)
         spacing_km = float(np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM))
+        spacing_km = max(spacing_km, ROUGH_NODE_SPACING_KM * env.rough)
         along_m, azimuth_deg = points_under(distance_m, azimuth_deg, 1000 * spacing_km / 3)
         along_nodes, bearing = along_m / 1000 / spacing_km, np.radians(azimuth_deg)
         east, north = (np.rint(along_nodes * part(bearing)).astype(int) for part in (np.sin, np.cos))

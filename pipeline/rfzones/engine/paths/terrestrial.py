@@ -97,7 +97,7 @@ def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQue
     def compute() -> dict[str, Floats]:
         ray = new_ray(math.ceil(ends.distance_m.max() / env.step_m) + FEWEST_STEPS + 2, cluttered)
         order, geometry, clearer = _geometry(ray, window, ends, stepping, spacing_m)
-        if len(again := np.flatnonzero(clearer)):
+        if len(again := np.flatnonzero(clearer)) and not env.rough:
             own_order, own_geometry, _ = _geometry(ray, window, ends[order[again]], stepping, None)
             geometry[again[own_order]] = own_geometry
         if not env.allows_gaps:
@@ -111,7 +111,7 @@ def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQue
         return {"losses_db": losses_db, "elevations_deg": elevations_deg}
 
     air = (env.vertical, env.pressure_hpa, env.temperature_c, query.frequencies_mhz, query.time_percents)
-    paths = (ends.distance_m, ends.azimuth_deg, ends.agl_m, stepping, spacing_m, env.allows_gaps)
+    paths = (ends.distance_m, ends.azimuth_deg, ends.agl_m, stepping, spacing_m, env.allows_gaps, env.rough)
     arrays = compute() if env.cache is None else env.cache.fetch((terrain_key, footprint.nodes, *air, *paths), compute)
     direct_db, scatter_db = arrays["losses_db"].astype(float)
     site_deg, end_deg = arrays["elevations_deg"].astype(float)

@@ -55,6 +55,7 @@ class Study:
     candidate: Emitter | None = None
     deployments: list[Deployed] = field(default_factory=list)
     models: list[PropagationModel] = field(default_factory=list)  # those its paths may use
+    threads: int = 1  # for the work of checking it
 
     @property
     def name(self) -> str:

@@ -149,6 +149,11 @@ def _checks(summary: Mapping[str, Any]) -> list[str]:
             f"Audit: {audit['points']:,} seeded random places were computed as single links. Those that exceed in a "
             f"cell shown as passing: {missed}."
         )
+        if "margin_too_high_95_db" in audit:
+            lines.append(
+                f"The map's margin is at most {audit['margin_too_high_95_db']:.2f} dB too high at 95 % of them, and "
+                f"{audit['margin_too_high_worst_db']:.2f} dB at the worst."
+            )
     if searched_km := [each for zone in summary.get("zones", ()) if (each := zone.get("searched_to_km"))]:
         lines.append(f"Within {shown(min(searched_km))} km, nothing outside the zone was found to exceed.")
     return lines

@@ -1,0 +1,167 @@
+"""A sum of many emitters over terrain, with each path computed only where it can change the answer.
+
+Every emitter is first computed to the highest cell of each block of cells. The most that it delivers in a block is
+taken as the greatest of that block and the eight round it. In each cell the emitters are then computed in that order,
+until those that are left could add only a small part of the load. These count by their blocks.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rfzones.arrays import Floats, Ints, from_db
+from rfzones.criteria.loads import BLANKING, Load, Term, combine
+from rfzones.engine.links.budget import Pair
+from rfzones.engine.maps.arrivals import Arrival
+from rfzones.engine.maps.cells import Cells
+from rfzones.engine.maps.sums import LoadSum, limit_share
+from rfzones.engine.sites import Site, with_antennas
+from rfzones.radio.antennas import Antenna, BlurredAntenna
+
+BLOCK_CELLS = 6  # along a side
+BLOCK_STEP_FACTOR, BLOCK_RAY_STEPS = 2, 16
+NEAR_BLOCKS = 2.0  # this near an emitter, blocks say nothing of their cells
+BLUR_DEG = 3.0  # by which a beam is widened, since it may pass between two blocks' cells
+BETWEEN_CENTRES_DB = 3.0  # added where a cell stands for all its ground
+ALWAYS_COMPUTED = 3  # of the strongest in each block
+LEFT_OF_LOAD = 0.5  # what the rest may add at most: of a cell's load,
+LEFT_OF_ROOM, LEFT_OF_LIMIT = 0.5, 0.01  # and where it passes, of the room left or else of the limit
+
+
+class Rest(NamedTuple):
+    """What the emitters that were not computed add in each cell."""
+
+    likely: Load
+    most: Load
+    power_w: Floats
+
+
+class _Blocks:
+    """Squares of cells, and the highest cell in each."""
+
+    def __init__(self, cells: Cells, whole: bool) -> None:
+        row, column = (each // BLOCK_CELLS for each in np.divmod(cells.index, cells.grid.width))
+        row, column = row - row.min() + 1, column - column.min() + 1
+        self.shape = (int(row.max()) + 2, int(column.max()) + 2)
+        self.place, self.of_cell = np.unique(row * self.shape[1] + column, return_inverse=True)
+        top_m = np.nan_to_num(cells.relief_m[1] if whole else cells.ground_m, nan=-1e4)
+        order = np.lexsort((top_m, self.of_cell))
+        self.highest = order[np.flatnonzero(np.diff(self.of_cell[order], append=-1))]
+        self.raised_m = np.nan_to_num(np.maximum(top_m - cells.ground_m, 0))[self.highest]
+
+    def most_around(self, values: Floats) -> Floats:
+        """The greatest of each block and its neighbours. Where one has no value, nothing is known."""
+        dense = np.zeros((*values.shape[:-1], self.shape[0] * self.shape[1]), values.dtype)
+        dense[..., self.place] = np.nan_to_num(values, nan=1.0)
+        offsets = (np.arange(-1, 2)[:, None] * self.shape[1] + np.arange(-1, 2)).ravel()
+        return np.asarray(np.max([dense[..., self.place + each] for each in offsets], axis=0))
+
+
+class CoarseSum:
+    """`pairs` are the emitters, in order of system."""
+
+    def __init__(
+        self, pairs: list[Pair], systems: Ints, cells: Cells, whole: bool, room: dict[Term, float], terms: list[Term]
+    ) -> None:
+        self._pairs, self._systems, self._cells, self._room, self._terms = pairs, systems, cells, room, terms
+        self._blocks = _Blocks(cells, whole)
+        self._doubt = float(from_db(BETWEEN_CENTRES_DB * whole))
+        self._block_w, most = [], np.empty((len(pairs), len(self._blocks.place)), np.float32)
+        for row, pair in enumerate(pairs):
+            self._block_w.append(self._look(pair))
+            most[row] = np.minimum(self._share(pair.coupling.load(self._most_w(row))), 1e30)
+        order = np.argsort(most, axis=0, kind="stable")
+        self._with_weaker = np.empty_like(most)  # each emitter's share at most, with that of all the weaker ones
+        np.put_along_axis(self._with_weaker, order, np.cumsum(np.take_along_axis(most, order, 0), axis=0), 0)
+        self._strongest = order[-ALWAYS_COMPUTED:].copy()
+        self._by_strength = np.argsort(-np.log(self._with_weaker + 1e-30).mean(axis=1), kind="stable").tolist()
+        self._computed: list[list[Ints]] = [[] for _ in pairs]
+        self._load: Load = {term: np.zeros(len(cells)) for term in terms}  # as if all were of one system
+        self._found, self._expected, self._growing = np.zeros((3, len(cells)))
+
+    def _share(self, load: Load) -> Floats:
+        return limit_share(load, self._room)
+
+    def _look(self, pair: Pair) -> Floats:
+        """[frequency, time percentage, block]; NaN near the emitter."""
+        cells, blocks = self._cells, self._blocks
+        env = replace(pair.env, allows_gaps=True, rough=True, step_m=BLOCK_STEP_FACTOR * pair.env.step_m)
+        pair = Pair(env, _widened(pair.emitter), _widened(pair.receiver), True)
+        distance_m, azimuth_deg = cells.centres(pair.fixed.position, blocks.highest)
+        ends = cells.ends(blocks.highest, distance_m, azimuth_deg, cells.ground_m[blocks.highest])
+        block_m = BLOCK_CELLS * cells.grid.resolution_m
+        links = pair.links(replace(ends, agl_m=ends.agl_m + blocks.raised_m), cell_m=block_m, ray_steps=BLOCK_RAY_STEPS)
+        return np.where(distance_m < NEAR_BLOCKS * block_m, np.nan, links.power_w).astype(np.float32)
+
+    def _most_w(self, row: int) -> Floats:
+        return self._blocks.most_around(self._block_w[row]).astype(float) * self._doubt
+
+    def _likely_w(self, row: int) -> Floats:
+        return np.nan_to_num(self._block_w[row]).astype(float)
+
+    def computed(
+        self, compute: Callable[[int, Ints], Arrival], usage: Callable[[Load], Floats]
+    ) -> Iterator[tuple[int, Ints, Arrival]]:
+        """Each emitter's row, some cells and its arrival there, for all that must be computed, in no set order."""
+        take, of_cell = partial(self._take, compute), self._blocks.of_cell
+        for row in self._by_strength:
+            is_strongest = (self._strongest == row).any(axis=0) | np.isnan(self._block_w[row][0, 0])
+            yield from take(row, is_strongest[of_cell])
+        for row in self._by_strength:
+            # Pulses that saturate do no more harm as they rise, so the headroom of a pass rests on the others.
+            room = np.maximum(LEFT_OF_ROOM * (1 - self._found), 5 * LEFT_OF_LIMIT)
+            allowed = np.where(
+                self._found > 1.5, LEFT_OF_LOAD * self._found, np.minimum(LEFT_OF_LOAD * self._growing, room)
+            )
+            yield from take(row, self._with_weaker[row][of_cell] > allowed)
+        used = usage(self._load)
+        allowed = np.where(used > 1, np.inf, np.maximum(LEFT_OF_ROOM * (1 - used), LEFT_OF_LIMIT))
+        for row in self._by_strength:
+            yield from take(row, self._with_weaker[row][of_cell] > allowed)
+
+    def _take(
+        self, compute: Callable[[int, Ints], Arrival], row: int, wanted: np.ndarray
+    ) -> Iterator[tuple[int, Ints, Arrival]]:
+        if not len(chosen := self._not_computed(row, wanted)):
+            return
+        arrival, coupling = compute(row, chosen), self._pairs[row].coupling
+        load = {term: np.nan_to_num(each) for term, each in coupling.load(arrival.power_w, arrival.weakest).items()}
+        for term, values in combine({term: self._load[term][chosen] for term in load}, load, True).items():
+            self._load[term][chosen] = values
+        self._found[chosen] += self._share(load)
+        self._growing[chosen] += self._share({term: each for term, each in load.items() if term.name != BLANKING.name})
+        self._expected[chosen] += self._share(coupling.load(self._likely_w(row)))[self._blocks.of_cell[chosen]]
+        self._computed[row].append(chosen.astype(np.int32))
+        yield row, chosen, arrival
+
+    def _not_computed(self, row: int, wanted: np.ndarray) -> Ints:
+        for chosen in self._computed[row]:
+            wanted[chosen] = False
+        return np.flatnonzero(wanted)
+
+    def rest(self) -> Rest:
+        """A cell that gets less than its block from the computed emitters is taken to get less from the others too."""
+        count = len(self._cells)
+        likely, most, power_w = LoadSum(count, self._terms), LoadSum(count, self._terms), np.zeros(count)
+        for row, pair in enumerate(self._pairs):
+            left = self._not_computed(row, np.ones(count, bool))
+            block, likely_w = self._blocks.of_cell[left], self._likely_w(row)
+            for total, block_w in ((likely, likely_w), (most, self._most_w(row))):
+                total.add(
+                    self._systems[row], left, {term: each[block] for term, each in pair.coupling.load(block_w).items()}
+                )
+            power_w[left] += likely_w[0, 0][block]
+        shielding = np.minimum(self._found / np.maximum(self._expected, 1e-300), 1)
+        return Rest({term: each * shielding for term, each in likely.total.items()}, most.total, power_w * shielding)
+
+
+def _widened(site: Site) -> Site:
+    def change(antenna: Antenna) -> Antenna:
+        if not antenna.pattern.directional:
+            return antenna
+        return BlurredAntenna.of(replace(antenna, azimuth_deg=None, blanked_sectors_deg=()), BLUR_DEG)
+
+    return with_antennas(site, change)

@@ -1,0 +1,44 @@
+"""A sum that computes only the paths that matter, against the same sum with every path computed."""
+
+import numpy as np
+import pytest
+
+import rfzones
+from rfzones.analyses import impact
+from rfzones.outputs.result import CellState
+
+PULSES = {"frequency_mhz": 1227.6, "bandwidth_mhz": 1, "pulse_width_us": 30, "prf_hz": 500}
+BEAM = {"frequency_mhz": 1680, "bandwidth_mhz": 0.1, "antenna": "f699", "gain_dbi": 35, "system": "S"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "eirp_dbw", "judge"),
+    [("m2030/l2-semi-codeless", PULSES, -12, "centre"), ("rs1884/gps-radiosonde", BEAM, -15, "worst")],
+)
+def test_faint_emitters_count_by_blocks_and_make_no_false_pass(monkeypatch, kind, fields, eirp_dbw, judge):
+    generator = np.random.default_rng(17)
+    emitters = [
+        fields
+        | {"id": f"E{row}", "lat": generator.uniform(36.55, 36.63), "lon": generator.uniform(-84.3, -84.2)}
+        | {"eirp_dbw": eirp_dbw - 4 * row, "height_agl_m": 20, "azimuth_deg": generator.uniform(0, 360)}
+        for row in range(16)
+    ]
+    study = {
+        "analysis": "impact",
+        "terrain": "jacksboro",
+        "propagation": {"delta_n": 45, "n0": 330},
+        "grid": {"bounds": [-84.3, 36.55, -84.2, 36.63], "resolution_m": 130, "judge": judge},
+        "emitters": emitters,
+        "receiver": {"type": kind, "height_agl_m": 2, "gain_dbi": 0},
+    }
+    full = rfzones.run(study)
+    monkeypatch.setattr(impact, "ALL_PATHS_UP_TO", 0)
+    coarse = rfzones.run(study)
+    assert coarse.summary["models"]["p452"] < 0.7 * full.summary["models"]["p452"]
+    assert "too faint" in coarse.summary["skipped"][0] and coarse.summary["audit"]["margin_too_high_95_db"] < 1
+    (exact,), (found,) = full.zones, coarse.zones
+    assert found.details["unknown_km2"] == 0 and found.area_km2 == pytest.approx(exact.area_km2, rel=0.01)
+    assert 0.1 < np.mean(exact.state == CellState.EXCEEDS) < 0.9
+    assert not (found.state[exact.rasters["margin_db"] < -0.5] == CellState.PASSES).any()
+    for name in ("margin_db", "headroom_db", "received_power_dbw"):
+        assert np.nanpercentile(np.abs(found.rasters[name] - exact.rasters[name]), 95) < 0.5, name
