@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -73,6 +73,23 @@ class PulseTrains:
         """
         power_w = power_w[: self.drive.shape[1]]
         drives, noises = ([weighted(row, power_w) for row in each] for each in (self.drive, self.noise))
+        saturates = reduce(np.logical_or, (each > 1 for each in drives))
+        if saturates.ndim != 1 or not (self.falls_back or self.gaussian_rate.any()):
+            return self._most_harmful(drives, noises, weakest)
+        # These take longer, but only where some train saturates.
+        blanking, noise = 0 * drives[0], reduce(np.add, noises, np.zeros(len(saturates)))
+        if len(strong := np.flatnonzero(saturates)):
+            some = self.take(strong) if self.duty.ndim > 1 and self.duty.shape[1] > 1 else self
+            blanking[strong], noise[strong] = some._most_harmful(
+                [each[strong] for each in drives],
+                [each[strong] for each in noises],
+                np.broadcast_to(weakest, len(saturates))[strong],
+            )
+        return blanking, noise
+
+    def _most_harmful(
+        self, drives: list[Floats], noises: list[Floats], weakest: Floats | float
+    ) -> tuple[Floats, Floats]:
         blanking, noise = self._at(drives, noises, 1.0)
         if not self.falls_back or np.all(weakest == 1):
             return blanking, noise

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rfzones
-from rfzones.analyses import impact
+from rfzones.analyses import impact, maps
 from rfzones.outputs.result import CellState
 
 PULSES = {"frequency_mhz": 1227.6, "bandwidth_mhz": 1, "pulse_width_us": 30, "prf_hz": 500}
@@ -27,10 +27,11 @@ def test_faint_emitters_count_by_blocks_and_make_no_false_pass(monkeypatch, kind
         "analysis": "impact",
         "terrain": "jacksboro",
         "propagation": {"delta_n": 45, "n0": 330},
-        "grid": {"bounds": [-84.3, 36.55, -84.2, 36.63], "resolution_m": 130, "judge": judge},
+        "grid": {"bounds": [-84.28, 36.565, -84.22, 36.615], "resolution_m": 125, "judge": judge},
         "emitters": emitters,
         "receiver": {"type": kind, "height_agl_m": 2, "gain_dbi": 0},
     }
+    monkeypatch.setattr(maps, "_parts", lambda grid, side: grid.tiles(side))  # one tile is quicker than four
     full = rfzones.run(study)
     monkeypatch.setattr(impact, "ALL_PATHS_UP_TO", 0)
     coarse = rfzones.run(study)

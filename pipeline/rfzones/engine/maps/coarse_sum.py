@@ -27,7 +27,7 @@ NEAR_BLOCKS = 2.0  # this near an emitter, blocks say nothing of their cells
 BLUR_DEG = 3.0  # by which a beam is widened, since it may pass between two blocks' cells
 BETWEEN_CENTRES_DB = 3.0  # added where a cell stands for all its ground
 ALWAYS_COMPUTED = 3  # of the strongest in each block
-LEFT_OF_LOAD = 0.5  # what the rest may add at most: of a cell's load,
+LEFT_OF_LOAD = 0.4  # what the rest may add at most: of a cell's load,
 LEFT_OF_ROOM, LEFT_OF_LIMIT = 0.5, 0.01  # and where it passes, of the room left or else of the limit
 
 
@@ -81,6 +81,7 @@ class CoarseSum:
         self._computed: list[list[Ints]] = [[] for _ in pairs]
         self._load: Load = {term: np.zeros(len(cells)) for term in terms}  # as if all were of one system
         self._found, self._expected, self._growing = np.zeros((3, len(cells)))
+        self._found_w, self._expected_w = np.zeros((2, len(cells)))
 
     def _share(self, load: Load) -> Floats:
         return limit_share(load, self._room)
@@ -134,6 +135,9 @@ class CoarseSum:
         self._found[chosen] += self._share(load)
         self._growing[chosen] += self._share({term: each for term, each in load.items() if term.name != BLANKING.name})
         self._expected[chosen] += self._share(coupling.load(self._likely_w(row)))[self._blocks.of_cell[chosen]]
+        known = ~np.isnan(block_w := self._block_w[row][0, 0][self._blocks.of_cell[chosen]])
+        self._found_w[chosen[known]] += np.nan_to_num(arrival.centre_w[0, 0][known])
+        self._expected_w[chosen[known]] += block_w[known]
         self._computed[row].append(chosen.astype(np.int32))
         yield row, chosen, arrival
 
@@ -154,8 +158,13 @@ class CoarseSum:
                     self._systems[row], left, {term: each[block] for term, each in pair.coupling.load(block_w).items()}
                 )
             power_w[left] += likely_w[0, 0][block]
-        shielding = np.minimum(self._found / np.maximum(self._expected, 1e-300), 1)
-        return Rest({term: each * shielding for term, each in likely.total.items()}, most.total, power_w * shielding)
+        shielding = _shielding(self._found, self._expected)
+        power_w *= _shielding(self._found_w, self._expected_w)
+        return Rest({term: each * shielding for term, each in likely.total.items()}, most.total, power_w)
+
+
+def _shielding(found: Floats, expected: Floats) -> Floats:
+    return np.divide(found, expected, out=np.ones(len(found)), where=found < expected)
 
 
 def _widened(site: Site) -> Site:

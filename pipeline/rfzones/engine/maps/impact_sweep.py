@@ -209,11 +209,11 @@ class _Part:
         centre_w, top_share = np.zeros((2, count))
         dominant, loss_db = np.full((2, count), np.nan)
         skipped, lacks_centre = np.ones(len(self.systems), bool), np.zeros(count, bool)  # skipped in some of the cells
-        headroom, rest = JointHeadroom(scenario.receiver.protection, scenario.coupling.is_linear), self.rest
+        headroom, rest = JointHeadroom(scenario.receiver.protection, scenario.coupling), self.rest
         for number, chosen, arrival in heard:
             load = self.scenario.load_of(number, power_w := arrival.power_w, arrival.weakest)
             if scenario.with_headroom:
-                headroom.add(scenario.pairs[number].coupling, self.systems[number], chosen, power_w)
+                headroom.add(number, chosen, power_w)
             loads.add(self.systems[number], chosen, load)
             share = self._share(load)
             better = np.flatnonzero(share > top_share[chosen])

@@ -1,5 +1,6 @@
 """Many emitters together in the cells of a map: their load, and how far their powers may rise."""
 
+import math
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -8,14 +9,15 @@ from numpy.typing import NDArray
 
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.headroom import BISECTIONS, NewEntrant, first_failure_db
-from rfzones.criteria.loads import Coupling, Load, Term, combine
+from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection, load_shape
 from rfzones.engine.running.spool import IN_MEMORY_BYTES, Spool
 
 SPOOL_BYTES = 256_000_000
 _ALIGNMENT = 64
-JOINT_SEARCH_DB = (-200.0, 200.0)
-JOINT_BISECTIONS = 12  # to 0.1 dB
+FEW_LINKS = 10_000
+# The search is even in asinh(rise / FINEST_DB): to 0.07 dB near zero, and 0.4 % of a large rise.
+FINEST_DB, FARTHEST_DB, JOINT_BISECTIONS = 25.0, 200.0, 11
 
 
 def limit_share(load: Load, room: dict[Term, float]) -> Floats:
@@ -70,10 +72,11 @@ class LoadSum:
             self.total[term][chosen] = np.maximum(self.total[term][chosen], values)
 
 
-class _Held(NamedTuple):
-    coupling: Coupling
-    system: int
-    chosen: Ints
+class _Links(NamedTuple):
+    """Links from some emitters to some cells."""
+
+    emitter: Ints  # one for each link, or one for them all
+    cell: Ints
     power_w: Floats
 
 
@@ -83,35 +86,58 @@ class JointHeadroom:
     Pulses saturate one emitter after another, so no sum of their loads gives it: their powers are kept for a search.
     """
 
-    def __init__(self, protection: Protection, is_linear: bool) -> None:
-        self._protection, self._is_linear = protection, is_linear
-        self._shelf = Shelf()
-        self._held: list[_Held] = []
+    def __init__(self, protection: Protection, coupling: Coupling) -> None:
+        """`coupling` is stacked, for all the emitters."""
+        self._protection, self._coupling, self._shelf = protection, coupling, Shelf()
+        self._held: list[_Links] = []
+        self._few: list[_Links] = []  # of emitters that reach few cells, to be judged together
 
-    def add(self, coupling: Coupling, system: int, chosen: Ints, power_w: Floats) -> None:
-        if not self._is_linear:
-            self._held.append(_Held(coupling, system, self._shelf.keep(chosen), self._shelf.keep(power_w)))
+    def add(self, emitter: int, chosen: Ints, power_w: Floats) -> None:
+        if self._coupling.is_linear:
+            return
+        unused = len(self._coupling.frequencies_mhz) - len(power_w)
+        power_w = np.pad(power_w, ((0, unused), (0, 0), (0, 0))) if unused else power_w
+        if len(chosen) >= FEW_LINKS:
+            self._held.append(_Links(*map(self._shelf.keep, (np.array([emitter]), chosen, power_w))))
+            return
+        self._few.append(_Links(np.full(len(chosen), emitter), chosen, power_w))
+        if sum(len(each.cell) for each in self._few) >= 4 * FEW_LINKS:
+            self._hold_the_few()
+
+    def _hold_the_few(self) -> None:
+        if self._few:
+            self._held.append(
+                _Links(*(self._shelf.keep(np.concatenate(each, -1)) for each in zip(*self._few, strict=True)))
+            )
+            self._few = []
+
+    def _coupling_of(self, links: _Links) -> Coupling:
+        return self._coupling.take(links.emitter if len(links.emitter) > 1 else int(links.emitter[0]))
 
     def headroom_db(self, total: Load, faint: Load, cells: int) -> Floats:
         """`total` is the load of all the emitters, and `faint` that of those that were not added."""
-        if len(self._held) == 1 and not faint:
-            coupling, _, chosen, power_w = self._held[0]
-            alone, found_db = NewEntrant(self._protection, coupling), np.full(cells, np.inf)
+        self._hold_the_few()
+        if self._held and self._coupling.baseline.size == 1:
+            alone, found_db = NewEntrant(self._protection, self._coupling.take(0)), np.full(cells, np.inf)
+            _, chosen, power_w = self._held[0]
             found_db[chosen] = alone.headroom_db(power_w, alone.limits_w(power_w.shape[1]))
             return found_db
 
-        def passes(rise_db: Floats) -> Bools:
-            return np.broadcast_to(self._protection.judge(self._risen(total, faint, from_db(rise_db))).passes, cells)
+        def passes(stretched: Floats) -> Bools:
+            load = self._risen(total, faint, from_db(FINEST_DB * np.sinh(stretched)))
+            return np.broadcast_to(self._protection.judge(load).passes, cells)
 
-        bisections = BISECTIONS if self._is_linear else JOINT_BISECTIONS
-        found_db = first_failure_db(passes, (cells,), JOINT_SEARCH_DB, bisections)
-        return np.where(np.isnan(self._protection.judge(total).least_db), np.nan, found_db)
+        end = math.asinh(FARTHEST_DB / FINEST_DB)
+        found = first_failure_db(passes, (cells,), (-end, end), JOINT_BISECTIONS if self._held else BISECTIONS)
+        return np.where(np.isnan(self._protection.judge(total).least_db), np.nan, FINEST_DB * np.sinh(found))
 
     def _risen(self, total: Load, faint: Load, factor: Floats) -> Load:
-        if self._is_linear:
-            return {term: value * factor for term, value in total.items()}
-        risen = LoadSum(len(factor), list(total))
-        for coupling, system, chosen, power_w in self._held:
-            risen.add(system, chosen, coupling.load(power_w * factor[chosen]))
+        """Only terms that add over all the emitters can saturate."""
+        summed = [term for term in total if term.fold == "sum" and self._held]
+        risen = {term: factor * (faint.get(term, 0.0) if term in summed else value) for term, value in total.items()}
+        for links in self._held:
+            load = self._coupling_of(links).load(links.power_w * factor[links.cell])
+            for term in load.keys() & summed:
+                risen[term] += np.bincount(links.cell, np.broadcast_to(load[term], len(links.cell)), len(factor))
             self._shelf.release()
-        return combine(risen.total, {term: value * factor for term, value in faint.items()}, True)
+        return risen
