@@ -96,10 +96,10 @@ class Coupling:
             return self
         return replace(
             self,
-            frequencies_mhz=self.frequencies_mhz[..., index],
-            passed=self.passed[..., index],
-            per_watt={term: gains[..., index] for term, gains in self.per_watt.items()},
-            per_peak_watt={term: gains[..., index] for term, gains in self.per_peak_watt.items()},
+            frequencies_mhz=self.frequencies_mhz.take(index, -1),
+            passed=self.passed.take(index, -1),
+            per_watt={term: gains.take(index, -1) for term, gains in self.per_watt.items()},
+            per_peak_watt={term: gains.take(index, -1) for term, gains in self.per_peak_watt.items()},
             pulses=self.pulses and self.pulses.take(index),
             baseline=self.baseline[index],
         )

@@ -57,7 +57,7 @@ class PulseTrains:
         return self.drive, self.noise, self.duty, self.gaussian_rate
 
     def take(self, index: np.ndarray | int) -> Self:
-        drive, noise, duty, rate = (each[..., index] for each in self._arrays)
+        drive, noise, duty, rate = (each.take(index, -1) for each in self._arrays)
         return replace(self, drive=drive, noise=noise, duty=duty, gaussian_rate=rate)
 
     @cached_property

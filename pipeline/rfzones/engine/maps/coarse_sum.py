@@ -27,7 +27,7 @@ NEAR_BLOCKS = 2.0  # this near an emitter, blocks say nothing of their cells
 BLUR_DEG = 3.0  # by which a beam is widened, since it may pass between two blocks' cells
 BETWEEN_CENTRES_DB = 3.0  # added where a cell stands for all its ground
 ALWAYS_COMPUTED = 3  # of the strongest in each block
-LEFT_OF_LOAD = 0.4  # what the rest may add at most: of a cell's load,
+LEFT_OF_LOAD = 0.2  # what the rest may add at most: of a cell's load,
 LEFT_OF_ROOM, LEFT_OF_LIMIT = 0.5, 0.01  # and where it passes, of the room left or else of the limit
 
 

@@ -15,7 +15,7 @@ from rfzones.engine.running.spool import IN_MEMORY_BYTES, Spool
 
 SPOOL_BYTES = 256_000_000
 _ALIGNMENT = 64
-FEW_LINKS = 10_000
+FEW_LINKS, MOST_HELD_COUPLINGS = 4000, 500_000
 # The search is even in asinh(rise / FINEST_DB): to 0.07 dB near zero, and 0.4 % of a large rise.
 FINEST_DB, FARTHEST_DB, JOINT_BISECTIONS = 25.0, 200.0, 11
 
@@ -101,7 +101,7 @@ class JointHeadroom:
             self._held.append(_Links(*map(self._shelf.keep, (np.array([emitter]), chosen, power_w))))
             return
         self._few.append(_Links(np.full(len(chosen), emitter), chosen, power_w))
-        if sum(len(each.cell) for each in self._few) >= 4 * FEW_LINKS:
+        if sum(len(each.cell) for each in self._few) >= 8 * FEW_LINKS:
             self._hold_the_few()
 
     def _hold_the_few(self) -> None:
@@ -123,20 +123,24 @@ class JointHeadroom:
             found_db[chosen] = alone.headroom_db(power_w, alone.limits_w(power_w.shape[1]))
             return found_db
 
+        # The couplings of many emitters are large, but slow to make for every step of the search.
+        fits = np.cumsum([len(each.emitter) for each in self._held]) <= MOST_HELD_COUPLINGS
+        couplings = [self._coupling_of(each) if kept else None for each, kept in zip(self._held, fits, strict=True)]
+
         def passes(stretched: Floats) -> Bools:
-            load = self._risen(total, faint, from_db(FINEST_DB * np.sinh(stretched)))
+            load = self._risen(total, faint, couplings, from_db(FINEST_DB * np.sinh(stretched)))
             return np.broadcast_to(self._protection.judge(load).passes, cells)
 
         end = math.asinh(FARTHEST_DB / FINEST_DB)
         found = first_failure_db(passes, (cells,), (-end, end), JOINT_BISECTIONS if self._held else BISECTIONS)
         return np.where(np.isnan(self._protection.judge(total).least_db), np.nan, FINEST_DB * np.sinh(found))
 
-    def _risen(self, total: Load, faint: Load, factor: Floats) -> Load:
+    def _risen(self, total: Load, faint: Load, couplings: list[Coupling | None], factor: Floats) -> Load:
         """Only terms that add over all the emitters can saturate."""
         summed = [term for term in total if term.fold == "sum" and self._held]
         risen = {term: factor * (faint.get(term, 0.0) if term in summed else value) for term, value in total.items()}
-        for links in self._held:
-            load = self._coupling_of(links).load(links.power_w * factor[links.cell])
+        for links, coupling in zip(self._held, couplings, strict=True):
+            load = (coupling or self._coupling_of(links)).load(links.power_w * factor[links.cell])
             for term in load.keys() & summed:
                 risen[term] += np.bincount(links.cell, np.broadcast_to(load[term], len(links.cell)), len(factor))
             self._shelf.release()
