@@ -73,29 +73,42 @@ def stations(scratch, terrain):
         print(f"{frequency_mhz} MHz: one band {one}, three {three}: {three.seconds / one.seconds:.2f} times")
 
 
+def queue(scratch, terrain, count, **settings):
+    """The path of a study of so many requests, 100 receivers and 50 channels."""
+    receivers = sites(100, 1, 0.1, height_agl_m=10, type="m2030/l2-sbas-ground-reference")
+    requests = sites(count, 2, 0.1, height_agl_m=(10, 40), eirp_dbw=(20, 70), bandwidth_mhz=1, prf_hz=(300, 1000))
+    requests["pulse_width_us"] = np.resize([1, 2, 5, 10, 20, 50], count)
+    study = {
+        "analysis": "assignment",
+        "terrain": str(terrain),
+        "propagation": AIR,
+        "receivers": saved(receivers, scratch / "receivers.csv"),
+        "requests": saved(requests, scratch / "requests.csv"),
+        "channels_mhz": list(range(1216, 1266)),
+        "assignment": settings,
+    }
+    return save_study(scratch / "assignment.yaml", study)
+
+
 def assignment(scratch, terrain):
-    receivers = saved(
-        sites(100, 1, 0.1, height_agl_m=10, type="m2030/l2-sbas-ground-reference"), scratch / "receivers.csv"
+    for count, method in ((1000, "first-come"), (1000, "most"), (10_000, "first-come")):
+        timing = timed(run_command(queue(scratch, terrain, count, method=method, remedies=0)))
+        print(
+            f"{count:,} requests × 100 receivers × 50 channels, {method}: {timing}\n  {timing.output.splitlines()[1]}",
+            flush=True,
+        )
+
+
+def remedies(scratch, terrain):
+    without, advised = (
+        timed(run_command(queue(scratch, terrain, 1000, method="first-come", remedies=count))) for count in (0, 100)
     )
-    for count, methods in ((1000, ("first-come", "most")), (10_000, ("first-come",))):
-        requests = sites(count, 2, 0.1, height_agl_m=(10, 40), eirp_dbw=(20, 70), bandwidth_mhz=1, prf_hz=(300, 1000))
-        requests["pulse_width_us"] = np.resize([1, 2, 5, 10, 20, 50], count)
-        for method in methods:
-            study = {
-                "analysis": "assignment",
-                "terrain": str(terrain),
-                "propagation": AIR,
-                "receivers": receivers,
-                "requests": saved(requests, scratch / "requests.csv"),
-                "channels_mhz": list(range(1216, 1266)),
-                "assignment": {"method": method},
-            }
-            timing = timed(run_command(save_study(scratch / "assignment.yaml", study)))
-            print(
-                f"{count:,} requests × 100 receivers × 50 channels, {method}: "
-                f"{timing}\n  {timing.output.splitlines()[1]}",
-                flush=True,
-            )
+    entries = json.loads((scratch / "assignment/summary.json").read_text())["assignments"]
+    found = [each["remedies"] for each in entries if each["remedies"]]
+    print(
+        f"{sum(map(len, found))} remedies for {len(found)} refused requests against 100 receivers: "
+        f"{advised.seconds - without.seconds:.1f} s more, {advised.processor_s - without.processor_s:.1f} processor s"
+    )
 
 
 def impact(scratch, terrain):
@@ -143,7 +156,7 @@ def beacons(scratch, terrain):
 
 
 def main():
-    cases = {each.__name__: each for each in (start_up, cells, threads, stations, assignment, impact, beacons)}
+    cases = {each.__name__: each for each in (start_up, cells, threads, stations, assignment, remedies, impact, beacons)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(cases))
     parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")

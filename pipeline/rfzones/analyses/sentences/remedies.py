@@ -33,7 +33,8 @@ def change_words(remedy: Remedy) -> str:
         case "move":
             distance_km, azimuth_deg = remedy.move_km_deg
             place = f"{after.position.lat:.6f}, {after.position.lon:.6f}"
-            return f"a move of {distance_km:.3g} km on a bearing of {azimuth_deg:.0f}°, to {place}"
+            distance = f"{distance_km:.3g} km" if distance_km >= 1 else f"{1000 * distance_km:.0f} m"
+            return f"a move of {distance} on a bearing of {azimuth_deg:.0f}°, to {place}"
 
 
 def best_first(remedies: Sequence[dict[str, Any]], outcome: str) -> str:
