@@ -156,7 +156,9 @@ def beacons(scratch, terrain):
 
 
 def main():
-    cases = {each.__name__: each for each in (start_up, cells, threads, stations, assignment, remedies, impact, beacons)}
+    cases = {
+        each.__name__: each for each in (start_up, cells, threads, stations, assignment, remedies, impact, beacons)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(cases))
     parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")
