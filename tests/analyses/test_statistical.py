@@ -131,6 +131,12 @@ def test_interference_that_no_limit_covers_never_passes(study, receiver):
     assert entry["exceedance_interval_percent"] == [0, 100]
 
 
+def test_emitters_under_the_ground_never_pass(hills):
+    buried = DEVICE | {"count": 1, "radius_km": 5, "eirp_dbw": -90, "height_agl_m": None, "height_amsl_m": 450}
+    entry = entry_of(hills("statistical", receivers=[METER], deployments=[buried], statistics={"trials": 500}))
+    assert (entry["verdict"], entry["criterion"]) == ("unknown", None) and 5 < entry["unknown_percent"] < 95
+
+
 @pytest.mark.parametrize("eirp_dbw", [-70, -20])
 @pytest.mark.parametrize("over_hills", [False, True])
 def test_with_nothing_random_it_equals_sites(open_space, hills, radar, away, eirp_dbw, over_hills):

@@ -57,7 +57,9 @@ class Statistical(Analysis):
             experiment = self._experiment(receiver, laid)
             _require_few_active(self, experiment)
             fans += [_fan(receiver, each) for each in laid]
-            self.outlines += [(receiver, each.outline) for each in laid]
+            for written, each in zip(study.deployments, laid, strict=True):
+                if receiver is study.receivers[0] or not (written.ground.centre or written.ground.area):
+                    self.outlines.append((receiver, each.outline))
             self.warnings += [line for each in laid for line in each.warnings]
             self.warnings += [line for each in experiment.populations for line in each.coupling.caveats]
             self.work = trials_work(self.work, experiment, self.trials, self.emitter_set)

@@ -145,7 +145,8 @@ class TrialFindings:
     def _criterion(self, outcome: Exceedance) -> str | None:
         """The one that most often has the least margin: in the trials that exceed, if any do."""
         if outcome.is_undefined and outcome.verdict == "unknown":
-            return UNCOVERED.name
+            lacks_limit = self.tally.chance(self.fading, outcome.allowance, "lacks limit").estimate > 0
+            return UNCOVERED.name if lacks_limit else None
         wanted = outcome.allowance, outcome.exceeds.estimate > 0
         counts = sorted((-count, key[2]) for key, count in self.tally.governing.items() if key[:2] == wanted)
         return counts[0][1] if counts else None

@@ -5,6 +5,7 @@ from typing import Any
 
 from rfzones.analyses.sentences.counts import counted
 from rfzones.analyses.sentences.verdicts import consequence, unknown_limit
+from rfzones.analyses.statistical.findings import rounded
 from rfzones.engine.trials.allowances import allowances_of
 from rfzones.engine.trials.deployments import Deployment
 from rfzones.engine.trials.experiment import Fading
@@ -121,7 +122,7 @@ def _chance(entry: Entry, fadings: Sequence[Fading]) -> str:
         return f"Nothing in the study is random{margin}{criterion * bool(margin)}{ending}."
     text = (
         f"At {entry['id']} the chance is {_percent(entry['exceedance_percent'])} % "
-        f"({_percent(low)} to {_percent(high)} % at 95 % confidence){criterion}, "
+        f"({rounded(low, False, 3):g} to {rounded(high, True, 3):g} % at 95 % confidence){criterion}, "
         f"where {_percent(entry['allowed_percent'])} % is allowed{ending}."
     )
     if len(fadings) > 1:

@@ -21,7 +21,7 @@ from rfzones.engine.trials.critical import HOPELESS, CriticalPoints
 from rfzones.engine.trials.experiment import Experiment, Fading
 from rfzones.engine.trials.harm import HarmSample, sample_harm
 
-Event = Literal["exceeds", "fails"]  # a trial fails if it exceeds or is unknown
+Event = Literal["exceeds", "fails", "lacks limit"]  # a trial fails if it exceeds or is unknown
 Critical = Literal["keep_out_m", "thinning", "attenuation"]
 Curve = Literal["interference", "degradation", "pdc"] | Allowance  # of an allowance: the level over its limit
 
@@ -94,6 +94,7 @@ def _count_verdicts(tally: Tally, group: int, sample: BlockLoads, fading: Fading
         least_db, governing = np.broadcast_to(judgement.least_db, trials), judgement.governing
         tally.events[group, fading, allowance, "exceeds"] = int(exceeds.sum())
         tally.events[group, fading, allowance, "fails"] = int((~passes).sum())
+        tally.events[group, fading, allowance, "lacks limit"] = int(judgement.lacks_limit.sum())
         tally.curves[fading, allowance] = _distribution(from_db(-least_db))
         if not decides:
             continue

@@ -22,13 +22,14 @@ STEPS_PERCENT = (0.03, 0.1, 0.3, 1, 3)
 COLOURS = ("#f6e3a1", "#f3bd6d", "#e88a56", "#c9535f", "#8f2a6f", "#471166")  # unlike any verdict's
 OPACITY = 0.88
 BORDER = 1.12
+MOST_DRAWN = 50
 
 
 def draw_harm(axes: Axes, result: ResultContent, view: Grid) -> Legend:
     if not result.harm_maps:
         return []
     colours, norm = ListedColormap(COLOURS), BoundaryNorm((0, *STEPS_PERCENT, 101), len(COLOURS))
-    for each in result.harm_maps:
+    for each in result.harm_maps[:MOST_DRAWN][::-1]:  # the worst receiver's on top
         corners = place(each.grid, *np.meshgrid(np.arange(each.grid.width + 1.0), np.arange(each.grid.height + 1.0)))
         cells = np.ma.masked_equal(each.harm_percent, 0)
         axes.pcolormesh(*cell_position(view, *corners), cells, cmap=colours, norm=norm, alpha=OPACITY, lw=0, zorder=0.5)
