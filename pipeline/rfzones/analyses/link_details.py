@@ -63,7 +63,7 @@ def link_detail(
     title += f", {links.distance_m[index] / 1000:.2f} km"
     if model in MODELS and MODELS[model].varies_with_time:
         title += f", {alone.percents[time]:.3g} % of time"
-    profile = _profile(env, emitter, receiver, name, title)
+    profile = profile_chart(env, emitter, receiver, name, title)
     steps = alone.steps(time) + outcome
     return LinkDetail(title, _plain(terms), float(links.power_dbw[0, time, index]), profile, _plain(steps), verdict)
 
@@ -152,7 +152,7 @@ class _Alone:
         return steps
 
 
-def _profile(env: Environment, emitter: Emitter, receiver: Receiver, name: str, title: str) -> Chart:
+def profile_chart(env: Environment, emitter: Emitter, receiver: Receiver, name: str, title: str) -> Chart:
     start, end = emitter.position, receiver.position
     length_m, azimuth_deg = (float(part[0]) for part in inverse(start.lat, start.lon, end.lat, end.lon))
     length_m = max(length_m, 1.0)

@@ -43,6 +43,16 @@ def studies(hills, radar, saved, away):
             hills("assignment", receivers=[STATION, second], requests=emitters, channels_mhz=[1227.6, 1245]),
             "assignment",
         ),
+        saved(
+            hills(
+                "statistical",
+                receivers=[STATION],
+                emitters=emitters[:1],
+                deployments=[radar | {"density_per_km2": 0.001, "radius_km": 5, "indoor_percent": 50}],
+                statistics={"trials": 101_000, "allowed_percent": 0.01},
+            ),
+            "statistical",
+        ),
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rfzones.analyses.base import number
-from rfzones.analyses.link_details import _profile as profile_chart
+from rfzones.analyses.link_details import profile_chart
 from rfzones.analyses.sites import judged_entry
 from rfzones.analyses.statistical import Statistical
 from rfzones.arrays import to_db

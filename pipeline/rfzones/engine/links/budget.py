@@ -13,7 +13,7 @@ from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PathQuery, PropagationModel
 from rfzones.engine.paths.models import having, possible_models
 from rfzones.engine.paths.trace import trace
-from rfzones.engine.sites import Emitter, EmitterSet, Receiver, uses_azimuth
+from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, uses_azimuth
 from rfzones.geo.geodesy import WGS84, forward
 
 
@@ -101,16 +101,21 @@ def in_worst_band(emitter: Emitter, receiver: Receiver, links: Links, index: int
 
 def fixed_links(env: Environment, receiver: Receiver, emitter_set: EmitterSet, frequencies_mhz: Floats) -> Links:
     """From each emitter to a receiver. Frequencies are [frequency, emitter], or [frequency, 1]."""
-    at = receiver.position
+    ends, back_deg = fixed_ends(receiver.position, emitter_set)
+    query = PathQuery(frequencies_mhz, receiver.protection.time_percents(env.time_percent), False)
+    paths = trace(env, receiver.position, ends, query)
+    looks = (back_deg, paths.end_elevation_deg), (ends.azimuth_deg, paths.site_elevation_deg)
+    return Links.of(emitter_set, receiver, ends.distance_m, paths, *looks)
+
+
+def fixed_ends(at: Position, emitter_set: EmitterSet) -> tuple[Ends, Floats]:
+    """The emitters as seen from a site, and the azimuth in which each sees the site."""
     lon, lat = np.full(len(emitter_set), at.lon), np.full(len(emitter_set), at.lat)
     azimuth_deg, back_deg, distance_m = (
         np.array(part, float, ndmin=1) for part in WGS84.inv(lon, lat, emitter_set.lon, emitter_set.lat)
     )
     heights = (emitter_set.agl_m, emitter_set.ground_m, emitter_set.airborne, emitter_set.grounded)
-    ends = Ends(distance_m, azimuth_deg % 360, *heights)
-    paths = trace(env, at, ends, PathQuery(frequencies_mhz, receiver.protection.time_percents(env.time_percent), False))
-    looks = (back_deg % 360, paths.end_elevation_deg), (ends.azimuth_deg, paths.site_elevation_deg)
-    return Links.of(emitter_set, receiver, distance_m, paths, *looks)
+    return Ends(distance_m, azimuth_deg % 360, *heights), back_deg % 360
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from rfzones.arrays import Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling
+from rfzones.engine.links.budget import fixed_ends
 from rfzones.engine.paths.ends import Ends, Paths
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PathQuery
@@ -18,7 +19,7 @@ from rfzones.engine.trials.deployments import Deployment
 from rfzones.engine.trials.link_table import LinkTable, TimeLadder
 from rfzones.engine.trials.places import Spread, shared_places
 from rfzones.engine.trials.shelter import PlaceClutter, building_loss_db
-from rfzones.geo.geodesy import WGS84, forward
+from rfzones.geo.geodesy import forward
 
 MOST_TRACED_FREQUENCIES = 4
 FREQUENCY_STEP = 1.02  # more frequencies than that are traced at the step below, and scaled as in free space
@@ -59,10 +60,7 @@ class FixedEmitters:
     @classmethod
     def of(cls, env: Environment, emitter_set: EmitterSet, receiver: Receiver, ladder: TimeLadder) -> Self:
         at, coupling = receiver.position, emitter_set.coupling(receiver.protection)
-        lon, lat = np.full(len(emitter_set), at.lon), np.full(len(emitter_set), at.lat)
-        ahead_deg, back_deg, distance_m = np.reshape(WGS84.inv(lon, lat, emitter_set.lon, emitter_set.lat), (3, -1))
-        heights = (emitter_set.agl_m, emitter_set.ground_m, emitter_set.airborne, emitter_set.grounded)
-        ends, back_deg = Ends(distance_m, ahead_deg % 360, *heights), back_deg % 360
+        ends, back_deg = fixed_ends(at, emitter_set)
         paths = trace(env, at, ends, PathQuery(coupling.frequencies_mhz, ladder.percents, False))
         return cls(emitter_set, LinkTable.of(ladder, emitter_set, receiver, ends, paths, back_deg), coupling)
 

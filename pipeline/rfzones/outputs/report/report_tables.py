@@ -27,6 +27,9 @@ MAIN = (
     ("receivers", "receivers", "Receivers"),
     ("bands", "bands", "Stations' bands"),
     ("levels", "levels", "Interference levels"),
+    ("fading", "fading", "Independent and common fading"),
+    ("deployments", "deployments", "Deployments"),
+    ("distribution", "distribution", "Distribution of the interference"),
     ("regions", "regions", "Regions"),
     ("budgets", "budgets", "Remaining budgets"),
     ("deciding", "deciding", "Assumed figures that decide a verdict"),
@@ -40,8 +43,9 @@ DETAILS = {
     "rotation": "Rotating antennas",
     "channels": "Requests on each channel",
     "emitters": "Emitters",
+    "sources": "Sources of the harm",
 }
-IN_OWN_ORDER = ("remedies", "separation", "hops", "variants")  # the others, tightest first
+IN_OWN_ORDER = ("distribution", "fading", "remedies", "separation", "hops", "variants")  # the others, tightest first
 NEGLIGIBLE_PERCENT = 0.01
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
 KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band", "system")
