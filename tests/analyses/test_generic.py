@@ -72,6 +72,13 @@ def test_maps_separation_and_assignment_find_the_same_5_km(open_space, away):
     assert [each["frequency_mhz"] for each in rfzones.run(plan).summary["assignments"]] == [None, 2800]
 
 
+def test_a_statistical_study_finds_the_share_of_a_disc_within_5_km(open_space):
+    users = CARRIER | {"id": "D", "count": 1, "radius_km": 10}
+    study = open_space("statistical", receivers=[PLACE | TUNED | MET_AT_5_KM[1]], deployments=[users])
+    found = rfzones.run(study | {"statistics": {"trials": 4000}}).summary["receivers"][0]
+    assert found["exceedance_percent"] == pytest.approx(25, abs=2.1)  # three standard deviations
+
+
 def test_the_flux_from_a_geostationary_satellite_overhead():
     system = {"id": "G", "geostationary_lon_deg": 20, "eirp_dbw": 30, "polarization_loss_db": 3}
     system |= {"frequency_mhz": 2500, "bandwidth_mhz": 1}

@@ -24,6 +24,7 @@ from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.inputs.study.loading import Study
 from rfzones.outputs.result import FORMAT_VERSION, Marker, ResultContent, Verdict
+from rfzones.outputs.variants.figures import is_truncated
 from rfzones.storage import cache_dir, file_sha256
 from rfzones.version import __version__
 
@@ -114,6 +115,7 @@ class Analysis(ABC):
             for protection in dict.fromkeys(receiver.protection for receiver in study.all_receivers)
             for each in self.criteria_of(protection)
         }
+        metrics = metrics | ({"truncated": 1} if is_truncated(found) else {})
         summary = {
             "version": FORMAT_VERSION,
             "name": study.name,

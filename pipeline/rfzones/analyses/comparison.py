@@ -44,7 +44,7 @@ def compared(variants: Sequence[Variant], results: Sequence[ResultContent]) -> R
         "metrics": {
             f"{folder}.{name}": value
             for folder, entry in zip(folders, entries, strict=True)
-            for name, value in (entry["metrics"] | ({"truncated": 1} if entry["truncated"] else {})).items()
+            for name, value in entry["metrics"].items()
         },
         "study": first["study"],
         "versions": first["versions"],

@@ -24,6 +24,7 @@ from rfzones.inputs.study.areas import read_regions
 from rfzones.inputs.study.document import Document
 from rfzones.inputs.study.environment import existing
 from rfzones.inputs.study.keys import GridSettings, RegionSource, Shorthand
+from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.validation import Place, shown, validate
 from rfzones.propagation import p2108, p2109
 
@@ -103,6 +104,8 @@ class DeploymentReader:
             spans = [(west, east)] if west < east else [(west, 180), (-180, east)]
             return shapely.union_all([shapely.box(left, south, right, north) for left, right in spans])
         source = validate(RegionSource, str(written) if isinstance(written, Path) else written, partial(place, "area"))
+        if isinstance(source.file, FrameFile):
+            return shapely.union_all([each.geometry for each in read_regions(source.file, source.name_column)])
         path = Path(existing(self.document, source.file, *keys, "area"))
         self.builder.files += (
             sorted(path.parent.glob(f"{glob.escape(path.stem)}.*")) if path.suffix == ".shp" else [path]

@@ -84,7 +84,7 @@ def write_overview(folders: Sequence[Path], out: Path) -> None:
     if len({folder.resolve().name for folder in folders}) < len(folders):
         raise InputError("Two of the result folders have the same name. Rename one.")
     metrics = {name: row.pop("metrics") | ({"truncated": 1} if row["truncated"] else {}) for name, row in rows.items()}
-    _check_overview(out, {"truncated", *(name for each in metrics.values() for name in each)})
+    _check_overview(out, {name for each in metrics.values() for name in each})
     table = [{"study": name, **row, **metrics[name], "truncated": row["truncated"]} for name, row in rows.items()]
     with atomic_file(out / "studies.csv") as partial:
         write_csv(pd.DataFrame(table), partial)

@@ -17,7 +17,7 @@ METRIC_NAMES = frozenset((
     "area_km2", "buffer_km", "distance_km", "gap", "granted", "least_margin_db", "least_receiver_margin_db",
     "least_route_margin_db", "least_route_margin_without_satellites_db", "noise_rise_db", "receivers_exceeding",
     "receivers_unknown", "refused", "routes_exceeding", "routes_exceeding_without_satellites", "routes_unknown",
-    "keep_out_km", "max_density_per_km2", "max_eirp_dbw",
+    "keep_out_km", "max_density_per_km2", "max_eirp_dbw", "truncated",
     "worst_pdc", "worst_degradation_db", "exceedance_percent", "events", "events_together",
 ))  # fmt: skip
 LARGEST_METRICS_BYTES = 50_000_000

@@ -7,7 +7,7 @@ from rfzones.outputs.text import buffer_text, shown
 
 LOWER_BOUNDS = ("buffer_km", "area_km2", "distance_km")  # of a truncated result
 CHANGES = ("added_km2", "freed_km2")
-_FIRST = ("buffer_km", "area_km2", "distance_km", "granted", "least_margin_db")
+_FIRST = ("buffer_km", "area_km2", "distance_km", "granted", "exceedance_percent", "keep_out_km", "least_margin_db")
 
 Entry = Mapping[str, Any]  # of `variants` in a summary
 
@@ -20,8 +20,12 @@ def is_truncated(summary: Mapping[str, Any]) -> bool:
 def variant_row(entry: Entry) -> dict[str, Any]:
     """What a table holds of a variant, after its name."""
     changes = {name: entry[name] for name in CHANGES if name in entry}
-    bounds = {"truncated": entry["truncated"]}
-    return {"verdict": entry["verdict"], **entry["metrics"], **changes, **bounds, "answer": entry["answer"]}
+    return {
+        "verdict": entry["verdict"],
+        **entry["metrics"],
+        **changes,
+        **{key: entry[key] for key in ("truncated", "answer")},
+    }
 
 
 def metric_names(entries: Sequence[Entry]) -> list[str]:
