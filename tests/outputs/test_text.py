@@ -4,7 +4,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rfzones.outputs.text import buffer_text, exact, file_names, heading, shown
+from rfzones.outputs.text import buffer_text, exact, file_names, heading, opening_sentences, shown
 
 
 @given(st.lists(st.text()))
@@ -42,6 +42,11 @@ def test_headings_carry_units(name, words):
 )
 def test_numbers_keep_what_matters(value, name, words):
     assert shown(value, name) == words
+
+
+def test_an_answer_is_cut_between_sentences():
+    assert opening_sentences("By M.2030 it is 1.5 km. Two. Three", 29) == ("By M.2030 it is 1.5 km. Two.", "Three")
+    assert opening_sentences("A long one. Two.", 3) == ("A long one.", "Two.")
 
 
 def test_a_buffer_is_rounded_up():

@@ -160,7 +160,10 @@ class Exclusion(MapAnalysis):
             [each for each in existing.aggregates if each.receiver.id in self.extents][number],
         )
         if drawn.farthest:
-            place, (lat, lon) = "the far edge of the zone", exceeding_near(drawn.scenario, drawn.grid, drawn.farthest)
+            place, (lat, lon) = (
+                "the far edge of the zone",
+                exceeding_near(drawn.scenario, drawn.grid, drawn.farthest, drawn.outermost),
+            )
         else:
             place, (lat, lon, _) = "the worst place", worst_place(drawn.scenario, drawn.grid, cell)
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
@@ -185,7 +188,7 @@ class Exclusion(MapAnalysis):
 
     def _buffer_link(self, scenario: ExclusionScenario, drawn: ZoneMap) -> LinkDetail:
         assert drawn.farthest is not None
-        lat, lon = exceeding_near(scenario, drawn.grid, drawn.farthest)
+        lat, lon = exceeding_near(scenario, drawn.grid, drawn.farthest, drawn.outermost)
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         links = assess(replace(self.env, allows_gaps=True), EmitterSet([there]), scenario.receiver).links
         beside = scenario.others, scenario.own_system

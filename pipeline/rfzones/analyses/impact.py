@@ -234,7 +234,7 @@ class Impact(MapAnalysis):
         """Where the worst place is the emitter's own, the link that sets the buffer tells more."""
         if drawn.farthest is None:
             return []
-        lat, lon = exceeding_near(drawn.scenario, drawn.grid, drawn.farthest)
+        lat, lon = exceeding_near(drawn.scenario, drawn.grid, drawn.farthest, drawn.outermost)
         there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         aggregate = assess(replace(self.env, allows_gaps=True), self.emitter_set, there)
         index = int(np.argmin(np.nan_to_num(aggregate.alone_db)))

@@ -44,6 +44,13 @@ def shortened(text: str, length: int) -> str:
     return line if len(line) <= length else line[: length - 1] + "…"
 
 
+def opening_sentences(text: str, length: int) -> tuple[str, str]:
+    """The whole sentences that fit in `length` characters, or else the first; and the rest."""
+    ends = [each.start() + 1 for each in re.finditer(r"\. ", text + " ")] + [len(text)]
+    cut = max(end for end in ends if end <= max(length, ends[0]))
+    return text[:cut], text[cut:].strip()
+
+
 def file_names(texts: Iterable[str], length: int = MAX_NAME_LENGTH) -> list[str]:
     """A name for each text that is safe on any file system and differs from the others in any letter case."""
     names: dict[str, str] = {}

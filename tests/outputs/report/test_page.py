@@ -137,6 +137,7 @@ def test_a_lone_cell_shows_at_every_zoom_and_its_layer_toggles(make, show, monke
         page.execute_script("shown.setZoom(arguments[0], {animate: false})", zoom)
         assert 1 <= page.execute_script(COUNT_PIXELS, red) <= 25
     assert "A: exceeds the limit\nMargin −50.00 dB" in click(page, *grid.unproject(3100, 8300), zoom=12)
+    page.execute_script("document.querySelector('.leaflet-control-layers-toggle').click()")
     toggle = page.find_element("xpath", "//label[contains(., 'Zones and unknown cells')]//input")
     toggle.click()
     assert page.execute_script(COUNT_PIXELS, red) == 0

@@ -21,6 +21,12 @@ def test_the_tightest_rows_come_first():
     assert column("receivers", rows, 2)[0][-1] == "≥ 100"
 
 
+def test_sentences_are_not_squeezed_between_figures():
+    rows = {"id": ["A", "B"], "reason": ["word " * 30, None]} | {f"figure_{n}": [1, 2] for n in range(6)}
+    figures, reasons = page_table("plan", "", pd.DataFrame(rows), "plan.csv").blocks
+    assert (len(figures.headings), [row[0].text for row in reasons.rows]) == (7, ["A"])
+
+
 def test_noise_is_left_out():
     budgets = {"receiver": ["A", "B"], "used_before_percent": 9e-40, "used_with_plan_percent": [9e-40, 50]}
     texts, note = column("budgets", budgets, 1)

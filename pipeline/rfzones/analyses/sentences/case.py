@@ -19,7 +19,7 @@ def case_of(study: Study) -> list[dict[str, str]]:
         "Requests": study.requests and _emitters(study.requests, frequencies_mhz=channels_mhz),
         "Existing" if study.candidate or study.requests else "Emitters": study.emitters and _emitters(study.emitters),
         "Deployments": listed([_deployment(each) for each in study.deployments], MOST_LISTED),
-        "Satellites": listed([_satellites(each) for each in study.resolved.get("satellites", ())], MOST_LISTED),
+        "Satellites": listed([_satellites(each, study) for each in study.resolved.get("satellites", ())], MOST_LISTED),
         "Receivers" if len(receivers) > 1 else "Receiver": receivers and _receivers(receivers, bool(study.receivers)),
         "Propagation": study.models and receivers and _propagation(study),
     }
@@ -77,8 +77,9 @@ def _deployment(deployed: Deployed) -> str:
     return f"{deployment.id} ({', '.join(parts)})"
 
 
-def _satellites(system: Mapping[str, Any]) -> str:
-    """As far as the study itself gives them."""
+def _satellites(given: Mapping[str, Any], study: Study) -> str:
+    of_type = {each["name"]: each["value"] for each in study.builder.figures() if each["type"] == given.get("type")}
+    system = of_type | dict(given)
     frequencies_mhz = system.get("band_mhz") or [system.get("frequency_mhz")]
     parts = [
         system.get("type"),

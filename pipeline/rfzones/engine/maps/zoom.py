@@ -13,6 +13,7 @@ from rfzones.geo.grid import Grid
 
 CUTS = 3
 CELLS_CUT_AT_ONCE = 64
+INWARD_SHARES = (1, 0.99, 0.98, 0.96, 0.93, 0.9)  # of the way out to a cell
 
 
 class Spot(NamedTuple):
@@ -60,15 +61,16 @@ def farthest_place(scenario: Scenario, grid: Grid, exceeding: Ints) -> Spot:
     return max(spots, key=lambda each: each.distance_m)
 
 
-def exceeding_near(scenario: Scenario, grid: Grid, spot: Spot) -> tuple[float, float]:
-    """A place within a cell of a spot whose own link exceeds, or else the spot. That may exceed by an allowance."""
-    steps_m = grid.resolution_m * np.array([-1, -1 / 3, -1 / 9, -1 / 27, 0, 1 / 27, 1 / 9, 1 / 3, 1])
-    east_m, north_m = (each.ravel() for each in np.meshgrid(steps_m, steps_m))
-    x_m, y_m = grid.project(spot.lat, spot.lon)
-    lat, lon = grid.unproject(x_m + east_m, y_m + north_m)
-    exceeds = _exactly(scenario).judge_at(lat, lon).exceeds
-    nearest = np.lexsort((np.hypot(east_m, north_m), ~np.broadcast_to(exceeds, lat.shape)))[0]
-    return float(lat[nearest]), float(lon[nearest])
+def exceeding_near(scenario: Scenario, grid: Grid, spot: Spot, outer: Ints) -> tuple[float, float]:
+    """The farthest place whose own link exceeds, round a spot or just inside the `outer` cells. If there is none, the
+    spot, which may exceed by an allowance alone."""
+    steps_m = grid.resolution_m * np.array([0, -1 / 27, 1 / 27, -1 / 9, 1 / 9, -1 / 3, 1 / 3])
+    around_m = np.reshape(np.meshgrid(steps_m, steps_m), (2, -1)) + np.reshape(grid.project(spot.lat, spot.lon), (2, 1))
+    inward_m = np.multiply.outer(grid.centres_m(outermost(grid, outer)), INWARD_SHARES).reshape(2, -1)
+    x_m, y_m = np.hstack([around_m, inward_m])
+    lat, lon = grid.unproject(x_m, y_m)
+    farthest = np.argmax(np.hypot(x_m, y_m) * _exactly(scenario).judge_at(lat, lon).exceeds)
+    return float(lat[farthest]), float(lon[farthest])
 
 
 def worst_place(scenario: Scenario, grid: Grid, cell: int) -> Spot:

@@ -22,7 +22,7 @@ from rfzones.outputs.pictures.map_sites import Legend, draw_places, in_view
 from rfzones.outputs.pictures.thinning import shades_in_view
 from rfzones.outputs.pictures.view import LEVEL, SEA, Line, MapView, buffer_line
 from rfzones.outputs.result import ResultContent
-from rfzones.outputs.text import buffer_text, shortened
+from rfzones.outputs.text import buffer_text, opening_sentences, shortened
 
 DPI = 160
 LEFT_PX, LEGEND_PX, LINE_PX, SMALL_LINE_PX = 60, 440, 30, 22
@@ -43,7 +43,7 @@ def write_map(
 ) -> None:
     """One that is not `captioned` is for a page that gives its title, case and credits itself."""
     view, summary = scene.view, result.summary
-    answer = textwrap.wrap(shortened(summary.get("answer", ""), 500), 140)
+    answer = textwrap.wrap(shortened(opening_sentences(summary.get("answer", ""), 420)[0], 500), 140)
     stated = "  ".join(f"{each['name']}: {each['value']}." for each in summary.get("case", ()))
     case = textwrap.wrap(shortened(stated, 900), 165)
     footer = [line for note in _notes(result, scene) for line in textwrap.wrap(shortened(note, 1500), 185)]

@@ -17,7 +17,7 @@ from rfzones.outputs.report.web_map import leaflet_source
 from rfzones.outputs.result import HarmMap, ResultContent
 from rfzones.outputs.symbols import SYMBOLS, symbol_of
 from rfzones.outputs.templating import TEMPLATES, render, write_rendered
-from rfzones.outputs.text import buffer_text, exact, heading, shown, strict, words_and_unit
+from rfzones.outputs.text import buffer_text, exact, heading, opening_sentences, shown, strict, words_and_unit
 
 SHOWN_CHARTS, SHOWN_LINKS = 12, 6
 SHOWN_HARM_MAPS = 4
@@ -118,6 +118,7 @@ def _opening(summary: Mapping[str, Any]) -> dict[str, Any]:
         "summary": summary,
         "analysis": wording.ANALYSES.get(summary.get("analysis", ""), "Study"),
         "verdict": verdict,
+        "answer_parts": opening_sentences(summary.get("answer", ""), 240),
         "verdict_label": labels[verdict],
         "explains_m2030": wording.needs_analysis(summary) and "M.2030" not in summary.get("answer", ""),
         "headlines": _headlines(summary),

@@ -13,8 +13,9 @@ from rfzones.outputs.result import ResultContent
 from rfzones.outputs.text import buffer_text, heading, is_number, shortened, shown
 
 MAIN_ROWS, DETAIL_ROWS = 100, 12
+ROWS = {"bands": 15}  # each station's worst is among the receivers
 PAGE_COLUMNS = 9
-CELL_LENGTH, UNBROKEN_LENGTH = 400, 14
+CELL_LENGTH, PROSE_LENGTH, UNBROKEN_LENGTH = 600, 100, 14
 # What answers the question, in order: a table's name, the summary's key for the same thing, and its title.
 MAIN = (
     ("zones", "zones", "Zones"),
@@ -87,7 +88,7 @@ def report_tables(result: ResultContent) -> tuple[list[ReportTable], list[Report
             if not any(entry.get("dominant_emitter") for entry in summary.get("receivers", ())):
                 continue  # with no emitters there is nothing to pass
         if name in result.tables:
-            main.append(page_table(name, title, result.tables[name], files[name]))
+            main.append(page_table(name, title, result.tables[name], files[name], ROWS.get(name, MAIN_ROWS)))
         elif summary.get(key):
             main.append(page_table(name, title, _frame(summary[key]), "summary.json"))
     others = [name for name in result.tables if name not in {name for name, _, _ in MAIN}]
@@ -135,7 +136,10 @@ def _without_noise(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     if name == "bands":
         return table.drop(columns=["type", "allowed_i0_n0"], errors="ignore"), ""
     if name in ("receivers", "zones", "worst"):  # a station's criterion names its band
-        return table.drop(columns="band", errors="ignore"), ""
+        is_in_case = "type" in table and len(table) > 4 and table["type"].nunique() == 1
+        return table.drop(columns=["band", *["type"] * is_in_case], errors="ignore"), ""
+    if name == "deciding":  # each finding ends with what to set
+        return table.drop(columns="set", errors="ignore"), ""
     if name == "channels" and "allowed" in table:
         words = "" if table["allowed"].all() else "Channels not applied for are left out"
         return table[table["allowed"]].drop(columns="allowed"), words
@@ -160,8 +164,17 @@ def _cell(record: Mapping[Any, Any], column: str, table_name: str) -> Cell:
 
 
 def _blocks(columns: dict[str, list[Cell]]) -> list[ColumnBlock]:
-    """A wide table with few rows is turned on its side; one with many is split, repeating its ids."""
+    """A wide table with few rows is turned on its side; one with many is split, repeating its ids.
+
+    Beside many figures, sentences get a block of their own.
+    """
     names = list(columns)
+    prose = [name for name in names[1:] if any(len(cell.text) > PROSE_LENGTH for cell in columns[name])]
+    if prose and len(names) - len(prose) > PAGE_COLUMNS // 2:
+        said = _block({name: columns[name] for name in (names[0], *prose)})
+        rows = [row for row in said.rows if any(cell.text != shown(None) for cell in row[1:])]
+        figures = {name: cells for name, cells in columns.items() if name not in prose}
+        return [*_blocks(figures), ColumnBlock(said.headings, rows)]
     if len(names) <= PAGE_COLUMNS:
         return [_block(columns)]
     if len(columns[names[0]]) <= 4:

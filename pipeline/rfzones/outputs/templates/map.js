@@ -188,7 +188,7 @@ async function drawMap() {
       attribution: "© OpenStreetMap contributors", maxZoom: 19, zIndex: 2,
     });
   }
-  L.control.layers(null, layers, { collapsed: false }).addTo(map);
+  L.control.layers(null, layers).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
   map.on("click", (event) => showValues(map, zones, event));
   linkZoneTable(map);
