@@ -104,8 +104,9 @@ def print_explanation(found: dict[str, Any]) -> None:
     def line(label: str, value: float | None) -> None:
         print(f"  {label:64}{'unknown' if value is None else format(value, '.3f'):>10}")
 
+    band = f" in {found['band']}" if "band" in found else ""
     print(
-        f"{found['emitter']} to {found['receiver']}, {found['distance_km']:.3f} "
+        f"{found['emitter']} to {found['receiver']}{band}, {found['distance_km']:.3f} "
         f"km, at {found['time_percent']:g} % of time"
     )
     for term in found["terms"]:

@@ -22,6 +22,11 @@ MOST_ZONES_TOLD = 5
 NO_BUDGET = "The existing emitters alone exceed the limit, so the candidate has no budget anywhere."
 
 
+def _area(area_km2: float) -> str:
+    """A small one never reads as none."""
+    return f"{area_km2:,.1f} km²" if area_km2 >= 0.1 else f"{area_km2:.2g} km²"
+
+
 def cell_warnings(audit: Audit, whole: bool, lacks_paths: bool) -> list[str]:
     found = []
     if lacks_paths:
@@ -125,7 +130,7 @@ def exclusion_answer(zones: list[Zone], full: list[str], unknown: bool, unproven
         buffer = buffer_text(widest.buffer_km or 0.0, any(zone.truncated for zone in zones))
         if len(zones) == 1:
             sentences.append(
-                f"The candidate exceeds the limit over {'at least ' * widest.truncated}{widest.area_km2:,.1f} km² "
+                f"The candidate exceeds the limit over {'at least ' * widest.truncated}{_area(widest.area_km2)} "
                 f"around {widest.id}, and the buffer is {buffer}."
             )
         else:
@@ -146,7 +151,7 @@ def exclusion_answer(zones: list[Zone], full: list[str], unknown: bool, unproven
 
 def impact_answer(truncated: bool, area_km2: float, unknown_km2: float, worst: dict[str, Any]) -> str:
     if area_km2:
-        over = f"{'at least ' * truncated}{area_km2:,.1f} km²"
+        over = f"{'at least ' * truncated}{_area(area_km2)}"
         answer = f"The receiver's limit is exceeded over {over}{consequence(worst['criterion'])}."
     elif unknown_km2:
         answer = "No cell is shown to exceed the limit."
@@ -155,7 +160,7 @@ def impact_answer(truncated: bool, area_km2: float, unknown_km2: float, worst: d
     if worst["margin_db"] is not None:
         answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['lat']:.4f}, {worst['lon']:.4f}"
         answer += f", in {worst['band']}." if "band" in worst else "."
-    return answer + (f" Over {unknown_km2:,.1f} km² the verdict is unknown." if unknown_km2 else "")
+    return answer + (f" Over {_area(unknown_km2)} the verdict is unknown." if unknown_km2 else "")
 
 
 def beyond_radius(left_out: int, radius_km: float) -> tuple[str, str]:
