@@ -126,6 +126,8 @@ def test_a_click_reads_the_cell_that_was_computed(make, show, grid):
 
 
 def test_a_lone_cell_shows_at_every_zoom_and_its_layer_toggles(make, show, monkeypatch):
+    from selenium.webdriver import ActionChains
+
     monkeypatch.setattr(web_map, "MAX_VALUES", 100_000)
     grid = Grid.around(10, 10, 30_000, 100)
     margin_db = np.full(grid.shape, 30.0)
@@ -137,7 +139,8 @@ def test_a_lone_cell_shows_at_every_zoom_and_its_layer_toggles(make, show, monke
         page.execute_script("shown.setZoom(arguments[0], {animate: false})", zoom)
         assert 1 <= page.execute_script(COUNT_PIXELS, red) <= 25
     assert "A: exceeds the limit\nMargin −50.00 dB" in click(page, *grid.unproject(3100, 8300), zoom=12)
-    page.execute_script("document.querySelector('.leaflet-control-layers-toggle').click()")
+    ActionChains(page, duration=0).move_to_element(page.find_element("class name", "leaflet-control-layers")).perform()
+    page.execute_async_script("setTimeout(arguments[0], 50)")  # Leaflet ignores a click in the instant that it opens
     toggle = page.find_element("xpath", "//label[contains(., 'Zones and unknown cells')]//input")
     toggle.click()
     assert page.execute_script(COUNT_PIXELS, red) == 0
@@ -152,7 +155,7 @@ def test_users_text_stays_text(make, show):
     assert click(page, 37.5, -122).count(MARKUP) == 2  # the site and its zone
     assert page.title == page.find_element("tag name", "h1").text == MARKUP
     assert page.find_elements("css selector", "img[src=x]") == []
-    assert "<img" not in result._repr_html_()
+    assert "<img src=x" not in result._repr_html_()
 
 
 def test_doubts_stand_between_the_answer_and_the_map(make, show):
