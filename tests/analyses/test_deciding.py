@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import rfzones
 from rfzones.analyses import base
+from rfzones.analyses.deciding import DecidingFigures
 from rfzones.engine.links.aggregate import assess
 from rfzones.engine.sites import EmitterSet
 from rfzones.inputs.study.document import document_from
@@ -35,6 +36,14 @@ def verdict_of(study, changes):
         return summary_of(study, changes)["verdict"]
     loaded = load_study(with_changes(document_from(study, "study"), changes).data)
     return base.verdict_of(assess(loaded.env, EmitterSet(loaded.emitters), *loaded.receivers).judgement)
+
+
+def deciding_of(study):
+    """Likewise."""
+    loaded = load_study(study)
+    found = DecidingFigures(loaded)
+    found.at_receivers([assess(loaded.env, EmitterSet(loaded.emitters), *loaded.receivers)], loaded.emitters)
+    return found
 
 
 def one_short(changes, figure):
@@ -116,7 +125,7 @@ def test_many_emitters_share_one_value(count, words):
     """Each is 0.5 dB over the limit by itself, and 40 are 16 dB more."""
     emitters = [CARRIER | {"id": f"E{number}"} for number in range(count)]
     receiver = GENERIC | {"max_power_dbw": -0.5 - 50 - LOSS_DB}
-    assert words in summary_of(FREE_SPACE | {"receivers": [receiver], "emitters": emitters})["answer"]
+    assert words in deciding_of(FREE_SPACE | {"receivers": [receiver], "emitters": emitters}).sentences[0]
 
 
 def test_nothing_is_said_of_the_studys_own_figures(receiver):
@@ -136,7 +145,7 @@ def test_a_pass_above_saturation_says_that_a_higher_level_would_end_it(receiver)
     assert_turns(study, summary["deciding"][0])
 
 
-@settings(max_examples=6)
+@settings(max_examples=10)
 @given(
     st.sampled_from(["m2030/l2-sbas-ground-reference", "m2030/l2-semi-codeless", "station/high-precision"]),
     st.sampled_from([PULSES, PULSES | {"chirp_mhz": 4}, CARRIER, CARRIER | {"output_filter": [[2, 0], [9, 10]]}]),
@@ -148,7 +157,7 @@ def test_the_values_turn_the_verdict_and_1_db_short_does_not(kind, emitter, freq
     emitter = emitter | {"frequency_mhz": frequency_mhz, "eirp_dbw": eirp_dbw}
     emitters = [emitter | {"id": f"E{each}", "lon": 8.56 + each / 100} for each in range(count)]
     study = FREE_SPACE | {"receivers": [{"id": "R", **PLACE, "type": kind}], "emitters": emitters}
-    for entry in summary_of(study)["deciding"]:
+    for entry in deciding_of(study).entries:
         assert_turns(study, entry)
 
 

@@ -62,8 +62,9 @@ class DecidingFigures:
             self.link = case.emitters[0], case.receiver
         verdict = case.verdict({})
         entries = [self._entry(case, verdict, each) for each in turning_points(case, verdict)]
-        self.entries += [each | {"sentence": say.turning(place, [each])} for each in entries]
-        self.sentences += [say.turning(place, entries)] if entries and speaks else []
+        entries = [each | {"sentence": say.finding(place, each)} for each in entries]
+        self.entries += entries
+        self.sentences += [say.turning(entries)] if entries and speaks else []
 
     def _fails_by_sm329(self, case: WhatIf) -> bool:
         changes = sm329.just_meeting(case)

@@ -10,15 +10,17 @@ _OUTCOMES = {"pass": "passes", "exceeds": "would exceed", "unknown": "would be u
 MOST_KEYS = 4  # more are left to the table
 
 
-def turning(place: str, entries: Sequence[Mapping[str, Any]]) -> str:
+def finding(place: str, entry: Mapping[str, Any]) -> str:
+    names = " and ".join(f"the {each['of']}'s {each['figure']} ({_now(each)})" for each in entry["figures"])
+    where = f"{place} ({entry['band']})" if "band" in entry else place
+    return f"The verdict at {where} rests on {names}. It {_OUTCOMES[entry['turns_to']]} if {_condition(entry)}."
+
+
+def turning(entries: Sequence[Mapping[str, Any]]) -> str:
     """The first way in full, with what to enter, and the others in short."""
     first, *others = entries
-    figures = first["figures"]
-    names = " and ".join(f"the {each['of']}'s {each['figure']} ({_now(each)})" for each in figures)
-    where = f"{place} ({first['band']})" if "band" in first else place
-    text = f"The verdict at {where} rests on {names}. It {_OUTCOMES[first['turns_to']]} if {_condition(first)}"
-    is_short = len(first["set"]) <= MOST_KEYS
-    text += f" (enter {to_enter(first['set'])})." if is_short else " (deciding.csv has the fields to enter)."
+    fields = f"enter {to_enter(first['set'])}" if len(first["set"]) <= MOST_KEYS else "deciding.csv has the fields"
+    text = f"{first['sentence'].removesuffix('.')} ({fields})."
     ways = [f"if {_condition(each)} (now {_now(each['figures'][0])})" for each in others]
     return f"{text} The verdict also turns {', or '.join(ways)}." if ways else text
 
