@@ -87,6 +87,10 @@ class Statistical(Analysis):
             return ("none",)
         return ("independent", "common") if self.settings.fading == "independent" else ("common", "independent")
 
+    def senders(self) -> list[Emitter]:
+        kinds = [kind for each in self.study.deployments for kind in each.deployment.kinds]
+        return [*kinds, *self.study.emitters]
+
     def own_work(self) -> workload.Workload:
         return self.work + workload.links(self.env, self.study.receivers, self.study.emitters)
 
