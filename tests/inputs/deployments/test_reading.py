@@ -25,7 +25,7 @@ def prepared(open_space, receiver, saved, tmp_path):
         with rasterio.open(tmp_path / f"{name}.tif", "w", "GTiff", 10, 10, 1, *grid) as file:
             file.write(np.full((1, 10, 10), value, "float32"))
     (tmp_path / "point.geojson").write_text('{"type": "Point", "coordinates": [8.5, 47.4]}')
-    (tmp_path / "powers.csv").write_text("EIRP;Cumulative (%)\n-70,5;0\n-60,5;100\n")
+    (tmp_path / "powers.csv").write_text("Cumulative (%);EIRP (dBW)\n0;-70,5\n100;-60,5\n")
 
     def prepare(fields, **keys):
         deployment = {name: value for name, value in (DEVICE | fields).items() if value is not None}
@@ -52,6 +52,7 @@ def prepared(open_space, receiver, saved, tmp_path):
         ({"eirp_dbw": {"table": [[1, 0], [2, 50], [3, 100]]}}, "write `cdf`"),
         ({"eirp_dbw": {"cdf": [[1, 60], [2, 50]]}}, "must both rise"),
         ({"eirp_dbw": {"table": "none.csv"}}, "does not exist"),
+        ({"eirp_dbw": None, "eirp_dbm": {"table": "powers.csv"}}, "is in another unit"),
         ({"eirp_dbw": [1, 2]}, "Say what the list is"),
         ({"eirp_dbw": None, "eirp": {"uniform": [1, 2]}}, "has no unit"),
         ({"height_agl_m": {"normal": [2, 2]}}, "16 % of it are values that height_agl_m cannot have"),

@@ -12,8 +12,10 @@ import numpy as np
 from rfzones.arrays import Floats
 from rfzones.engine.trials.deployments import Variate
 from rfzones.errors import InputError, suggestion
-from rfzones.inputs.tables import read_records
+from rfzones.inputs.deployments.keys import DeploymentFields
+from rfzones.inputs.tables import Records, read_records
 from rfzones.inputs.tables.numbers import BadValue
+from rfzones.inputs.tables.vocabulary import Meaning, vocabulary_of
 from rfzones.inputs.validation import shown
 
 EXAMPLES = {
@@ -35,6 +37,7 @@ _PARAMETERS = {
 }
 _SYNONYMS = {"low": "min", "high": "max", "std": "sd", "stdev": "sd", "sigma": "sd", "probabilities": "weights"}
 _CUMULATIVE_WORDS = ("cdf", "cumulative")
+_WEIGHT_WORDS = ("weight", "probab", "share", "percent", "count", *_CUMULATIVE_WORDS)
 
 
 class Choice(NamedTuple):
@@ -57,6 +60,7 @@ class DistributionReader:
 
     folder: Path
     files: list[Path]
+    meaning: Meaning  # of the key
 
     def read(self, raw: Mapping[str, Any]) -> Choice | Variate:
         kind, given = _kind_and_parameters(raw)
@@ -81,15 +85,27 @@ class DistributionReader:
             raise BadValue(f'"{name}" does not exist. Give its path relative to the study file.')
         self.files.append(path)
         records = read_records(path)
-        if len(records.keys) != 2 or records.keys[1][:1].isdigit():
-            raise BadValue(f"{path.name} needs a header and two columns: the values, and then their weights.")
+        value_key, weight_key = self._columns(records)
         rows = range(len(records.rows))
         try:
-            values: list[Any] = [records.number(row, records.keys[0]) for row in rows]
+            values: list[Any] = [records.number(row, value_key) for row in rows]
         except InputError:  # names, or numbers with their units
-            values = [row[0] for row in records.rows]
-        is_cumulative = kind == "cdf" or any(word in records.keys[1] for word in _CUMULATIVE_WORDS)
-        return _table(values, [records.number(row, records.keys[1]) for row in rows], is_cumulative)
+            values = [row[records.keys.index(value_key)] for row in records.rows]
+        is_cumulative = kind == "cdf" or any(word in weight_key for word in _CUMULATIVE_WORDS)
+        return _table(values, [records.number(row, weight_key) for row in rows], is_cumulative)
+
+    def _columns(self, records: Records) -> tuple[str, str]:
+        """Of the values and of their weights: by their names, or else in that order."""
+        if len(keys := records.keys) != 2 or keys[1][:1].isdigit():
+            raise BadValue(f"{records.name} needs a header and two columns: the values, and then their weights.")
+        stated = [vocabulary_of(DeploymentFields).lookup(name) for name in records.header]
+        is_value = [each is not None and each.field == self.meaning.field for each in stated]
+        is_weight = [any(word in key for word in _WEIGHT_WORDS) for key in keys]
+        column = int(not is_value[0] and (is_value[1] or (is_weight[0] and not is_weight[1])))
+        own = stated[column]
+        if own and is_value[column] and own.unit and (own.unit, own.twist) != (self.meaning.unit, self.meaning.twist):
+            raise BadValue(f'The column "{records.header[column]}" is in another unit. Name the key as the column is.')
+        return keys[column], keys[1 - column]
 
 
 def _kind_and_parameters(raw: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:

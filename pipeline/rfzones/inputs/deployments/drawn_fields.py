@@ -83,7 +83,7 @@ def _drawn(key: str, raw: Any, meaning: Meaning, folder: Path, place: Place, bui
         raise BadValue(f"It must be the same for the whole deployment. {_NEVER_DRAWN.get(name, '')}".strip())
     if isinstance(raw, list):
         raise BadValue("Say what the list is: {choice: [...]} or {uniform: [least, most]}.")
-    found = DistributionReader(folder, builder.files).read(raw)
+    found = DistributionReader(folder, builder.files, meaning).read(raw)
     if isinstance(found, Choice):
         rows = (read_site({key: _spelt(meaning, each)}, DeploymentFields, folder, place) for each in found.values)
         values = [row.fields.model_dump(exclude_unset=True).get(name) for row in rows]
