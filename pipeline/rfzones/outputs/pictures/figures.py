@@ -85,9 +85,12 @@ def noting_undrawn() -> Iterator[list[str]]:
 
 @contextmanager
 def png_figure(
-    path: Path, width_px: int, height_px: int, dpi: int, backdrop: Image.Image | None = None
+    path: Path, width_px: int, height_px: int, dpi: int, backdrop: Image.Image | None = None, compact: bool = False
 ) -> Iterator[Figure]:
-    """Yield an empty figure, and write it, over the backdrop if there is one, when the block ends."""
+    """Yield an empty figure, and write it, over the backdrop if there is one, when the block ends.
+
+    A `compact` one has 256 colours, and a third of the bytes.
+    """
     with matplotlib.rc_context(_settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         figure = Figure(figsize=((width_px + 1e-6) / dpi, (height_px + 1e-6) / dpi), dpi=dpi, frameon=backdrop is None)
@@ -99,6 +102,8 @@ def png_figure(
     drawing = Image.fromarray(np.asarray(canvas.buffer_rgba()))
     picture = backdrop or Image.new("RGB", drawing.size, "white")
     picture.paste(drawing, mask=drawing)
+    if compact:
+        picture = picture.quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
     notes = PngInfo()
     notes.add_text("Software", PICTURE_AUTHOR)
     picture.save(path, "PNG", compress_level=2, dpi=(dpi, dpi), pnginfo=notes)

@@ -41,7 +41,7 @@ class Colouring(NamedTuple):
 def write_map(
     result: ResultContent, scene: MapView, path: Path, captioned: bool = True, colouring: Colouring | None = None
 ) -> None:
-    """One that is not `captioned` is for a page that gives its title, case and credits itself."""
+    """One that is not `captioned` is for a page that gives its answer, case and credits itself."""
     view, summary = scene.view, result.summary
     answer = textwrap.wrap(shortened(opening_sentences(summary.get("answer", ""), 420)[0], 500), 140)
     stated = "  ".join(f"{each['name']}: {each['value']}." for each in summary.get("case", ()))
@@ -50,12 +50,12 @@ def write_map(
     case_px = 80 + LINE_PX * len(answer)
     top_px, bottom_px = case_px + 14 + 25 * len(case), 62 + SMALL_LINE_PX * len(footer)
     if not captioned:
-        top_px, bottom_px = 10, 40
+        top_px, bottom_px = 40, 40
     width_px, height_px = LEFT_PX + view.width + LEGEND_PX, top_px + view.height + bottom_px
     shades, colours, legend = colouring or _by_margin(result, view)
     backdrop = Image.new("RGB", (width_px, height_px), "white")
     backdrop.paste(_picture(scene, shades if result.zones else None, colours), (LEFT_PX, top_px))
-    with png_figure(path, width_px, height_px, DPI, backdrop) as figure:
+    with png_figure(path, width_px, height_px, DPI, backdrop, compact=not captioned) as figure:
         left = LEFT_PX / width_px
         if captioned:
             title = shortened(summary.get("name", ""), 84)
@@ -63,6 +63,8 @@ def write_map(
             figure.text(left, 1 - 72 / height_px, "\n".join(answer), size=9, va="top", linespacing=1.3)
             figure.text(left, 1 - case_px / height_px, "\n".join(case), size=7.6, va="top", color=palette.TOWN)
             figure.text(left, 14 / height_px, "\n".join(footer), size=6.8, va="bottom", linespacing=1.3)
+        else:
+            figure.text(left, 1 - 8 / height_px, summary.get("name", ""), size=8, weight="bold", va="top")
         frame = (left, bottom_px / height_px, view.width / width_px, view.height / height_px)
         axes = figure.add_axes(frame, xlim=(0, view.width), ylim=(view.height, 0), facecolor="none")
         draw_graticule(axes, view)

@@ -9,9 +9,9 @@ import pandas as pd
 from rfzones.geo.grid import Grid
 from rfzones.outputs.pictures.view import MapView, view_of
 from rfzones.outputs.result import ResultContent, Zone
-from rfzones.outputs.text import buffer_text, shown
+from rfzones.outputs.text import buffer_text, shortened, shown
 
-MOST_PAGES = 100
+MOST_PAGES = 80
 MAP_PX = 760
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
@@ -37,9 +37,10 @@ def station_view(result: ResultContent, zone: Zone) -> tuple[ResultContent, MapV
     grid = zone.grid
     radius_m = max(1150 * (zone.buffer_km or 0.0), 10 * grid.resolution_m)
     view = Grid.around(grid.lat, grid.lon, radius_m, 2 * radius_m / MAP_PX)
-    alone = ResultContent(
-        result.summary, zones=[zone], markers=result.markers, area=result.area, regions=result.regions
-    )
+    summary = result.summary | {
+        "name": f"The zone of {shortened(zone.id, 30)} alone: other stations' zones are not shown"
+    }
+    alone = ResultContent(summary, zones=[zone], markers=result.markers, area=result.area, regions=result.regions)
     return alone, view_of(alone, view)
 
 
