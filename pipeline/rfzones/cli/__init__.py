@@ -69,11 +69,14 @@ def run(
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
+    gc.disable()  # see `main`
     from rfzones import api
     from rfzones.cli import console
     from rfzones.cli.variants import changes_of, print_variants
     from rfzones.outputs.folder.overview import check_tracked, write_tracked
 
+    gc.freeze()
+    gc.enable()
     out = out or Path("outputs") / study.stem
     earlier_metrics = check_tracked(out, track) if track is not None else set()
     with console.showing_progress():

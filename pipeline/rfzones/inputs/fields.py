@@ -10,13 +10,12 @@ from rfzones.inputs.quantities import Bandwidth, Beamwidth, Chirp, Curve, Durati
 
 
 class Keys(BaseModel):
-    """Refuses unknown keys and numbers that are not finite."""
+    """Refuses unknown keys and numbers that are not finite. A string under a field describes it in the schema."""
 
     model_config = ConfigDict(
         extra="forbid",
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
         defer_build=True,
     )
 
