@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -20,6 +21,9 @@ from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, statio
 from rfzones.outputs.report.web_map import map_data
 from rfzones.outputs.result import FORMAT_VERSION, ResultContent
 from rfzones.outputs.text import file_names, strict
+
+# After each step that released the GIL a thread waits this long to get it back from the drawing; by default 5 ms.
+SWITCH_INTERVAL_S = 1e-4
 
 
 def write_files(result: ResultContent, folder: Path) -> None:
@@ -80,11 +84,13 @@ def write_summary(result: ResultContent, folder: Path) -> None:
 @contextmanager
 def _background() -> Iterator[ThreadPoolExecutor]:
     """One more thread, which after an error ends its task and drops the rest."""
-    executor = ThreadPoolExecutor(1)
+    executor, interval_s = ThreadPoolExecutor(1), sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
     try:
         yield executor
     finally:
         executor.shutdown(cancel_futures=True)
+        sys.setswitchinterval(interval_s)
 
 
 def _write_checked_pictures(result: ResultContent, view: Callable[[], MapView | None], folder: Path) -> Pictures:
