@@ -20,7 +20,7 @@ from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.scenario import Scenario, sweep_part
 from rfzones.engine.maps.zoom import Spot, farthest_place, outermost
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.running.spool import Spool
+from rfzones.engine.running.spool import Spool, strips
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.grid import Grid, Sector, Tile
 from rfzones.inputs.study.grids import Layout, regions_of
@@ -69,8 +69,8 @@ class ZoneMap:
     def _raster(self, name: str) -> Floats:
         if name not in self.rasters:
             self.rasters[name] = self._spool.array(self.grid.shape, np.float32)
-            self.rasters[name].fill(np.nan)
-            self._spool.release()
+            for rows in strips(self.grid.shape):
+                self.rasters[name][rows] = np.nan
         return self.rasters[name]
 
     def area_km2(self, state: CellState) -> float:
@@ -198,7 +198,8 @@ class MapAnalysis(Analysis):
                 self.own_profiles += outcome[0].own_profiles
                 note(tasks[index][0], outcome[0])
 
-        scheduler.each("Cells", partial(sweep_part, list(scenarios)), tasks, take)
+        with spool.scattered():
+            scheduler.each("Cells", partial(sweep_part, list(scenarios)), tasks, take)
         return maps
 
     def check(self, scheduler: Scheduler, maps: Sequence[ZoneMap], searches: Sequence[Scenario | None]) -> None:

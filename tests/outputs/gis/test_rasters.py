@@ -5,14 +5,14 @@ import pytest
 import rasterio
 from pyproj import CRS, Transformer
 
+from rfzones.engine.running import spool
 from rfzones.geo.grid import Grid
-from rfzones.outputs.gis import rasters
 from rfzones.outputs.gis.rasters import write_raster
 
 
 @pytest.mark.parametrize("projection", ["aeqd", "laea"])
 def test_raster_reopens_in_place_with_its_unit(tmp_path, projection, monkeypatch):
-    monkeypatch.setattr(rasters, "STRIP_CELLS", 5000)
+    monkeypatch.setattr(spool, "STRIP_CELLS", 5000)
     grid = Grid(-33.9, 151.2, projection, 90, -300, 200, 701, 403)
     values = np.arange(grid.size, dtype=np.float32).reshape(grid.shape)  # each cell holds its own index
     values[0, 0] = np.nan
@@ -31,7 +31,7 @@ def test_raster_reopens_in_place_with_its_unit(tmp_path, projection, monkeypatch
 
 
 def test_overviews_keep_a_lone_exceedance_and_a_lone_unknown(tmp_path, monkeypatch):
-    monkeypatch.setattr(rasters, "STRIP_CELLS", 50_000)
+    monkeypatch.setattr(spool, "STRIP_CELLS", 50_000)
     grid = Grid.around(0, 0, 55_100, 100)
     margin_db = np.full(grid.shape, 30, dtype=np.float32)
     margin_db[-1, -1] = margin_db[501, 77] = -0.1

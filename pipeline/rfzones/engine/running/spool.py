@@ -4,6 +4,9 @@ import math
 import mmap
 import shutil
 import tempfile
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,7 +15,26 @@ from numpy.typing import DTypeLike, NDArray
 from rfzones.errors import RfzonesError
 
 IN_MEMORY_BYTES = 64_000_000
+STRIP_CELLS = 1 << 20
 _ALIGNMENT = 64
+_files: list[weakref.ref[mmap.mmap]] = []
+
+
+def _advise(buffer: object, advice: str) -> None:
+    if isinstance(buffer, mmap.mmap) and hasattr(mmap, advice):
+        buffer.madvise(getattr(mmap, advice))
+
+
+def strips(shape: tuple[int, ...], multiple: int = 1) -> Iterator[slice]:
+    """Runs of rows of about a million cells, each a multiple of `multiple` rows but for the last.
+
+    After each, the spools let go of their pages, so that going through a map never holds all of it.
+    """
+    rows = multiple * max(1, STRIP_CELLS // (shape[1] * multiple))
+    for start in range(0, shape[0], rows):
+        yield slice(start, min(start + rows, shape[0]))
+        for file in _files[:]:
+            _advise(file(), "MADV_DONTNEED")
 
 
 class Spool:
@@ -34,6 +56,7 @@ class Spool:
         with tempfile.TemporaryFile() as file:
             file.truncate(size_bytes)
             self._buffer = mmap.mmap(file.fileno(), size_bytes)
+        _files.append(weakref.ref(self._buffer, _files.remove))
 
     def array(self, shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
         array = np.frombuffer(self._buffer, dtype, math.prod(shape), self._used).reshape(shape)
@@ -47,5 +70,11 @@ class Spool:
 
     def release(self) -> None:
         """Let go of the pages in memory. Their content stays in the file."""
-        if isinstance(self._buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
-            self._buffer.madvise(mmap.MADV_DONTNEED)
+        _advise(self._buffer, "MADV_DONTNEED")
+
+    @contextmanager
+    def scattered(self) -> Iterator[None]:
+        """For writing here and there, when the system should not bring in the pages round each place."""
+        _advise(self._buffer, "MADV_RANDOM")
+        yield
+        _advise(self._buffer, "MADV_NORMAL")

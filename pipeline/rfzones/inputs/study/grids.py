@@ -23,7 +23,7 @@ from rfzones.inputs.tables.source import FrameFile
 
 MAX_CELLS = 2_000_000_000
 MAX_CELLS_IN_ONE_MAP = 400_000_000
-BYTES_PER_CELL = 24  # in memory while one map's outlines and pictures are made
+BYTES_PER_CELL = 4  # in memory for the outlines of a ragged zone; the cells themselves are gone through in strips
 MAX_AREA_RADIUS_KM = 9000.0
 SPARSE_MAP_CELLS = 4_000_000
 LEAST_AUTO_CELLS = 10  # from the site to each side

@@ -2,8 +2,9 @@
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from pyproj import Proj
 from shapely.geometry.base import BaseGeometry
 
 from rfzones.arrays import Bools, Floats, Ints
+from rfzones.engine.running.spool import strips
 from rfzones.geo.geodesy import EARTH_RADIUS_M
 from rfzones.geo.grid import Grid
 from rfzones.outputs.result import CellState, Zone
@@ -20,20 +22,23 @@ DECIMALS = 7  # of a degree: about a centimetre
 BEND_CELLS = 0.005  # how far an edge that is straight in degrees may stray from the cell's edge
 CIRCLE_SIDES = 360
 MAX_HALVINGS = 32
+GDAL_CACHE_BYTES = 32 << 20
 WORLD = shapely.box(-180, -90, 180, 90)
 
 
 def zone_geometry(zone: Zone, state: CellState = CellState.EXCEEDS) -> BaseGeometry:
     """A MultiPolygon that covers exactly the zone's cells in this state; empty if there are none."""
     if state not in zone.memo:
-        zone.memo[state] = cells_geometry(zone.grid, zone.state == np.uint8(state))
+        zone.memo[state] = cells_geometry(zone.grid, zone.state, lambda cells: cells == np.uint8(state))
     return zone.memo[state]
 
 
 def assessed_geometry(zone: Zone) -> BaseGeometry:
     """The cells that were studied."""
     if "assessed" not in zone.memo:
-        zone.memo["assessed"] = cells_geometry(zone.grid, zone.state != np.uint8(CellState.OUTSIDE))
+        zone.memo["assessed"] = cells_geometry(
+            zone.grid, zone.state, lambda cells: cells != np.uint8(CellState.OUTSIDE)
+        )
     return zone.memo["assessed"]
 
 
@@ -64,12 +69,18 @@ def circle_geometry(lat: float, lon: float, radius_km: float) -> BaseGeometry:
     return _in_degrees(grid, ring_m, np.array([0, len(ring_m)]), np.array([0, 1]))
 
 
-def cells_geometry(grid: Grid, chosen: Bools) -> BaseGeometry:
-    """A MultiPolygon that covers exactly the chosen cells."""
-    rows, columns = np.flatnonzero(chosen.any(axis=1)), np.flatnonzero(chosen.any(axis=0))
-    if not len(rows):
+def cells_geometry(grid: Grid, cells: NDArray[Any], chosen: Callable[[Any], Bools] = np.asarray) -> BaseGeometry:
+    """A MultiPolygon that covers exactly the cells that are true, or whose values `chosen` makes true."""
+    in_row, in_column, count = np.zeros(grid.height, bool), np.zeros(grid.width, bool), 0
+    for strip in strips(grid.shape):
+        mask = chosen(cells[strip])
+        in_row[strip], in_column = mask.any(axis=1), in_column | mask.any(axis=0)
+        count += int(np.count_nonzero(mask))
+    if not count:
         return shapely.MultiPolygon()
-    corners, ring_starts, polygon_starts = _trace(chosen[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1])
+    rows, columns = np.flatnonzero(in_row), np.flatnonzero(in_column)
+    boxed = cells[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    corners, ring_starts, polygon_starts = _box(*boxed.shape) if count == boxed.size else _trace(boxed, chosen)
     west_m, _, _, north_m = grid.bounds_m
     corners += columns[0], rows[0]
     corners *= grid.resolution_m, -grid.resolution_m
@@ -77,22 +88,34 @@ def cells_geometry(grid: Grid, chosen: Bools) -> BaseGeometry:
     return _in_degrees(grid, corners, ring_starts, polygon_starts)
 
 
-def _trace(chosen: Bools) -> tuple[Floats, Ints, Ints]:
-    """The (column, row) of every corner, the first corner of each ring and the first ring of each polygon."""
+def _box(height: int, width: int) -> tuple[Floats, Ints, Ints]:
+    corners = np.array([[0, 0], [0, height], [width, height], [width, 0], [0, 0]], dtype=float)
+    return corners, np.array([0, 5]), np.array([0, 1])
+
+
+def _trace(cells: NDArray[Any], chosen: Callable[[Any], Bools]) -> tuple[Floats, Ints, Ints]:
+    """The (column, row) of every corner, the first corner of each ring and the first ring of each polygon.
+
+    GDAL reads the cells row by row from a compressed file in memory, so only the outline is ever held whole.
+    """
+    import rasterio
     from rasterio.features import shapes
 
-    height, width = chosen.shape
-    if chosen.all():
-        box = np.array([[0, 0], [0, height], [width, height], [width, 0], [0, 0]], dtype=float)
-        return box, np.array([0, 5]), np.array([0, 1])
-    cells = np.ascontiguousarray(chosen).view(np.uint8)
+    height, width = cells.shape
+    shifted = rasterio.Affine.translation(1, 1)  # rasterio warns of a file with no transform
+    layout = {"width": width, "height": height, "count": 1, "dtype": "uint8", "transform": shifted}
     corners, ring_sizes, ring_counts = array("d"), [0], [0]
-    for polygon, _ in shapes(cells, mask=cells, connectivity=4):
-        rings = polygon["coordinates"]
-        corners.extend(chain.from_iterable(chain.from_iterable(rings)))
-        ring_sizes.extend(map(len, rings))
-        ring_counts.append(len(rings))
-    return np.frombuffer(corners).reshape(-1, 2), np.cumsum(ring_sizes), np.cumsum(ring_counts)
+    with rasterio.Env(GDAL_CACHEMAX=GDAL_CACHE_BYTES), rasterio.MemoryFile() as memory:
+        with memory.open(driver="GTiff", compress="PACKBITS", **layout) as file:
+            for rows in strips(cells.shape):
+                file.write(chosen(cells[rows]).astype(np.uint8), 1, window=((rows.start, rows.stop), (0, width)))
+        with memory.open() as file:
+            for polygon, _ in shapes(rasterio.band(file, 1), mask=rasterio.band(file, 1), connectivity=4):
+                rings = polygon["coordinates"]
+                corners.extend(chain.from_iterable(chain.from_iterable(rings)))
+                ring_sizes.extend(map(len, rings))
+                ring_counts.append(len(rings))
+    return np.frombuffer(corners).reshape(-1, 2) - 1, np.cumsum(ring_sizes), np.cumsum(ring_counts)
 
 
 def _in_degrees(grid: Grid, points_m: Floats, ring_starts: Ints, polygon_starts: Ints) -> BaseGeometry:

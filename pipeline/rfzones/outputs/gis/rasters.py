@@ -1,7 +1,7 @@
 """Cloud-optimised GeoTIFFs with units, nodata, worst-case overviews and a QGIS style."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +12,7 @@ import rasterio.shutil
 from rasterio._err import CPLE_BaseError
 
 from rfzones.arrays import Floats
+from rfzones.engine.running.spool import strips
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette
 from rfzones.outputs.templating import write_rendered
@@ -20,7 +21,6 @@ from rfzones.outputs.wording import PROJECTIONS
 
 BLOCK_CELLS = 256
 BLOCK_TRAILER_BYTES = 4
-STRIP_CELLS = 1 << 20
 GDAL_CACHE_BYTES = 32 << 20
 SHADED = ("headroom_db", "margin_db")  # styled as the maps are
 RAMP = ("#fde725", "#5ec962", "#21918c", "#3b528b", "#440154")  # viridis, from harmless to worst
@@ -61,12 +61,6 @@ QUANTITIES = {
 
 def quantity(name: str) -> Quantity:
     return QUANTITIES.get(name) or Quantity(heading(name), "", _either, 2)
-
-
-def strips(shape: tuple[int, ...], multiple: int = 1) -> Iterator[slice]:
-    """Runs of rows of about a million cells, each a multiple of `multiple` rows but for the last."""
-    rows = multiple * max(1, STRIP_CELLS // (shape[1] * multiple))
-    return (slice(start, min(start + rows, shape[0])) for start in range(0, shape[0], rows))
 
 
 def write_raster(grid: Grid, name: str, values: Floats, path: Path) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rfzones.arrays import Floats, Ints
+from rfzones.engine.running.spool import strips
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette
-from rfzones.outputs.gis.rasters import strips
 from rfzones.outputs.pictures.view import cell_position, edge_m, place, smooth
 from rfzones.outputs.result import Zone
 
@@ -34,9 +34,13 @@ def worst_cells(zone: Zone, step: int, names: list[str]) -> tuple[Ints, dict[str
 
 def least_in_blocks(values: NDArray[Any], step: int) -> NDArray[Any]:
     """The least of each block of `step` × `step`, NaN apart."""
-    for axis in (0, 1) if step > 1 else ():
-        values = np.fmin.reduceat(values, np.arange(0, values.shape[axis], step), axis=axis)
-    return values
+    blocks = []
+    for rows in strips(values.shape, step):
+        least = values[rows]
+        for axis in (0, 1) if step > 1 else ():
+            least = np.fmin.reduceat(least, np.arange(0, least.shape[axis], step), axis=axis)
+        blocks.append(least)
+    return np.concatenate(blocks)
 
 
 def _worst_in_blocks(shades: Ints, level_db: Floats, step: int) -> tuple[Ints, Ints]:

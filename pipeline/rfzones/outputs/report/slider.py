@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
+from rfzones.engine.running.spool import strips
 from rfzones.geo.geodesy import EARTH_RADIUS_M, inverse
 from rfzones.outputs import palette
-from rfzones.outputs.gis.rasters import strips
 from rfzones.outputs.pictures.thinning import least_in_blocks
 from rfzones.outputs.pictures.view import cell_position, place, smooth
 from rfzones.outputs.result import CellState, ResultContent, Zone
@@ -40,7 +40,8 @@ def settled_shades(zone: Zone, step: int) -> Ints:
 def slider_data(result: ResultContent) -> dict[str, Any]:
     """`first` is the lowest EIRP, in steps. Each zone's list has the steps at which its buffer grows."""
     eirp_dbw, zones = result.summary["candidate_eirp_dbw"], result.zones
-    least_dbw = min(float(np.fmin.reduce(zone.rasters["max_eirp_dbw"], axis=None, initial=eirp_dbw)) for zone in zones)
+    parts = (zone.rasters["max_eirp_dbw"][rows] for zone in zones for rows in strips(zone.grid.shape))
+    least_dbw = min(float(np.fmin.reduce(each, axis=None, initial=eirp_dbw)) for each in parts)
     first = STEPS_PER_DB * math.floor(eirp_dbw - np.clip(eirp_dbw - least_dbw, *CUT_RANGE_DB))
     steps = range(first, STEPS_PER_DB * math.ceil(eirp_dbw + MOST_RISE_DB) + 1)
     areas_km2, entries = np.zeros(len(steps) + 1), []
