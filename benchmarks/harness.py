@@ -1,9 +1,11 @@
 """What the benchmarks share: timing a process, and terrain made to order."""
 
+import argparse
 import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -84,6 +86,18 @@ def bay_area(given):
     """The folder of real tiles round San Francisco Bay, if one was given or the reference data has it."""
     folder = Path(given or Path(os.environ.get("RFZONES_REFERENCE_DATA", "."), "terrain/bay-area"))
     return folder.resolve() if folder.is_dir() else None
+
+
+def run_cases(description, *functions):
+    """Run those that the command line names, or all, each with a scratch folder and the terrain."""
+    cases, parser = {each.__name__: each for each in functions}, argparse.ArgumentParser(description=description)
+    parser.add_argument("cases", nargs="*", help=", ".join(cases))
+    parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        terrain = bay_area(options.terrain) or write_tiles(Path(scratch, "terrain"), 37.5, -121.5, 180, 600)
+        for name in options.cases or cases:
+            cases[name](Path(scratch), terrain)
 
 
 def exclusion_study(terrain, lat, lon, radius_km=45, height_m=30, **grid):

@@ -1,15 +1,13 @@
 """Whole commands: start-up, growth with cells and threads, and national studies. Name cases to run only those."""
 
-import argparse
 import json
 import os
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 from area_map import HERE, ZOA1
-from harness import RFZONES, bay_area, exclusion_study, run_command, save_study, timed, write_tiles
+from harness import RFZONES, exclusion_study, run_cases, run_command, save_study, timed
 
 AIR = {"time_percent": 10, "delta_n": 45, "n0": 325}
 
@@ -155,19 +153,5 @@ def beacons(scratch, terrain):
         )
 
 
-def main():
-    cases = {
-        each.__name__: each for each in (start_up, cells, threads, stations, assignment, remedies, impact, beacons)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help=", ".join(cases))
-    parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        terrain = bay_area(options.terrain) or write_tiles(Path(scratch, "terrain"), 37.5, -121.5, 180, 600)
-        for name in options.cases or cases:
-            cases[name](Path(scratch), terrain)
-
-
 if __name__ == "__main__":
-    main()
+    run_cases(__doc__, start_up, cells, threads, stations, assignment, remedies, impact, beacons)

@@ -1,13 +1,11 @@
 """Statistical studies: many trials over real terrain, and the beacons' hot spot. Name cases to run only those."""
 
-import argparse
 import json
 import os
-import tempfile
 from pathlib import Path
 
 from area_map import ZOA1
-from harness import bay_area, run_command, save_study, timed, write_tiles
+from harness import run_cases, run_command, save_study, timed
 
 HOT_SPOT = (40.56, -76.03)  # of `scale.py beacons` at 1 % of time
 
@@ -74,17 +72,5 @@ def beacons(scratch, terrain):
             print(f"  {row['fading']} fading: PDC {float(row['pdc']):.3f} for {row['exceeded_percent']} % of time")
 
 
-def main():
-    cases = {each.__name__: each for each in (trials, more_trials, exact, beacons)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help=", ".join(cases))
-    parser.add_argument("--terrain", help="the nine 3-arcsecond tiles from 36° N 123° W; without them, made-up hills")
-    options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        terrain = bay_area(options.terrain) or write_tiles(Path(scratch, "terrain"), 37.5, -121.5, 180, 600)
-        for name in options.cases or cases:
-            cases[name](Path(scratch), terrain)
-
-
 if __name__ == "__main__":
-    main()
+    run_cases(__doc__, trials, more_trials, exact, beacons)

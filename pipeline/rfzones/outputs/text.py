@@ -14,7 +14,8 @@ from rfzones.criteria.protection import MAX_MARGIN_DB
 
 MAX_NAME_LENGTH = 48
 UNITS = {
-    "dbw_mhz": "dB(W/MHz)", "dbw_hz": "dB(W/Hz)", "km2": "km²", "km": "km", "m": "m", "db": "dB",
+    "dbw_mhz": "dB(W/MHz)", "dbw_hz": "dB(W/Hz)", "per_km2": "per km²",
+    "km2": "km²", "km": "km", "m": "m", "db": "dB",
     "dbw": "dBW", "dbi": "dBi", "mhz": "MHz", "khz": "kHz", "hz": "Hz", "deg": "°", "percent": "%",
     "us": "µs", "s": "s", "pw": "pW", "k": "K", "rpm": "rpm", "hpa": "hPa",
 }  # fmt: skip
