@@ -77,3 +77,10 @@ def test_an_unknown_power_never_passes():
         protection, coupling = coupled("m2030/l2-air-fdma", waveform)
         judgement = protection.judge(coupling.load(powers_w(coupling, np.array([np.nan]))))
         assert not judgement.passes.any() and np.isnan(judgement.margin_db).all()
+
+
+def test_entries_of_a_stacked_coupling_are_taken_by_number_or_by_mask():
+    protection = FAMILIES["m2030"].protection(catalog.lookup("m2030/l2-semi-codeless").values)
+    stacked = Coupling.stack([protection.couple((Signal(1),), mhz) for mhz in (1220.0, 1225.0, 1230.0)])
+    for index in (np.array([0, 2]), np.array([True, False, True])):
+        assert stacked.take(index).frequencies_mhz.tolist() == [[1220, 1230]]

@@ -94,6 +94,7 @@ class Coupling:
         """Some entries of a stacked coupling. One that is not stacked serves them all."""
         if not self.baseline.ndim:
             return self
+        index = np.flatnonzero(index) if np.asarray(index).dtype == bool else index
         return replace(
             self,
             frequencies_mhz=self.frequencies_mhz.take(index, -1),
