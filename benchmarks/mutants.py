@@ -55,7 +55,11 @@ NAMED = {  # the file, a text that stands in it once, and what replaces that
         "time_percents, not env.vertical, site_transmits)",
     ),
     "zero doubt in exclusion maps": ("engine/maps/exclusion_sweep.py", "unsure[least != most]", "unsure[:0]"),
-    "zero doubt in impact maps": ("engine/maps/impact_sweep.py", "self.judge(most.total)", "self.judge(least.total)"),
+    "zero doubt in impact maps": (
+        "engine/maps/impact_sweep.py",
+        "combine(most.total, self.rest.likely, True)",
+        "least.total",
+    ),
     "the receiver's polarisation loss dropped": (
         "engine/links/budget.py",
         "(emitter.polarization_loss_db + receiver.polarization_loss_db)",
