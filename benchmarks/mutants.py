@@ -62,8 +62,8 @@ NAMED = {  # the file, a text that stands in it once, and what replaces that
     ),
     "the receiver's polarisation loss dropped": (
         "engine/links/budget.py",
-        "(emitter.polarization_loss_db + receiver.polarization_loss_db)",
-        "(emitter.polarization_loss_db)",
+        "np.asarray(receiver.mismatch_db(emitter.polarization_loss_db))",
+        "np.asarray(emitter.polarization_loss_db)",
     ),
     "the 1 MHz rule for saturation dropped": ("criteria/rnss.py", "self.saturation_bandwidth_mhz is not None", "False"),
     "a second carrier given the first one's loss": (
