@@ -26,6 +26,7 @@ from rfzones.inputs.study.loading import Study
 from rfzones.progress import reporter
 
 CASES_AT_ONCE = 200
+FIRST_WATCHED = 2
 MOST_SECTORS_NARROWED = 4  # more keep one width
 
 
@@ -84,7 +85,8 @@ class _Adviser:
         for channel in self.channels:
             order = np.lexsort((distance_m, margins_db[channel]))
             self.blockers[channel] = order[margins_db[channel][order] < 0].tolist()
-        self._search = partial(Search, index, case, self.blockers, len(distance_m))
+        watched = {channel: each[:FIRST_WATCHED] for channel, each in self.blockers.items()}
+        self._search = partial(Search, index, case, watched, len(distance_m))
 
     def searches(self) -> Iterator[Searching[Remedy | None]]:
         emitter, channels = self.case.emitter, list(dict.fromkeys(self.free + self.channels))

@@ -194,9 +194,10 @@ def retuning(emitter: Emitter, study: Study) -> list[Ladder]:
 
 def move(emitter: Emitter, study: Study, away_deg: float) -> list[Ladder]:
     """On twelve bearings, one straight away from the worst receiver, in steps of 1 %. A mast keeps its height, and
-    one on land stays there."""
+    one on land, or on the study's own terrain files, stays there."""
     at, terrain = emitter.position, study.env.terrain
     on_land = bool(np.isfinite(terrain.relief_m(at.lat, at.lon)[0]))
+    on_files = bool(terrain.covers(at.lat, at.lon)[0])
     follows_ground = not at.above_ground and not at.is_airborne()
 
     def put(lat: float, lon: float, ground_m: float) -> Change | None:
@@ -211,7 +212,10 @@ def move(emitter: Emitter, study: Study, away_deg: float) -> list[Ladder]:
         step, line = np.array(points).T
         lat, lon, _ = forward(at.lat, at.lon, away_deg + line * 360 / BEARINGS, FIRST_MOVE_M * MOVE_GROWTH**step)
         lat, lon, ground_m = lat.round(6), lon.round(6), np.full(len(points), np.nan)
-        if (usable := np.isfinite(terrain.relief_m(lat, lon)) | (not on_land)).any():
+        usable = terrain.covers(lat, lon) | (not on_files)
+        if on_land and usable.any():
+            usable[usable] = np.isfinite(terrain.relief_m(lat[usable], lon[usable]))
+        if usable.any():
             ground_m[usable] = terrain.ground_m(lat[usable], lon[usable])
         return list(map(put, lat.tolist(), lon.tolist(), ground_m.tolist()))
 

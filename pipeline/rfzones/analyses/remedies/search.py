@@ -17,7 +17,6 @@ from rfzones.engine.sites import Emitter, Position
 
 SECTIONS = 7  # into which each scan cuts the interval before it
 RUNGS_AT_ONCE = 6
-FIRST_WATCHED = 4
 _STAGES = slice(1), slice(1, 4), slice(4, 16), slice(16, None)  # of the watched receivers
 
 Fields = dict[str, Any]
@@ -83,13 +82,14 @@ def tuned(emitter: Emitter, channel: Channel) -> Emitter:
 
 
 class Search:
-    """`blockers` lists for each channel, the best first, the receivers at which the case fails, the worst first."""
+    """`watched` lists receivers for each channel, the hardest to pass first. A case's searches share it, so that
+    those which trace new paths start with what the cheap ones have learnt."""
 
     def __init__(
-        self, index: int, case: FailingCase, blockers: dict[Channel, list[int]], receivers: int, ladder: Ladder
+        self, index: int, case: FailingCase, watched: dict[Channel, list[int]], receivers: int, ladder: Ladder
     ) -> None:
         self.index, self.case, self.ladder, self.everyone = index, case, ladder, range(receivers)
-        self._watched = {channel: each[:FIRST_WATCHED] for channel, each in blockers.items()}
+        self._watched = watched
         self._changes: dict[Point, Change | None] = {}
         self._margins_db: dict[tuple[Point, Channel], dict[int, float]] = {}
 
@@ -114,7 +114,7 @@ class Search:
             if not failing and (change := self._changes[point]):
                 return Found(point, change, channel, min(margins_db.values()))
             for each, watched in self._watched.items():
-                self._watched[each] = list(dict.fromkeys(failing + watched if each == channel else watched + failing))
+                self._watched[each] = list(dict.fromkeys(failing + watched))
         return None
 
     def _scan(self, channel: Channel, last_step: int) -> Searching[Point | None]:
