@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 import rfzones
+from rfzones.analyses import prepare
+from rfzones.analyses.assignment.plan import ChannelPlan
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.geo.geodesy import forward, inverse
 
 BEAM = {"antenna": "m1851", "gain_dbi": 30, "beamwidth_deg": 3, "elevation_beamwidth_deg": 2, "rotation_rpm": 5}
@@ -16,12 +19,14 @@ def by_kind(entry):
     return {each["kind"]: each for each in entry["remedies"]}
 
 
-def last_entry(study, changes=None):
-    """Of the last request in the queue, with its remedies only if nothing is changed."""
-    if changes is not None:
-        requests = [*study["requests"][:-1], study["requests"][-1] | changes]
-        study = study | {"requests": requests, "assignment": study.get("assignment", {}) | {"remedies": 0}}
+def last_entry(study):
     return rfzones.run(study).summary["assignments"][-1]
+
+
+def is_granted(study, changes):
+    """Whether a rerun grants the last request in the queue, once it is changed."""
+    analysis = prepare(study | {"requests": [*study["requests"][:-1], study["requests"][-1] | changes]})
+    return ChannelPlan(analysis, analysis.channels_mhz, analysis.preferences, Scheduler()).ledger.channel[-1] >= 0
 
 
 def slightly_less(remedy, asked):
@@ -95,8 +100,8 @@ def test_every_remedy_is_granted_and_slightly_less_is_not(open_space, receiver, 
     assert set(found) >= {"power", "filter", "blanking", "height", "move"}
     assert ("duty-cycle" in found) == (seed != 2)  # any pulse that saturates L1 leaves a station unknown
     for remedy in found.values():
-        assert last_entry(study, remedy["set"])["verdict"] == "pass", remedy
-        assert last_entry(study, slightly_less(remedy, asked))["verdict"] != "pass", remedy
+        assert is_granted(study, remedy["set"]), remedy
+        assert not is_granted(study, slightly_less(remedy, asked)), remedy
 
 
 def test_on_terrain_a_mast_keeps_its_height_and_its_datum(hills, radar):
@@ -106,7 +111,7 @@ def test_on_terrain_a_mast_keeps_its_height_and_its_datum(hills, radar):
     study = hills("assignment", receivers=[station], requests=[asked], channels_mhz=[1227.6])
     found = by_kind(last_entry(study))
     assert set(found["height"]["set"]) == {"height_amsl_m"} and "height_amsl_m" in found["move"]["set"]
-    assert [last_entry(study, found[kind]["set"])["verdict"] for kind in ("height", "move")] == ["pass", "pass"]
+    assert all(is_granted(study, found[kind]["set"]) for kind in ("height", "move"))
 
 
 def test_a_smaller_cut_may_pass_where_a_larger_one_fails(refused, receiver):
@@ -115,7 +120,7 @@ def test_a_smaller_cut_may_pass_where_a_larger_one_fails(refused, receiver):
     study["receivers"] = [receiver | {"type": "m2030/l2-air-fdma", "frequency_mhz": 1227.6}]
     eirp_dbw = by_kind(last_entry(study))["power"]["set"]["eirp_dbw"]
     assert eirp_dbw == pytest.approx(-1 + 32.4478 + 20 * math.log10(1227.6), abs=0.011)
-    assert last_entry(study, {"eirp_dbw": 10})["verdict"] == "exceeds"
+    assert not is_granted(study, {"eirp_dbw": 10})
 
 
 @pytest.mark.parametrize(
@@ -131,7 +136,7 @@ def test_a_set_names_the_fields_that_decide_however_the_emitter_was_written(refu
     for name in ("eirp_dbw", *(("pulse_width_us",) if "type" in fields else ())):
         del study["requests"][0][name]
     found = by_kind(last_entry(study))
-    assert [last_entry(study, found[kind]["set"])["verdict"] for kind in ("power", "duty-cycle")] == ["pass", "pass"]
+    assert all(is_granted(study, found[kind]["set"]) for kind in ("power", "duty-cycle"))
 
 
 def test_the_reuse_distance_holds_for_remedies(refused, receiver, radar, away):
