@@ -127,9 +127,13 @@ class CellPaths:
             self._look_around(chosen, links, over_terrain, arrival)
         return arrival
 
-    def closer_look(self, chosen: Ints, first: Arrival) -> Arrival:
-        """With each centre on its own profile, and the ground round it screened more finely."""
-        arrival = replace(_arrival(self._centres(chosen, shared=False)), around_w=first.around_w, weakest=first.weakest)
+    def on_own_profiles(self, chosen: Ints) -> Arrival:
+        """The centres alone, sharing no rays."""
+        return _arrival(self._centres(chosen, shared=False))
+
+    def closer_look(self, chosen: Ints, first: Arrival, centres: Arrival | None = None) -> Arrival:
+        """With each centre on its own profile, if that is not given, and the ground round it screened more finely."""
+        arrival = replace(centres or self.on_own_profiles(chosen), around_w=first.around_w, weakest=first.weakest)
         if self.whole and len(may_rise := np.flatnonzero(first.up > 1)):
             step_db = to_db(first.up[may_rise]) - BETWEEN_CENTRES_DOUBT_DB
             found_w = self._screened_w(chosen[may_rise], True) * from_db(np.clip(step_db / 4, 0, SLIVER_DB))

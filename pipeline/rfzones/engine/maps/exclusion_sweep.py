@@ -15,7 +15,7 @@ from rfzones.engine.links.bounds import clear_beyond_m, strongest_w
 from rfzones.engine.links.budget import Links, Pair
 from rfzones.engine.maps.arrivals import CellPaths
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, states, without_passes
-from rfzones.engine.maps.looks import first_look
+from rfzones.engine.maps.looks import Looks
 from rfzones.engine.maps.scenario import Scenario
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import paths_by_model
@@ -58,11 +58,12 @@ class ExclusionScenario(Scenario):
 
     def sweep(self, cells: Cells) -> CellResults:
         paths = CellPaths(self.pairs[0], cells, self.whole)
-        arrival = first_look(paths)
+        looks = Looks(paths)
+        arrival = looks.first()
         unsure = np.flatnonzero((arrival.up > 1) & (cells.raised_m is None))
         least, most = (states(self._judge(each[..., unsure])) for each in arrival.bounds_w())
         if len(doubtful := unsure[least != most] if len(unsure) else unsure):
-            arrival[doubtful] = paths.closer_look(doubtful, arrival[doubtful])
+            arrival[doubtful] = looks.closer(doubtful, arrival[doubtful])
 
         power_w = paths.with_slivers_w(arrival)
         found = self._judge(power_w, arrival.weakest)

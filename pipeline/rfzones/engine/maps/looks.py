@@ -1,46 +1,75 @@
-"""The first look at a map's cells, taken for one watt of EIRP, so that variants which differ in power share it.
+"""Looks at a map's cells, taken for one watt of EIRP, so that variants which differ in power share them.
 
-A lone run scales it in the same way, so a variant's map is that of its study run alone, to the last bit. Closer looks
-are not shared: cells that take one together share rays, and so differ by thousandths of a decibel with their company.
+A lone run scales them in the same way, so a variant's map is that of its study run alone, to the last bit. The finer
+screening of a closer look is not shared: cells share its rays, so it varies by thousandths of a dB with their company.
 """
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rfzones.arrays import from_db
+from rfzones.arrays import Bools, Ints, from_db
 from rfzones.engine.maps.arrivals import Arrival, CellPaths
 from rfzones.geo.terrain.memory import SizedCache
 from rfzones.storage import content_key
 
-MOST_SHARED_BYTES = 500_000_000
-_shared: list[SizedCache[Arrival]] = []
+MOST_SHARED_BYTES = 800_000_000
+
+
+@dataclass(frozen=True)
+class _Seen:
+    first: Arrival
+    centres: Arrival  # on their own profiles, where `has_centre`
+    has_centre: Bools
+
+    @property
+    def nbytes(self) -> int:
+        return self.first.nbytes + self.centres.nbytes
+
+
+_shared: list[SizedCache[_Seen]] = []
 
 
 @contextmanager
 def sharing_looks() -> Iterator[None]:
     """Keep this process's looks while the block runs. A cluster's workers have only the cache of losses."""
-    _shared.append(held := SizedCache[Arrival](MOST_SHARED_BYTES))
+    _shared.append(held := SizedCache[_Seen](MOST_SHARED_BYTES))
     try:
         yield
     finally:
         _shared.remove(held)
 
 
-def first_look(paths: CellPaths) -> Arrival:
-    """At all the cells. The caller may change what it is given."""
-    pair = paths.pair
+class Looks:
+    """Those of a `CellPaths`. The caller may change what it is given."""
 
-    def per_watt() -> Arrival:
-        one_watt = replace(pair, emitter=replace(pair.emitter, eirp_dbw=0.0))
-        return replace(paths, pair=one_watt).first_look(np.arange(len(paths.cells)))
+    def __init__(self, paths: CellPaths) -> None:
+        self._paths, pair = paths, paths.pair
+        self._per_watt = replace(paths, pair=replace(pair, emitter=replace(pair.emitter, eirp_dbw=0.0)))
+        self._seen = _shared[-1].get(_key(paths), self._see) if _shared else None
 
-    arrival = _shared[-1].get(_key(paths), per_watt).copy() if _shared else per_watt()
-    arrival.centre_w *= from_db(pair.emitter.eirp_dbw)
-    arrival.around_w *= from_db(pair.emitter.eirp_dbw)
-    return arrival
+    def _first(self) -> Arrival:
+        return self._per_watt.first_look(np.arange(len(self._paths.cells)))
+
+    def _see(self) -> _Seen:
+        first = self._first()
+        return _Seen(first, first.copy(), np.zeros(len(self._paths.cells), bool))
+
+    def first(self) -> Arrival:
+        return self._at_power(self._seen.first.copy() if self._seen else self._first())
+
+    def closer(self, chosen: Ints, first: Arrival) -> Arrival:
+        if (seen := self._seen) and len(new := chosen[~seen.has_centre[chosen]]):
+            seen.centres[new] = self._per_watt.on_own_profiles(new)
+            seen.has_centre[new] = True
+        centres = seen.centres[chosen] if seen else self._per_watt.on_own_profiles(chosen)
+        return self._paths.closer_look(chosen, first, self._at_power(centres))
+
+    def _at_power(self, arrival: Arrival) -> Arrival:
+        eirp_w = from_db(self._paths.pair.emitter.eirp_dbw)
+        return replace(arrival, centre_w=arrival.centre_w * eirp_w, around_w=arrival.around_w * eirp_w)
 
 
 def _key(paths: CellPaths) -> Hashable:

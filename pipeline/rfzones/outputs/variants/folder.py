@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rfzones.outputs.folder.files import write_data, write_files, write_summary
-from rfzones.outputs.folder.tables import write_tables
+from rfzones.outputs.folder.tables import csv_names, write_csv, write_tables
 from rfzones.outputs.result import ResultContent
 from rfzones.outputs.variants.page import comparison_html
 
@@ -26,7 +26,7 @@ def write_comparison(variants: Sequence[ResultContent], comparison: ResultConten
         for result, own in zip(variants, folders, strict=True):
             write_files(result, own)
     with ThreadPoolExecutor(1) as background:  # compression releases the GIL, so it runs beside the drawing
-        written = () if reported else background.map(write_data, map(_lean, variants), folders)
+        written = () if reported else background.map(_write_lean, variants, folders)
         write_tables(comparison.tables, folder)
         pictures = write_pictures(comparison, variants, folder)
         summaries = [each.summary for each in variants]
@@ -50,6 +50,10 @@ def write_pictures(
     return charts
 
 
-def _lean(result: ResultContent) -> ResultContent:
+def _write_lean(result: ResultContent, folder: Path) -> None:
+    """With no report, pictures or workbook, and fewer rasters."""
+    for name, file_name in csv_names(result.tables).items():
+        write_csv(result.tables[name], folder / file_name)
     kept = [{name: zone.rasters[name] for name in KEPT_RASTERS if name in zone.rasters} for zone in result.zones]
-    return replace(result, zones=[replace(zone, rasters=each) for zone, each in zip(result.zones, kept, strict=True)])
+    zones = [replace(zone, rasters=each) for zone, each in zip(result.zones, kept, strict=True)]
+    write_data(replace(result, tables={}, zones=zones), folder)
