@@ -36,7 +36,7 @@ def zone(scratch, terrain):
 
 def impact(scratch, terrain):
     pulses = {"frequency_mhz": 1227.6, "bandwidth_mhz": 1, "pulse_width_us": (1, 50), "prf_hz": (300, 1000)}
-    emitters = sites(20, 3, 0.5, height_agl_m=(10, 40), eirp_dbw=(0, 40), **pulses)
+    emitters = sites(12, 3, 0.5, height_agl_m=(10, 40), eirp_dbw=(0, 40), **pulses)
     return {
         "analysis": "impact",
         "terrain": str(terrain),

@@ -24,6 +24,12 @@ _NO_CLUTTER = np.zeros(1, np.float32)
 
 def points_under(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats]:
     """Distances and azimuths of points on the paths, so that one lies within `spacing_m` of any other."""
+    along_m, heading_deg, counts = _spokes(distance_m, azimuth_deg, spacing_m)
+    return along_m, np.repeat(heading_deg, counts)
+
+
+def _spokes(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats, Ints]:
+    """Those distances; and each azimuth once, with its number of points."""
     wedges = np.floor(np.radians(azimuth_deg) * max(distance_m.max(), spacing_m) / spacing_m).astype(int)
     wedges -= wedges.min()
     reach_m, heading_deg = np.zeros(wedges.max() + 1), np.full(wedges.max() + 1, np.nan)
@@ -33,7 +39,7 @@ def points_under(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> t
     reach_m, heading_deg = reach_m[~np.isnan(heading_deg)], heading_deg[~np.isnan(heading_deg)]
     counts = np.ceil(reach_m / spacing_m).astype(int) + 1
     steps = runs(0, counts)
-    return np.minimum(steps * spacing_m, np.repeat(reach_m, counts)), np.repeat(heading_deg, counts)
+    return np.minimum(steps * spacing_m, np.repeat(reach_m, counts)), heading_deg, counts
 
 
 @dataclass(frozen=True)
@@ -60,12 +66,12 @@ class Footprint:
         sheet = env.terrain.sheet(*receiver)
         spacing_km = float(np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM))
         spacing_km = max(spacing_km, ROUGH_NODE_SPACING_KM * env.rough)
-        along_m, azimuth_deg = points_under(distance_m, azimuth_deg, 1000 * spacing_km / 3)
-        along_nodes, bearing = along_m / 1000 / spacing_km, np.radians(azimuth_deg)
-        east, north = (np.rint(along_nodes * part(bearing)).astype(int) for part in (np.sin, np.cos))
+        along_m, heading_deg, counts = _spokes(distance_m, azimuth_deg, 1000 * spacing_km / 3)
+        per_m = (part(np.radians(heading_deg)) / (1000 * spacing_km) for part in (np.sin, np.cos))
+        east, north = (np.rint(along_m * np.repeat(each, counts)).astype(int) for each in per_m)
         west_node, south_node = int(east.min()) - 1, int(north.min()) - 1
         nearest = np.zeros((north.max() - south_node + 2, east.max() - west_node + 2), bool)
-        nearest[north - south_node, east - west_node] = True
+        nearest.ravel()[(north - south_node) * nearest.shape[1] + (east - west_node)] = True
         # Any point of a path is less than a spacing from such a node, so the eight round it hold its corners.
         rows = nearest | np.roll(nearest, 1, 0) | np.roll(nearest, -1, 0)
         needed = rows | np.roll(rows, 1, 1) | np.roll(rows, -1, 1)
@@ -106,15 +112,17 @@ class Footprint:
 
     def window(self) -> tuple[TerrainWindow, bool, str]:
         """The window, whether it has clutter, and a key to its terrain."""
-        surface = self.sheet.window(*self.box, self.squares)
-        nodes = self.nodes - (surface.column0, surface.row0, 0, 0, 0)
-        clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m
+        surface, (column0, row0, _, _) = self.sheet.shared_window(*self.box, self.squares), self.box
+        # Counted from the footprint's own corner, a profile is rounded alike whatever else the surface holds.
+        nodes, width = self.nodes - (column0, row0, 0, 0, 0), surface.zone.shape[1]
+        start = (row0 - surface.row0) * width + column0 - surface.column0
+        clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m.ravel()[start:]
         corner_km = self.west_node * self.spacing_km, self.south_node * self.spacing_km
         window = TerrainWindow(
-            surface.zone.shape[1],
-            surface.height_m.ravel(),
-            clutter_m.ravel(),
-            surface.zone.ravel(),
+            width,
+            surface.height_m.ravel()[start:],
+            clutter_m,
+            surface.zone.ravel()[start:],
             nodes,
             *corner_km,
             self.spacing_km,

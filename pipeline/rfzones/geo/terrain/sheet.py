@@ -1,7 +1,8 @@
 """The terrain as the paths from one site see it: a lattice of samples without end."""
 
 import mmap
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,17 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rfzones.arrays import Floats
 from rfzones.geo.geodesy import unwrapped
-from rfzones.geo.terrain.blocks import BLOCK, Ground
+from rfzones.geo.terrain.blocks import BLOCK, Block, Ground
 from rfzones.geo.terrain.lattice import Box, Lattice
 from rfzones.storage import content_key
 
 SPARSE_ABOVE_BYTES = 32_000_000
+MOST_SHARED_SAMPLES = 16_000_000
 
 
 @dataclass(frozen=True)
 class Surface:
-    """A rectangle of a sheet. The arrays are indexed [row - row0, column - column0] and are the caller's."""
+    """A rectangle of a sheet. The arrays are indexed [row - row0, column - column0]."""
 
     column0: int
     row0: int
@@ -27,7 +29,40 @@ class Surface:
     zone: NDArray[np.uint8]
     clutter_m: NDArray[np.float32] | None
     key: str
-    """Differs whenever the arrays or their place on Earth do."""
+    """Differs whenever the samples that were asked for, or their place on Earth, do."""
+
+
+@dataclass
+class _Assembly:
+    """Blocks copied side by side."""
+
+    ground: Ground
+    lattice: Lattice
+    box: Box
+    copied: dict[Box, str] = field(default_factory=dict)  # the key of the block in each square
+
+    def __post_init__(self) -> None:
+        self.height_m, self.zone = _blank(self.box, np.float32), _blank(self.box, np.uint8)
+        self.clutter_m = _blank(self.box, np.float32) if self.ground.clutter else None
+
+    def copy(self, square: Box, block: Block) -> str:
+        if self.copied.get(square) != block.key:
+            part = square.overlap(self.box)
+            assert part is not None
+            target, piece = part.within(self.box), part.within(square)
+            self.height_m[target], self.zone[target] = block.height_m[piece], block.zone[piece]
+            if self.clutter_m is not None and block.clutter_m is not None:
+                self.clutter_m[target] = block.clutter_m[piece]
+            self.copied[square] = block.key
+        return block.key
+
+    def surface(self, asked: Box, keys: list[str]) -> Surface:
+        key = content_key(self.lattice, asked, keys)
+        return Surface(self.box.column0, self.box.row0, self.height_m, self.zone, self.clutter_m, key)
+
+
+_shared: list[_Assembly] = []  # the latest, if any
+_sharing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -46,24 +81,36 @@ class Sheet:
     def window(
         self, column_min: int, row_min: int, column_max: int, row_max: int, wanted: Floats | None = None
     ) -> Surface:
-        """The samples within inclusive bounds, which may reach beyond the data.
+        """The samples within inclusive bounds, which may reach beyond the data. The arrays are the caller's.
 
         `wanted` holds rows of such bounds. Blocks that none of them touches are neither read nor filled in, and
         take no memory, so a long thin path costs only its own length.
         """
         box = Box(int(column_min), int(row_min), int(column_max - column_min) + 1, int(row_max - row_min) + 1)
-        height_m, zone = _blank(box, np.float32), _blank(box, np.uint8)
-        clutter_m = _blank(box, np.float32) if self.ground.clutter else None
-        keys = []
-        for square in box.squares(BLOCK) if wanted is None else _squares_under(wanted):
-            block, part = self.ground.block(self.lattice, square), square.overlap(box)
-            assert part is not None
-            target, piece = part.within(box), part.within(square)
-            height_m[target], zone[target] = block.height_m[piece], block.zone[piece]
-            if clutter_m is not None and block.clutter_m is not None:
-                clutter_m[target] = block.clutter_m[piece]
-            keys.append(block.key)
-        return Surface(box.column0, box.row0, height_m, zone, clutter_m, content_key(self.lattice, box, keys))
+        assembly = _Assembly(self.ground, self.lattice, box)
+        squares = box.squares(BLOCK) if wanted is None else _squares_under(wanted)
+        return assembly.surface(box, [assembly.copy(each, self.ground.block(self.lattice, each)) for each in squares])
+
+    def shared_window(self, column_min: int, row_min: int, column_max: int, row_max: int, wanted: Floats) -> Surface:
+        """A rectangle that holds that `window`, and is only to be read. Sites on the same ground get the same one."""
+        box = Box(int(column_min), int(row_min), int(column_max - column_min) + 1, int(row_max - row_min) + 1)
+        if (room := _whole_blocks(box)).rows * room.columns > MOST_SHARED_SAMPLES:
+            return self.window(column_min, row_min, column_max, row_max, wanted)
+        blocks = {square: self.ground.block(self.lattice, square) for square in _squares_under(wanted)}
+        with _sharing:
+            held = [each for each in _shared if each.ground is self.ground and each.lattice == self.lattice]
+            if (both := _whole_blocks(box, *(each.box for each in held))).rows * both.columns <= MOST_SHARED_SAMPLES:
+                room = both
+            if not held or held[0].box != room:
+                _shared[:] = [_Assembly(self.ground, self.lattice, room)]
+            return _shared[0].surface(box, [_shared[0].copy(*each) for each in blocks.items()])
+
+
+def _whole_blocks(*boxes: Box) -> Box:
+    """The least box of whole blocks that holds them all."""
+    first = np.min([(each.column0, each.row0) for each in boxes], axis=0) // BLOCK * BLOCK
+    stop = -(-np.max([(each.column0 + each.columns, each.row0 + each.rows) for each in boxes], axis=0) // BLOCK) * BLOCK
+    return Box(*first.tolist(), *(stop - first).tolist())
 
 
 def _blank(box: Box, dtype: DTypeLike) -> NDArray[Any]:
