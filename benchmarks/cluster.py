@@ -6,6 +6,7 @@ sends and receives. Each side is first warmed by a coarse map. Name cases to run
 
 import argparse
 import json
+import signal
 import subprocess
 import sys
 import tempfile
@@ -67,7 +68,8 @@ def local_cluster(scratch):
         workers = [start("worker", "--scheduler-file", file, *alone) for _ in range(WORKERS)]
         with Client(scheduler_file=file, timeout=START_TIMEOUT_S, set_as_default=False) as client:
             client.wait_for_workers(WORKERS, timeout=START_TIMEOUT_S)
-        roles = {"client": [psutil.Process()], "scheduler": [scheduler], "workers": workers}
+        roles = {"client": psutil.Process(), "scheduler": scheduler}
+        roles |= {f"worker {number}": each for number, each in enumerate(workers, 1)}
         yield json.loads(file.read_text())["address"], roles
 
 
@@ -90,7 +92,7 @@ def counting_bytes():
 
 
 def processor_s(roles):
-    return Counter({role: sum(sum(each.cpu_times()[:2]) for each in processes) for role, processes in roles.items()})
+    return Counter({role: sum(process.cpu_times()[:2]) for role, process in roles.items()})
 
 
 def measured(work, roles):
@@ -122,6 +124,7 @@ def main():
     parser.add_argument("cases", nargs="*", default=list(CASES), metavar="CASE", help=", ".join(CASES))
     parser.add_argument("--terrain", help="3-arcsecond .hgt tiles round San Francisco Bay")
     options = parser.parse_args()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the cluster is stopped too
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         terrain = bay_area(options.terrain) or write_tiles(scratch / "terrain", 37.5, -121.5, 180, 600)

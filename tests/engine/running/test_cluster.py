@@ -5,14 +5,16 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from functools import partial
 
+import dask
 import numpy as np
 import pytest
 import rasterio
 from affine import Affine
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_worker
 
 from rfzones import RfzonesError, storage
 from rfzones.engine.running import cluster as watching
@@ -135,3 +137,25 @@ def test_a_tls_address_with_no_certificates(cluster):
     address = cluster.scheduler_address.replace("tcp", "tls")
     with pytest.raises(RfzonesError, match=r"distributed\.comm\.tls"), open_scheduler(address=address):
         pass
+
+
+def test_work_too_large_to_go_with_each_task_is_sent_once(cluster):
+    table = np.arange(watching.MOST_REPEATED_BYTES)
+    with open_scheduler(address=cluster.scheduler_address) as scheduler:
+        assert scheduler.map("Tasks", table.take, [3, 5]) == [3, 5]
+
+
+def test_a_few_tasks_go_to_every_worker_from_the_start():
+    """Dask places a task where its inputs are, and moves it later only if it expects it to be slow."""
+
+    def where(task):
+        time.sleep(0.1)
+        return get_worker().address
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "scheduler_kwargs": {"dashboard": False}}
+    with (
+        dask.config.set({"distributed.scheduler.work-stealing": False}),
+        LocalCluster(processes=False, **options, **LOCAL) as local,
+        open_scheduler(address=local.scheduler_address) as scheduler,
+    ):
+        assert len(set(scheduler.map("Tasks", where, range(4)))) == 2

@@ -24,6 +24,7 @@ WAIT_FOR_WORKER_S = 60.0
 WAIT_FOR_NEW_WORKER_S = 15.0  # a nanny restarts its worker in a few
 POLL_S = 0.5
 TASKS_AHEAD_PER_THREAD = 3
+MOST_REPEATED_BYTES = 1_000_000
 _RERUN = "and rerun: finished paths are kept."
 
 
@@ -128,8 +129,10 @@ class Cluster:
         """Do the work on every task, and hand each task's index and outcome to `finish`."""
         client, job, (_, guarded) = self._client, uuid.uuid4().hex, _remote_functions()
         work_bytes, waiting, indices = packed(work), enumerate(tasks), dict[Any, int]()
-        # A task in the graph, unlike scattered data, is made again if the worker that held it dies.
-        shared = self._watched(lambda: client.submit(bytes, work_bytes, pure=False))
+        # Dask places a task where its inputs are, so work that is small goes with each task, to any idle worker.
+        shared: Any = work_bytes
+        if len(work_bytes) > MOST_REPEATED_BYTES:  # as a task, which unlike scattered data is made again if it is lost
+            shared = self._watched(lambda: client.submit(bytes, work_bytes, pure=False))
         running = as_completed(loop=client.loop)
 
         def next_answer() -> tuple[int, tuple[str, bool, Any]]:
