@@ -170,3 +170,12 @@ def test_separation_is_measured_from_the_band_nearest_to_the_candidate(open_spac
     (row,) = rfzones.run(study).summary["separations"]
     assert (row["frequency_mhz"], row["criterion"]) == (1227.6, "L2 pulsed degradation")
     assert row["distance_km"] == pytest.approx(free_space_km(115, 1227.6), rel=0.001)
+
+
+def test_columns_that_the_first_release_left_unread_do_not_stop_a_run(open_space, radar, tmp_path):
+    (table := tmp_path / "stations.csv").write_text(
+        "id,lat,lon,height_agl_m,type,time,Uptime (%),noise_figure_db\nR,36.59,-84.25,10,m1903/assisted,12:00,99,2\n"
+    )
+    emitters = [radar | {"lat": 36.6, "lon": -84.25}]
+    said = " ".join(rfzones.run(open_space("sites", receivers=str(table), emitters=emitters)).summary["assumptions"])
+    assert 'not read: "time"' in said and "noise_figure_db means nothing" in said

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 
@@ -44,10 +44,9 @@ class NewEntrant:
     def headroom_db(self, power_w: Floats, limits_w: Floats) -> Floats:
         """By how much each link's power may rise before the *first* failure: a pulse may do less harm above
         saturation than below it. It is minus infinity if no power passes."""
-        if len(bands := self._by_band()) > 1:
-            return reduce(np.minimum, (each.headroom_db(power_w[:, rows], limits_w[:, rows]) for rows, each in bands))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            rise_db = -to_db((power_w / limits_w).sum(axis=0).max(axis=0))
+        if isinstance(self.protection, StationProtection):
+            return self._least_of_bands_db(self.protection, power_w, limits_w)
+        rise_db = _by_shares_db(power_w, limits_w)
         if len(power_w) == 1:
             return rise_db
         # Shares of the limits at several frequencies add exactly only while one criterion sets them all.
@@ -58,13 +57,25 @@ class NewEntrant:
             rise_db[open_links] = self.take(open_links).search_db(power_w[..., open_links], RISE_SEARCH_DB)
         return rise_db
 
-    def _by_band(self) -> list[tuple[slice, "NewEntrant"]]:
-        if not isinstance(station := self.protection, StationProtection):
-            return [(slice(None), self)]
-        return [
-            (rows, NewEntrant(band.protection, part, place.own(self.others), place.own(self.own_system)))
+    def _least_of_bands_db(self, station: StationProtection, power_w: Floats, limits_w: Floats) -> Floats:
+        """The band that seems worst comes first. Another's headroom is needed only where it fails below that."""
+        bands = [
+            (NewEntrant(band.protection, part, place.own(self.others), place.own(self.own_system)), rows)
             for band, place, (rows, part) in zip(station.bands, station.places, self.coupling.by_band(), strict=True)
         ]
+        first_link = (..., slice(1))
+        bands.sort(
+            key=lambda each: _by_shares_db(power_w[:, each[1]][first_link], limits_w[:, each[1]][first_link]).sum()
+        )
+        (worst, rows), *others = bands
+        least_db = worst.headroom_db(power_w[:, rows], limits_w[:, rows])
+        for band, rows in others:
+            passes = band._passes(power_w[:, rows], np.nan_to_num(np.clip(least_db, *RISE_SEARCH_DB)))
+            if len(lower := np.flatnonzero(~passes)):
+                own_w = limits_w[:, rows] if limits_w.shape[-1] == 1 else limits_w[:, rows][..., lower]
+                found_db = band.take(lower).headroom_db(power_w[:, rows][..., lower], own_w)
+                least_db[lower] = np.minimum(least_db[lower], found_db)
+        return least_db
 
     def _passes(self, power_w: Floats, rise_db: Floats) -> Bools:
         """At that level and at every lower one."""
@@ -73,6 +84,11 @@ class NewEntrant:
     def search_db(self, power_w: Floats, between_db: tuple[float, float]) -> Floats:
         """The headroom of each link, by bisection alone."""
         return first_failure_db(partial(self._passes, power_w), power_w.shape[2:], between_db)
+
+
+def _by_shares_db(power_w: Floats, limits_w: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return -to_db((power_w / limits_w).sum(axis=0).max(axis=0))
 
 
 def first_failure_db(

@@ -31,6 +31,7 @@ BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a 
 SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
 BLOCK_M, MOST_BLOCKS = 300.0, 4
+SMOOTH_BLOCK_M = 600.0  # in a first look at cells that are smaller than the terrain's spacing
 SLIVER_DB = 0.25  # the most that is allowed for the ground between the last ray and a cell's edge
 NARROW_BEAM_DBI = 12.0
 CLOSER = 2.5  # times, in a closer look
@@ -259,7 +260,8 @@ class CellPaths:
     def _blocks(self, closely: bool) -> int:
         """Along a cell's side. Several places are computed in each, since the screening knows nothing of coasts."""
         cells = self.cells
-        blocks = min(max(round(cells.grid.resolution_m / BLOCK_M), 1), MOST_BLOCKS if cells.raised_m is None else 2)
+        block_m = SMOOTH_BLOCK_M if cells.env.terrain.detail_m > cells.grid.resolution_m and not closely else BLOCK_M
+        blocks = min(max(round(cells.grid.resolution_m / block_m), 1), MOST_BLOCKS if cells.raised_m is None else 2)
         if not closely:
             return blocks
         return 2 * blocks if self._is_screened else 3 if cells.env.terrain.resolution_m > BLOCK_M else 1

@@ -25,6 +25,9 @@ from rfzones.inputs.validation import Place, shown
 POWERS = ("eirp_dbw", "power_dbw")
 LIMITS = ("max_i_n_db", "max_power_dbw", "max_pfd_dbw_m2", "max_field_dbuv_m")
 NOISES = ("noise_temperature_k", "noise_figure_db")
+# Tables of the first release may have columns like these, which it left unread. So no loose name finds one.
+SINCE_FORMAT_1 = {*LIMITS, "noise_figure_db", "time_percent", "selectivity_floor_db"}
+SINCE_FORMAT_1 |= {"spurious_db", "output_filter", "harmonics_dbc"}
 ALTERNATIVES = (HEIGHTS, POWERS, ("frequency_mhz", "dme_channel"), LIMITS, NOISES)
 """Fields that say the same thing in different ways, so that one given stands for all."""
 
@@ -71,6 +74,7 @@ def plan_columns(
         Column(sheet.header[index], (index,), meaning)
         for index in free
         if (meaning := vocabulary.lookup(sheet.header[index]))
+        and (meaning.field not in SINCE_FORMAT_1 or meaning.unit or sheet.header[index] == meaning.field)
     ]
     found = _not_superseded(found, _fields(mapped) | switched_off, defaults, has_geoid=bool(source.geoid))
     columns = _with_one_position(_with_joined_angles(mapped + found, sheet, vocabulary), sheet, source)
@@ -80,7 +84,7 @@ def plan_columns(
     doubts = {}
     for index in unread:
         doubt = vocabulary.doubt(sheet.header[index]) if not vocabulary.lookup(sheet.header[index]) else None
-        if doubt and not _is_settled(doubt, _fields(columns), defaults):
+        if doubt and doubt.fields[0] not in SINCE_FORMAT_1 and not _is_settled(doubt, _fields(columns), defaults):
             problem = f"{doubt.problem}. Rename it to {doubt.choices}"
             doubts[index] = column_problem(sheet, sheet.header[index], problem)
     if unread and sheet.headed:

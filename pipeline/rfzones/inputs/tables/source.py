@@ -119,6 +119,7 @@ class SiteRow(Generic[M]):
     """Such as "emitters.csv, row 14 (MV-1)"."""
     folder: Path
     """What the name of an `antenna` file is relative to."""
+    in_table: bool = False
 
 
 @dataclass(frozen=True)

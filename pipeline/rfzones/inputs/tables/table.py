@@ -66,7 +66,7 @@ class FileRows(Sequence[SiteRow[M]]):
         return self._row(site, self.sites.numbers[index], self.folders[index])
 
     def _row(self, site: dict[str, Any], number: int, folder: Path) -> SiteRow[M]:
-        return SiteRow(self.model.model_validate(site), f"{self.prefix} {number} ({site['id']})", folder)
+        return SiteRow(self.model.model_validate(site), f"{self.prefix} {number} ({site['id']})", folder, True)
 
 
 def read_table(
