@@ -57,12 +57,18 @@ pin:
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
+# uv installs in a fraction of pip's time. pip takes over where uv cannot reach the index that pip is set up for.
+PIP = "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
+UV = "$(BIN)/uv" pip install --quiet --compile-bytecode --python "$(BIN)/python" -c constraints.txt
+install = { $(PIP) uv && $(UV) -e "$(1)"; } || $(PIP) -e "$(1)"
+DEVELOPING = .[dev,dvc]
+
 .venv/.installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --compile -c constraints.txt -e .
+	$(call install,.)
 	"$(BIN)/python" -m compileall -q pipeline
 	touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
-	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --compile -c constraints.txt -e ".[dev,dvc]"
+	$(call install,$(DEVELOPING))
 	"$(BIN)/python" -m compileall -q pipeline
 	touch $@ .venv/.installed
