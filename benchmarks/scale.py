@@ -109,29 +109,46 @@ def remedies(scratch, terrain):
     )
 
 
+def _impact(scratch, terrain, count, judge):
+    waveform = {"frequency_mhz": 1227.6, "bandwidth_mhz": 1, "pulse_width_us": (1, 50), "prf_hz": (300, 1000)}
+    emitters = sites(count, 3, 0.5, height_agl_m=(10, 40), eirp_dbw=(0, 40), **waveform)
+    study = {
+        "analysis": "impact",
+        "terrain": str(terrain),
+        "propagation": AIR,
+        "grid": {"radius_km": 50, "resolution_m": 250, "judge": judge},
+        "emitters": saved(emitters, scratch / "emitters.csv"),
+        "receiver": {"type": "m2030/l2-semi-codeless", "height_agl_m": 2},
+    }
+    timing = timed(run_command(save_study(scratch / "impact.yaml", study)))
+    summary = json.loads((scratch / "impact/summary.json").read_text())
+    print(f"{count:,} emitters, judge: {judge}: {timing}\n  {summary['zones']}\n  {summary['audit']}", flush=True)
+
+
 def impact(scratch, terrain):
-    for count in (200, 2000):
-        emitters = sites(
-            count,
-            3,
-            0.5,
-            height_agl_m=(10, 40),
-            eirp_dbw=(0, 40),
-            frequency_mhz=1227.6,
-            bandwidth_mhz=1,
-            pulse_width_us=(1, 50),
-            prf_hz=(300, 1000),
-        )
-        study = {
-            "analysis": "impact",
-            "terrain": str(terrain),
-            "propagation": AIR,
-            "grid": {"radius_km": 50, "resolution_m": 250},
-            "emitters": saved(emitters, scratch / "emitters.csv"),
-            "receiver": {"type": "m2030/l2-semi-codeless", "height_agl_m": 2},
-        }
-        timing = timed(run_command(save_study(scratch / "impact.yaml", study)))
-        print(f"{count:,} emitters to 50 km: {timing}\n  {timing.output.splitlines()[1]}", flush=True)
+    _impact(scratch, terrain, 200, "centre")
+
+
+def impact_worst(scratch, terrain):
+    _impact(scratch, terrain, 200, "worst")
+
+
+def impact_2000(scratch, terrain):
+    _impact(scratch, terrain, 2000, "centre")
+
+
+def waas_zones(scratch, terrain):
+    stations = {"type": "station/sbas-reference", "height_agl_m": 10}
+    study = {
+        "analysis": "exclusion",
+        "terrain": "builtin",
+        "propagation": AIR,
+        "grid": {"radius_km": "auto", "resolution_m": 500},
+        "receivers": {"file": str(HERE.parent / "data/waas.csv"), "defaults": stations},
+        "candidate": {"type": "radar/arsr-4", "frequency_mhz": 1280, "height_agl_m": 20},
+    }
+    timing = timed(run_command(save_study(scratch / "waas.yaml", study)))
+    print(f"zones round 38 stations: {timing}\n  {timing.output.splitlines()[1]}", flush=True)
 
 
 def beacons(scratch, terrain):
@@ -154,4 +171,17 @@ def beacons(scratch, terrain):
 
 
 if __name__ == "__main__":
-    run_cases(__doc__, start_up, cells, threads, stations, assignment, remedies, impact, beacons)
+    run_cases(
+        __doc__,
+        start_up,
+        cells,
+        threads,
+        stations,
+        assignment,
+        remedies,
+        impact,
+        impact_worst,
+        impact_2000,
+        waas_zones,
+        beacons,
+    )
