@@ -34,7 +34,7 @@ BLOCK_M, MOST_BLOCKS = 300.0, 4
 SMOOTH_BLOCK_M = 600.0  # in a first look at cells that are smaller than the terrain's spacing
 SLIVER_DB = 0.25  # the most that is allowed for the ground between the last ray and a cell's edge
 NARROW_BEAM_DBI = 12.0
-CLOSER = 2.5  # times, in a closer look
+KEENER, CLOSER = 1.4, 2.5  # times: in a keen first look among hills, and in a closer look
 
 
 @dataclass
@@ -89,6 +89,7 @@ class CellPaths:
     cells: Cells
     whole: bool
     ray_steps: int = 1
+    keen: bool = False  # every cell's figure is wanted, and not only its verdict
 
     @property
     def _terrain_model(self) -> PropagationModel | None:
@@ -100,6 +101,10 @@ class CellPaths:
         antennas, hilly = self.pair.moving.antennas, self.cells.env.terrain.resolution_m < BLOCK_M
         narrow = any(each.peak_gain_dbi > NARROW_BEAM_DBI and each.pointing != "tracking" for each in antennas)
         return self.cells.is_coarse or (hilly and narrow)
+
+    @property
+    def _is_keen(self) -> bool:
+        return self.keen and self.cells.env.terrain.resolution_m < BLOCK_M
 
     def _may_stand(self, chosen: Ints) -> Bools:
         """Whether a path to some place in each cell follows the terrain."""
@@ -242,7 +247,7 @@ class CellPaths:
             cells.squares(pair.fixed.position, chosen),
             cells.mobile.height_m + (np.zeros(len(chosen)) if cells.raised_m is None else cells.raised_m[chosen]),
             cells.mobile.above_ground,
-            cells.pitch_m / (CLOSER if closely and self._is_screened else 1),
+            cells.pitch_m / ((CLOSER if closely else KEENER if self._is_keen else 1) if self._is_screened else 1),
             self._blocks(closely),
             closely,
             _unaimed(fixed),
@@ -263,7 +268,7 @@ class CellPaths:
         block_m = SMOOTH_BLOCK_M if cells.env.terrain.detail_m > cells.grid.resolution_m and not closely else BLOCK_M
         blocks = min(max(round(cells.grid.resolution_m / block_m), 1), MOST_BLOCKS if cells.raised_m is None else 2)
         if not closely:
-            return blocks
+            return blocks + self._is_keen
         return 2 * blocks if self._is_screened else 3 if cells.env.terrain.resolution_m > BLOCK_M else 1
 
 

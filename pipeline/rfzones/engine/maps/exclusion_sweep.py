@@ -57,7 +57,7 @@ class ExclusionScenario(Scenario):
         return clear_beyond_m(self._judge(strongest_w(self.pairs[0])).passes)
 
     def sweep(self, cells: Cells) -> CellResults:
-        paths = CellPaths(self.pairs[0], cells, self.whole)
+        paths = CellPaths(self.pairs[0], cells, self.whole, keen=self.with_headroom)
         looks = Looks(paths)
         arrival = looks.first()
         unsure = np.flatnonzero((arrival.up > 1) & (cells.raised_m is None))
