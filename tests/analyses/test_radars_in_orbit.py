@@ -310,6 +310,7 @@ def test_neither_workers_nor_blocks_change_the_result(monkeypatch):
 
 SAR = {"id": "A", "type": "sar/sar3"}
 CARRIER = {"id": "C", "geostationary_lon_deg": 0, "frequency_mhz": 1227.6, "bandwidth_mhz": 1, "eirp_dbw": 20}
+METER = SBAS | {"type": "generic", "frequency_mhz": 1227.6, "bandwidth_mhz": 20, "max_power_dbw": -150}
 
 
 @pytest.mark.parametrize(
@@ -319,6 +320,8 @@ CARRIER = {"id": "C", "geostationary_lon_deg": 0, "frequency_mhz": 1227.6, "band
         (study(CARRIER, SBAS | {"type": "station/aircraft"}), "pulsed satellites only"),
         (study([SAR, CARRIER]), "C is continuous"),
         (study(SAR, SBAS | {"type": "rs1884/gps-radiosonde"}), "no limit for pulsed satellites"),
+        (study(SAR, METER), "enter the radar as a continuous satellite"),
+        (study(SAR) | {"emitters": [PULSES | {"lat": 0, "lon": 0.1, "height_agl_m": 9}]}, "Move `emitters` to a sites"),
         (study(SAR) | {"routes": [{"id": "X"}]}, "M.1472 has no method"),
         (study(SAR, []), "need `receivers`"),
         (study(SAR | {"type": "radar/arsr-3"}), "not a radar in orbit"),

@@ -271,3 +271,21 @@ def test_explain_replays_the_worst_trial_with_terms_that_add_up(command, saved, 
     assert table.interference_dbw.item() < total_dbw
     assert f"Trial {trial} at R" in command("explain", path).out and "Time: about" in command("check", path).out
     assert "count from 1" in command("explain", path, "--trial", 101).err
+
+
+@pytest.mark.parametrize(("eirp_dbw", "often_dbw", "rarely_dbw"), [(-20, -140, -120), (-45, -135, -125)])
+def test_the_answers_limits_hold_for_every_receiver(study, eirp_dbw, often_dbw, rarely_dbw):
+    """The receiver that is named as the worst is not the one that sets the limits, whether they fail or pass."""
+    often = METER | {"id": "often", "max_power_dbw": often_dbw, "time_percent": 20}
+    rarely = METER | {"id": "rarely", "max_power_dbw": rarely_dbw, "time_percent": 0.5}
+    keys = study(2000, count=4, radius_km=20, eirp_dbw=eirp_dbw) | {"receivers": [often, rarely]}
+    summary = rfzones.run(keys, workers=1).summary
+    setter = min(summary["receivers"], key=lambda each: each["max_eirp_dbw"])
+    other = f"{setter['keep_out_km']:g} km" if summary["verdict"] == "exceeds" else f"{setter['max_count']} emitters"
+    assert f"At {setter['id']}" not in summary["answer"]
+    assert f" {other} or an EIRP of {setter['max_eirp_dbw']:.2f} dBW" in summary["answer"]
+
+
+def test_too_few_trials_for_any_limit_are_named_as_the_reason(study):
+    """With no exceedance in n trials, the interval ends at 1 − 0.025^(1/n): under 1 % from n = 368."""
+    assert "at least 368 trials" in rfzones.run(study(100, count=4, radius_km=5), workers=1).summary["answer"]

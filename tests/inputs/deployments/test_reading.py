@@ -99,3 +99,11 @@ def test_what_is_left_out_is_said_and_every_file_is_recorded(prepared):
     assert any("% of height_agl_m that lie outside" in each for each in analysis.assumptions)
     assert {"part.tif", "powers.csv"} <= {each.name for each in analysis.study.files}
     assert analysis.study.deployments[0].deployment.eirp_dbw == pytest.approx(-65.5)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [{"type": "uniform", "min": -70, "max": -50}, {"mean": -60, "sd": 3}, {"values": [-70, -60], "weights": [1, 3]}],
+)
+def test_a_distribution_may_be_named_by_type_or_by_its_parameters(prepared, written):
+    assert prepared({"eirp_dbw": written}).study.deployments[0].deployment.eirp_dbw == pytest.approx(-60)

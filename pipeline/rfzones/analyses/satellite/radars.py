@@ -30,6 +30,11 @@ from rfzones.outputs.result import Marker, ResultContent
 STATIONS_AT_ONCE = 64
 SIGHTING_S, STATE_S = 6e-7, 5e-7  # for each band; and for each satellite of a network, at each step
 BLOCK_BYTES = 150e6
+OTHER_RECEIVER_REMEDY = (
+    "For an RNSS receiver, use an m2030/, m1903/ or station/ type, and override its figures as you need. To hold the "
+    "peak power to this receiver's own level, enter the radar as a continuous satellite: give only its orbit, "
+    "frequency_mhz, bandwidth_mhz and peak eirp_dbw."
+)
 
 
 def _by_the_reports_method(receiver: Receiver) -> Receiver:
@@ -87,10 +92,16 @@ class RadarsInOrbit(Analysis):
         ]
         problems += [
             f'{place("receivers")}: {each.id} is of type "{each.type}", which has no limit for pulsed satellites. '
-            "Use an m2030/ or station/ type."
+            f"{OTHER_RECEIVER_REMEDY}"
             for each in study.receivers
             if not all(isinstance(band.protection, RnssProtection) for band in each.bands)
         ]
+        if study.document.data.get("emitters"):
+            problems.append(
+                f"{place('emitters')}: M.2030's limit is for all new sources together, but a satellite study cannot "
+                "count those on the ground. Move `emitters` to a sites study, and take what they cost off the "
+                "receivers' allowed_degradation_db here."
+            )
         if study.settings.routes:
             problems.append(f"{place('routes')}: M.1472 has no method for pulsed satellites. Remove `routes`.")
         elif not study.receivers:

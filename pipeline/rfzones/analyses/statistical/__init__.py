@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -204,10 +205,7 @@ def _rank(entry: dict[str, Any]) -> tuple[int, float, float]:
 
 
 def _metrics(worst_first: list[dict[str, Any]]) -> dict[str, Any]:
-    def of_all(name: str, choose: Any) -> Any:
-        values = [each.get(name) for each in worst_first]
-        return None if None in values else choose(values)
-
+    of_all = partial(sentences.of_all, worst_first)
     verdicts = [each["verdict"] for each in worst_first]
     return {
         "exceedance_percent": worst_first[0]["exceedance_percent"],

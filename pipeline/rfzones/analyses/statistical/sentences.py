@@ -1,12 +1,14 @@
 """What a statistical study says."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rfzones.analyses.sentences.counts import counted
 from rfzones.analyses.sentences.verdicts import consequence, unknown_limit
 from rfzones.analyses.statistical.findings import rounded
 from rfzones.engine.trials.allowances import allowances_of
+from rfzones.engine.trials.confidence import TAIL
 from rfzones.engine.trials.deployments import Deployment
 from rfzones.engine.trials.experiment import Fading
 from rfzones.engine.trials.link_table import RAREST_PERCENT
@@ -110,7 +112,7 @@ def answer(worst_first: list[Entry], fadings: Sequence[Fading]) -> str:
         "exceeds": f"The limit is exceeded too often{where}.",
         "unknown": f"The verdict is unknown{where}.",
     }
-    return " ".join([opening[worst["verdict"]], _chance(worst, fadings), *_next_steps(worst)])
+    return " ".join([opening[worst["verdict"]], _chance(worst, fadings), *_next_steps(worst), *_limits(worst_first)])
 
 
 def _chance(entry: Entry, fadings: Sequence[Fading]) -> str:
@@ -135,38 +137,60 @@ def _chance(entry: Entry, fadings: Sequence[Fading]) -> str:
 
 
 def _next_steps(entry: Entry) -> list[str]:
-    found = []
-    if entry["verdict"] == "unknown" and entry["trials_needed"]:
-        found.append(f"{counted(entry['trials'], 'trial')} cannot tell: it needs about {entry['trials_needed']:,}.")
-    elif entry["verdict"] == "unknown":
-        found.append("More trials would not settle it.")
-    if "deployments" not in entry:
-        return found
-    limits = list(filter(None, [_density(entry), _power(entry)]))
-    if entry["verdict"] == "pass":
-        return [*found, f"It would still pass with {' or '.join(limits)}."] if limits else found
-    if entry["keep_out_km"] is not None:
-        limits.insert(0, f"a keep-out radius of {_figure(entry['keep_out_km'])} km")
-        found.append(f"It would pass with {', '.join(limits[:-1])}{' or ' * (len(limits) > 1)}{limits[-1]}.")
-    elif entry["verdict"] == "exceeds":
-        found.append("The trials cannot show it to pass even with the deployments silent.")
-    return found
+    if entry["verdict"] != "unknown":
+        return []
+    if entry["trials_needed"]:
+        return [f"{counted(entry['trials'], 'trial')} cannot tell: it needs about {entry['trials_needed']:,}."]
+    return ["More trials would not settle it."]
 
 
-def _density(entry: Entry) -> str | None:
-    if not (factor := entry["density_factor"]) or entry.get("max_count") == 0 or factor == 1:
+def of_all(entries: list[Entry], name: str, choose: Callable[[list[Any]], Any]) -> Any:
+    """The figure that holds for every receiver, if each has one."""
+    values = [each.get(name) for each in entries]
+    return None if None in values else choose(values)
+
+
+def _limits(worst_first: list[Entry]) -> list[str]:
+    """What would let every receiver pass. The one that exceeds most often need not set any of these."""
+    worst, subject = worst_first[0], "It" if len(worst_first) == 1 else "All"
+    if "deployments" not in worst:
+        return []
+    limits = list(filter(None, [_density(worst_first), _power(worst_first)]))
+    if worst["verdict"] == "pass":
+        return [f"{subject} would still pass with {' or '.join(limits)}."] if limits else []
+    if (keep_out_km := of_all(worst_first, "keep_out_km", max)) is None:
+        return [_why_no_limits(worst_first)] if worst["verdict"] == "exceeds" else []
+    limits.insert(0, f"a keep-out radius of {_figure(keep_out_km)} km")
+    return [f"{subject} would pass with {', '.join(limits[:-1])}{' or ' * (len(limits) > 1)}{limits[-1]}."]
+
+
+def _why_no_limits(entries: list[Entry]) -> str:
+    lacking = [each for each in entries if each["keep_out_km"] is None]
+    rarest_percent = min(level["allowed_percent"] for each in lacking for level in (each, *each.get("levels", ())))
+    least_trials = math.ceil(math.log(TAIL) / math.log1p(-rarest_percent / 100))  # to pass if none exceeds
+    if 1 < lacking[0]["trials"] < least_trials:
+        return f"To find a keep-out radius, a density or an EIRP that passes takes at least {least_trials:,} trials."
+    subject = "it" if len(entries) == 1 else listed([each["id"] for each in lacking])
+    return f"The trials cannot show {subject} to pass even with the deployments silent."
+
+
+def _density(entries: list[Entry]) -> str | None:
+    factor, count = of_all(entries, "density_factor", min), of_all(entries, "max_count", min)
+    if not factor or count == 0 or factor == 1:
         return None
-    if isinstance(entry.get("max_count"), int):
-        return counted(entry["max_count"], "emitter")
-    if entry.get("max_density_per_km2"):
-        return f"{_figure(entry['max_density_per_km2'])} emitters per km²"
+    if isinstance(count, int):
+        return counted(count, "emitter")
+    if density := of_all(entries, "max_density_per_km2", min):
+        return f"{_figure(density)} emitters per km²"
     return f"{_figure(factor)} times as many emitters"
 
 
-def _power(entry: Entry) -> str | None:
-    if (headroom_db := entry["headroom_db"]) is None:
+def _power(entries: list[Entry]) -> str | None:
+    # A receiver that passes has no headroom only if no power would fail it.
+    entries = [each for each in entries if each["headroom_db"] is not None or each["verdict"] != "pass"]
+    if not entries or (headroom_db := of_all(entries, "headroom_db", min)) is None:
         return None
-    if "max_eirp_dbw" in entry:
-        article = "a median" if entry["deployments"][0]["eirp_is_median"] else "an"
-        return f"{article} EIRP of {entry['max_eirp_dbw']:.2f} dBW"
+    if (eirp_dbw := of_all(entries, "max_eirp_dbw", min)) is not None:
+        article = "a median" if entries[0]["deployments"][0]["eirp_is_median"] else "an"
+        return f"{article} EIRP of {eirp_dbw:.2f} dBW"
     return f"{abs(headroom_db):.2f} dB {'more' if headroom_db >= 0 else 'less'} power"

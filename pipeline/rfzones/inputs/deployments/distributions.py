@@ -108,12 +108,24 @@ class DistributionReader:
         return keys[column], keys[1 - column]
 
 
+def _with_kind(raw: Mapping[str, Any]) -> Mapping[str, Any]:
+    """With the key `distribution`, if `type` names the kind or the parameters fit only one."""
+    if is_distribution(raw):
+        return raw
+    if "type" in raw:
+        return {"distribution" if name == "type" else name: value for name, value in raw.items()}
+    kind = "normal" if "mean" in raw else "choice" if "values" in raw else None
+    return {"distribution": kind, **raw} if kind else raw
+
+
 def _kind_and_parameters(raw: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    raw = _with_kind(raw)
     kinds = [str(raw["distribution"])] if "distribution" in raw else [name for name in EXAMPLES if name in raw]
     if len(kinds) > 1:
         raise BadValue(f"It is both {kinds[0]} and {kinds[1]}. Keep one.")
     if not kinds or kinds[0] not in EXAMPLES:
-        raise BadValue(f"That is no distribution. {suggestion(str((kinds or [*raw, ''])[0]), EXAMPLES)}")
+        nearest = suggestion(str((kinds or [*raw, ""])[0]), EXAMPLES)
+        raise BadValue(f"That is no distribution. {nearest} Write it like {EXAMPLES['uniform']}.")
     kind, main = kinds[0], raw.get(kinds[0], {})
     if isinstance(main, Mapping):
         is_parameters = kind in _LISTED or not main or main.keys() & set(_PARAMETERS[kind])
