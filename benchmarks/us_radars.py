@@ -16,6 +16,7 @@ BASELINE_PDC = 0.0793  # M.2030-0, Table 2
 TYPES = ("radar/arsr-3", "radar/arsr-4", "radar/carsr")
 FREQUENCY_MHZ = 1300
 FILTER = [[20, 0], [40, 40]]  # an output filter of 40 dB
+BOUNDS = [-180, 15, -60, 72]  # without Guam and Shemya, which are beyond P.452's 10,000 km from some stations
 
 
 def duty_cycles(radars, time_percent, **fields):
@@ -27,7 +28,8 @@ def duty_cycles(radars, time_percent, **fields):
         "terrain": "builtin",
         "propagation": {"time_percent": time_percent},
         "receivers": {"file": str(stations), "defaults": {"type": "station/sbas-reference", "height_agl_m": 10}},
-        "emitters": {"file": str(radars), "defaults": defaults},
+        "emitters": {"file": str(radars), "defaults": defaults, "bounds": BOUNDS},
+        "assignment": {"remedies": 0},
     }
     bands = rfzones.run(study).tables["bands"]
     return bands[bands.band == "L2"].set_index("id").pdc

@@ -88,7 +88,7 @@ def test_mill_valley_against_oakland(reference_data, kind, frequency_mhz, figure
     assert summary["verdict"] == "exceeds" and named(summary) == [figures]
     [entry] = summary["deciding"]
     assert [round(each["value"]) for each in entry["figures"]] == [46, 70][: len(figures)]
-    assert f"passes if the emitter MV is {entry['figures'][0]['turns_at']} dB down in the band" in summary["answer"]
+    assert f"passes if the emitter is {entry['figures'][0]['turns_at']} dB down in the band" in summary["answer"]
     assert summary_of(study, entry["set"])["verdict"] == "pass"
     assert_turns(study, entry)
 
@@ -187,6 +187,22 @@ def test_a_refused_request_names_what_would_grant_it(open_space, receiver):
         "requests.E.output_filter" in summary["deciding"][0]["set"] and "for E alone on 1300 MHz" in summary["answer"]
     )
     assert_turns(study, summary["deciding"][0])
+
+
+def test_a_plan_s_answer_is_short_and_its_report_has_the_fields_to_enter(open_space, receiver, tmp_path):
+    requests = [PULSES | {"id": name, "eirp_dbw": 30} for name in "EFGH"]
+    study = open_space("assignment", receivers=[receiver], requests=requests, channels_mhz=[1300])
+    answer = rfzones.run(study, tmp_path / "out", workers=1).summary["answer"]
+    assert answer.count("would be granted") == 1 and "remedies.csv covers 3 more" in answer
+    assert "dB down in the band" in answer and "requests.E" not in answer
+    assert "requests.E.output_filter=" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_a_figure_never_reads_as_the_value_at_which_it_turns():
+    """60 dB down in each MHz is 49.59 dB down in 11 MHz, and 0.2 dB more would pass."""
+    receiver = GENERIC | {"bandwidth_mhz": 11, "max_power_dbw": 30 - 49.8 - LOSS_DB}
+    answer = summary_of(FREE_SPACE | {"receivers": [receiver], "emitters": [CARRIER | {"eirp_dbw": 30}]})["answer"]
+    assert "(49.59 dB, assumed). It passes if the emitter is 50 dB down" in answer
 
 
 def test_the_report_lists_and_plots_the_mask_and_the_filter(open_space, receiver, tmp_path):

@@ -154,6 +154,41 @@ def test_a_type_of_one_band_names_the_station_that_would_exceed():
     assert summary["verdict"] == "exceeds" and "L2" in summary["answer"] and not summary["warnings"]
 
 
+@pytest.mark.parametrize(
+    ("kinds", "frequency_mhz", "left_out"),
+    [
+        (["m1903/indoor", "m1903/assisted"], 1260, "1215–1300"),
+        (["m1903/indoor", "m2030/l5-air-cdma"], 1260, "1215–1300"),
+        (["m1903/indoor", "m2030/l2-semi-codeless"], 1280, "1258–1299"),
+        (["m1903/indoor", "rs1884/gps-radiosonde"], 1176, "1164–1215"),
+        (["m1903/indoor", "m2030/l2-semi-codeless"], 1230, None),
+        (["station/aircraft", "rs1884/gps-radiosonde"], 1260, None),
+    ],
+)
+def test_a_list_warns_of_a_band_that_it_lacks(open_space, radar, kinds, frequency_mhz, left_out):
+    emitter = radar | {"lat": 37, "lon": -84, "frequency_mhz": frequency_mhz, "eirp_dbw": -90}
+    warnings = rfzones.run(open_space("sites", receivers=[HERE | {"type": kinds}], emitters=[emitter])).summary[
+        "warnings"
+    ]
+    said = [each.split("says nothing of ")[1].split()[0] for each in warnings if "says nothing of" in each]
+    assert said == ([left_out] if left_out else [])
+
+
+def test_a_list_under_a_downlink_has_the_worst_of_its_types_run_alone():
+    generic = {"frequency_mhz": 1700, "bandwidth_mhz": 1, "max_pfd_dbw_m2": -200}
+    sonde = {"frequency_mhz": 1680}
+    kinds = {"rs1884/gps-radiosonde": sonde, "generic": generic}
+    alone = [HERE | {"id": kind, "type": kind} | own for kind, own in kinds.items()]
+    downlink = {"id": "S", "geostationary_lon_deg": -84, "frequency_mhz": 1700, "bandwidth_mhz": 1, "eirp_dbw": 0}
+    study = {"analysis": "satellite", "terrain": "flat", "satellites": [downlink]}
+    result = rfzones.run(study | {"receivers": [HERE | {"type": list(kinds), "bands": kinds}, *alone]})
+    station, *bands = result.summary["receivers"]
+    assert [each["verdict"] for each in (station, *bands)] == ["exceeds", "pass", "exceeds"]
+    assert [each["margin_db"] for each in station["bands"]] == [each["margin_db"] for each in bands]
+    assert (station["band"], station["margin_db"]) == ("generic", bands[1]["margin_db"])
+    assert station["criterion"] in [each["name"] for each in result.summary["criteria"]]
+
+
 def test_unknown_ground_beyond_a_buffer_makes_it_a_lower_bound(open_space, radar, free_space_km):
     candidate = radar | {"signals": [{}, {"frequency_mhz": 1575.42, "eirp_dbw": -10}]}
     receivers = [HERE | {"type": STATIONS[0], "gain_dbi": 0}]

@@ -39,7 +39,11 @@ class DecidingFigures:
             return
         ranked = sorted(aggregates, key=_rank)
         for aggregate in ranked[: MOST_EXAMINED if len(emitters) <= FEW_EMITTERS else 1]:
-            self._examine(WhatIf.of(aggregate, emitters), aggregate.receiver.id, speaks=self.link is None)
+            case = WhatIf.of(aggregate, emitters)
+            entries = self._examine(case, aggregate.receiver.id)
+            if self.link is None:
+                self.link = case.emitters[0], case.receiver
+                self.sentences += [say.turning(entries, len(emitters) == 1)] if entries else []
         if not self.entries and (count := _off_tune_failing(ranked[0], emitters)) > VARIED[-1]:
             self.sentences.append(say.too_many(ranked[0].receiver.id, count))
         at_risk = sm329.at_risk([each for each in aggregates if each.judgement.passes], emitters)
@@ -50,21 +54,21 @@ class DecidingFigures:
 
     def at_link(self, case: WhatIf, place: str, wider: str | None = None) -> None:
         """`place` names it in the answer. `wider` names what grows with its power, such as a zone."""
-        self._examine(case, place, speaks=True)
+        self.link = case.emitters[0], case.receiver
+        if entries := self._examine(case, place):
+            self.sentences.append(say.in_short(entries))
         if case.verdict({}) == "pass":
             self.sentences += [say.fails_by_sm329(place, 0)] * self._fails_by_sm329(case)
         elif wider and (changes := sm329.just_meeting(case)):
             rise_db = float(to_db(case.in_band_w(changes)) - to_db(case.in_band_w({})))
             self.sentences += [say.widens_by_sm329(rise_db, wider)] if rise_db > WIDENS_DB else []
 
-    def _examine(self, case: WhatIf, place: str, speaks: bool) -> None:
-        if speaks:
-            self.link = case.emitters[0], case.receiver
+    def _examine(self, case: WhatIf, place: str) -> list[dict[str, Any]]:
         verdict = case.verdict({})
         entries = [self._entry(case, verdict, each) for each in turning_points(case, verdict)]
-        entries = [each | {"sentence": say.finding(place, each)} for each in entries]
+        entries = [each | {"sentence": say.finding(place, each, len(case.emitters) == 1)} for each in entries]
         self.entries += entries
-        self.sentences += [say.turning(entries)] if entries and speaks else []
+        return entries
 
     def _fails_by_sm329(self, case: WhatIf) -> bool:
         changes = sm329.just_meeting(case)

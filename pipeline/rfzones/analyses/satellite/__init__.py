@@ -12,6 +12,7 @@ from rfzones.analyses.satellite.downlink_spectra import downlink_chart, downlink
 from rfzones.analyses.satellite.findings import Findings, UnsettledLimit
 from rfzones.analyses.satellite.radars import RadarsInOrbit
 from rfzones.criteria.levels import LevelProtection
+from rfzones.criteria.station import StationProtection
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.timeline.steps import Timeline
 from rfzones.errors import InputError, raise_problems
@@ -37,8 +38,8 @@ class Satellite(Analysis):
     def prepare(self) -> None:
         study = self.study
         self._check_victims()
-        self.systems = read_systems(study)
-        self.timeline = timeline_of(study, self.systems, stations.wanted_steps(self.systems, study.receivers))
+        self.systems, self.bands = read_systems(study), [band for each in study.receivers for band in each.bands]
+        self.timeline = timeline_of(study, self.systems, stations.wanted_steps(self.systems, self.bands))
         self.routes, route_warnings = read_routes(study)
         places = [each.position for each in study.receivers]
         places += [at for route in self.routes for at in (route.start, *(hop.position for hop in route.hops))]
@@ -56,13 +57,14 @@ class Satellite(Analysis):
         self.warnings = [
             *warnings,
             *routes.short_run_warnings(timeline, self.systems, self.routes, self._draws(timeline)),
-            *stations.short_run_warnings(timeline, self.systems, self.study.receivers),
+            *stations.short_run_warnings(timeline, self.systems, self.bands),
             *stale_warnings(self.systems, timeline),
             *route_warnings,
         ]
-        scene, terrain = (timeline, self.systems, self.routes, self.study.receivers), self.env.terrain.description
-        self.assumptions = [*assumptions, *sentences.assumptions(*scene, terrain), *self.study.builder.assumptions]
-        self.size = sentences.size(*scene)
+        scene = timeline, self.systems, self.routes
+        own = sentences.assumptions(*scene, self.bands, self.env.terrain.description)
+        self.assumptions = [*assumptions, *own, *self.study.builder.assumptions]
+        self.size = sentences.size(*scene, self.study.receivers)
 
     def _check_victims(self) -> None:
         study = self.study
@@ -77,11 +79,14 @@ class Satellite(Analysis):
                 "levels for satellites. Use an rs1884/ type, or generic. RNSS receivers are judged against pulsed "
                 "satellites only: those with pulse_width_us and prf_hz, or a type from sar/."
                 for each in study.receivers
-                if not isinstance(each.protection, LevelProtection)
+                if not all(isinstance(band.protection, LevelProtection) for band in each.bands)
             ]
         )
 
     def criteria_of(self, protection: Any) -> list[Any]:
+        if isinstance(protection, StationProtection):
+            named = [(band.name, each) for band in protection.bands for each in self.criteria_of(band.protection)]
+            return [each._replace(name=f"{band} {each.name}") for band, each in named]
         return list(protection.criteria_for("space"))
 
     def _assess(self, scheduler: Scheduler, timeline: Timeline) -> tuple[Findings, Findings]:
@@ -97,7 +102,7 @@ class Satellite(Analysis):
             unsettled, key=lambda each: (each.long_run.clears, each.long_run.limit.limit_db - each.long_run.level_db)
         )
         days, steps = first.long_run.settling_run(timeline)
-        least = max(stations.wanted_steps(self.systems, self.study.receivers), routes.kept_steps(timeline, self.routes))
+        least = max(stations.wanted_steps(self.systems, self.bands), routes.kept_steps(timeline, self.routes))
         return first, timeline_for(days, step_for(days, max(steps, least)), timeline.seed)
 
     def _longer_default(self, timeline: Timeline, found: tuple[Findings, Findings]) -> Timeline | None:
@@ -129,7 +134,7 @@ class Satellite(Analysis):
 
     def own_work(self) -> workload.Workload:
         hops = [len(route.hops) for route in self.routes]
-        places = 2 * sum(hops) + len(self.study.receivers)  # a route is simulated for its azimuths, and again
+        places = 2 * sum(hops) + len(self.bands)  # a route is simulated for its azimuths, and again
         satellites = sum(len(each.orbits) for each in self.systems)
         beams = sum(len(each.orbits) * each.beams.count for each in self.systems if each.beams)
         fades = int(np.dot(hops, self._draws(self.timeline)))
@@ -151,7 +156,7 @@ class Satellite(Analysis):
             {"least_margin_db": min(margins_db, default=None)} | relays.metrics | sondes.metrics,
             tables=relays.tables | sondes.tables,
             markers=relays.markers + sondes.markers,
-            charts=[*relays.charts, *sondes.charts, downlink_chart(self.systems[0], self.routes, self.study.receivers)],
+            charts=[*relays.charts, *sondes.charts, downlink_chart(self.systems[0], self.routes, self.bands)],
         )
         result.summary["criteria"] += sentences.ROUTE_CRITERIA if self.routes else []
         if any(isinstance(system.orbits, Sgp4Orbits) for system in self.systems):

@@ -187,7 +187,7 @@ def route_answer(entries: list[Entry]) -> str:
 
 
 def levels_of(types: Sequence[str]) -> str:
-    return "the limits" if "generic" in types else "RS.1884's levels"
+    return "the limits" if any("generic" in each for each in types) else "RS.1884's levels"
 
 
 def station_answer(entries: list[Entry]) -> str:

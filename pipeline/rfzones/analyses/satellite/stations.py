@@ -44,6 +44,10 @@ def _levels(receiver: Receiver) -> dict[str, tuple[Level, ...]]:
     return cast(LevelProtection, receiver.protection).levels("space")
 
 
+def _name(band: Receiver) -> str:
+    return f"{band.id} ({band.band})" if band.band else band.id
+
+
 def _sources(systems: Sequence[SatelliteSystem]) -> list[tuple[str, str, Sequence[SatelliteSystem]]]:
     """What each of a station's distributions is of: its name, its scope and its systems."""
     return [*((each.id, "single-entry", [each]) for each in systems), (TOGETHER, "aggregate", systems)]
@@ -81,7 +85,7 @@ def _judged_levels(
             resolved = has_samples(timeline, members, level.time_percent, None)
             entry = {
                 "system": name,
-                "criterion": level.criterion_name(scope),
+                "criterion": f"{station.receiver.band or ''} {level.criterion_name(scope)}".strip(),
                 "time_percent": level.time_percent,
                 "limit_dbw": number(level.level_dbw, 2),
                 "value_dbw": number(value_dbw, 2),
@@ -106,6 +110,18 @@ def _entry(receiver: Receiver, levels: list[Entry]) -> Entry:
     }
 
 
+def _station_entry(receiver: Receiver, bands: list[Entry]) -> Entry:
+    """From the entry of each of its types."""
+    if len(bands) == 1:
+        return bands[0]
+    entry = _entry(receiver, [level for each in bands for level in each["levels"]])
+    own = [
+        {name: value for name, value in each.items() if name != "levels"} | {"band": band.band}
+        for band, each in zip(receiver.bands, bands, strict=True)
+    ]
+    return entry | {"band": next(each["band"] for each in own if each["criterion"] == entry["criterion"]), "bands": own}
+
+
 def _marker(receiver: Receiver, entry: Entry) -> Marker:
     at = receiver.position
     return Marker(receiver.id, "receiver", at.lat, at.lon, entry["verdict"], entry["margin_db"])
@@ -119,6 +135,7 @@ def _distribution_table(
         pd.DataFrame(
             {
                 "receiver": receiver.id,
+                **({"band": receiver.band} if receiver.band else {}),
                 "system": name,
                 "time_percent": percents,
                 "interference_dbw": distribution.levels_db(percents),
@@ -146,7 +163,7 @@ def _chart(rank: int, receiver: Receiver, systems: Sequence[SatelliteSystem], fo
     ]
     return Chart(
         f"interference-{rank}",
-        f"Interference from satellites at {receiver.id}, against {sentences.levels_of([receiver.type])}",
+        f"Interference from satellites at {_name(receiver)}, against {sentences.levels_of([receiver.type])}",
         "Time for which the level is exceeded (%)",
         "Power in the reference bandwidth (dBW)",
         (*limits, *(curves if len(systems) > 1 else curves[:1])),
@@ -157,7 +174,8 @@ def _chart(rank: int, receiver: Receiver, systems: Sequence[SatelliteSystem], fo
 def assess_stations(
     scheduler: Scheduler, timeline: Timeline, systems: Sequence[SatelliteSystem], receivers: Sequence[Receiver]
 ) -> Findings:
-    exposed = [ExposedStation.of(receiver, systems) for receiver in receivers]
+    bands = [band for each in receivers for band in each.bands]
+    exposed = [ExposedStation.of(band, systems) for band in bands]
     found = simulate(scheduler, "Stations", tally_station, [(timeline, each) for each in exposed])
     judged = [list(_judged_levels(timeline, systems, each, of)) for each, of in zip(exposed, found, strict=True)]
     trials = [
@@ -167,28 +185,30 @@ def assess_stations(
         for days in spans_days(timeline, systems)
     ]
     sample_spans(scheduler, timeline, tally_station, trials)
-    entries, unsettled, warnings = [], [], []
-    for receiver, levels in zip(receivers, judged, strict=True):
+    of_bands, unsettled, warnings = [], [], []
+    for band, levels in zip(bands, judged, strict=True):
         for level, long_run in levels:
-            unsettled += held_to_long_run(receiver.id, level, long_run) if long_run else []
-        entries.append(_entry(receiver, [level for level, _ in levels]))
+            unsettled += held_to_long_run(band.id, level, long_run) if long_run else []
+        of_bands.append(_entry(band, [level for level, _ in levels]))
+    in_turn = iter(of_bands)
+    entries = [_station_entry(each, [next(in_turn) for _ in each.bands]) for each in receivers]
     for index, system in enumerate(systems):
-        if unseen := [each.id for each, of in zip(receivers, found, strict=True) if not of[index].counts.size]:
+        if unseen := [_name(each) for each, of in zip(bands, found, strict=True) if not of[index].counts.size]:
             warnings.append(sentences.never_reached(unseen, system.id))
-    ranked = worst_first(entries)
     tables = dict(zip(("receivers", "levels"), flat(entries, "levels", "receiver"), strict=True))
+    if own := [band for each in entries for band in each.get("bands", ())]:
+        tables |= {"receivers": tables["receivers"].drop(columns="bands"), "bands": pd.DataFrame(own)}
     tables["interference_distribution"] = pd.concat(
-        [_distribution_table(each, systems, of) for each, of in zip(receivers, found, strict=True)],
+        [_distribution_table(each, systems, of) for each, of in zip(bands, found, strict=True)],
         ignore_index=True,
     )
     metrics = {
-        "least_receiver_margin_db": entries[ranked[0]]["margin_db"],
+        "least_receiver_margin_db": entries[worst_first(entries)[0]]["margin_db"],
         "receivers_exceeding": len(with_verdict(entries, "exceeds")),
         "receivers_unknown": len(with_verdict(entries, "unknown")),
     }
-    charts = [
-        _chart(rank, receivers[index], systems, found[index]) for rank, index in enumerate(ranked[:CHARTED_STATIONS], 1)
-    ]
+    charted = worst_first(of_bands)[:CHARTED_STATIONS]
+    charts = [_chart(rank, bands[index], systems, found[index]) for rank, index in enumerate(charted, 1)]
     markers = [*map(_marker, receivers, entries)]
     return Findings(
         entries, sentences.station_answer(entries), metrics, warnings, tables, markers, [*charts], unsettled

@@ -6,7 +6,6 @@ from typing import Any
 from rfzones.analyses.remedies.remedy import Remedy
 from rfzones.errors import listed
 
-MOST_ADVISED = 3
 NONE_FOUND = "No single change that was tried is enough."
 
 
@@ -46,10 +45,12 @@ def best_first(remedies: Sequence[dict[str, Any]], outcome: str) -> str:
 
 
 def advice(entries: Sequence[dict[str, Any]], outcome: str) -> str:
-    """The most useful remedy of the first few. `outcome` is such as "would be granted"."""
-    advised = [each for each in entries if each["remedies"]]
-    text = "".join(f" {each['id']} {outcome} with {each['remedies'][0]['change']}." for each in advised[:MOST_ADVISED])
-    return text + (f" remedies.csv has those of {len(advised) - MOST_ADVISED:,} more." * (len(advised) > MOST_ADVISED))
+    """The most useful remedy of the first that has one. `outcome` is such as "would be granted"."""
+    if not (advised := [each for each in entries if each["remedies"]]):
+        return ""
+    first, *others = advised
+    more = f"; remedies.csv covers {len(others):,} more" if others else ""
+    return f" {first['id']} {outcome} with {first['remedies'][0]['change']}{more}."
 
 
 def blame(failing: list[str], shared: list[str], changes: Sequence[dict[str, Any]]) -> str:

@@ -138,8 +138,6 @@ def _without_noise(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     if name in ("receivers", "zones", "worst"):  # a station's criterion names its band
         is_in_case = "type" in table and len(table) > 4 and table["type"].nunique() == 1
         return table.drop(columns=["band", *["type"] * is_in_case], errors="ignore"), ""
-    if name == "deciding":  # each finding ends with what to set
-        return table.drop(columns="set", errors="ignore"), ""
     if name == "channels" and "allowed" in table:
         words = "" if table["allowed"].all() else "Channels not applied for are left out"
         return table[table["allowed"]].drop(columns="allowed"), words
