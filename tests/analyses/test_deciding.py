@@ -128,6 +128,14 @@ def test_many_emitters_share_one_value(count, words):
     assert words in deciding_of(FREE_SPACE | {"receivers": [receiver], "emitters": emitters}).sentences[0]
 
 
+def test_the_filter_of_a_band_that_does_not_govern_is_named_if_a_pass_needs_it():
+    receiver = {"id": "R", **PLACE, "type": ["m1903/indoor", "rs1884/gps-radiosonde"]}
+    study = FREE_SPACE | {"receivers": [receiver], "emitters": [CARRIER | {"eirp_dbw": 45}]}
+    [entry] = deciding_of(study).entries
+    assert entry["band"] == "rs1884/gps-radiosonde" and entry["figures"][-1]["figure"] == "filter floor"
+    assert_turns(study, entry)
+
+
 def test_nothing_is_said_of_the_studys_own_figures(receiver):
     emitter = PULSES | {"eirp_dbw": 40, "emission_mask": [[1, 0], [5, 60]]}
     own = receiver | {"selectivity": [[12, 0], [25, 70]], "saturation_dbw": -135}

@@ -13,7 +13,7 @@ from rfzones.engine.sites import Emitter, Receiver
 from rfzones.inputs.sites.changes import laid_over
 from rfzones.inputs.sites.spectra import mask_name
 from rfzones.radio.masks import FARTHEST_MHZ, NO_FLOOR_DB
-from rfzones.radio.spectra import RNSS_FILTER_FLOOR_DB, Emission, Filter, Slope, two_sided
+from rfzones.radio.spectra import OPAQUE_DB, RNSS_FILTER_FLOOR_DB, Emission, Filter, Slope, two_sided
 from rfzones.radio.waveforms import Signal, as_sent
 
 DOUBT_DB = 40  # [assumed] how much worse than its mask or its filter real equipment may be
@@ -243,11 +243,20 @@ class CappedRejection(Rejection):
 
 
 def filter_figure(case: WhatIf, to_pass: bool) -> Assumed | None:
-    """For the worst emitter that is off tune, unless the study gives the filter, or the floor that counts there."""
+    """For the worst emitter that is off tune, unless the study gives the filter, or the floor that counts there.
+
+    Where the governing band has rows or a rectangle, another band's filter may still stand in the way of a pass.
+    """
     emitter = next((each for each in case.emitters if off_tune(each, [case.band])), None)
-    if emitter is None or (slope := off_tune(emitter, [case.band])[0].front_end.slope) is None:
+    if emitter is None:
         return None
     signals = [each for each in off_tune(emitter, case.bands) if each.front_end.slope]
+    slope = off_tune(emitter, [case.band])[0].front_end.slope
+    if to_pass and (slope is None or slope.floor_db >= OPAQUE_DB):
+        slopes = filter(None, (each.front_end.slope for each in signals))
+        slope = min(slopes, key=lambda each: each.floor_db, default=None)
+    if slope is None:
+        return None
     found = (Rejection if to_pass else CappedRejection)(case, signals, slope)
     return None if case.is_given("selectivity_floor_db") and found.now >= slope.floor_db else found
 
