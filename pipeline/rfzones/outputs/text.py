@@ -23,6 +23,7 @@ WORDS = {
     "id": "ID", "eirp": "EIRP", "pdc": "PDC", "prf": "PRF", "agl": "above ground", "amsl": "above sea level",
     "lat": "latitude", "lon": "longitude", "tx": "transmit", "rx": "receive", "max": "highest", "r": "R",
     "pfd": "PFD", "sha256": "SHA-256", "dme": "DME", "rf": "RF", "n0": "N0", "polarization": "polarisation",
+    "utc": "UTC",
 }  # fmt: skip
 PHRASES = {
     "c_to_n_plus_i": "C/(N+I)", "c_to_n": "C/N", "c_to_i": "C/I", "i0_n0": "I0/N0", "n_lim": "limiter level",

@@ -34,3 +34,22 @@ def test_noise_is_left_out():
     assert column("channels", {"request": ["A", "B"], "allowed": [False, True]}, 0)[0] == ["B"]
     alone = {"analysis": "exclusion", "receivers": [{"id": "A", "verdict": "pass", "margin_db": 100}]}
     assert report_tables(Result(alone)) == ([], [])
+
+
+def test_a_distribution_shows_the_worst_curves_from_the_median_to_the_rarest_level():
+    percents = np.array([99, 90, 79, 63, 50, 10, 2, 1, 0.1, 0.025])
+    curves = [
+        pd.DataFrame({"receiver": f"R{n}", "time_percent": percents, "degradation_db": n / percents}) for n in range(21)
+    ]
+    table = page_table("degradation_distribution", "", pd.concat(curves), "file.csv", 12)
+    (block,) = table.blocks
+    assert [cell.text for cell in block.headings[2:]] == ["50 %", "10 %", "1 %", "0.1 %", "0.025 %"]
+    assert [cell.text for cell in block.rows[0][2:]] == ["0.4", "2.00", "20.00", "200.00", "800.00"]
+    assert [row[0].text for row in block.rows] == [f"R{n}" for n in range(20, 8, -1)]
+    assert "the worst 12 of 21 curves" in table.note
+
+
+def test_each_part_of_a_split_table_says_which_radar_and_band_a_row_is_of():
+    rows = {"receiver": "R", "sensor": list("ABCDE"), "band": "L2"} | {f"figure_{n}": 1 for n in range(10)}
+    _, second = page_table("static_worst_case", "", pd.DataFrame(rows), "file.csv").blocks
+    assert [cell.text for cell in second.rows[0][:3]] == ["R", "A", "L2"]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from rfzones.outputs import wording
 from rfzones.outputs.folder.tables import csv_names, tightest_first, worst_rows
+from rfzones.outputs.report.distributions import DISTRIBUTIONS, digest
 from rfzones.outputs.result import ResultContent
 from rfzones.outputs.text import buffer_text, heading, is_number, shortened, shown
 
@@ -46,10 +47,23 @@ DETAILS = {
     "emitters": "Emitters",
     "sources": "Sources of the harm",
 }
-IN_OWN_ORDER = ("distribution", "fading", "remedies", "separation", "hops", "variants")  # the others, tightest first
+IN_OWN_ORDER = ("fading", "remedies", "separation", "hops", "variants")  # the others, tightest first
 NEGLIGIBLE_PERCENT = 0.01
 VERDICT_WORDS = {"plan": wording.DECISIONS, "separation": wording.VERDICTS | {"exceeds": "keep apart"}}
-KEY_COLUMNS = ("id", "emitter", "receiver", "request", "route", "name", "criterion", "station", "band", "system")
+KEY_COLUMNS = (
+    "id",
+    "emitter",
+    "receiver",
+    "request",
+    "route",
+    "name",
+    "criterion",
+    "station",
+    "band",
+    "system",
+    "sensor",
+    "start_s",
+)
 
 
 @dataclass(frozen=True)
@@ -111,6 +125,8 @@ def _frame(entries: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
 
 
 def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: int = MAIN_ROWS) -> ReportTable:
+    if name in DISTRIBUTIONS and len(table):
+        return _distribution_table(name, title, table, source)
     table, left_out = _without_noise(name, table)
     table, kept = worst_rows(table, limit)
     if name not in IN_OWN_ORDER:
@@ -127,6 +143,19 @@ def page_table(name: str, title: str, table: pd.DataFrame, source: str, limit: i
         names.remove("truncated")  # the figures say "at least" instead
     columns = {column: [_cell(record, column, name) for record in records] for column in names}
     return ReportTable(name, title, note, _blocks(columns) if records else [])
+
+
+def _distribution_table(name: str, title: str, table: pd.DataFrame, source: str) -> ReportTable:
+    rows, note = digest(table, source)
+    labels = rows.index.to_frame(index=False)
+    quantities = labels.pop("quantity")
+    columns = {str(key): [_cell({key: each}, str(key), name) for each in values] for key, values in labels.items()}
+    columns["quantity"] = [Cell(heading(each), "word") for each in quantities]
+    for percent, values in rows.items():
+        columns[f"{shown(percent, 'time_percent')} %"] = [
+            Cell(shown(value, quantity), "number") for value, quantity in zip(values, quantities, strict=True)
+        ]
+    return ReportTable(name, title, note, [_block(columns)])
 
 
 def _without_noise(name: str, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
@@ -182,6 +211,7 @@ def _blocks(columns: dict[str, list[Cell]]) -> list[ColumnBlock]:
         )
         return [ColumnBlock(first, rows)]
     keys = [name for name in names[:2] if name in KEY_COLUMNS] or names[:1]
+    keys += ["band"] * (names[2] == "band")
     rest = [name for name in names if name not in keys]
     count = math.ceil(len(rest) / (PAGE_COLUMNS - len(keys)))
     size = math.ceil(len(rest) / count)
