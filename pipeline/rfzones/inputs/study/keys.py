@@ -147,7 +147,7 @@ class AssignmentSettings(Keys):
     """The least distance between two emitters on one channel."""
     de_minimis_percent: Annotated[float, Field(ge=0, le=100)] = DEFAULT_PERCENT
     """The share of a limit that all grants together may add at a receiver that is already over it, or unknown."""
-    remedies: Annotated[int, Field(ge=0)] = 100
+    remedies: Annotated[int, Field(ge=0, le=1_000_000_000)] = 100
     """How many refused requests get remedies, from the head of the queue."""
     node_limit: Annotated[int, within(1, 1_000_000_000)] | None = None
     """The solver's work, which unlike its time gives the same plan in every run."""
