@@ -266,3 +266,11 @@ def test_each_station_with_a_zone_has_a_page(make, tmp_path):
     html = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert re.findall("The zone of <span>(.*)</span>", html) == ["Wide", "Near"]
     assert sorted(path.name for path in (tmp_path / "out" / "plots").iterdir()) == ["zone-Near.png", "zone-Wide.png"]
+
+
+@pytest.mark.filterwarnings("error::DeprecationWarning")
+def test_long_lines_are_simplified_to_fit(monkeypatch):
+    monkeypatch.setattr(web_map, "MAX_LINE_POINTS", 50)
+    turn = np.linspace(0, 2 * np.pi, 1000)
+    (path,) = web_map._paths([(np.sin(turn), np.cos(turn))], Grid.around(0, 0, 200e3, 1000))
+    assert 8 < len(path) <= 50

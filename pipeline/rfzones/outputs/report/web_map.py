@@ -161,7 +161,8 @@ def _paths(lines: list[Line], view: Grid) -> list[list[list[float]]]:
     paths = np.array([shapely.linestrings(_points(*line, view)) for line in lines if len(line[0]) > 1], dtype=object)
     tolerance_deg = 0.2 * view.resolution_m / 111_000
     while shapely.get_num_coordinates(paths).sum() > MAX_LINE_POINTS:
-        paths = shapely.simplify(paths[shapely.length(paths) > 4 * tolerance_deg], tolerance_deg, False)
+        long_enough = paths[shapely.length(paths) > 4 * tolerance_deg]
+        paths = shapely.simplify(long_enough, tolerance_deg, preserve_topology=False)
         tolerance_deg *= 2
     return [np.round(shapely.get_coordinates(path), 5).tolist() for path in paths]
 
