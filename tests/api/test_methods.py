@@ -79,6 +79,12 @@ def test_a_strong_pulse_saturates_and_a_weak_one_adds_noise(width_us, prf_hz):
     assert strong_db == pytest.approx(pulsed_degradation_db(SBAS, **pulses))
 
 
+def test_a_station_is_degraded_by_pulses_that_saturate_a_band_with_no_limit():
+    """A tenth of the time is lost, which by M.2030's eq. 7 costs at least 10 log(1 / 0.9) dB."""
+    pulses = {"pulse_width_us": 100, "prf_hz": 1000, "frequency_mhz": 1575.42, "received_power_dbw": -100}
+    assert pulsed_degradation_db("station/sbas-reference", **pulses) > -10 * np.log10(0.9)
+
+
 @pytest.mark.parametrize("type_id", [SBAS, "station/sbas-reference"])
 def test_they_give_a_studys_figures(open_space, receiver, radar, away, type_id):
     emitter = radar | {"frequency_mhz": 1245, "eirp_dbw": 10}
@@ -100,6 +106,7 @@ def test_they_give_a_studys_figures(open_space, receiver, radar, away, type_id):
         (lambda: antenna_gain_dbi("f699", 0, 100, gain_dbi=30), "between -90 and 90"),
         (lambda: rejection_db(SBAS, frequncy_mhz=1200), "Did you mean"),
         (lambda: pulsed_degradation_db(SBAS, pulse_width_us=[1, 900, 1000], prf_hz=[3000, 2000, 1]), "of the time"),
+        (lambda: pulsed_degradation_db(SBAS, pulse_width_us=1, prf_hz=1, received_power_dbw=4000), "at most 300"),
         (lambda: pulsed_degradation_db(SBAS, type="beacon/dme"), "received_power_dbw"),
         (lambda: pulsed_degradation_db("rs1884/dropsonde", pulse_width_us=1, prf_hz=1), "no RNSS receiver"),
         (lambda: pulsed_degradation_db("station/aircraft", pulse_width_us=1, prf_hz=1), "frequency_mhz"),

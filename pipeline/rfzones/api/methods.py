@@ -12,6 +12,7 @@ from rfzones.api.broadcasting import Broadcast
 from rfzones.arrays import Floats, from_db
 from rfzones.criteria import m2030
 from rfzones.criteria.loads import BLANKING, NOISE
+from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import RnssProtection
 from rfzones.engine.paths.model import SinglePath
 from rfzones.engine.paths.models import MODELS
@@ -35,6 +36,7 @@ SiteSpec = str | Mapping[str, Any]
 
 _LISTS = ("signals", "emission_mask", "output_filter", "harmonics_dbc", "blanked_sectors_deg")
 _FAR_ABOVE_SATURATION_DBW = 200.0
+_MOST_RECEIVED_DBW = 300.0
 
 
 def path_loss_db(
@@ -150,15 +152,29 @@ def pulsed_degradation_db(
     if received_power_dbw is None and not fields and isinstance(protection, RnssProtection):
         return given.shaped(_saturated_db(protection, given))
     saturating = np.full(given.size, _FAR_ABOVE_SATURATION_DBW)
-    power_w = from_db(saturating if received_power_dbw is None else given.column("received_power_dbw"))
+    power_dbw = saturating if received_power_dbw is None else given.column("received_power_dbw")
+    if (most_dbw := power_dbw.max(initial=0)) > _MOST_RECEIVED_DBW:
+        raise InputError(
+            f"pulsed_degradation_db: received_power_dbw reaches {most_dbw:g}. Give at most {_MOST_RECEIVED_DBW:g}."
+        )
+    power_w = from_db(power_dbw)
     degradation_db = np.empty(given.size)
     for case, elements in given.cases("received_power_dbw"):
         sender = _pulsed_emitter(case, given, victim, saturates=received_power_dbw is None)
         coupling = protection.couple(sender.waveform, sender.frequency_mhz)
         shape = len(coupling.frequencies_mhz), len(protection.time_percents(1.0)), len(elements)
         load = coupling.load(np.broadcast_to(power_w[elements], shape), weakest=1.0)
-        degradation_db[elements] = protection.judge(load).degradation_db
+        degradation_db[elements] = _greatest_db(protection.judge(load))
     return given.shaped(degradation_db)
+
+
+def _greatest_db(judgement: Judgement) -> Floats:
+    """A station's own figure leaves out a band with no limit. Here no verdict would warn of that, so it counts."""
+    found_db = 0.0 if judgement.degradation_db is None else judgement.degradation_db
+    for band in judgement.bands.values():
+        if band.degradation_db is not None:
+            found_db = np.maximum(found_db, np.where(band.undefined, band.degradation_db, 0.0))
+    return np.asarray(found_db)
 
 
 def _saturated_db(protection: RnssProtection, given: Broadcast) -> Floats:
