@@ -64,6 +64,7 @@ def test_at_least_reaches_the_console_the_report_and_every_table(disc, saved, co
     shown = command("run", saved(disc | {"variants": {"candidate.eirp_dbw": [0, 20]}}), "--out", "out", "--track", "t")
     assert ["at least" in line for line in shown.out.splitlines()[1:3]] == [False, True]
     assert Path("out/report.html").read_text(encoding="utf-8").count(">at least") == 3  # buffer, area, ground added
+    assert Path("out/report.html").read_text(encoding="utf-8").count("(in the first variant)") == 1  # its case
     assert command("gather", "out", "out/variants/eirp_dbw_20", "--out", "all").code == 0
     for name, flags in (("out/variants", "FT"), ("out/zones", "FT"), ("all/studies", "FTT")):
         rows = csv.DictReader(Path(f"{name}.csv").read_text(encoding="utf-8").splitlines())

@@ -35,6 +35,7 @@ def comparison_html(
         "variants.html",
         summary=summary,
         analysis=wording.ANALYSES.get(summary["analysis"], "Study"),
+        case=_case(summaries),
         headings=headings,
         rows=list(zip(entries, rows, strict=True)),
         by_site=[table for each in _BY_SITE if (table := _site_table(entries, summaries, *each))],
@@ -48,6 +49,14 @@ def comparison_html(
 
 def data_url(picture: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(picture.read_bytes()).decode()
+
+
+def _case(summaries: Sequence[Mapping[str, Any]]) -> list[tuple[str, str]]:
+    first, *others = (summary.get("case", ()) for summary in summaries)
+    return [
+        (row["name"], row["value"] + ("" if all(row in each for each in others) else " (in the first variant)"))
+        for row in first
+    ]
 
 
 def _main_table(entries: Sequence[Entry]) -> tuple[list[Cell], list[list[Cell]]]:
