@@ -1,5 +1,6 @@
 """Pulse trains at a receiver that saturates: M.2030's blanking and noise, at the most harmful level."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
@@ -25,10 +26,13 @@ def weighted(gains: Floats, power_w: Floats) -> Floats:
 
 def stacked(arrays: Sequence[Floats], axes: int) -> Floats:
     """Arrays side by side along a new last axis, padded with zeros to one shape."""
-    shape = np.max([each.shape for each in arrays], axis=0) if arrays else (1,) * axes
-    whole = np.zeros((*shape, len(arrays)))
+    by_shape = defaultdict(list)
     for index, each in enumerate(arrays):
-        whole[..., index][tuple(slice(size) for size in each.shape) or ...] = each
+        by_shape[each.shape].append(index)
+    widest = map(max, zip(*by_shape, strict=True)) if arrays else (1,) * axes
+    whole = np.zeros((*widest, len(arrays)))
+    for shape, indices in by_shape.items():
+        whole[(*map(slice, shape), indices)] = np.moveaxis(np.array([arrays[each] for each in indices]), 0, -1)
     return whole
 
 

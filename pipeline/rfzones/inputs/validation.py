@@ -135,7 +135,8 @@ def _booleans_for_numbers(kind: Any, data: Any, keys: Keys) -> Iterator[tuple[Ke
             yield from _booleans_for_numbers(kind, item, (*keys, index))
     elif isinstance(data, Mapping):
         for key, item in data.items():
-            yield from _booleans_for_numbers(_kind_under(kind, key), item, (*keys, key))
+            if not isinstance(item, float | str):  # most are, and to look up their kinds is slow
+                yield from _booleans_for_numbers(_kind_under(kind, key), item, (*keys, key))
 
 
 def _kind_under(kind: Any, key: str) -> Any:

@@ -17,6 +17,7 @@ from rfzones.engine.sites import Emitter, Position
 
 SECTIONS = 7  # into which each scan cuts the interval before it
 RUNGS_AT_ONCE = 6
+HOPEFUL_CHANNELS = 8  # if a kind of change passes on none of the best few, it is given up
 _STAGES = slice(1), slice(1, 4), slice(4, 16), slice(16, None)  # of the watched receivers
 
 Fields = dict[str, Any]
@@ -94,7 +95,7 @@ class Search:
         self._margins_db: dict[tuple[Point, Channel], dict[int, float]] = {}
 
     def least(self, channels: list[Channel], most_steps: int | None = None) -> Searching[Found | None]:
-        """The first channel is searched in full, and then any on which one step less would pass."""
+        """The best channel comes first. It is searched in full, and then any on which one step less would pass."""
         best = None
         while channels:
             last_step = best.point.step - 1 if best else most_steps or self.ladder.rungs[-1]
@@ -102,8 +103,10 @@ class Search:
             if best and best.point.step == 1:
                 break
             less = best.point._replace(step=best.point.step - 1) if best else Point(last_step, 0)
-            passing = yield from self._sieve([(less, each) for each in channels[1:]])
-            channels = [channel for _, channel in sorted(passing, key=lambda each: -self._least_db(each))]
+            others = channels[1:] if best or most_steps else channels[1:HOPEFUL_CHANNELS]
+            passing = yield from self._sieve([(less, each) for each in others])
+            untried = channels[1 + len(others) :] if passing else []
+            channels = [channel for _, channel in sorted(passing, key=lambda each: -self._least_db(each))] + untried
         return best
 
     def _on_channel(self, channel: Channel, last_step: int) -> Searching[Found | None]:
