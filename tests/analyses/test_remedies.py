@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import rfzones
 from rfzones.analyses import prepare
 from rfzones.analyses.assignment.plan import ChannelPlan
+from rfzones.analyses.remedies.bench import Bench
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.geo.geodesy import forward, inverse
 
@@ -209,3 +211,62 @@ def test_explain_takes_a_request_on_its_own_channel(refused, saved, command):
     del study["requests"][0]["frequency_mhz"]
     found = json.loads(command("explain", saved(study), "--emitter", "Q", "--json").out)
     assert (found["verdict"], found["decision"], found["remedies"]) == ("pass", "Granted on 1300 MHz.", [])
+
+
+@pytest.mark.parametrize(
+    ("kind", "words", "limit"),
+    [
+        (
+            "station/sbas-reference",
+            "allowed_degradation_db under bands.L1",
+            {"bands": {"L1": {"allowed_degradation_db": 0.2}}},
+        ),
+        ("m1903/sbas-ground-reference", "give R allowed_degradation_db,", {"allowed_degradation_db": 0.2}),
+    ],
+)
+def test_a_refusal_for_want_of_a_limit_says_what_settles_it(refused, kind, words, limit):
+    study = refused(frequency_mhz=1575.42, pulse_width_us=1, prf_hz=10, eirp_dbw=-25)
+    study |= {"channels_mhz": [1575.42], "assignment": {"remedies": 0}}
+    study["receivers"][0]["type"] = kind
+    entry = last_entry(study)
+    assert entry["verdict"] == "unknown" and words in entry["reason"]
+    study["receivers"][0] |= limit
+    assert last_entry(study)["verdict"] == "pass"
+
+
+def test_a_slight_exceedance_never_reads_as_zero(open_space, receiver, radar, away):
+    """M.2030's eqs 3a and 7a: 46 µs × 495 Hz cost 0.20006 dB, a margin of −0.001 dB."""
+    emitter = radar | away(receiver, 0.1) | {"id": "E", "prf_hz": 495}
+    study = open_space("sites", receivers=[receiver], emitters=[emitter], assignment={"remedies": 0})
+    assert "margin is -0.001 dB" in rfzones.run(study).summary["answer"]
+
+
+def test_a_band_with_no_limit_is_named_where_another_exceeds(refused):
+    study = refused(eirp_dbw=60) | {"assignment": {"remedies": 0}}
+    study["receivers"][0]["type"] = "station/sbas-reference"
+    entry = last_entry(study)
+    assert entry["verdict"] == "exceeds" and "allowed_degradation_db under bands.L1" in entry["reason"]
+    fixed = {key: study[key] for key in ("terrain", "propagation", "receivers")} | {"emitters": study["requests"]}
+    (entry,) = rfzones.run(fixed | {"analysis": "sites"}).summary["emitters"]
+    assert "allowed_degradation_db under bands.L1" in entry["reason"]
+
+
+def test_the_waas_examples_r09_may_keep_its_power():
+    example = Path(__file__).parents[2] / "configs/waas.yaml"
+    only = {"receivers.where": {"id": "ZFW1"}, "requests.where": {"id": "R09"}}
+    open_space = {"terrain": "flat", "propagation": {"model": "free-space"}}
+    (entry,) = rfzones.run(example, set=only | open_space).summary["assignments"]
+    assert entry["remedies"][0]["kind"] == "duty-cycle"
+
+
+def test_a_hopeless_kind_of_change_is_not_tried_on_every_channel(refused, monkeypatch):
+    """No filter helps inside the passband. Only the survey of the request as it stands needs all 40 channels."""
+    filtered_mhz, judged = set(), Bench.margins_db
+
+    def watched(bench, attempts, traces):
+        filtered_mhz.update(each.emitter.frequency_mhz for each in attempts if each.emitter.waveform[0].output_filter)
+        return judged(bench, attempts, traces)
+
+    monkeypatch.setattr(Bench, "margins_db", watched)
+    entry = last_entry(refused(eirp_dbw=0) | {"channels_mhz": [1223 + each / 4 for each in range(40)]})
+    assert set(by_kind(entry)) == {"power", "duty-cycle", "move"} and 1 < len(filtered_mhz) < 10

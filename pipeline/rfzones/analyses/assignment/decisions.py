@@ -14,7 +14,7 @@ from rfzones.analyses.base import number
 from rfzones.analyses.deciding.what_if import WhatIf
 from rfzones.analyses.remedies import find_remedies
 from rfzones.analyses.remedies.bench import Standing
-from rfzones.analyses.remedies.entries import link_entry, remedy_entry
+from rfzones.analyses.remedies.entries import link_entry, remedy_entry, would_settle
 from rfzones.analyses.remedies.remedy import Remedy
 from rfzones.analyses.remedies.search import Channel, FailingCase
 from rfzones.analyses.sentences import assignment as say
@@ -39,6 +39,11 @@ class _Refusal(NamedTuple):
     without_remedies: str = ""  # what can be advised if none are sought
 
 
+class _LimitingLink(NamedTuple):
+    entry: dict[str, Any]
+    would_settle: str  # empty unless a band's verdict is unknown for want of a limit
+
+
 def floored(level_db: Any) -> Floats:
     """Rounded down to 0.01 dB, so that the printed power passes too. NaN where it is not finite."""
     return np.where(np.isfinite(level_db), np.floor(100 * level_db + 1e-7) / 100, np.nan)
@@ -50,7 +55,8 @@ def decide(
     """The entries of some requests in summary.json. Those `advised` get remedies."""
     refusals = {each: _refusal(plan, each) for each in requests if plan.ledger.channel[each] < 0}
     headroom_db, links = _granted_links(plan)
-    links |= _refused_links(plan, refusals)
+    limiting = _refused_links(plan, refusals)
+    links |= {request: each.entry for request, each in limiting.items()}
     remedies = dict(zip(advised, _remedies(plan, advised, scheduler.workers), strict=True))
     entries = []
     for request in requests:
@@ -60,7 +66,8 @@ def decide(
             advice = best_first(changes, "It would be granted") if request in remedies else refusal.without_remedies
             cut_db = next((each.cut_db for each in remedies.get(request, ()) if each.kind == "power"), np.nan)
             alone_db = None if plan.ledger.granted or not refusal.without_remedies else entry["headroom_alone_db"]
-            entry |= {"reason": f"{refusal.why} {advice}".strip(), "headroom_db": number(-cut_db) or alone_db}
+            reason = " ".join(filter(None, (refusal.why, limiting[request].would_settle, advice)))
+            entry |= {"reason": reason, "headroom_db": number(-cut_db) or alone_db}
         entries.append(entry | {"limiting_link": links[request], "remedies": changes})
     return entries
 
@@ -151,7 +158,7 @@ def _standing(plan: ChannelPlan, receiver: int, requests: Sequence[int]) -> Stan
     return Standing.of(plan.study.receivers[receiver], protections, [loads[each] for each in systems])
 
 
-def _links_to(plan: ChannelPlan, receiver: int, refusals: dict[int, _Refusal]) -> list[dict[str, Any]]:
+def _links_to(plan: ChannelPlan, receiver: int, refusals: dict[int, _Refusal]) -> list[_LimitingLink]:
     """From the refused requests that one receiver limits."""
     env, standing = plan.study.env, _standing(plan, receiver, list(refusals))
     emitter_set = EmitterSet([plan.on_channel(request, each.channel) for request, each in refusals.items()])
@@ -168,15 +175,16 @@ def _links_to(plan: ChannelPlan, receiver: int, refusals: dict[int, _Refusal]) -
     for row, budget in enumerate(pd.DataFrame(columns | link_columns(aggregate)).to_dict("records")):
         already, own = ({term: each[row] for term, each in load.items()} for load in (standing.load, aggregate.loads))
         judgement = Applicant(standing.protections[0], coupling, own_system=already).judge(own)
-        found.append(link_entry(site.id, budget, criterion_of(judgement), judgement.margin_db))
+        entry = link_entry(site.id, budget, criterion_of(judgement), judgement.margin_db)
+        found.append(_LimitingLink(entry, would_settle(site, judgement, entry.get("band"))))
     return found
 
 
-def _refused_links(plan: ChannelPlan, refusals: dict[int, _Refusal]) -> dict[int, dict[str, Any]]:
+def _refused_links(plan: ChannelPlan, refusals: dict[int, _Refusal]) -> dict[int, _LimitingLink]:
     by_receiver: dict[int, dict[int, _Refusal]] = defaultdict(dict)
     for request, refusal in refusals.items():
         by_receiver[refusal.receiver][request] = refusal
-    found: dict[int, dict[str, Any]] = {}
+    found: dict[int, _LimitingLink] = {}
     for receiver, limited in by_receiver.items():
         found |= zip(limited, _links_to(plan, receiver, limited), strict=True)
     return found

@@ -8,8 +8,11 @@ import pandas as pd
 
 from rfzones.analyses.base import number
 from rfzones.analyses.remedies.remedy import Remedy
+from rfzones.analyses.sentences.limits import limit_wanted
 from rfzones.analyses.sentences.remedies import change_words
-from rfzones.engine.sites import Emitter
+from rfzones.criteria.protection import Judgement
+from rfzones.criteria.rnss import RnssProtection
+from rfzones.engine.sites import Emitter, Receiver
 from rfzones.inputs.fields import RequestFields
 
 LINK_FIGURES = (
@@ -32,6 +35,16 @@ def link_entry(receiver_id: str, budget: Mapping[Any, Any], criterion: str | Non
     figures = {name: budget[name] for name in LINK_FIGURES if name in budget and not pd.isna(budget[name])}
     figures = {name: str(each) if isinstance(each, str) else number(each, 6) for name, each in figures.items()}
     return {"receiver": receiver_id, **figures, "criterion": criterion, "margin_db": number(margin_db)}
+
+
+def would_settle(site: Receiver, judgement: Judgement, link_band: str | None = None) -> str:
+    """Also where another band exceeds, since the one with no limit then rules out some remedies."""
+    lacking = [name for name, each in (judgement.bands or {link_band: judgement}).items() if each.lacks_limit]
+    for band in site.bands:
+        if band.band in lacking and isinstance(band.protection, RnssProtection):
+            for_pulses = band.protection.allowed_degradation_db is None
+            return limit_wanted(site.id, band.band, for_pulses, also_exceeds=bool(judgement.exceeds))
+    return ""
 
 
 def as_asked(emitter: Emitter) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rfzones.analyses.remedies import find_remedies
 from rfzones.analyses.remedies.bench import Standing
-from rfzones.analyses.remedies.entries import remedy_entry
+from rfzones.analyses.remedies.entries import remedy_entry, would_settle
 from rfzones.analyses.remedies.search import FailingCase
 from rfzones.analyses.sentences import remedies as say
 from rfzones.arrays import Bools, Floats
@@ -63,17 +63,19 @@ def emitter_entries(
     fails_anyway = np.array(
         [[each.protections[kind] != each.receiver.protection for kind in each.protection_of_case] for each in standings]
     )
+    settling = np.array([would_settle(each.receiver, each.judgement) for each in aggregates], object)
     found = []
     for case, remedies in enumerate(
         find_remedies(study, [FailingCase(emitters[row]) for row in rows], standings, threads)
     ):
         own, changes = blamed[:, rows[case]], list(map(remedy_entry, remedies))
         shared = ids[own & fails_anyway[:, case]].tolist()
+        settle = next(filter(None, settling[own]), "")
         found.append(
             {
                 "id": emitters[rows[case]].id,
                 "fails_at": ids[own].tolist(),
-                "reason": say.blame(ids[own].tolist(), shared, changes),
+                "reason": f"{say.blame(ids[own].tolist(), shared, changes)} {settle}".strip(),
                 "remedies": [] if shared else changes,
                 "partial_remedies": changes if shared else [],
                 "others_fail_at": ids[fails_anyway[:, case]].tolist(),

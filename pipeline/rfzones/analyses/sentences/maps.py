@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.counts import counted, signed_db
 from rfzones.analyses.sentences.verdicts import consequence
 from rfzones.engine.maps.audit import Audit
 from rfzones.engine.maps.beyond import Beyond
@@ -158,7 +158,7 @@ def impact_answer(truncated: bool, area_km2: float, unknown_km2: float, worst: d
     else:
         answer = f"The receiver passes in every cell mapped{', but may fail elsewhere: see the warnings' * truncated}."
     if worst["margin_db"] is not None:
-        answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['lat']:.4f}, {worst['lon']:.4f}"
+        answer += f" The least margin is {signed_db(worst['margin_db'])}, at {worst['lat']:.4f}, {worst['lon']:.4f}"
         answer += f", in {worst['band']}." if "band" in worst else "."
     return answer + (f" Over {_area(unknown_km2)} the verdict is unknown." if unknown_km2 else "")
 
