@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.counts import counted, signed_db
 from rfzones.criteria.rnss import DEGRADATION
 from rfzones.errors import listed
 
@@ -28,6 +28,6 @@ def sites_answer(count: int, exceeding: list[str], unknown: list[str], worst: di
     else:
         answer = "The receiver passes." if count == 1 else f"All {count:,} receivers pass."
     if worst and worst["criterion"]:
-        answer += f" The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}"
+        answer += f" The least margin is {signed_db(worst['margin_db'])}, at {worst['id']}, for {worst['criterion']}"
         answer += f"{consequence(worst['criterion']) if exceeding else ''}."
     return answer
