@@ -12,7 +12,7 @@ from rfzones.analyses.satellite.findings import (
     with_verdict,
     worst_first,
 )
-from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.counts import counted, signed_db
 from rfzones.criteria.m1472 import REFERENCE_CIRCUIT_KM, objectives
 from rfzones.criteria.protection import MAX_MARGIN_DB
 from rfzones.engine.sites import Receiver
@@ -125,7 +125,7 @@ def too_few_passes(unsettled: Sequence[UnsettledLimit], first: UnsettledLimit, a
     found = "less than this run's" if long_run.clears else "which does not show that the limit is met"
     return (
         f"The run holds too few independent passes to show a pass at {ids}. For {first.criterion} at {first.victim}, "
-        f"instants drawn from longer runs leave a margin of about {margin:.1f} dB, {found}. "
+        f"instants drawn from longer runs leave a margin of about {signed_db(margin)}, {found}. "
         "To settle it, run with simulation: "
         f"{{duration_days: {advised.duration_s / DAY_S:.4g}, step_s: {advised.step_s:g}}}."
     )
@@ -181,7 +181,7 @@ def route_answer(entries: list[Entry]) -> str:
     worst = entries[worst_first(entries)[0]]
     alone_db = min(each[f"margin{ALONE}_db"] for each in worst["objectives"] if each["criterion"] == worst["criterion"])
     return (
-        f"{answer} The least margin is {worst['margin_db']:.1f} dB ({alone_db:.1f} dB without satellites), "
+        f"{answer} The least margin is {signed_db(worst['margin_db'])} ({signed_db(alone_db)} without satellites), "
         f"{'' if one else 'on ' + worst['id'] + ', '}for {worst['criterion']}. {rise}"
     )
 
@@ -200,4 +200,4 @@ def station_answer(entries: list[Entry]) -> str:
         return f"The run is too short for a verdict at {len(unknown):,} of {stations}: {listed(unknown)}."
     else:
         answer = "The station passes." if len(entries) == 1 else f"All {stations} pass."
-    return f"{answer} The least margin is {worst['margin_db']:.1f} dB, at {worst['id']}, for {worst['criterion']}."
+    return f"{answer} The least margin is {signed_db(worst['margin_db'])}, at {worst['id']}, for {worst['criterion']}."

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.counts import counted, signed_db
 from rfzones.analyses.sentences.remedies import advice
 from rfzones.errors import listed
 
@@ -74,7 +74,7 @@ def in_use(reuse_distance_km: float | None) -> str:
 
 
 def exceeds_with_plan(receiver_id: str, margin_db: float, channel_mhz: float) -> str:
-    by = f"have a margin of {margin_db:.2f} dB" if math.isfinite(margin_db) else "have no known verdict"
+    by = f"have a margin of {signed_db(margin_db, 2)}" if math.isfinite(margin_db) else "have no known verdict"
     return f"It passes alone, but with the granted requests {receiver_id} would {by}, at best, on {channel_mhz:g} MHz."
 
 

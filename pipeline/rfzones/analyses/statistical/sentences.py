@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.counts import counted, signed_db
 from rfzones.analyses.sentences.verdicts import consequence, unknown_limit
 from rfzones.analyses.statistical.findings import rounded
 from rfzones.engine.trials.allowances import allowances_of
@@ -120,7 +120,9 @@ def _chance(entry: Entry, fadings: Sequence[Fading]) -> str:
     criterion = f" for {entry['criterion']}" if entry["criterion"] else ""
     ending = consequence(entry["criterion"]) if entry["verdict"] == "exceeds" else ""
     if low == high:
-        margin = "" if entry["margin_db"] is None else f": the margin at {entry['id']} is {entry['margin_db']:.1f} dB"
+        margin = (
+            "" if entry["margin_db"] is None else f": the margin at {entry['id']} is {signed_db(entry['margin_db'])}"
+        )
         return f"Nothing in the study is random{margin}{criterion * bool(margin)}{ending}."
     text = (
         f"At {entry['id']} the chance is {_percent(entry['exceedance_percent'])} % "
