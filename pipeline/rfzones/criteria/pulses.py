@@ -32,7 +32,8 @@ def stacked(arrays: Sequence[Floats], axes: int) -> Floats:
     widest = map(max, zip(*by_shape, strict=True)) if arrays else (1,) * axes
     whole = np.zeros((*widest, len(arrays)))
     for shape, indices in by_shape.items():
-        whole[(*map(slice, shape), indices)] = np.moveaxis(np.array([arrays[each] for each in indices]), 0, -1)
+        corner = whole[tuple(map(slice, shape))]
+        corner[..., indices] = np.moveaxis(np.array([arrays[each] for each in indices]), 0, -1)
     return whole
 
 

@@ -39,9 +39,9 @@ def link_entry(receiver_id: str, budget: Mapping[Any, Any], criterion: str | Non
 
 def would_settle(site: Receiver, judgement: Judgement, link_band: str | None = None) -> str:
     """Also where another band exceeds, since the one with no limit then rules out some remedies."""
-    lacking = [name for name, each in (judgement.bands or {link_band: judgement}).items() if each.lacks_limit]
+    lacking = [name for name, each in (judgement.bands or {link_band or "": judgement}).items() if each.lacks_limit]
     for band in site.bands:
-        if band.band in lacking and isinstance(band.protection, RnssProtection):
+        if (band.band or "") in lacking and isinstance(band.protection, RnssProtection):
             for_pulses = band.protection.allowed_degradation_db is None
             return limit_wanted(site.id, band.band, for_pulses, also_exceeds=bool(judgement.exceeds))
     return ""

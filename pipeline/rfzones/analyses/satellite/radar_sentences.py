@@ -6,7 +6,7 @@ from datetime import datetime
 from rfzones.analyses.satellite.exposure import Exposure
 from rfzones.analyses.satellite.findings import Entry, with_verdict, worst_first
 from rfzones.analyses.satellite.sentences import never_reached, the_run
-from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.counts import counted, signed_db
 from rfzones.analyses.sentences.verdicts import sites_answer, unknown_limit
 from rfzones.analyses.sites import criterion_of
 from rfzones.engine.paths.environment import Environment
@@ -110,7 +110,7 @@ def open_questions(timeline: Timeline, exposures: Sequence[Exposure]) -> Iterato
         yield (
             f"The run met no exceedance at {listed([each.receiver.id for each in unmet])}, but the orbits may allow "
             f"one: at {worst.receiver.id} the margin for {criterion_of(worst.possible)} could fall to "
-            f"{float(worst.possible.least_db):.2f} dB. A longer run may meet it: simulation: "
+            f"{signed_db(float(worst.possible.least_db), 2)}. A longer run may meet it: simulation: "
             f"{{duration_days: {min(days, 3660)}}}. Only a change to the radars or the limit can give a pass; "
             "static_worst_case.csv shows what each costs."
         )
