@@ -26,6 +26,7 @@ from rfzones.engine.sites import EmitterSet, Receiver, placed
 from rfzones.errors import listed
 from rfzones.geo.extent import MapExtent
 from rfzones.outputs.result import LinkDetail, Marker, ResultContent, Verdict, Zone
+from rfzones.radio.masks import Mask
 
 MAX_BUFFER_CHARTS = 6
 USEFUL_BOUND_M = 1e6
@@ -109,6 +110,8 @@ class Exclusion(MapAnalysis):
         tables["buffers"] = pd.concat(by_azimuth, ignore_index=True) if zones else pd.DataFrame(columns=list(COLUMNS))
         found |= {"skipped": self.skipped} if self.skipped else {}
         found["candidate_eirp_dbw"] = self.candidate.eirp_dbw
+        if any(isinstance(each.mask, Mask) and each.mask.set_by_power for each in self.candidate.waveform):
+            found["candidate_mask_set_by_power"] = True
         return self.result(
             self._verdict(bool(drawn or full), bool(unknown), truncated),
             say.exclusion_answer(zones, full, bool(unknown), truncated or bool(self.unassessed)),

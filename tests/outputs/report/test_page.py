@@ -13,7 +13,7 @@ import rfzones
 from rfzones import Result
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette
-from rfzones.outputs.report import web_map
+from rfzones.outputs.report import slider, web_map
 from rfzones.outputs.result import Marker
 
 FLAGS = (
@@ -274,3 +274,14 @@ def test_long_lines_are_simplified_to_fit(monkeypatch):
     turn = np.linspace(0, 2 * np.pi, 1000)
     (path,) = web_map._paths([(np.sin(turn), np.cos(turn))], Grid.around(0, 0, 200e3, 1000))
     assert 8 < len(path) <= 50
+
+
+def test_the_slider_offers_no_cut_that_leaves_the_spurious_level_as_it_is(open_space, receiver):
+    """SM.329's 43 + 10 log P dB down is −43 dBW at any power, so the zone would not shrink."""
+    candidate = {"frequency_mhz": 1800, "bandwidth_mhz": 1, "eirp_dbw": 10, "height_agl_m": 15}
+    study = open_space("exclusion", receivers=[receiver], grid={"radius_km": 1, "resolution_m": 500})
+    typical, by_power = (
+        slider.slider_data(rfzones.run(study | {"candidate": candidate | mask}))["first"] / slider.STEPS_PER_DB
+        for mask in ({}, {"emission_mask": "SM.329"})
+    )
+    assert typical <= -20 and by_power == 10

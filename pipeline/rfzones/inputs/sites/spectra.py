@@ -132,4 +132,5 @@ def _mask(builder: Builder, signal: Signal, values: Values, power_dbw: float) ->
         )
         down_db = sm329_db(power_dbw, radar_most_db if pulsed and radar_most_db else most_db)
         figures["spurious_db"] = down_db + float(to_db((reference_khz or 1000) / 1000))
+        figures["set_by_power"] = True
     return Mask(entry.id, **figures)

@@ -43,6 +43,8 @@ def slider_data(result: ResultContent) -> dict[str, Any]:
     parts = (zone.rasters["max_eirp_dbw"][rows] for zone in zones for rows in strips(zone.grid.shape))
     least_dbw = min(float(np.fmin.reduce(each, axis=None, initial=eirp_dbw)) for each in parts)
     first = STEPS_PER_DB * math.floor(eirp_dbw - np.clip(eirp_dbw - least_dbw, *CUT_RANGE_DB))
+    if result.summary.get("candidate_mask_set_by_power"):  # its spurious emission may not fall with the power
+        first = math.ceil(STEPS_PER_DB * eirp_dbw - 1e-6)
     steps = range(first, STEPS_PER_DB * math.ceil(eirp_dbw + MOST_RISE_DB) + 1)
     areas_km2, entries = np.zeros(len(steps) + 1), []
     whole_cells = result.summary.get("study", {}).get("grid", {}).get("judge") != "centre"
