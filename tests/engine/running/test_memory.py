@@ -6,12 +6,17 @@ import psutil
 import pytest
 
 import rfzones
+from rfzones.engine.maps import sums
 from rfzones.engine.running import spool
 from rfzones.geo.grid import Grid
 from rfzones.outputs.gis.polygons import area_km2, cells_geometry
 
 
-def test_memory_is_flat_in_the_number_of_emitters(open_space, radar):
+def test_memory_is_flat_in_the_number_of_emitters(open_space, radar, monkeypatch):
+    """Apart from what is held up to a fixed size, which is made nothing here."""
+    monkeypatch.setattr(sums, "IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(sums, "FEW_LINKS", 0)
+
     def peak_bytes(count):
         emitters = [radar | {"id": f"E{n}", "lat": 47 + n / 1e4, "lon": 8.0} for n in range(count)]
         grid = {"bounds": [7.8, 46.9, 8.2, 47.1], "resolution_m": 250}
