@@ -5,7 +5,7 @@ name: Bay Area beacons seen from an aircraft
 analysis: impact
 terrain: builtin  # P.528 takes only the beacons' heights from it
 propagation: {time_percent: 50}
-grid: {radius_km: 320, resolution_m: 1500}
+grid: {radius_km: 320, resolution_m: 2500}
 emitters: {file: ../data/bay-beacons.csv, defaults: {height_agl_m: 10}}
 receiver:
   type: station/aircraft

@@ -51,7 +51,7 @@ class Drawn:
             [each | {"id": f"{role}{n}"} for n, each in enumerate(sites)]
             for role, sites in (("R", receivers), ("E", emitters))
         )
-        sites = dict(zip(("receivers", "emitters"), named, strict=True))
+        sites = dict(zip(("receivers", "emitters"), named, strict=True)) | {"assignment": {"remedies": 0}}
         return [rfzones.run(self.study("sites", percent, **sites, **keys)) for percent in (self.percent, 20, 50)]
 
     def near_the_limit(self):
@@ -128,7 +128,8 @@ def test_a_grant_and_its_highest_eirp_pass_as_sites(seed, away):
     places = [away(SITE, random.uniform(1, 8), random.uniform(0, 360)) for _ in range(12)]
     requests = [drawn.emitter | each | {"id": f"Q{n}"} for n, each in enumerate(places)]
     channels_mhz = [drawn.emitter["frequency_mhz"], drawn.tuned_mhz + 18, drawn.tuned_mhz + 60]
-    result = rfzones.run(drawn.study("assignment", receivers=receivers, requests=requests, channels_mhz=channels_mhz))
+    queue = {"requests": requests, "channels_mhz": channels_mhz, "assignment": {"remedies": 0}}
+    result = rfzones.run(drawn.study("assignment", receivers=receivers, **queue))
     plan = zip(requests, result.summary["assignments"], strict=True)
     granted = [request | {"frequency_mhz": entry["frequency_mhz"]} for request, entry in plan if entry["frequency_mhz"]]
     assert {each.summary["verdict"] for each in drawn.sites(receivers, granted)} == {"pass"}

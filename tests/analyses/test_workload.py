@@ -25,6 +25,11 @@ def sized(open_space, receiver, radar, away):
             "impact": {"receiver": moving, "emitters": emitters[:1], "grid": grid},
             "separation": {"receiver": moving, "candidate": radar, "separation": {"offsets_mhz": list(range(size))}},
             "assignment": {"receivers": [receiver], "requests": emitters, "channels_mhz": [1227.6, 1240]},
+            "statistical": {
+                "receivers": [receiver],
+                "deployments": [radar | {"count": 1, "radius_km": 5}],
+                "statistics": {"trials": 1000 * size},
+            },
             "satellite": {
                 "receivers": [sonde],
                 "satellites": [downlink | {"walker": {"satellites": 1, "altitude_km": 830, "inclination_deg": 98}}],

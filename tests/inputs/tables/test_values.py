@@ -27,7 +27,7 @@ NAMES = [
 
 def test_each_field_name_means_itself_in_any_case_and_spacing():
     for model in (RequestFields, receiver_fields()):
-        for name in model.model_fields:
+        for name in model.model_fields.keys() - {"bands"}:  # which is never a column
             for spelling in (name, name.upper(), name.replace("_", " ").title()):
                 meaning = vocabulary_of(model).lookup(spelling)
                 assert (meaning.field, meaning.unit, meaning.twist) == (name, unit_of_field(name), None)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from rfzones.engine.running.cache_files import own_files
+from rfzones.engine.running.cache_files import most_bytes, own_files
 from rfzones.errors import InputError
 from rfzones.storage import cache_dir, content_key, load_arrays, save_arrays, source_key
 
@@ -50,6 +50,8 @@ class PathCache:
 
     def trim(self) -> None:
         """Bring the cache within its limit."""
+        if most_bytes("paths") <= self.limit_bytes:
+            return
         entries = sorted(own_files("paths"), key=lambda entry: -entry[1].st_mtime)
         for total, (path, _) in zip(accumulate(status.st_size for _, status in entries), entries, strict=True):
             if total > self.limit_bytes:

@@ -1,5 +1,6 @@
 """Which files in the cache folder are rfzones' own. The folder may be shared, so no other is counted or removed."""
 
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -45,6 +46,15 @@ def own_files(part: str) -> Iterator[tuple[Path, os.stat_result]]:
 
 def size_bytes(part: str) -> int:
     return sum(status.st_size for _, status in own_files(part))
+
+
+def most_bytes(part: str) -> float:
+    """The size of all that lies in a flat part, our own or not. To tell which is our own, each file must be opened."""
+    try:
+        with os.scandir(cache_dir() / part) as entries:
+            return sum(each.stat().st_size for each in entries)
+    except OSError:
+        return math.inf
 
 
 def clear(part: str) -> None:
