@@ -132,7 +132,10 @@ def statements(parent: ast.AST, scope: str, traced: bool = False) -> Iterator[tu
 
 
 def expressions(parent: ast.AST) -> Iterator[tuple[ast.AST, ast.AST]]:
-    """The nodes of one statement with their parents, less annotations and the texts of messages."""
+    """The nodes of one statement with their parents, less annotations, the texts of messages, and zip's `strict`,
+    which is a check that right code never meets."""
+    if isinstance(parent, ast.keyword) and parent.arg == "strict":
+        return
     for field, value in ast.iter_fields(parent):
         for node in value if isinstance(value, list) else [value]:
             if isinstance(node, ast.AST) and field not in NOT_CODE and not isinstance(node, ast.stmt | ast.JoinedStr):

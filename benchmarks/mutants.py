@@ -71,6 +71,8 @@ def tried(mutant: Mutant, survey: dict[str, dict], budget_s: float) -> tuple[str
         return "caught", "on import"
     if -code in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT):  # a kernel that reads outside its arrays
         return "caught", list(tests)[len(notes)]
+    if -code == signal.SIGPROF:  # a test that never ends does not pass
+        return "caught", list(tests)[len(notes)]
     if code:
         return "stopped", f"exit code {code} after {len(notes)} tests"
     return "survived", f"{len(tests)} of the {len(candidates)} tests that run it"

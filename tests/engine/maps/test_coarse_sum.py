@@ -1,10 +1,13 @@
 """A sum that computes only the paths that matter, against the same sum with every path computed."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import rfzones
 from rfzones.analyses import impact, maps
+from rfzones.engine.maps.coarse_sum import _Blocks
 from rfzones.outputs.result import CellState
 
 PULSES = {"frequency_mhz": 1227.6, "bandwidth_mhz": 1, "pulse_width_us": 30, "prf_hz": 500}
@@ -43,3 +46,14 @@ def test_faint_emitters_count_by_blocks_and_make_no_false_pass(monkeypatch, kind
     assert not (found.state[exact.rasters["margin_db"] < -0.5] == CellState.PASSES).any()
     for name in ("margin_db", "headroom_db", "received_power_dbw"):
         assert np.nanpercentile(np.abs(found.rasters[name] - exact.rasters[name]), 95) < 0.5, name
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_a_block_is_stood_for_by_its_highest_ground(whole):
+    ground_m = np.arange(72.0)
+    cells = SimpleNamespace(
+        index=np.arange(72), grid=SimpleNamespace(width=12), ground_m=ground_m, relief_m=(ground_m, ground_m + 0.5)
+    )
+    blocks = _Blocks(cells, whole)
+    assert blocks.highest.tolist() == [65, 71] and blocks.raised_m.tolist() == [0.5 * whole] * 2
+    assert blocks.most_around(np.array([2.0, 3.0])).tolist() == [3, 3]
