@@ -42,11 +42,11 @@ def test_a_cell_whose_parts_all_pass_still_counts_from_its_near_side(exclusion, 
 
 
 @pytest.mark.parametrize("side", [-1, 1])
-def test_the_nearest_tried_place_that_exceeds_stands_for_a_spot(
+def test_the_farthest_tried_place_that_exceeds_stands_for_a_spot(
     exclusion, open_space, receiver, radar, free_space_km, side
 ):
     """Places are tried 1/27, 1/9 and 1/3 of a cell away, and the spot is 0.105 of a cell outside the disc."""
     grid, reach_m = Grid.around(47.45, 8.56, 14e3, 1000), 1000 * free_space_km(115, 1227.6)
     spot = Spot(*map(float, grid.unproject(side * (reach_m + 105), 0)), reach_m + 105)
-    found = exceeding_near(exclusion(open_space, receiver, radar), grid, spot)
-    assert inverse(47.45, 8.56, *found)[0] == pytest.approx(reach_m + 105 - 1000 / 9, abs=0.1)
+    found = exceeding_near(exclusion(open_space, receiver, radar), grid, spot, np.empty(0, int))
+    assert grid.project(*found)[0] == pytest.approx(side * (reach_m + 105 - 1000 / 9), abs=0.1)
