@@ -103,6 +103,7 @@ def remedies(scratch, terrain):
     )
     entries = json.loads((scratch / "assignment/summary.json").read_text())["assignments"]
     found = [each["remedies"] for each in entries if each["remedies"]]
+    print(f"without remedies: {without}")
     print(
         f"{sum(map(len, found))} remedies for {len(found)} refused requests against 100 receivers: "
         f"{advised.seconds - without.seconds:.1f} s more, {advised.processor_s - without.processor_s:.1f} processor s"

@@ -197,3 +197,16 @@ def test_a_lower_floor_never_raises_a_mask(skirt, bandwidth_mhz, spurious_db, lo
         for each in (spurious_db, spurious_db + lower_db)
     )
     assert (low >= high - 0.5).all() and (high[offsets_mhz < bandwidth_mhz / 2] == 0).all()
+
+
+def test_no_lower_eirp_is_promised_where_sm329_lets_the_floor_stay(open_space, receiver, away):
+    """Under 500 W, 43 + 10 log P leaves the spurious emission at −43 dBW whatever the power."""
+    emitter = {"bandwidth_mhz": 1, "eirp_dbw": 10, "height_agl_m": 10, "emission_mask": "sm329"}
+    receivers = [receiver | {"type": "m1903/assisted"}]
+    grid = {"radius_km": 2, "resolution_m": 1000}
+    study = open_space("exclusion", receivers=receivers, candidate=emitter | {"frequency_mhz": 1700}, grid=grid)
+    rasters = rfzones.run(study).zones[0].rasters
+    assert (rasters["headroom_db"] < 0).all() and np.isnan(rasters["max_eirp_dbw"]).all()
+    requests = [emitter | away(receiver, 1) | {"id": "Q"}]
+    study = open_space("assignment", receivers=receivers, requests=requests, channels_mhz=[1700])
+    assert not np.isfinite(rfzones.run(study).tables["channels"].max_eirp_dbw).any()

@@ -26,7 +26,6 @@ from rfzones.engine.sites import EmitterSet, Receiver, placed
 from rfzones.errors import listed
 from rfzones.geo.extent import MapExtent
 from rfzones.outputs.result import LinkDetail, Marker, ResultContent, Verdict, Zone
-from rfzones.radio.masks import Mask
 
 MAX_BUFFER_CHARTS = 6
 USEFUL_BOUND_M = 1e6
@@ -110,7 +109,7 @@ class Exclusion(MapAnalysis):
         tables["buffers"] = pd.concat(by_azimuth, ignore_index=True) if zones else pd.DataFrame(columns=list(COLUMNS))
         found |= {"skipped": self.skipped} if self.skipped else {}
         found["candidate_eirp_dbw"] = self.candidate.eirp_dbw
-        if any(isinstance(each.mask, Mask) and each.mask.set_by_power for each in self.candidate.waveform):
+        if math.isfinite(self.candidate.sure_cut_db):
             found["candidate_mask_set_by_power"] = True
         return self.result(
             self._verdict(bool(drawn or full), bool(unknown), truncated),
@@ -143,7 +142,7 @@ class Exclusion(MapAnalysis):
         def note(number: int, results: CellResults) -> None:
             buffers[number].add(results)
             self.worst_cells.append((*worst_cell(results), number))
-            too_strong = results.rasters["max_eirp_dbw"] < self.candidate.eirp_dbw - HOLLOW_DB
+            too_strong = results.rasters["headroom_db"] < -HOLLOW_DB
             if (too_strong & (results.state == CellState.PASSES)).any():
                 hollow.add(number)
 

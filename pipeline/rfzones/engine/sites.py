@@ -15,6 +15,7 @@ from rfzones.criteria.loads import Coupling
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.station import StationProtection
 from rfzones.radio.antennas import Antenna
+from rfzones.radio.masks import Mask
 from rfzones.radio.waveforms import Waveform
 
 AIRBORNE_ABOVE_M = 1000.0
@@ -89,6 +90,11 @@ class Emitter:
     def gains_dbi(self, gain_of: Callable[[Antenna], Floats]) -> Floats:
         """As a receiver's."""
         return gain_of(self.antenna)[None]
+
+    @property
+    def sure_cut_db(self) -> float:
+        """The cut in power past which its spurious emission need not fall with it, as SM.329 allows."""
+        return min((each.mask.sure_cut_db for each in self.waveform if isinstance(each.mask, Mask)), default=math.inf)
 
     def tuned(self, frequency_mhz: float) -> "Emitter":
         antenna, eirp_dbw = self.on_frequency(frequency_mhz) if self.on_frequency else (self.antenna, self.eirp_dbw)

@@ -72,7 +72,7 @@ class Mask:
     floor_from_bandwidths: float | None = None  # from here on the floor holds, wherever the skirt has got to
     below_1_ghz_db: float = 0.0  # the floor's rise where SM.329 measures it in a narrower band
     carrier_mhz: float | None = None
-    set_by_power: bool = False  # at a lower power, the floor would be fewer decibels down
+    sure_cut_db: float = math.inf  # with the power cut by more, the floor would be fewer decibels down
 
     def emission(self, bandwidth_mhz: float, pulse: PulseShape | None) -> Emission:
         floor_db = self.floor_db if self.spurious_db is None else self.spurious_db - 10 * math.log10(bandwidth_mhz)

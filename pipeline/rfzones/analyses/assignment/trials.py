@@ -65,6 +65,8 @@ class Trials:
                 partial(self._take, rows),
             )
             budgets.spool.release()
+        sure_cut_db = np.array([each.sure_cut_db for each in budgets.requests])[:, None]
+        self.max_eirp_dbw[self.max_eirp_dbw < self.asked_dbw - sure_cut_db] = -np.inf
 
     def _take(self, rows: slice, receiver: int, outcome: Outcome) -> None:
         self._analysis.count_paths(outcome.models)

@@ -72,7 +72,9 @@ class ExclusionScenario(Scenario):
         if self.with_headroom:
             headroom_db = self.entrant.headroom_db(power_w, self._limits_w)
             headroom_db = np.where(arrival.lacks_centre & found.passes, np.nan, headroom_db)
-            rasters |= {"max_eirp_dbw": self.candidate.eirp_dbw + headroom_db, "headroom_db": headroom_db}
+            too_deep = headroom_db < -self.candidate.sure_cut_db
+            max_eirp_dbw = np.where(too_deep, np.nan, self.candidate.eirp_dbw + headroom_db)
+            rasters |= {"max_eirp_dbw": max_eirp_dbw, "headroom_db": headroom_db}
         names = [criterion.name for criterion in self.receiver.protection.criteria()]
         failing = np.array([np.broadcast_to(judgement.margins_db.get(name, 0.0) < 0, len(cells)) for name in names])
         return CellResults(

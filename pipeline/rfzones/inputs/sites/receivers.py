@@ -13,7 +13,7 @@ from rfzones.inputs.sites.families import FAMILIES, receiver_fields
 from rfzones.inputs.sites.site_types import Builder, Values, given_values, needed
 from rfzones.inputs.sites.spectra import with_files_read
 from rfzones.inputs.tables import SiteRow, read_site
-from rfzones.inputs.tables.mapping import SINCE_FORMAT_1
+from rfzones.inputs.tables.mapping import LIMITS, SINCE_FORMAT_1
 
 _ANTENNA_DISPLACES = {"antenna": ("gain_by_elevation_dbi",)}
 _GAIN_ALONE_DISPLACES = {"gain_dbi": ("gain_by_elevation_dbi", "antenna", "pointing", "min_elevation_deg")}
@@ -29,7 +29,7 @@ def build_receiver(builder: Builder, row: SiteRow[CommonReceiverFields], ground_
     type_ids = needed(given, "type", "Add one of the receivers that `rfzones catalog` lists")
     entries = bands_of(builder, type_ids)
     known = set(CommonReceiverFields.model_fields).union(*map(_own_fields, entries.values()))
-    for name in sorted((given.keys() - known) & SINCE_FORMAT_1) if row.in_table else ():
+    for name in sorted((given.keys() - known) & {*SINCE_FORMAT_1, *LIMITS}) if row.in_table else ():
         builder.assume(f"The column for {name} means nothing for a receiver of type {type_ids}, and is not used.")
         del given[name]
     source = Source(given, row.folder, builder.summits_smoothed)

@@ -11,7 +11,7 @@ from rfzones.errors import InputError, suggestion
 from rfzones.inputs.sites.curve_files import read_curve
 from rfzones.inputs.sites.site_types import Builder, Values, offset_table
 from rfzones.inputs.tables.units import squash
-from rfzones.radio.masks import Mask, sm329_db
+from rfzones.radio.masks import SM329_DB_AT_1_W, Mask, sm329_db
 from rfzones.radio.spectra import Attenuations, Selectivity, Slope
 from rfzones.radio.waveforms import Signal
 
@@ -128,9 +128,9 @@ def _mask(builder: Builder, signal: Signal, values: Values, power_dbw: float) ->
     elif most_db:
         builder.assume(
             "SM.329's floor is set for the power into the antenna, which is the EIRP less any gain given. A headroom "
-            "or a highest EIRP keeps that floor as many decibels down, so run a lower power to confirm it."
+            "is a cut in all that is radiated. Where a lower power need not lower that floor, no highest EIRP is given."
         )
         down_db = sm329_db(power_dbw, radar_most_db if pulsed and radar_most_db else most_db)
         figures["spurious_db"] = down_db + float(to_db((reference_khz or 1000) / 1000))
-        figures["set_by_power"] = True
+        figures["sure_cut_db"] = SM329_DB_AT_1_W + power_dbw - down_db
     return Mask(entry.id, **figures)

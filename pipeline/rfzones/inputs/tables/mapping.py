@@ -26,7 +26,7 @@ POWERS = ("eirp_dbw", "power_dbw")
 LIMITS = ("max_i_n_db", "max_power_dbw", "max_pfd_dbw_m2", "max_field_dbuv_m")
 NOISES = ("noise_temperature_k", "noise_figure_db")
 # Tables of the first release may have columns like these, which it left unread. So no loose name finds one.
-SINCE_FORMAT_1 = {*LIMITS, "noise_figure_db", "time_percent", "selectivity_floor_db"}
+SINCE_FORMAT_1 = {"noise_figure_db", "time_percent", "selectivity_floor_db"}
 SINCE_FORMAT_1 |= {"spurious_db", "output_filter", "harmonics_dbc"}
 ALTERNATIVES = (HEIGHTS, POWERS, ("frequency_mhz", "dme_channel"), LIMITS, NOISES)
 """Fields that say the same thing in different ways, so that one given stands for all."""
