@@ -14,6 +14,7 @@ from rfzones.analyses.link_details import by_the_edge, link_detail
 from rfzones.analyses.maps import MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import tally
+from rfzones.analyses.sentences.deciding import FAR_EDGE, WORST_PLACE
 from rfzones.analyses.sentences.verdicts import unknown_limit
 from rfzones.analyses.sites import Assessment, fans_between, require_few_links
 from rfzones.engine.links.aggregate import Aggregate, assess
@@ -163,11 +164,11 @@ class Exclusion(MapAnalysis):
         )
         if drawn.farthest:
             place, (lat, lon) = (
-                "the far edge of the zone",
+                FAR_EDGE,
                 exceeding_near(drawn.scenario, drawn.grid, drawn.farthest, drawn.outermost),
             )
         else:
-            place, (lat, lon, _) = "the worst place", worst_place(drawn.scenario, drawn.grid, cell)
+            place, (lat, lon, _) = WORST_PLACE, worst_place(drawn.scenario, drawn.grid, cell)
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         case = WhatIf.beside(self.env, aggregate, self.study.emitters, there)
         self.deciding.at_link(case, f"{place} round {aggregate.receiver.id}", "zone")

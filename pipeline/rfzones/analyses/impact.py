@@ -14,6 +14,7 @@ from rfzones.analyses.link_details import aggregate_link, by_the_edge
 from rfzones.analyses.maps import TILE_SIDE, MapAnalysis, ZoneMap, zone_entry
 from rfzones.analyses.sentences import maps as say
 from rfzones.analyses.sentences.counts import counted
+from rfzones.analyses.sentences.deciding import WORST_PLACE
 from rfzones.analyses.sentences.verdicts import unknown_limit
 from rfzones.analyses.sites import WORST_LINKS_SHOWN, band_of, criterion_of, link_columns
 from rfzones.arrays import Ints
@@ -194,7 +195,7 @@ class Impact(MapAnalysis):
             emitter_set = EmitterSet([each for each, kept in zip(emitter_set.emitters, near, strict=True) if kept])
         aggregate = assess(replace(self.env, allows_gaps=True), emitter_set, there)
         if len(emitter_set):
-            self.deciding.at_link(WhatIf.of(aggregate, emitter_set.emitters), "the worst place", "zone")
+            self.deciding.at_link(WhatIf.of(aggregate, emitter_set.emitters), WORST_PLACE, "zone")
         rank = np.argsort(np.nan_to_num(aggregate.alone_db), kind="stable")
         dominant = value["dominant_emitter"]
         entry: dict[str, Any] = {

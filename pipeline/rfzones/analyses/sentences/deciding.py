@@ -7,6 +7,7 @@ from rfzones.errors import listed
 from rfzones.radio.spectra import OPAQUE_DB
 
 _OUTCOMES = {"pass": "passes", "exceeds": "would exceed", "unknown": "would be unknown"}
+FAR_EDGE, WORST_PLACE = "the far edge of the zone", "the worst place"
 MOST_KEYS = 4  # more are left to the table
 
 
@@ -14,7 +15,9 @@ def finding(place: str, entry: Mapping[str, Any], alone: bool) -> str:
     """An emitter that is `alone` needs no name."""
     names = " and ".join(f"{_name(each)} ({_now(each)})" for each in entry["figures"])
     where = f"{place} ({entry['band']})" if "band" in entry else place
-    return f"The verdict at {where} rests on {names}. It {_OUTCOMES[entry['turns_to']]} if {_condition(entry, alone)}."
+    subject = "That one place" if place.startswith((FAR_EDGE, WORST_PLACE)) else "It"  # and not the whole map
+    turn = f"{subject} {_OUTCOMES[entry['turns_to']]} if {_condition(entry, alone)}"
+    return f"The verdict at {where} rests on {names}. {turn}."
 
 
 def turning(entries: Sequence[Mapping[str, Any]], alone: bool) -> str:
