@@ -14,7 +14,7 @@ from rfzones.outputs.gis.polygons import area_km2, cells_geometry
 
 def test_memory_is_flat_in_the_number_of_emitters(open_space, radar, monkeypatch):
     """Apart from what is held up to a fixed size, which is made nothing here."""
-    monkeypatch.setattr(sums, "IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(spool, "IN_MEMORY_BYTES", 0)
     monkeypatch.setattr(sums, "FEW_LINKS", 0)
 
     def peak_bytes(count):

@@ -19,9 +19,10 @@ from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, states, without_passes
 from rfzones.engine.maps.coarse_sum import CoarseSum, Rest
 from rfzones.engine.maps.scenario import Scenario
-from rfzones.engine.maps.sums import JointHeadroom, LoadSum, Shelf, limit_share
+from rfzones.engine.maps.sums import JointHeadroom, LoadSum, limit_share
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import need_terrain, paths_by_model
+from rfzones.engine.running.spool import Shelf
 from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.geo.geodesy import earth_centred_m
 

@@ -2,19 +2,16 @@
 
 import math
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.headroom import BISECTIONS, NewEntrant, first_failure_db
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection, load_shape
-from rfzones.engine.running.spool import IN_MEMORY_BYTES, Spool
+from rfzones.engine.running.spool import Shelf
 
-SPOOL_BYTES = 256_000_000
-_ALIGNMENT = 64
 FEW_LINKS, MOST_HELD_COUPLINGS = 4000, 500_000
 # The search is even in asinh(rise / FINEST_DB): to 0.07 dB near zero, and 0.4 % of a large rise.
 FINEST_DB, FARTHEST_DB, JOINT_BISECTIONS = 25.0, 200.0, 11
@@ -25,29 +22,6 @@ def limit_share(load: Load, room: dict[Term, float]) -> Floats:
     return reduce(
         np.add, (value / room[term] for term, value in load.items() if term in room), np.zeros(load_shape(load))
     )
-
-
-class Shelf:
-    """Keeps copies of arrays: the first ones in memory, and the rest in temporary files."""
-
-    def __init__(self) -> None:
-        self._spools: list[Spool] = []
-        self._free_bytes = 0
-
-    def keep(self, array: NDArray[Any]) -> NDArray[Any]:
-        if (size_bytes := array.nbytes + _ALIGNMENT) > self._free_bytes:
-            self._free_bytes = max(SPOOL_BYTES if self._spools else IN_MEMORY_BYTES // 2, size_bytes)
-            self.release()
-            self._spools.append(Spool(self._free_bytes, 1))
-        self._free_bytes -= size_bytes
-        kept = self._spools[-1].copy(array)
-        self._spools[-1].release()
-        return kept
-
-    def release(self) -> None:
-        """Let go of the pages that were read."""
-        for spool in self._spools:
-            spool.release()
 
 
 class LoadSum:

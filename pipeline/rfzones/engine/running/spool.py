@@ -16,6 +16,7 @@ from rfzones.errors import RfzonesError
 
 IN_MEMORY_BYTES = 64_000_000
 STRIP_CELLS = 1 << 20
+SPOOL_BYTES = 256_000_000  # of each file of a shelf
 _ALIGNMENT = 64
 _files: list[weakref.ref[mmap.mmap]] = []
 
@@ -78,3 +79,26 @@ class Spool:
         _advise(self._buffer, "MADV_RANDOM")
         yield
         _advise(self._buffer, "MADV_NORMAL")
+
+
+class Shelf:
+    """Keeps copies of arrays: the first ones in memory, and the rest in temporary files."""
+
+    def __init__(self) -> None:
+        self._spools: list[Spool] = []
+        self._free_bytes = 0
+
+    def keep(self, array: NDArray[Any]) -> NDArray[Any]:
+        if (size_bytes := array.nbytes + _ALIGNMENT) > self._free_bytes:
+            self._free_bytes = max(SPOOL_BYTES if self._spools else IN_MEMORY_BYTES // 2, size_bytes)
+            self.release()
+            self._spools.append(Spool(self._free_bytes, 1))
+        self._free_bytes -= size_bytes
+        kept = self._spools[-1].copy(array)
+        self._spools[-1].release()
+        return kept
+
+    def release(self) -> None:
+        """Let go of the pages that were read."""
+        for spool in self._spools:
+            spool.release()
