@@ -1,7 +1,6 @@
 """The cache folder, atomic writes, content hashes, and arrays kept on disk with a checksum."""
 
 import hashlib
-import io
 import os
 import re
 import shutil
@@ -116,11 +115,18 @@ def load_arrays(path: Path) -> dict[str, Any] | None:
     """The arrays stored at `path`, or None if the file is absent or fails its checksums."""
     try:
         with zipfile.ZipFile(path) as archive:
-            arrays = {name: np.load(io.BytesIO(archive.read(name))) for name in archive.namelist()}
+            arrays = {name: _member(archive, name) for name in archive.namelist()}
         stored = {name.removesuffix(".npy"): array for name, array in arrays.items()}
         return stored if stored.pop("_names").tolist() == [path.name, *stored] else None
     except Exception:  # damage surfaces as nearly any error, and all have one remedy: compute again
         return None
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(name) as file:
+        array = np.lib.format.read_array(file)
+        file.read()  # the checksum is compared at the end
+    return array
 
 
 def holds_arrays(path: Path) -> bool:

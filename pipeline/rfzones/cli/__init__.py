@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -69,27 +70,31 @@ def run(
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
-    gc.disable()  # see `main`
-    from rfzones import api
-    from rfzones.cli import console
-    from rfzones.cli.variants import changes_of, print_variants
-    from rfzones.outputs.folder.overview import check_tracked, write_tracked
+    from rfzones.engine.running.scheduler import available_cores
+    from rfzones.outputs.pictures.drawing_process import drawing_apart
 
-    gc.freeze()
-    gc.enable()
-    out = out or Path("outputs") / study.stem
-    earlier_metrics = check_tracked(out, track) if track is not None else set()
-    with console.showing_progress():
-        result = api.run(
-            study,
-            out,
-            terrain=terrain,
-            workers=workers,
-            scheduler=scheduler,
-            cache=not no_cache,
-            set=changes_of(settings),
-            variant=variant,
-        )
+    with drawing_apart() if workers != 1 and available_cores() > 1 else nullcontext():
+        gc.disable()  # see `main`
+        from rfzones import api
+        from rfzones.cli import console
+        from rfzones.cli.variants import changes_of, print_variants
+        from rfzones.outputs.folder.overview import check_tracked, write_tracked
+
+        gc.freeze()
+        gc.enable()
+        out = out or Path("outputs") / study.stem
+        earlier_metrics = check_tracked(out, track) if track is not None else set()
+        with console.showing_progress():
+            result = api.run(
+                study,
+                out,
+                terrain=terrain,
+                workers=workers,
+                scheduler=scheduler,
+                cache=not no_cache,
+                set=changes_of(settings),
+                variant=variant,
+            )
     if track is not None:
         write_tracked(out, track, earlier_metrics)
     if "DVC_STAGE" in os.environ:

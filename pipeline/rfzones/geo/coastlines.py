@@ -9,6 +9,7 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.errors import RfzonesError
+from rfzones.storage import remembered
 
 LAKE_LEVEL = 2
 
@@ -51,7 +52,10 @@ def basemap_file(name: str) -> Path:
 @cache
 def outlines(name: str) -> Outlines:
     """The lines of `gshhs` (shores) or `countries`, at intermediate resolution (about 1 km)."""
-    table = np.loadtxt(basemap_file(f"{name}meta_i.dat"), usecols=range(6), encoding="ascii")
+    path = basemap_file(f"{name}meta_i.dat")
+    table = remembered(
+        name, path.stat().st_size, lambda: {"lines": np.loadtxt(path, usecols=range(6), encoding="ascii")}
+    )["lines"]
     level, area_km2, count, south, north, offset_bytes = table.T
     lon_lat = np.fromfile(basemap_file(f"{name}_i.dat"), "<f4").reshape(-1, 2)
     return Outlines(level, area_km2, south, north, offset_bytes // lon_lat[0].nbytes, count, lon_lat)

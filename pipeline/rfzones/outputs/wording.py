@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from rfzones.errors import listed
 from rfzones.outputs import palette
 from rfzones.outputs.text import shown
 
+NO_FONT = "No installed font can draw"
 ANALYSES = {
     "sites": "Interference at fixed sites",
     "exclusion": "Exclusion zone study",
@@ -74,3 +76,10 @@ def credits(summary: Mapping[str, Any], map_credits: Sequence[str]) -> list[str]
     own = list(summary.get("credits", ()))
     has_coasts = any("GSHHG" in credit for credit in own)
     return [*own, *(credit for credit in map_credits if not (has_coasts and "GSHHG" in credit))]
+
+
+def font_warning(words: list[str]) -> str:
+    return (
+        f"{NO_FONT} {listed(list(dict.fromkeys(word.strip('.,:;') for word in words)))}, which the pictures show as "
+        "boxes. Install the Noto fonts for that script, delete Matplotlib's fontlist cache, and run again."
+    )

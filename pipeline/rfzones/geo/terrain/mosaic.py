@@ -12,6 +12,7 @@ from rfzones.geo.terrain.raster import CHUNK, Raster
 
 FAR_SAMPLES = 2.0**36  # stands for a point outside a projection's domain
 BATCH_SAMPLES = 2 * CHUNK  # points are sampled by squares this wide, whose chunks fit in memory together
+DENSE_SAMPLES = 32  # with fewer samples than this to a point, it is quicker to read them all
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,28 @@ class Layer:
     def _interpolated(self, columns: Floats, rows: Floats) -> Floats:
         left, top = np.floor(columns).astype(np.int64), np.floor(rows).astype(np.int64)
         total, weights = np.zeros(columns.size), np.zeros(columns.size)
+        span = Box.round(left, top).grown(1)
+        window = self._window(span) if span.rows * span.columns <= DENSE_SAMPLES * columns.size else None
         for column in left, left + 1:
             for row in top, top + 1:
-                value = self.values_at(column, row)[0]
+                if window is None:
+                    value = self.values_at(column, row)[0]
+                else:
+                    value = window.take((row - span.row0) * span.columns + (column - span.column0))
                 weight = (1 - np.abs(columns - column)) * (1 - np.abs(rows - row)) * ~np.isnan(value)
                 total += weight * np.nan_to_num(value)
                 weights += weight
         return total / weights
+
+    def _window(self, box: Box) -> Floats:
+        """The values in a rectangle; NaN where there are none."""
+        values = np.full(box.shape, np.nan, np.float32)
+        for raster, place in self.tiles:
+            if part := place.overlap(box):
+                own = Box(part.column0 - place.column0, part.row0 - place.row0, part.columns, part.rows)
+                target = values[part.within(box)]
+                np.copyto(target, raster.read(own), where=np.isnan(target))
+        return values
 
 
 def layers_of(rasters: Iterable[Raster]) -> list[Layer]:

@@ -4,7 +4,7 @@ import json
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -14,12 +14,15 @@ from rfzones.outputs import wording
 from rfzones.outputs.folder.tables import write_tables
 from rfzones.outputs.gis.rasters import write_raster
 from rfzones.outputs.gis.vectors import write_vectors
+from rfzones.outputs.pictures.drawing_process import Job
+from rfzones.outputs.pictures.harm_view import harm_view
+from rfzones.outputs.pictures.jobs import chart_job, drawing, map_job
 from rfzones.outputs.pictures.view import MapView, view_of
 from rfzones.outputs.report.decision_sheets import write_decision_sheets
 from rfzones.outputs.report.page import SHOWN_HARM_MAPS, SHOWN_LINKS, Pictures, write_report
 from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, station_page, station_view
 from rfzones.outputs.report.web_map import map_data
-from rfzones.outputs.result import FORMAT_VERSION, ResultContent
+from rfzones.outputs.result import FORMAT_VERSION, HarmMap, ResultContent, Zone
 from rfzones.outputs.text import file_names, strict
 
 # After each step that released the GIL a thread waits this long to get it back from the drawing; by default 5 ms.
@@ -32,8 +35,8 @@ def write_files(result: ResultContent, folder: Path) -> None:
     has_map = bool(result.zones or result.markers)
     # Compression and arithmetic on arrays release the GIL, so they run beside the drawing, which does not.
     with _background() as background:
-        viewing = background.submit(lambda: view_of(result) if has_map else None)
-        mapping = background.submit(lambda: map_data(result, scene) if (scene := viewing.result()) else None)
+        viewing = background.submit(view_of, result) if has_map else None
+        mapping = background.submit(lambda: map_data(result, viewing.result()) if viewing else None)
         rasters = [
             partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
             for zone in result.zones
@@ -46,13 +49,19 @@ def write_files(result: ResultContent, folder: Path) -> None:
             for each, name in zip(result.harm_maps, file_names(each.receiver for each in result.harm_maps), strict=True)
         ]
         queued = {background.submit(write): write for write in rasters}
-        write_tables(result.tables, folder)
-        write_decision_sheets(result, folder)
-        if has_map:
-            write_vectors(result, folder)
-        pictures = _write_checked_pictures(result, viewing.result, folder)
-        scene = viewing.result()
-        credits = wording.credits(result.summary, scene.credits if scene else [])
+        pictures, makers = _pictures(result, viewing, folder)
+        warnings = result.summary.get("warnings", [])
+        warnings[:] = [each for each in warnings if not each.startswith(wording.NO_FONT)]  # from an earlier writing
+        with drawing(makers) as undrawn:
+            write_tables(result.tables, folder)
+            write_decision_sheets(result, folder)
+            if has_map:
+                write_vectors(result, folder)
+        if undrawn:
+            result.summary["warnings"] = [*warnings, wording.font_warning(undrawn)]
+        if not has_map and (plots := [*pictures.charts, *filter(None, pictures.profiles)]):
+            shutil.copyfile(plots[0], folder / "map.png")
+        credits = wording.credits(result.summary, viewing.result().credits if viewing else [])
         write_report(result, pictures, mapping.result(), credits, folder / "report.html")
         for future, write in reversed(queued.items()):  # this thread takes over what is still waiting
             (write if future.cancel() else future.result)()
@@ -93,49 +102,41 @@ def _background() -> Iterator[ThreadPoolExecutor]:
         sys.setswitchinterval(interval_s)
 
 
-def _write_checked_pictures(result: ResultContent, view: Callable[[], MapView | None], folder: Path) -> Pictures:
-    """The pictures, with a warning in the summary if they could not show a name."""
-    from rfzones.outputs.pictures.figures import NO_FONT, font_warning, noting_undrawn
-
-    warnings = result.summary.get("warnings", [])
-    warnings[:] = [each for each in warnings if not each.startswith(NO_FONT)]  # from an earlier writing
-    with noting_undrawn() as undrawn:
-        pictures = _write_pictures(result, view, folder)
-    if undrawn:
-        result.summary["warnings"] = [*warnings, font_warning(undrawn)]
-    return pictures
-
-
-def _write_pictures(result: ResultContent, view: Callable[[], MapView | None], folder: Path) -> Pictures:
-    from rfzones.outputs.pictures.charts import write_chart  # Matplotlib loads while the rasters are written
-    from rfzones.outputs.pictures.harm_cells import harm_view
-    from rfzones.outputs.pictures.map_picture import write_map
-
+def _pictures(
+    result: ResultContent, viewing: Future[MapView] | None, folder: Path
+) -> tuple[Pictures, list[Callable[[], Job]]]:
+    """Where the pictures go, and what makes the job of drawing each."""
     links = result.links[:SHOWN_LINKS]
     charts = [*result.charts, *(link.profile for link in links if link.profile)]
     paths = [folder / "plots" / f"{name}.png" for name in file_names(chart.name for chart in charts)]
-    for chart, path in zip(charts, paths, strict=True):
-        write_chart(chart, path)
-    if scene := view():
-        write_map(result, scene, folder / "map.png")
-    elif paths:
-        shutil.copyfile(paths[0], folder / "map.png")
+    makers: list[Callable[[], Job]] = [partial(chart_job, *each) for each in zip(charts, paths, strict=True)]
+    if viewing:
+        makers.append(lambda: map_job(result, viewing.result(), folder / "map.png"))
     paged, pages = paged_zones(result)[:MOST_PAGES], []
     for zone, name in zip(paged, file_names(f"zone-{zone.id}" for zone in paged), strict=True):
         pages.append(station_page(result, zone, folder / "plots" / f"{name}.png"))
-        write_map(*station_view(result, zone), pages[-1].picture, captioned=False)
+        makers.append(partial(_station_job, result, zone, pages[-1].picture))
     harm_maps, closely = result.harm_maps[:SHOWN_HARM_MAPS], []
     for harm, name in zip(harm_maps, file_names(each.name for each in harm_maps), strict=True):
         closely.append((harm, folder / "plots" / f"{name}.png"))
-        write_map(*harm_view(result, harm), closely[-1][1])
+        makers.append(partial(_harm_job, result, *closely[-1]))
     profiles = iter(paths[len(result.charts) :])
-    return Pictures(
-        map=folder / "map.png" if scene else None,
+    pictures = Pictures(
+        map=folder / "map.png" if viewing else None,
         charts=paths[: len(result.charts)],
         profiles=[next(profiles) if link.profile else None for link in links],
         stations=pages,
         harm_maps=closely,
     )
+    return pictures, makers
+
+
+def _station_job(result: ResultContent, zone: Zone, path: Path) -> Job:
+    return map_job(*station_view(result, zone), path, captioned=False)
+
+
+def _harm_job(result: ResultContent, harm: HarmMap, path: Path) -> Job:
+    return map_job(*harm_view(result, harm), path)
 
 
 def _raster_paths(result: ResultContent) -> dict[str, dict[str, str]]:

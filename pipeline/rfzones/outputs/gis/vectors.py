@@ -85,8 +85,9 @@ def _in_pieces(layer: VectorLayer) -> VectorLayer:
 
 
 def _write_geopackage(layers: list[VectorLayer], path: Path) -> None:
-    earlier_date = pyogrio.get_gdal_config_option("OGR_CURRENT_DATE")
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": FIXED_DATE})
+    options = {"OGR_CURRENT_DATE": FIXED_DATE, "OGR_SQLITE_SYNCHRONOUS": False}  # no other file waits for the disk
+    earlier = {name: pyogrio.get_gdal_config_option(name) for name in options}
+    pyogrio.set_gdal_config_options(options)
     try:
         for layer in layers:
             pyogrio.raw.write(
@@ -101,13 +102,14 @@ def _write_geopackage(layers: list[VectorLayer], path: Path) -> None:
                 dataset_options={"VERSION": "1.2"},
             )
     finally:
-        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": earlier_date})
+        pyogrio.set_gdal_config_options(earlier)
     _add_styles(layers, path)
 
 
 def _add_styles(layers: list[VectorLayer], path: Path) -> None:
     """The table in which QGIS looks for each layer's default style."""
     with closing(sqlite3.connect(path)) as database, database:
+        database.execute("PRAGMA synchronous = OFF")
         database.execute(STYLE_TABLE)
         database.execute(
             "INSERT INTO gpkg_contents (table_name, data_type, identifier, last_change, srs_id)"

@@ -15,11 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager, get_font
 from matplotlib.text import Text
 from PIL import Image
-from PIL.PngImagePlugin import PngInfo
 
-from rfzones.errors import listed
 from rfzones.outputs.folder.ownership import PICTURE_AUTHOR
+from rfzones.outputs.packing import write_png
 from rfzones.outputs.palette import INK
+from rfzones.outputs.wording import font_warning
 from rfzones.progress import reporter
 
 # For the scripts that Matplotlib's own font lacks; those that are installed are used.
@@ -28,7 +28,6 @@ FALLBACK_FONTS = (
     "Noto Sans Tamil", "Noto Sans Telugu", "Noto Sans Sinhala", "Noto Sans Ethiopic", "Noto Sans Khmer",
     "Noto Sans Myanmar", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Leelawadee UI", "Arial Unicode MS",
 )  # fmt: skip
-NO_FONT = "No installed font can draw"
 _undrawn: ContextVar[list[str] | None] = ContextVar("undrawn", default=None)
 
 
@@ -66,13 +65,6 @@ def _note_undrawn(figure: Figure) -> None:
         reporter().say(font_warning(undrawn))
 
 
-def font_warning(words: list[str]) -> str:
-    return (
-        f"{NO_FONT} {listed(list(dict.fromkeys(word.strip('.,:;') for word in words)))}, which the pictures show as "
-        "boxes. Install the Noto fonts for that script, delete Matplotlib's fontlist cache, and run again."
-    )
-
-
 @contextmanager
 def noting_undrawn() -> Iterator[list[str]]:
     """Yield a list that gathers the words for which the block's figures had no font."""
@@ -104,6 +96,4 @@ def png_figure(
     picture.paste(drawing, mask=drawing)
     if compact:
         picture = picture.quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    notes = PngInfo()
-    notes.add_text("Software", PICTURE_AUTHOR)
-    picture.save(path, "PNG", compress_level=2, dpi=(dpi, dpi), pnginfo=notes)
+    write_png(picture, dpi, PICTURE_AUTHOR, path)

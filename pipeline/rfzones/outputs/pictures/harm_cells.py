@@ -1,8 +1,5 @@
 """The cells of a statistical study's harm maps, drawn over a map's ground."""
 
-import math
-from dataclasses import replace
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -14,14 +11,13 @@ from rfzones.geo.geodesy import forward
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette
 from rfzones.outputs.pictures.map_sites import Legend, in_view
-from rfzones.outputs.pictures.view import MAP_PX, MapView, cell_position, place, view_of
-from rfzones.outputs.result import HarmMap, ResultContent
-from rfzones.outputs.text import buffer_text, shown
+from rfzones.outputs.pictures.view import cell_position, place
+from rfzones.outputs.result import ResultContent
+from rfzones.outputs.text import buffer_text
 
 STEPS_PERCENT = (0.03, 0.1, 0.3, 1, 3)
 COLOURS = ("#f6e3a1", "#f3bd6d", "#e88a56", "#c9535f", "#8f2a6f", "#471166")  # unlike any verdict's
 OPACITY = 0.88
-BORDER = 1.12
 MOST_DRAWN = 50
 
 
@@ -51,26 +47,3 @@ def draw_keep_out(axes: Axes, result: ResultContent, view: Grid) -> Legend:
     axes.add_collection(LineCollection(paths, colors=palette.INK, linewidths=1.1, linestyles=[dashes]), False)
     label = f"Keep-out radius: {buffer_text(kept[0][1], False)}" if len(kept) == 1 else "Keep-out radius"
     return [(Line2D([], [], color=palette.INK, linewidth=1.1, linestyle=dashes), label)]
-
-
-def harm_view(result: ResultContent, harm: HarmMap) -> tuple[ResultContent, MapView]:
-    """A result and a view that show one receiver's harm map closely."""
-    grid, keep_out_m = harm.grid, 1000 * (harm.keep_out_km or 0)
-    west_m, south_m, east_m, north_m = grid.bounds_m
-    x_m, y_m = (
-        np.array([west_m, east_m, -keep_out_m, keep_out_m]),
-        np.array([south_m, north_m, -keep_out_m, keep_out_m]),
-    )
-    pixel_m = BORDER * max(np.ptp(x_m), np.ptp(y_m)) / MAP_PX
-    height_px = 2 * math.ceil(max(BORDER * np.ptp(y_m) / pixel_m, MAP_PX / 2) / 2)
-    middle_x, middle_y = (round((each.min() + each.max()) / 2 / pixel_m) for each in (x_m, y_m))
-    corner = middle_x - MAP_PX // 2, middle_y + height_px // 2
-    view = Grid(grid.lat, grid.lon, "aeqd", float(pixel_m), *corner, MAP_PX, height_px)
-    caption = {
-        "name": harm.title,
-        "answer": f"Each cell of {shown(round(grid.resolution_m))} m has its share of the interference in the "
-        f"trials that exceed or come nearest to it. Together they hold {harm.harm_percent.sum():.0f} %.",
-        "credits": result.summary.get("credits", ()),
-    }
-    own = ResultContent(caption, markers=result.markers, area=result.area, relief_m=result.relief_m)
-    return (own := replace(own, harm_maps=[harm])), view_of(own, view)

@@ -13,7 +13,6 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from rfzones.arrays import Bools, Ints
-from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
 from rfzones.outputs.pictures.figures import png_figure
 from rfzones.outputs.pictures.harm_cells import draw_harm, draw_keep_out
@@ -39,9 +38,17 @@ class Colouring(NamedTuple):
 
 
 def write_map(
-    result: ResultContent, scene: MapView, path: Path, captioned: bool = True, colouring: Colouring | None = None
+    result: ResultContent,
+    scene: MapView,
+    path: Path,
+    captioned: bool = True,
+    colouring: Colouring | None = None,
+    shades: Ints | None = None,
 ) -> None:
-    """One that is not `captioned` is for a page that gives its answer, case and credits itself."""
+    """One that is not `captioned` is for a page that gives its answer, case and credits itself.
+
+    Given the `shades` of the view's pixels, it reads no zone's cells.
+    """
     view, summary = scene.view, result.summary
     answer = textwrap.wrap(shortened(opening_sentences(summary.get("answer", ""), 420)[0], 500), 140)
     stated = "  ".join(f"{each['name']}: {each['value']}." for each in summary.get("case", ()))
@@ -52,7 +59,9 @@ def write_map(
     if not captioned:
         top_px, bottom_px = 40, 40
     width_px, height_px = LEFT_PX + view.width + LEGEND_PX, top_px + view.height + bottom_px
-    shades, colours, legend = colouring or _by_margin(result, view)
+    shades, colours, legend = colouring or _by_margin(
+        result, shades_in_view(result.zones, view) if shades is None else shades
+    )
     backdrop = Image.new("RGB", (width_px, height_px), "white")
     backdrop.paste(_picture(scene, shades if result.zones else None, colours), (LEFT_PX, top_px))
     with png_figure(path, width_px, height_px, DPI, backdrop, compact=not captioned) as figure:
@@ -160,14 +169,14 @@ def _draw_outlines(axes: Axes, result: ResultContent, scene: MapView) -> Legend:
     return legend
 
 
-def _by_margin(result: ResultContent, view: Grid) -> Colouring:
+def _by_margin(result: ResultContent, shades: Ints) -> Colouring:
     legend: Legend = []
     for title, labels in (
         wording.shade_legend(result.summary, palette.shading_raster(result.zones)) if result.zones else ()
     ):
         legend.append((None, title.replace(": power", ":\npower")))
         legend += [(Patch(color=palette.SHADES[index].colour), label) for index, label in labels.items()]
-    return Colouring(shades_in_view(result.zones, view), [shade.colour for shade in palette.SHADES], legend)
+    return Colouring(shades, [shade.colour for shade in palette.SHADES], legend)
 
 
 def _blank_legend(result: ResultContent, shades: Ints) -> Legend:

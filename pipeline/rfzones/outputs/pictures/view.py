@@ -12,7 +12,6 @@ from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.coastlines import borders, coastlines
 from rfzones.geo.geodesy import earth_centred_m, forward, unwrapped
 from rfzones.geo.grid import Grid
-from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask
 from rfzones.geo.towns import CREDIT as TOWNS_CREDIT
 from rfzones.geo.towns import Town, towns
 from rfzones.outputs.result import ResultContent, Zone
@@ -22,6 +21,7 @@ LEAST_HEIGHT_SHARE = 0.6
 LEAST_WIDTH_M = 2000
 LATTICE_NODES = 49
 RELIEF_STEP_PX = 2
+RELIEF_POINTS = 45_000  # sampled at a time
 SEA, LEVEL = 0, 200  # in `MapView.ground`: no land, and the brightness of level land
 COASTLINE_STEP_M = 1000  # of the world's coastlines; terrain with a finer coast draws its own
 LOCAL_WIDTH_M = 150_000  # a narrower view shows villages too
@@ -204,12 +204,16 @@ def _cell_places(grid: Grid) -> Line:
 
 def land_and_sea(grid: Grid) -> Ints:
     """Ground with no relief, by the world's land mask."""
+    from rfzones.geo.terrain.landmask import OCEAN, cells_of, land_mask  # the drawing process needs no terrain
+
     return (land_mask().codes(*cells_of(*_cell_places(grid))) != OCEAN).reshape(grid.shape) * np.uint8(LEVEL)
 
 
 def _hill_shade(grid: Grid, relief_m: Callable[[Floats, Floats], Floats], contrast: int) -> Ints:
     """Light from the north-west, with slopes exaggerated so that gentle country shows too."""
-    height_m = np.asarray(relief_m(*_cell_places(grid)), dtype=np.float32).reshape(grid.shape)
+    lat, lon = _cell_places(grid)
+    parts = (slice(start, start + RELIEF_POINTS) for start in range(0, grid.size, RELIEF_POINTS))
+    height_m = np.concatenate([relief_m(lat[part], lon[part]) for part in parts], dtype=np.float32).reshape(grid.shape)
     to_south, to_east = np.gradient(height_m, grid.resolution_m)
     lit = np.nan_to_num(to_south + to_east)
     land = np.isfinite(height_m)

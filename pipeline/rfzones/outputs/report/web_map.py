@@ -6,7 +6,6 @@ Each zone travels on its own grid, packed; the page projects it, so a click read
 import base64
 import math
 import re
-import zlib
 from importlib.resources import files
 from typing import Any
 
@@ -18,6 +17,7 @@ from rfzones.geo.geodesy import unwrapped
 from rfzones.geo.grid import Grid
 from rfzones.outputs import palette, wording
 from rfzones.outputs.gis.rasters import QUANTITIES, SHADED
+from rfzones.outputs.packing import deflated
 from rfzones.outputs.pictures.thinning import least_in_blocks, worst_cells
 from rfzones.outputs.pictures.view import LEVEL, Line, MapView, box_deg, buffer_line, edge_m, land_and_sea
 from rfzones.outputs.report.slider import has_slider, settled_shades, slider_data
@@ -118,7 +118,7 @@ def _grid(grid: Grid, step: int = 1) -> dict[str, Any]:
 
 
 def _pack(cells: Ints) -> str:
-    return base64.b64encode(zlib.compress(cells.tobytes(), 1)).decode()
+    return base64.b64encode(deflated(cells)).decode()
 
 
 def _packed_zone(zone: Zone, step: int, for_slider: bool) -> dict[str, Any]:
