@@ -1,6 +1,7 @@
 """The cache folder, atomic writes, content hashes, and arrays kept on disk with a checksum."""
 
 import hashlib
+import io
 import os
 import re
 import shutil
@@ -90,9 +91,12 @@ def _source_digests() -> dict[str, str]:
     digests = {}
     for folder, folders, names in os.walk(PACKAGE_DIR):
         folders[:] = [name for name in folders if name not in ("__pycache__", "bundled") and name[0] != "."]
-        for path in (Path(folder, name) for name in names if name.endswith(SOURCE_SUFFIXES) and name[0] != "."):
-            content = path.read_bytes().replace(b"\r\n", b"\n")
-            digests[path.relative_to(PACKAGE_DIR).as_posix()] = hashlib.sha256(content).hexdigest()
+        inner = Path(folder).relative_to(PACKAGE_DIR).parts
+        for name in names:
+            if name.endswith(SOURCE_SUFFIXES) and name[0] != ".":
+                with io.FileIO(f"{folder}/{name}") as file:  # every run does this, and pathlib would double its time
+                    content = file.readall().replace(b"\r\n", b"\n")
+                digests["/".join((*inner, name))] = hashlib.sha256(content).hexdigest()
     return digests
 
 
@@ -142,9 +146,13 @@ def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
         np.savez(file, _names=np.array([path.name, *arrays]), **arrays)
 
 
+def table_path(name: str, key: object) -> Path:
+    return cache_dir() / "tables" / f"{name}-{content_key(key)}.npz"
+
+
 def remembered(name: str, key: object, compute: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
     """Arrays that are slow to make and never change, computed once for each `key` and kept on disk."""
-    path = cache_dir() / "tables" / f"{name}-{content_key(key)}.npz"
+    path = table_path(name, key)
     with _remembering:  # itur, which makes most of them, fills its own tables unsafely for threads
         arrays: Mapping[str, Any] | None = load_arrays(path)
         if arrays is None:

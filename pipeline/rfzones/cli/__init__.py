@@ -70,9 +70,11 @@ def run(
     """Run a study and write its results."""
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler exclude each other: a cluster has its own workers. Keep one.")
+    from rfzones.cli.allocator import reuse_freed_memory
     from rfzones.engine.running.scheduler import available_cores
     from rfzones.outputs.pictures.drawing_process import drawing_apart
 
+    reuse_freed_memory()
     with drawing_apart() if workers != 1 and available_cores() > 1 else nullcontext():
         gc.disable()  # see `main`
         from rfzones import api

@@ -3,17 +3,35 @@
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+import numpy as np
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, __version__
+from jinja2.bccache import Bucket
 
 from rfzones.outputs import text
+from rfzones.storage import load_arrays, save_arrays, source_key, table_path
 
 TEMPLATES = Path(__file__).parent / "templates"
+
+
+class _CompiledTemplates(BytecodeCache):
+    """Kept with the cached tables. Jinja itself notices another template text or another Python."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if stored := load_arrays(self._path(bucket)):
+            bucket.bytecode_from_string(stored["code"].tobytes())
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        save_arrays(self._path(bucket), {"code": np.frombuffer(bucket.bytecode_to_string(), np.uint8)})
+
+    def _path(self, bucket: Bucket) -> Path:
+        return table_path("template", (bucket.key, __version__, source_key("outputs/templating.py", "outputs/text.py")))
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
+        bytecode_cache=_CompiledTemplates(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 from rfzones.errors import RfzonesError
 
 IN_MEMORY_BYTES = 64_000_000
-STRIP_CELLS = 1 << 20
+STRIP_CELLS = 1 << 18
 SPOOL_BYTES = 256_000_000  # of each file of a shelf
 _ALIGNMENT = 64
 _files: list[weakref.ref[mmap.mmap]] = []
@@ -27,7 +27,7 @@ def _advise(buffer: object, advice: str) -> None:
 
 
 def strips(shape: tuple[int, ...], multiple: int = 1) -> Iterator[slice]:
-    """Runs of rows of about a million cells, each a multiple of `multiple` rows but for the last.
+    """Runs of rows of about `STRIP_CELLS` cells, each a multiple of `multiple` rows but for the last.
 
     After each, the spools let go of their pages, so that going through a map never holds all of it.
     """

@@ -14,10 +14,10 @@ from rfzones.outputs import wording
 from rfzones.outputs.folder.tables import write_tables
 from rfzones.outputs.gis.rasters import write_raster
 from rfzones.outputs.gis.vectors import write_vectors
-from rfzones.outputs.pictures.drawing_process import Job
+from rfzones.outputs.pictures.drawing_process import Job, drawing_process
 from rfzones.outputs.pictures.harm_view import harm_view
 from rfzones.outputs.pictures.jobs import chart_job, drawing, map_job
-from rfzones.outputs.pictures.view import MapView, view_of
+from rfzones.outputs.pictures.view import view_of
 from rfzones.outputs.report.decision_sheets import write_decision_sheets
 from rfzones.outputs.report.page import SHOWN_HARM_MAPS, SHOWN_LINKS, Pictures, write_report
 from rfzones.outputs.report.station_pages import MOST_PAGES, paged_zones, station_page, station_view
@@ -25,47 +25,53 @@ from rfzones.outputs.report.web_map import map_data
 from rfzones.outputs.result import FORMAT_VERSION, HarmMap, ResultContent, Zone
 from rfzones.outputs.text import file_names, strict
 
-# After each step that released the GIL a thread waits this long to get it back from the drawing; by default 5 ms.
+# After each step that released the GIL a thread waits this long to get it back from another; by default 5 ms.
 SWITCH_INTERVAL_S = 1e-4
 
 
 def write_files(result: ResultContent, folder: Path) -> None:
     """Fill an empty folder. summary.json comes last, so a folder without it is plainly unfinished."""
-    paths = _raster_paths(result)
-    has_map = bool(result.zones or result.markers)
-    # Compression and arithmetic on arrays release the GIL, so they run beside the drawing, which does not.
+    has_map, map_path = bool(result.zones or result.markers), folder / "map.png"
+    warnings = result.summary.get("warnings", [])
+    warnings[:] = [each for each in warnings if not each.startswith(wording.NO_FONT)]  # from an earlier writing
+    # Compression and arithmetic on arrays release the GIL, so they run beside the text, which does not.
     with _background() as background:
         viewing = background.submit(view_of, result) if has_map else None
+        map_maker = background.submit(lambda: map_job(result, viewing.result(), map_path)).result if viewing else None
         mapping = background.submit(lambda: map_data(result, viewing.result()) if viewing else None)
-        rasters = [
-            partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
-            for zone in result.zones
-            for name, values in zone.rasters.items()
-        ]
-        rasters += [
-            partial(
-                write_raster, each.grid, "harm_percent", each.harm_percent, folder / f"rasters/{name}/harm_percent.tif"
-            )
-            for each, name in zip(result.harm_maps, file_names(each.receiver for each in result.harm_maps), strict=True)
-        ]
-        queued = {background.submit(write): write for write in rasters}
-        pictures, makers = _pictures(result, viewing, folder)
-        warnings = result.summary.get("warnings", [])
-        warnings[:] = [each for each in warnings if not each.startswith(wording.NO_FONT)]  # from an earlier writing
+        rasters = {background.submit(write): write for write in _raster_writers(result, folder)}
+        pictures, makers = _pictures(result, map_maker, folder)
         with drawing(makers) as undrawn:
             write_tables(result.tables, folder)
             write_decision_sheets(result, folder)
             if has_map:
                 write_vectors(result, folder)
+            while drawing_process() and rasters and not mapping.done():
+                _finish(*rasters.popitem())
         if undrawn:
             result.summary["warnings"] = [*warnings, wording.font_warning(undrawn)]
         if not has_map and (plots := [*pictures.charts, *filter(None, pictures.profiles)]):
-            shutil.copyfile(plots[0], folder / "map.png")
+            shutil.copyfile(plots[0], map_path)
         credits = wording.credits(result.summary, viewing.result().credits if viewing else [])
         write_report(result, pictures, mapping.result(), credits, folder / "report.html")
-        for future, write in reversed(queued.items()):  # this thread takes over what is still waiting
-            (write if future.cancel() else future.result)()
+        while rasters:
+            _finish(*rasters.popitem())
     write_summary(result, folder)
+
+
+def _finish(future: Future[None], write: Callable[[], None]) -> None:
+    """This thread takes over a task that is still waiting."""
+    (write if future.cancel() else future.result)()
+
+
+def _raster_writers(result: ResultContent, folder: Path) -> Iterator[Callable[[], None]]:
+    paths = _raster_paths(result)
+    for zone in result.zones:
+        for name, values in zone.rasters.items():
+            yield partial(write_raster, zone.grid, name, values, folder / paths[zone.id][name])
+    for each, name in zip(result.harm_maps, file_names(each.receiver for each in result.harm_maps), strict=True):
+        path = folder / f"rasters/{name}/harm_percent.tif"
+        yield partial(write_raster, each.grid, "harm_percent", each.harm_percent, path)
 
 
 def write_data(result: ResultContent, folder: Path) -> None:
@@ -103,15 +109,15 @@ def _background() -> Iterator[ThreadPoolExecutor]:
 
 
 def _pictures(
-    result: ResultContent, viewing: Future[MapView] | None, folder: Path
+    result: ResultContent, map_maker: Callable[[], Job] | None, folder: Path
 ) -> tuple[Pictures, list[Callable[[], Job]]]:
     """Where the pictures go, and what makes the job of drawing each."""
     links = result.links[:SHOWN_LINKS]
     charts = [*result.charts, *(link.profile for link in links if link.profile)]
     paths = [folder / "plots" / f"{name}.png" for name in file_names(chart.name for chart in charts)]
     makers: list[Callable[[], Job]] = [partial(chart_job, *each) for each in zip(charts, paths, strict=True)]
-    if viewing:
-        makers.append(lambda: map_job(result, viewing.result(), folder / "map.png"))
+    if map_maker:
+        makers.append(map_maker)
     paged, pages = paged_zones(result)[:MOST_PAGES], []
     for zone, name in zip(paged, file_names(f"zone-{zone.id}" for zone in paged), strict=True):
         pages.append(station_page(result, zone, folder / "plots" / f"{name}.png"))
@@ -122,7 +128,7 @@ def _pictures(
         makers.append(partial(_harm_job, result, *closely[-1]))
     profiles = iter(paths[len(result.charts) :])
     pictures = Pictures(
-        map=folder / "map.png" if viewing else None,
+        map=folder / "map.png" if map_maker else None,
         charts=paths[: len(result.charts)],
         profiles=[next(profiles) if link.profile else None for link in links],
         stations=pages,

@@ -7,11 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import pyogrio
-import pyogrio.raw
 import shapely
 from markupsafe import Markup
-from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.geometry.base import BaseGeometry
 
 from rfzones.outputs import palette
@@ -51,6 +48,8 @@ STYLES = {
 
 
 def write_vectors(result: ResultContent, folder: Path) -> None:
+    from pyogrio.errors import DataLayerError, DataSourceError
+
     layers = vector_layers(result)
     try:
         _write_geopackage(layers, folder / "zones.gpkg")
@@ -85,6 +84,8 @@ def _in_pieces(layer: VectorLayer) -> VectorLayer:
 
 
 def _write_geopackage(layers: list[VectorLayer], path: Path) -> None:
+    import pyogrio.raw
+
     options = {"OGR_CURRENT_DATE": FIXED_DATE, "OGR_SQLITE_SYNCHRONOUS": False}  # no other file waits for the disk
     earlier = {name: pyogrio.get_gdal_config_option(name) for name in options}
     pyogrio.set_gdal_config_options(options)

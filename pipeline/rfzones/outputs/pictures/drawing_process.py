@@ -81,3 +81,4 @@ def serve() -> None:
     while True:
         pickle.dump(pickle.load(sys.stdin.buffer)(), answers)
         answers.flush()
+        gc.collect()  # a figure's parts refer to each other

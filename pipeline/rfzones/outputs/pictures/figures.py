@@ -40,6 +40,7 @@ def _settings() -> dict[Any, Any]:
         "font.family": ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed)],
         "font.size": 9,
         "text.parse_math": False,
+        "text.hinting": "no_hinting",  # it shows little at these sizes, and takes a fifth of the time
         "text.color": INK,
         "axes.labelcolor": INK,
         "axes.edgecolor": INK,

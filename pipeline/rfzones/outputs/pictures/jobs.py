@@ -40,6 +40,10 @@ def _draw(writer: str, *arguments: object, **options: object) -> list[str]:
     return undrawn
 
 
+def _is_worth_helping(waiting: int) -> bool:
+    return waiting >= WORTH_AN_IMPORT or "matplotlib" in sys.modules
+
+
 @contextmanager
 def drawing(makers: Sequence[Callable[[], Job]]) -> Iterator[list[str]]:
     """Draw while the block runs, if there is a drawing process, and what is left when it ends.
@@ -52,7 +56,7 @@ def drawing(makers: Sequence[Callable[[], Job]]) -> Iterator[list[str]]:
     try:
         yield undrawn
         here = {}
-        if process and (sum(not future.done() for future in sent) >= WORTH_AN_IMPORT or "matplotlib" in sys.modules):
+        if process and _is_worth_helping(sum(not future.done() for future in sent)):
             here = {number: makers[number]()() for number in range(len(sent))[::-1] if sent[number].cancel()}
         for number, future in enumerate(sent):
             words = here[number] if future.cancelled() else future.result()

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from rfzones.arrays import Bools, Ints
+from rfzones.engine.running.spool import strips
 from rfzones.outputs import palette, wording
 from rfzones.outputs.pictures.figures import png_figure
 from rfzones.outputs.pictures.harm_cells import draw_harm, draw_keep_out
@@ -124,7 +125,8 @@ def _picture(scene: MapView, shades: Ints | None, shade_colours: list[str]) -> I
         index[coast if shades is None else coast & _can_cover(shades)] = colours.index(palette.COAST)
     lit = np.array([palette.rgb(colour) for colour in colours])[:, None] * np.arange(256)[:, None] / LEVEL
     table = np.clip(lit, 0, 255).astype(np.uint8).reshape(-1, 3)
-    return Image.fromarray(table.take(index.astype(np.uint16) << 8 | light, axis=0))
+    entries = index.astype(np.uint16) << 8 | light
+    return Image.fromarray(np.concatenate([table.take(entries[rows], axis=0) for rows in strips(entries.shape)]))
 
 
 def _can_cover(shades: Ints) -> Bools:

@@ -29,6 +29,8 @@ def worst_cells(zone: Zone, step: int, names: list[str]) -> tuple[Ints, dict[str
         shade_strips.append(shades[worst])
         for name, kept in value_strips.items():
             kept.append(zone.rasters[name][rows][worst])
+    if step == 1:  # no copy is needed
+        return np.concatenate(shade_strips), {name: zone.rasters[name] for name in names}
     return np.concatenate(shade_strips), {name: np.concatenate(kept) for name, kept in value_strips.items()}
 
 
@@ -69,11 +71,13 @@ def _fill_pixels(picture: Ints, view: Grid, grid: Grid, shades: Ints, step: int)
         np.arange(max(math.floor(at.min()), 0), min(math.ceil(at.max()) + 1, size))
         for at, size in zip(cell_position(view, *grid.unproject(*edge_m(grid))), view.shape[::-1], strict=True)
     )
-    column, row = smooth(lambda c, r: cell_position(grid, *place(view, c, r)), columns + 0.5, rows + 0.5)
-    inside = (column >= 0) & (column < grid.width) & (row >= 0) & (row < grid.height)
-    block = row.astype(np.int32) // step * shades.shape[1] + column.astype(np.int32) // step
+    all_columns, all_rows = smooth(lambda c, r: cell_position(grid, *place(view, c, r)), columns + 0.5, rows + 0.5)
     window = picture[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    np.maximum(window, shades.take(block, mode="clip") * inside, out=window)
+    for strip in strips(window.shape):
+        column, row = all_columns[strip], all_rows[strip]
+        inside = (column >= 0) & (column < grid.width) & (row >= 0) & (row < grid.height)
+        block = row.astype(np.int32) // step * shades.shape[1] + column.astype(np.int32) // step
+        np.maximum(window[strip], shades.take(block, mode="clip") * inside, out=window[strip])
 
 
 def _mark_cells(picture: Ints, view: Grid, grid: Grid, shades: Ints, step: int) -> None:

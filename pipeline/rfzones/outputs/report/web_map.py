@@ -32,6 +32,7 @@ MAX_LINE_POINTS = 30_000  # of each kind of line
 MAX_NAMED_EMITTERS = 20_000
 SURROUNDING_CELLS = 250  # from the middle to the edge
 MERCATOR_LIMIT_DEG = 84
+PACKED_AT_ONCE = 1 << 16
 NO_VALUE = -(2**21)
 
 
@@ -118,7 +119,7 @@ def _grid(grid: Grid, step: int = 1) -> dict[str, Any]:
 
 
 def _pack(cells: Ints) -> str:
-    return base64.b64encode(deflated(cells)).decode()
+    return base64.b64encode(deflated([cells])).decode()
 
 
 def _packed_zone(zone: Zone, step: int, for_slider: bool) -> dict[str, Any]:
@@ -136,11 +137,15 @@ def _packed_zone(zone: Zone, step: int, for_slider: bool) -> dict[str, Any]:
 
 def _pack_values(name: str, values: Floats) -> str:
     """Whole steps, as differences from the cell before (sign in the lowest bit), in three byte planes."""
-    steps = values.ravel() * np.float32(10 ** QUANTITIES[name].decimals)
-    steps = np.floor(steps) if name in (*SHADED, "max_eirp_dbw") else np.rint(steps)  # never toward safety
-    whole = np.fmax(np.clip(steps, NO_VALUE + 1, -NO_VALUE - 1), NO_VALUE).astype("<i4")
-    change = np.diff(whole, prepend=np.int32(0))
-    return _pack(((change << 1) ^ (change >> 31)).view(np.uint8).reshape(-1, 4)[:, :3].T)
+    planes, before = np.empty((3, values.size), np.uint8), np.int32(0)
+    for start in range(0, values.size, PACKED_AT_ONCE):
+        part = slice(start, start + PACKED_AT_ONCE)
+        steps = values.ravel()[part] * np.float32(10 ** QUANTITIES[name].decimals)
+        steps = np.floor(steps) if name in (*SHADED, "max_eirp_dbw") else np.rint(steps)  # never toward safety
+        whole = np.fmax(np.clip(steps, NO_VALUE + 1, -NO_VALUE - 1), NO_VALUE).astype("<i4")
+        change, before = np.diff(whole, prepend=before), whole[-1]
+        planes[:, part] = ((change << 1) ^ (change >> 31)).view(np.uint8).reshape(-1, 4)[:, :3].T
+    return _pack(planes)
 
 
 def _points(lat: Floats, lon: Floats, view: Grid) -> Floats:
