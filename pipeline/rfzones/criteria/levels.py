@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -24,6 +25,10 @@ class LevelProtection(Protection):
     mean_power: bool = False
     safety_margin_db: float = 0.0
     selectivity: Selectivity = RECTANGLE
+
+    @property
+    def couples_like_signals(self) -> bool:
+        return True
 
     @property
     @abstractmethod
@@ -70,9 +75,9 @@ class LevelProtection(Protection):
     def _passed(self, signal: Signal, carrier_mhz: float, reference: Filter) -> Parts:
         parts = passed_parts(signal.emission, carrier_mhz, reference)
         factor = signal.duty_cycle if self.mean_power else 1.0
-        if not self.mean_power and signal.pulse_width_s and reference.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
+        if not self.mean_power and signal.chirp_mhz and reference.overlap_mhz(carrier_mhz, signal.chirp_mhz) > 0:
             # A sweep slow enough for the filter to follow passes at its full peak.
-            followed = min(self.bandwidth_mhz**2 * signal.pulse_width_s * 1e6 / signal.chirp_mhz, 1)
+            followed = min(self.bandwidth_mhz**2 * (signal.pulse_width_s or 0) * 1e6 / signal.chirp_mhz, 1)
             factor = max(followed / sum(parts.values()), 1.0)
         return added((factor * signal.relative_power, parts))
 
@@ -81,9 +86,15 @@ class LevelProtection(Protection):
         between_mhz = sorted({(first + second) / 2 for first in carriers_mhz for second in carriers_mhz})
         by_tuning = (
             added(*((1.0, self._passed(*each, reference)) for each in zip(waveform, carriers_mhz, strict=True)))
-            for reference in map(self.reference_filter, between_mhz)
+            for reference in dict.fromkeys(map(self.reference_filter, between_mhz))
         )
-        passed = max(by_tuning, key=lambda parts: sum(share / mhz**2 for mhz, share in parts.items()))
-        coupling = Coupling.linear(frequency_mhz, passed, self.limits_w)
+        coupling = Coupling.linear(frequency_mhz, reduce(_more_harmful, by_tuning), self.limits_w)
         weights = self.weight(coupling.frequencies_mhz)
         return replace(coupling, per_watt={term: gains * weights for term, gains in coupling.per_watt.items()})
+
+
+def _more_harmful(first: Parts, second: Parts) -> Parts:
+    """In free space. Each of like signals has its own answer."""
+    first_share, second_share = (sum(share / mhz**2 for mhz, share in each.items()) for each in (first, second))
+    takes_second = np.greater(second_share, first_share)
+    return added(*((taken, each) for taken, each in ((~takes_second, first), (takes_second, second)) if taken.any()))

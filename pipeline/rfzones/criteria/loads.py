@@ -62,30 +62,34 @@ class Coupling:
     @classmethod
     def linear(cls, frequency_mhz: float, passed: Parts, limits_w: Mapping[Term, float]) -> Self:
         """For a receiver whose every term is the power that enters it, over a limit."""
-        frequencies_mhz = frequencies_of(frequency_mhz, [passed])
+        frequencies_mhz = frequencies_of(frequency_mhz, [passed], shape := np.shape(sum(passed.values())))
         shares = by_frequency([passed], frequencies_mhz)
-        return cls(frequencies_mhz, shares, {term: shares[0] / limit_w for term, limit_w in limits_w.items()})
+        per_watt = {term: shares[0] / limit_w for term, limit_w in limits_w.items()}
+        return cls(frequencies_mhz, shares, per_watt, baseline=np.zeros(shape))
 
     @classmethod
     def stack(cls, couplings: Sequence[Self]) -> Self:
-        """One coupling that serves many emitters at once."""
+        """One coupling that serves many emitters at once. Any that are stacked already give all their entries."""
         return (type(couplings[0]) if couplings else cls)._stacked(couplings)
 
     @classmethod
     def _stacked(cls, couplings: Sequence[Self]) -> Self:
         frequencies_mhz = stacked([each.frequencies_mhz for each in couplings], 1)
+        shapes = [each.baseline.shape for each in couplings]
 
-        def merged(loads: list[Load], absent: Floats) -> Load:
+        def merged(loads: list[Load], axes: int) -> Load:
             terms = dict.fromkeys(term for load in loads for term in load)
-            return {term: stacked([load.get(term, absent) for load in loads], absent.ndim) for term in terms}
+            absent = {shape: np.zeros((1,) * axes + shape) for shape in set(shapes)}
+            pairs = [(load, absent[shape]) for load, shape in zip(loads, shapes, strict=True)]
+            return {term: stacked([load.get(term, zeros) for load, zeros in pairs], axes) for term in terms}
 
         return cls(
             np.where(frequencies_mhz > 0, frequencies_mhz, frequencies_mhz[0]),
             stacked([each.passed for each in couplings], 2),
-            merged([each.per_watt for each in couplings], np.zeros(1)),
-            merged([each.per_peak_watt for each in couplings], np.zeros((1, 1))),
-            PulseTrains.stack([each.pulses for each in couplings]),
-            np.array([each.baseline for each in couplings]),
+            merged([each.per_watt for each in couplings], 1),
+            merged([each.per_peak_watt for each in couplings], 2),
+            PulseTrains.stack([each.pulses for each in couplings], shapes),
+            stacked([each.baseline for each in couplings], 0),
             tuple(dict.fromkeys(caveat for each in couplings for caveat in each.caveats)),
             {term: value for each in couplings for term, value in each.per_weak_noise.items()},
         )
@@ -106,16 +110,19 @@ class Coupling:
         )
 
     def on(self, frequencies_mhz: Floats) -> Self:
-        """The same, for powers at more frequencies than its own. It must not be stacked."""
+        """The same, for powers at more frequencies than its own. Neither list may repeat one."""
         spread = 1.0 * (self.frequencies_mhz[:, None] == frequencies_mhz)
+
+        def moved(gains: Floats) -> Floats:
+            return np.asarray(np.einsum("sf...,fg...->sg...", gains, spread))
+
         return replace(
             self,
             frequencies_mhz=frequencies_mhz,
-            passed=self.passed @ spread,
-            per_watt={term: gains @ spread for term, gains in self.per_watt.items()},
-            per_peak_watt={term: gains @ spread for term, gains in self.per_peak_watt.items()},
-            pulses=self.pulses
-            and replace(self.pulses, drive=self.pulses.drive @ spread, noise=self.pulses.noise @ spread),
+            passed=moved(self.passed),
+            per_watt={term: moved(gains[None])[0] for term, gains in self.per_watt.items()},
+            per_peak_watt={term: moved(gains) for term, gains in self.per_peak_watt.items()},
+            pulses=self.pulses and replace(self.pulses, drive=moved(self.pulses.drive), noise=moved(self.pulses.noise)),
         )
 
     def by_band(self) -> list[tuple[slice, "Coupling"]]:
@@ -167,12 +174,22 @@ def _strongest(gains: Floats, power_w: Floats) -> Floats:
     return reduce(np.maximum, (weighted(row, power_w[: len(row), 0]) for row in gains))
 
 
-def frequencies_of(frequency_mhz: float, parts: Iterable[Parts]) -> Floats:
-    """The emitter's frequency, and then the others at which any of its power travels."""
-    return np.array([frequency_mhz, *sorted({mhz for each in parts for mhz in each} - {frequency_mhz})])
+def frequencies_of(frequency_mhz: float, parts: Iterable[Parts], shape: tuple[int, ...] = ()) -> Floats:
+    """The emitter's frequency, and then the others at which any of its power travels. Like signals, of this
+    `shape`, all have the same."""
+    others_mhz = sorted({mhz for each in parts for mhz in each} - {frequency_mhz})
+    return np.multiply.outer([frequency_mhz, *others_mhz], np.ones(shape))
+
+
+def listed_mhz(frequencies_mhz: Floats) -> list[float]:
+    """What `frequencies_of` gave, once."""
+    return list(frequencies_mhz.reshape(len(frequencies_mhz), -1)[:, 0].tolist())
 
 
 def by_frequency(parts: Sequence[Parts], frequencies_mhz: Floats) -> Floats:
-    """[part, frequency]."""
-    rows = [[each.get(mhz, 0.0) for mhz in frequencies_mhz.tolist()] for each in parts]
-    return np.array(rows).reshape(len(parts), len(frequencies_mhz))
+    """[part, frequency], and for like signals a last axis."""
+    shares, listed = np.zeros((len(parts), *frequencies_mhz.shape)), listed_mhz(frequencies_mhz)
+    for row, each in enumerate(parts):
+        for mhz, share in each.items():
+            shares[row, listed.index(mhz)] = share
+    return shares

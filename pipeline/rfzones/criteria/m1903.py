@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rfzones.arrays import BOLTZMANN_J_K
+from rfzones.arrays import BOLTZMANN_J_K, Floats
 
 # "l1-ca" is Table 1. "fdma" is Figure 2, by way of ICAO Annex 10's GLONASS curve [second-hand].
 # "step" serves where the text gives nothing between 700 Hz and 1 MHz: the narrow-band threshold holds there.
@@ -44,28 +45,28 @@ def thresholds_by_noise(mode: str, noise_temperature_k: float, i_n_db: float) ->
     return Thresholds(mode, wideband_dbw_mhz - 10, wideband_dbw_mhz)
 
 
-def _between(bandwidth_mhz: float, corners: tuple[tuple[float, float], ...]) -> float:
+def _between(bandwidth_mhz: ArrayLike, corners: tuple[tuple[float, float], ...]) -> Floats:
     bandwidths_mhz, levels = zip(*corners, strict=True)
-    return float(np.interp(math.log10(bandwidth_mhz), np.log10(bandwidths_mhz), levels))
+    return np.interp(np.log10(bandwidth_mhz), np.log10(bandwidths_mhz), levels)
 
 
-def threshold_dbw(bandwidth_mhz: float, thresholds: Thresholds, curve: Curve) -> float:
+def threshold_dbw(bandwidth_mhz: float | Floats, thresholds: Thresholds, curve: Curve) -> Floats:
     """The most power that continuous interference of this bandwidth may have, before any safety margin."""
     narrow_dbw, wide_dbw = thresholds.narrowband_dbw, thresholds.wideband_dbw_mhz
     if curve == "l1-ca":
         relative_db = _between(bandwidth_mhz, L1_CA_CURVE)
         # Where the two thresholds are not Table 1's 10 dB apart, the curve is stretched between them.
-        return wide_dbw + (relative_db * (wide_dbw - narrow_dbw) / 10 if relative_db < 0 else relative_db)
-    if bandwidth_mhz >= (0.5 if curve == "fdma" else 1.0):
-        return wide_dbw + 10 * math.log10(bandwidth_mhz)
+        return wide_dbw + np.where(relative_db < 0, relative_db * (wide_dbw - narrow_dbw) / 10, relative_db)
+    by_density_dbw = wide_dbw + 10 * np.log10(bandwidth_mhz)
     if curve == "fdma":
-        return _between(bandwidth_mhz, ((0.001, narrow_dbw), (0.01, wide_dbw - 3)))
-    return narrow_dbw
+        rising_dbw = _between(bandwidth_mhz, ((0.001, narrow_dbw), (0.01, wide_dbw - 3)))
+        return np.where(bandwidth_mhz >= 0.5, by_density_dbw, rising_dbw)[()]
+    return np.where(bandwidth_mhz >= 1.0, by_density_dbw, narrow_dbw)[()]
 
 
-def caveat(bandwidth_mhz: float, thresholds: Thresholds, curve: Curve) -> str | None:
-    """What `threshold_dbw` had to assume for this bandwidth."""
-    if not NARROWBAND_MHZ < bandwidth_mhz < 1:
+def caveat(bandwidth_mhz: float | Floats, thresholds: Thresholds, curve: Curve) -> str | None:
+    """What `threshold_dbw` had to assume for this bandwidth, or for any of them."""
+    if not np.any((bandwidth_mhz > NARROWBAND_MHZ) & (bandwidth_mhz < 1)):
         return None
     if curve == "step":
         return "M.1903 gives this receiver no threshold from 700 Hz to 1 MHz; the narrow-band one is used."

@@ -9,6 +9,7 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
+from rfzones.radio.like_signals import FEWEST_ALIKE, LikeWaveforms
 from rfzones.radio.spectra import Filter
 from rfzones.radio.waveforms import Waveform, as_sent
 
@@ -98,6 +99,11 @@ class Protection(ABC):
     @abstractmethod
     def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling: ...
 
+    @property
+    def couples_like_signals(self) -> bool:
+        """Whether `_couple` also takes a waveform of `LikeSignals`, and then gives a stacked coupling."""
+        return False
+
     def time_percents(self, default_percent: float) -> tuple[float, ...]:
         """The percentages of time at which it needs the path loss. Results quote the loss at the first."""
         return (default_percent,)
@@ -133,7 +139,15 @@ class Protection(ABC):
 
     def couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool = False) -> Coupling:
         """How an emitter's power becomes terms."""
+        if waveform[0].shape:  # like signals, as sent
+            return self._couple(waveform, frequency_mhz, baseline)
         return _cached_coupling(self, waveform, frequency_mhz, baseline)
+
+    def couple_each(self, like: LikeWaveforms, frequency_mhz: float, baseline: bool = False) -> list[Coupling]:
+        """What `Coupling.stack` needs to give an entry for each of some like waveforms."""
+        if self.couples_like_signals and len(like.members) >= FEWEST_ALIKE:
+            return [self.couple(like.as_sent(frequency_mhz), frequency_mhz, baseline)]
+        return [self.couple(each, frequency_mhz, baseline) for each in like.members]
 
     def room(self, load: Load) -> dict[Term, float]:
         """How much more of each term, by itself, the receiver could take on top of a load."""

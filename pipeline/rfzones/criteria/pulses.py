@@ -25,15 +25,21 @@ def weighted(gains: Floats, power_w: Floats) -> Floats:
 
 
 def stacked(arrays: Sequence[Floats], axes: int) -> Floats:
-    """Arrays side by side along a new last axis, padded with zeros to one shape."""
+    """Arrays of so many axes side by side along a new last one, padded with zeros to one shape. One that has that
+    axis already takes as many places as it is long."""
     by_shape = defaultdict(list)
     for index, each in enumerate(arrays):
         by_shape[each.shape].append(index)
-    widest = map(max, zip(*by_shape, strict=True)) if arrays else (1,) * axes
-    whole = np.zeros((*widest, len(arrays)))
+    starts = np.cumsum([0, *(each.shape[axes] if each.ndim > axes else 1 for each in arrays)])
+    widest = map(max, zip(*(shape[:axes] for shape in by_shape), strict=True)) if arrays else (1,) * axes
+    whole = np.zeros((*widest, starts[-1]))
     for shape, indices in by_shape.items():
-        corner = whole[tuple(map(slice, shape))]
-        corner[..., indices] = np.moveaxis(np.array([arrays[each] for each in indices]), 0, -1)
+        corner = whole[tuple(map(slice, shape[:axes]))]
+        if len(shape) == axes:
+            corner[..., starts[indices]] = np.moveaxis(np.array([arrays[each] for each in indices]), 0, -1)
+        else:
+            for index in indices:
+                corner[..., starts[index] : starts[index + 1]] = arrays[index]
     return whole
 
 
@@ -49,12 +55,13 @@ class PulseTrains:
     n_lim: float
 
     @classmethod
-    def stack(cls, trains: Sequence[Self | None]) -> Self | None:
+    def stack(cls, trains: Sequence[Self | None], shapes: Sequence[tuple[int, ...]]) -> Self | None:
+        """`shapes` are empty, or give the number of entries of one that is stacked already."""
         if (first := next(filter(None, trains), None)) is None:
             return None
-        none = cls(np.zeros((0, 1)), np.zeros((0, 1)), np.zeros(0), np.zeros(0), first.baseline, first.n_lim)
-        columns = zip(*((each or none)._arrays for each in trains), strict=True)
-        drive, noise, duty, rate = (stacked(each, each[0].ndim) for each in columns)
+        no_rows = {shape: [np.zeros((0, 1, *shape))] * 2 + [np.zeros((0, *shape))] * 2 for shape in set(shapes)}
+        arrays = (each._arrays if each else no_rows[shape] for each, shape in zip(trains, shapes, strict=True))
+        drive, noise, duty, rate = map(stacked, zip(*arrays, strict=True), (2, 2, 1, 1))
         return cls(drive, noise, duty, rate, first.baseline, first.n_lim)
 
     @property

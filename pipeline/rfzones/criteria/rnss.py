@@ -26,6 +26,7 @@ from rfzones.criteria.pulses import PulseTrains
 from rfzones.radio.pulse_slices import PulseSlice, overlaid
 from rfzones.radio.spectra import (
     AVIATION,
+    Figure,
     Filter,
     Parts,
     Selectivity,
@@ -49,8 +50,8 @@ class _Train(NamedTuple):
 
     drive: Parts
     noise: Parts
-    duty: float
-    gaussian_rate: float
+    duty: Figure
+    gaussian_rate: Figure
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,10 @@ class RnssProtection(Protection):
     thresholds_clause: str = "M.1903-1, Tables 1 and 2"
     weak_pulses_by_mean: bool = False  # against the wide-band threshold, as R adds to I0/N0 in M.2030-0, eq. 1
     exceedance_per_approach: float | None = None
+
+    @property
+    def couples_like_signals(self) -> bool:
+        return True
 
     @property
     def tuned_mhz(self) -> float:
@@ -199,12 +204,14 @@ class RnssProtection(Protection):
                 own, peak = self._trains(signal, slices), slices[0].front
                 trains += own
                 caveats += self._pulse_caveats(signal, carrier_mhz, rf)
-                in_band = any(self._lies_in_band(each, frequency_mhz) for each in (signal, *harmonics))
-                if self.allowed_degradation_db is None and (in_band or self.weak_pulses_by_mean):
-                    unlimited.append(own[0].drive)
+                if self.allowed_degradation_db is None:
+                    in_band = np.any([self._lies_in_band(each, frequency_mhz) for each in (signal, *harmonics)], axis=0)
+                    if (counts := in_band | self.weak_pulses_by_mean).any():
+                        unlimited.append(added((counts, own[0].drive)))
             peaks.append(added((power, peak)))
         of_trains = [parts for each in trains for parts in (each.drive, each.noise)]
-        frequencies_mhz = frequencies_of(frequency_mhz, [*peaks, continuous, *per_watt.values(), *of_trains])
+        everything = [*peaks, continuous, *per_watt.values(), *of_trains]
+        frequencies_mhz = frequencies_of(frequency_mhz, everything, shape := waveform[0].shape)
         passed = by_frequency([*peaks, continuous], frequencies_mhz)
         per_peak_watt = {} if self.survival_dbw is None else {SURVIVAL: passed / 10 ** (self.survival_dbw / 10)}
         if unlimited:
@@ -215,12 +222,12 @@ class RnssProtection(Protection):
             {term: by_frequency([parts], frequencies_mhz)[0] for term, parts in per_watt.items()},
             per_peak_watt,
             self._pulse_trains(trains, frequencies_mhz) if trains else None,
-            np.array(float(baseline and self.baseline_from != "none")),
+            np.full(shape, float(baseline and self.baseline_from != "none")),
             tuple(dict.fromkeys(filter(None, caveats))),
             self._per_weak_noise() if trains and self.weak_pulses_by_mean else {},
         )
 
-    def _lies_in_band(self, signal: Signal, frequency_mhz: float) -> bool:
+    def _lies_in_band(self, signal: Signal, frequency_mhz: float) -> Figure:
         carrier_mhz = signal.carrier_mhz(frequency_mhz)
         return self.front_end(carrier_mhz).overlap_mhz(carrier_mhz, signal.bandwidth_mhz) > 0
 
@@ -252,13 +259,13 @@ class RnssProtection(Protection):
             rise_per_w = m2030.noise_ratio_per_w(1, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
             return passed, {UNCOVERED: added((rise_per_w / (10 ** (NEGLIGIBLE_DB / 10) - 1), passed))}, None
         # The filter has already cut a wide emission down, so only what is left may relax the threshold.
-        bandwidth_mhz = max(passband.overlap_mhz(carrier_mhz, occupied_mhz), min(occupied_mhz, 1))
+        bandwidth_mhz = np.maximum(passband.overlap_mhz(carrier_mhz, occupied_mhz), np.minimum(occupied_mhz, 1))
         core_mhz = passband.centre_mhz - carrier_mhz + np.array([-0.5, 0.5]) * m1903.L1_CA_DENSITY_SPAN_MHZ
-        has_density = self.curve == "l1-ca" and occupied_mhz > 1
-        density_per_mhz = signal.emission.densest_per_mhz(*core_mhz) if has_density else 0.0
+        has_density = (self.curve == "l1-ca") & (occupied_mhz > 1)
+        density_per_mhz = has_density * signal.emission.densest_per_mhz(*core_mhz) if np.any(has_density) else 0.0
         terms = {}
         for each in self.thresholds:
-            per_passed_w = max(
+            per_passed_w = np.maximum(
                 1 / 10 ** (m1903.threshold_dbw(bandwidth_mhz, each, self.curve) / 10),
                 density_per_mhz / _total(passed) / 10 ** (each.wideband_dbw_mhz / 10),
             )
@@ -290,22 +297,23 @@ class RnssProtection(Protection):
         """Report RS.2537, on satellites, counts a chirp only inside the passband. That would drop the whole of one
         that never enters it, and most of a nearer radar's that is centred outside. Those count through the filter."""
         if signal.in_orbit:
-            return self.chirp_skirts or rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < GRAZING_MHZ
+            return bool(self.chirp_skirts or rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < GRAZING_MHZ)
         return self.chirp_skirts or abs(carrier_mhz - rf.centre_mhz) > rf.bandwidth_mhz / 2
 
     def _trains(self, signal: Signal, slices: list[PulseSlice]) -> list[_Train]:
         saturation_w = 1e30 if self.saturation_dbw is None else 10 ** (self.saturation_dbw / 10)
         if self.saturation_bandwidth_mhz is not None and not signal.chirp_mhz:
-            saturation_w *= max(min(signal.occupied_mhz, self.rf_bandwidth_mhz) / self.saturation_bandwidth_mhz, 1)
+            entering_mhz = np.minimum(signal.occupied_mhz, self.rf_bandwidth_mhz)
+            saturation_w *= np.maximum(entering_mhz / self.saturation_bandwidth_mhz, 1)
         recovery_s = signal.recovery_s(self.recovery_s)  # owed once, as soon as the strongest slice saturates
         trains = []
         for length_share, front, back in slices:
-            on_share, gaussian_rate = signal.duty_cycle * length_share, 0.0
+            on_share, gaussian_rate = signal.duty_cycle * length_share, 0.0 * signal.prf_hz
             duty = m2030.saturating_duty_cycle(on_share / signal.prf_hz, signal.prf_hz, recovery_s)
-            if signal.gaussian and signal.pulse_width_s:
-                rate = signal.pulses_per_burst * signal.prf_hz / math.sqrt(gaussian_alpha_per_s2(signal.pulse_width_s))
+            if signal.gaussian and signal.pulse_width_s is not None:
+                rate = signal.pulses_per_burst * signal.prf_hz / np.sqrt(gaussian_alpha_per_s2(signal.pulse_width_s))
                 on_share, gaussian_rate = rate * math.sqrt(math.pi), 2 * rate
-                duty = recovery_s * signal.prf_hz if self.n_lim else 0.0  # a blanker has nothing to recover from
+                duty = recovery_s * signal.prf_hz * bool(self.n_lim)  # a blanker has nothing to recover from
             noise_per_w = m2030.noise_ratio_per_w(on_share, self.noise_temperature_k, self.precorrelation_bandwidth_mhz)
             drive = added((signal.relative_power / saturation_w, front))
             noise = added((signal.relative_power * noise_per_w * self.weak_pulses, back))
@@ -316,14 +324,15 @@ class RnssProtection(Protection):
     def _pulse_caveats(self, signal: Signal, carrier_mhz: float, rf: Filter) -> list[str]:
         caveats = []
         shortest_s, longest_s = m2030.PULSE_WIDTH_RANGE_S
-        if not shortest_s * (1 - 1e-9) <= (signal.pulse_width_s or 0) <= longest_s * (1 + 1e-9):
+        width_s: Figure = signal.pulse_width_s
+        if np.count_nonzero((width_s < shortest_s * (1 - 1e-9)) | (width_s > longest_s * (1 + 1e-9))):
             caveats.append("M.2030's method holds for pulses of 0.1 to 1000 µs (§2.3); a pulse here is outside that.")
-        if signal.duty_cycle > HIGH_DUTY_CYCLE:
+        if np.count_nonzero(signal.duty_cycle > HIGH_DUTY_CYCLE):
             caveats.append(
                 "A duty cycle is above 10 %: M.2030's method is doubtful for acquisition (§2.3), "
                 "and the survival level may not hold."
             )
-        partly_outside = rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < signal.chirp_mhz - 1e-6
+        partly_outside = signal.chirp_mhz and rf.overlap_mhz(carrier_mhz, signal.chirp_mhz) < signal.chirp_mhz - 1e-6
         if partly_outside and not self._counts_skirts(signal, carrier_mhz, rf):
             caveats.append(
                 "With chirp_skirts: false a chirp counts only while inside the passband (Report RS.2537). Far above "
@@ -334,7 +343,7 @@ class RnssProtection(Protection):
         return caveats
 
 
-def _total(parts: Parts) -> float:
+def _total(parts: Parts) -> Figure:
     return sum(parts.values())
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rfzones.arrays import Floats
-from rfzones.criteria.loads import Coupling, Load, Term
+from rfzones.criteria.loads import Coupling, Load, Term, listed_mhz
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape
 from rfzones.criteria.rnss import DEGRADATION
 from rfzones.radio.waveforms import Waveform
@@ -73,6 +73,10 @@ class StationProtection(Protection):
         return [note for band in self.bands for note in band.protection.notes(default_percent)]
 
     @property
+    def couples_like_signals(self) -> bool:
+        return all(band.protection.couples_like_signals for band in self.bands)
+
+    @property
     def tuned_mhz(self) -> float:
         return self.bands[self.tuned_band].protection.tuned_mhz
 
@@ -107,7 +111,8 @@ class StationProtection(Protection):
 
     def _couple(self, waveform: Waveform, frequency_mhz: float, baseline: bool) -> Coupling:
         own = [band.protection.couple(waveform, frequency_mhz, baseline) for band in self.bands]
-        frequencies_mhz = np.array(list(dict.fromkeys(mhz for each in own for mhz in each.frequencies_mhz.tolist())))
+        every_mhz = list(dict.fromkeys(mhz for each in own for mhz in listed_mhz(each.frequencies_mhz)))
+        frequencies_mhz = np.multiply.outer(every_mhz, np.ones(waveform[0].shape))
         return StationCoupling.of(self.places, [each.on(frequencies_mhz) for each in own])
 
 

@@ -15,6 +15,7 @@ from rfzones.criteria.loads import Coupling
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.station import StationProtection
 from rfzones.radio.antennas import Antenna
+from rfzones.radio.like_signals import LikeWaveforms, like_waveforms, places_among
 from rfzones.radio.masks import Mask
 from rfzones.radio.waveforms import Waveform
 
@@ -199,13 +200,16 @@ class EmitterSet:
         return gain_dbi
 
     @cached_property
-    def _signals(self) -> tuple[list[tuple[Waveform, float, bool]], Ints]:
-        return distinct((each.waveform, each.frequency_mhz, each.baseline) for each in self.emitters)
+    def _signals(self) -> tuple[list[tuple[LikeWaveforms, float, bool]], Ints]:
+        """The distinct signals by form, frequency and baseline; and each emitter's place among them."""
+        kinds, index = distinct((each.waveform, (each.frequency_mhz, each.baseline)) for each in self.emitters)
+        groups = like_waveforms([waveform for waveform, _ in kinds], [key for _, key in kinds])
+        return [(each, *kinds[each.places[0]][1]) for each in groups], places_among(groups)[index]
 
     def coupling(self, protection: Protection) -> Coupling:
         """The stacked coupling of every emitter into a receiver."""
-        kinds, index = self._signals
-        return Coupling.stack([protection.couple(*kind) for kind in kinds]).take(index)
+        groups, index = self._signals
+        return Coupling.stack([each for group in groups for each in protection.couple_each(*group)]).take(index)
 
 
 Site = TypeVar("Site", Emitter, Receiver)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from rfzones.arrays import NEPERS_PER_DB, Floats, from_db
 
 Attenuations = tuple[tuple[float, float], ...]  # rows of (offset in MHz, attenuation in dB), by rising offset
-Parts = dict[float, float]  # shares of a power, by the frequency in MHz at which each travels
+Figure = Any  # a float, or for like signals an array with one for each
+Parts = dict[float, Figure]  # shares of a power, by the frequency in MHz at which each travels
 
 # Typical figures [assumed], in the shapes of SM.1541 and SM.329.
 SKIRT_START_DB = 26.0
@@ -75,17 +76,28 @@ class Emission:
     def masked(cls, bandwidth_mhz: float, mask: Attenuations) -> Self:
         """The user's mask. One narrower than the bandwidth still holds all the power, so its density is higher."""
         table = two_sided(mask)
-        return cls(min(bandwidth_mhz, _integral_mhz(*np.array(table).T)), table)
+        return cls(min(bandwidth_mhz, float(_integrals_mhz(*np.array(table).T).sum())), table)
 
     @cached_property
     def columns(self) -> Floats:
         return np.array(self.table).T
 
-    def densest_per_mhz(self, low_mhz: float, high_mhz: float) -> float:
+    def with_rows_at(self, more_mhz: Floats) -> tuple[Floats, Floats]:
+        """`columns`, with rows at these offsets too, and one more far out on each side."""
+        offsets_mhz = np.sort(np.concatenate([self.columns[0], more_mhz]))
+        ends_mhz = offsets_mhz[:1] - INTEGRATION_SPAN_MHZ, offsets_mhz[-1:] + INTEGRATION_SPAN_MHZ
+        offsets_mhz = np.concatenate([ends_mhz[0], offsets_mhz, ends_mhz[1]])
+        return offsets_mhz, np.interp(offsets_mhz, *self.columns)
+
+    def densest_per_mhz(self, low_mhz: float, high_mhz: float) -> Figure:
         """The greatest share of its power in each MHz between two offsets."""
-        offsets_mhz, loss_db = self.columns
-        least_db = np.interp(np.clip(offsets_mhz, low_mhz, high_mhz), offsets_mhz, loss_db).min()
-        return float(from_db(-least_db)) / self.bandwidth_mhz
+        offsets_mhz, loss_db = self.with_rows_at(np.array([low_mhz, high_mhz]))
+        least_db = loss_db.min(axis=-1, initial=np.inf, where=(low_mhz <= offsets_mhz) & (offsets_mhz <= high_mhz))
+        return from_db(-least_db) / self.bandwidth_mhz
+
+    def passed_shares(self, frequency_mhz: float, selectivity: "Filter") -> tuple[Figure, Figure]:
+        """`shares_through` a filter, remembered."""
+        return _cached_shares(self, frequency_mhz, selectivity)
 
     @classmethod
     @lru_cache(maxsize=4096)
@@ -104,7 +116,7 @@ class Emission:
     def share_between(self, low_mhz: float, high_mhz: float) -> float:
         """The share of its power between two offsets."""
         offsets_mhz = np.union1d(np.clip(self.columns[0], low_mhz, high_mhz), [low_mhz, high_mhz])
-        return _integral_mhz(offsets_mhz, np.interp(offsets_mhz, *self.columns)) / self.bandwidth_mhz
+        return float(_integrals_mhz(offsets_mhz, np.interp(offsets_mhz, *self.columns)).sum()) / self.bandwidth_mhz
 
 
 @dataclass(frozen=True)
@@ -157,45 +169,49 @@ class Filter:
     def edges_mhz(self) -> tuple[float, float]:
         return self.centre_mhz - self.bandwidth_mhz / 2, self.centre_mhz + self.bandwidth_mhz / 2
 
-    def overlap_mhz(self, frequency_mhz: float, bandwidth_mhz: float) -> float:
+    def overlap_mhz(self, frequency_mhz: float, bandwidth_mhz: Figure) -> Figure:
         """How much of a band lies in the passband."""
         low_mhz, high_mhz = self.edges_mhz
-        return max(
-            min(high_mhz, frequency_mhz + bandwidth_mhz / 2) - max(low_mhz, frequency_mhz - bandwidth_mhz / 2),
-            0.0,
-        )
+        top_mhz = np.minimum(high_mhz, frequency_mhz + bandwidth_mhz / 2)
+        return np.maximum(top_mhz - np.maximum(low_mhz, frequency_mhz - bandwidth_mhz / 2), 0.0)
 
 
-def _integral_mhz(offsets_mhz: Floats, loss_db: Floats) -> float:
-    """The integral of a power ratio that is linear in decibels between its points."""
-    fall = np.maximum(np.abs(loss_db[1:] - loss_db[:-1]) * NEPERS_PER_DB, 1e-12)
-    means = from_db(-np.minimum(loss_db[1:], loss_db[:-1])) * -np.expm1(-fall) / fall
-    return float((means * (offsets_mhz[1:] - offsets_mhz[:-1])).sum())
+def _integrals_mhz(offsets_mhz: Floats, loss_db: Floats) -> Floats:
+    """From each point to the next, the integral of a power ratio that is linear in decibels between them."""
+    before_db, after_db = loss_db[..., :-1], loss_db[..., 1:]
+    fall = np.maximum(np.abs(after_db - before_db) * NEPERS_PER_DB, 1e-12)
+    means = from_db(-np.minimum(after_db, before_db)) * -np.expm1(-fall) / fall
+    return np.asarray(means * (offsets_mhz[..., 1:] - offsets_mhz[..., :-1]))
+
+
+def shares_through(emission: Emission, frequency_mhz: float, selectivity: Filter) -> tuple[Figure, Figure]:
+    """The share of an emission's power that a filter passes (SM.337's frequency-dependent rejection, as a ratio),
+    in two parts: what is radiated in and beside the passband, and what leaks in from round the carrier."""
+    filter_mhz, filter_db = np.array(selectivity.table).T
+    filter_mhz = filter_mhz + (selectivity.centre_mhz - frequency_mhz)
+    low_mhz, high_mhz = selectivity.edges_mhz
+    halfway_mhz = (min(max(frequency_mhz, low_mhz), high_mhz) - frequency_mhz) / 2
+    offsets_mhz, emission_db = emission.with_rows_at(np.append(filter_mhz, halfway_mhz))
+    passed_mhz = _integrals_mhz(offsets_mhz, emission_db + np.interp(offsets_mhz, filter_mhz, filter_db))
+    if halfway_mhz == 0:  # the carrier lies in the passband
+        return np.minimum(passed_mhz.sum(axis=-1) / emission.bandwidth_mhz, 1.0), 0.0 * emission.bandwidth_mhz
+    below, above = (
+        passed_mhz.sum(axis=-1, where=side) / emission.bandwidth_mhz
+        for side in (offsets_mhz[..., 1:] <= halfway_mhz, offsets_mhz[..., :-1] >= halfway_mhz)
+    )
+    in_band, leaking = (above, below) if halfway_mhz > 0 else (below, above)
+    whole = np.maximum(in_band + leaking, 1.0)
+    return in_band / whole, leaking / whole
 
 
 @lru_cache(maxsize=20_000)
-def passed_shares(emission: Emission, frequency_mhz: float, selectivity: Filter) -> tuple[float, float]:
-    """The share of an emission's power that a filter passes (SM.337's frequency-dependent rejection, as a ratio),
-    in two parts: what is radiated in and beside the passband, and what leaks in from round the carrier."""
-    emission_mhz, emission_db = emission.columns
-    filter_mhz, filter_db = np.array(selectivity.table).T
-    filter_mhz = filter_mhz + (selectivity.centre_mhz - frequency_mhz)
-    halfway_mhz = (float(np.clip(frequency_mhz, *selectivity.edges_mhz)) - frequency_mhz) / 2
-    offsets_mhz = np.sort(np.concatenate([emission_mhz, filter_mhz]))
-    ends_mhz = offsets_mhz[0] - INTEGRATION_SPAN_MHZ, offsets_mhz[-1] + INTEGRATION_SPAN_MHZ
-    offsets_mhz = np.sort(np.append(offsets_mhz, [*ends_mhz, halfway_mhz]))
-    loss_db = np.interp(offsets_mhz, emission_mhz, emission_db) + np.interp(offsets_mhz, filter_mhz, filter_db)
-    in_band, leaking = (
-        _integral_mhz(offsets_mhz[side], loss_db[side]) / emission.bandwidth_mhz
-        for side in (np.sign(halfway_mhz) * (offsets_mhz - halfway_mhz) * each >= 0 for each in (1, -1))
-    )
-    if halfway_mhz == 0:  # the carrier lies in the passband
-        return min(in_band, 1.0), 0.0
-    return in_band / max(in_band + leaking, 1.0), leaking / max(in_band + leaking, 1.0)
+def _cached_shares(emission: Emission, frequency_mhz: float, selectivity: Filter) -> tuple[float, float]:
+    in_band, leaking = shares_through(emission, frequency_mhz, selectivity)
+    return float(in_band), float(leaking)
 
 
 def passed_share(emission: Emission, frequency_mhz: float, selectivity: Filter) -> float:
-    return sum(passed_shares(emission, frequency_mhz, selectivity))
+    return float(sum(emission.passed_shares(frequency_mhz, selectivity)))
 
 
 def passed_parts(emission: Emission, carrier_mhz: float, selectivity: Filter, now_mhz: float | None = None) -> Parts:
@@ -203,14 +219,15 @@ def passed_parts(emission: Emission, carrier_mhz: float, selectivity: Filter, no
 
     `now_mhz` is where a sweep round the carrier is at this moment.
     """
-    in_band, leaking = passed_shares(emission, carrier_mhz if now_mhz is None else now_mhz, selectivity)
+    in_band, leaking = emission.passed_shares(carrier_mhz if now_mhz is None else now_mhz, selectivity)
     low_mhz, high_mhz = selectivity.edges_mhz
     if low_mhz <= carrier_mhz <= high_mhz:
         return {carrier_mhz: in_band + leaking}
-    return {selectivity.centre_mhz: in_band} | ({carrier_mhz: leaking} if leaking > _NOTHING * in_band else {})
+    leaks = leaking > _NOTHING * in_band
+    return {selectivity.centre_mhz: in_band} | ({carrier_mhz: leaking * leaks} if np.count_nonzero(leaks) else {})
 
 
-def added(*scaled: tuple[float, Parts]) -> Parts:
+def added(*scaled: tuple[Figure, Parts]) -> Parts:
     """The sum of several parts, each times its factor."""
     total: Parts = {}
     for factor, parts in scaled:

@@ -10,7 +10,7 @@ import numpy as np
 
 from rfzones.errors import InputError
 from rfzones.radio.masks import Mask, PulseShape
-from rfzones.radio.spectra import Attenuations, Emission, Filter, rows_of, spliced, two_sided
+from rfzones.radio.spectra import Attenuations, Emission, Figure, Filter, rows_of, spliced, two_sided
 
 DME_PULSE_WIDTH_S = 3.5e-6
 DME_ALPHA_PER_S2 = 4.5e11  # power envelope exp(−αt²) [second-hand: Report M.2220]
@@ -45,8 +45,18 @@ class Signal:
         return self.fixed_mhz or frequency_mhz + self.offset_mhz
 
     @property
-    def relative_power(self) -> float:
-        return float(10 ** (self.relative_db / 10))
+    def relative_power(self) -> Figure:
+        return 10 ** (self.relative_db / 10)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of its figures: empty, but for `LikeSignals`."""
+        return getattr(self.relative_db, "shape", ())
+
+    @property
+    def changes_with_frequency(self) -> bool:
+        """Whether `as_sent` has anything to add."""
+        return bool(self.harmonics_dbc or (isinstance(self.mask, Mask) and self.mask.below_1_ghz_db))
 
     @property
     def occupied_mhz(self) -> float:
@@ -108,12 +118,12 @@ class Signal:
             is_harmonic=True,
         )
 
-    def recovery_s(self, receiver_recovery_s: float) -> float:
+    def recovery_s(self, receiver_recovery_s: float) -> Figure:
         """The recovery time that one burst costs: a pulse that comes sooner cuts the last one's short."""
         gap_s = math.inf
         if self.pulse_spacing_s is not None and self.pulse_width_s is not None:
             gap_s = self.pulse_spacing_s - self.pulse_width_s
-        return receiver_recovery_s + (self.pulses_per_burst - 1) * min(receiver_recovery_s, gap_s)
+        return receiver_recovery_s + (self.pulses_per_burst - 1) * np.minimum(receiver_recovery_s, gap_s)
 
 
 Waveform = tuple[Signal, ...]
@@ -148,7 +158,7 @@ def coincident(waveform: Waveform) -> list[tuple[Signal, list[Signal]]]:
     """Each signal, with the harmonics that come and go with its pulses. A continuous harmonic stands alone."""
     groups: list[tuple[Signal, list[Signal]]] = []
     for signal in waveform:
-        if signal.is_harmonic and signal.pulse_width_s:
+        if signal.is_harmonic and signal.pulse_width_s is not None:
             groups[-1][1].append(signal)
         else:
             groups.append((signal, []))

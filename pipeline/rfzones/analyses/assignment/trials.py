@@ -8,10 +8,17 @@ from rfzones.analyses.assignment.ledger import Budgets
 from rfzones.analyses.base import Analysis
 from rfzones.arrays import Floats
 from rfzones.criteria.rnss import UNCOVERED
-from rfzones.engine.links.channels import Outcome, Trial, channel_coupling, on_each_channel, request_kinds, try_channels
+from rfzones.engine.links.channels import (
+    Outcome,
+    Trial,
+    channel_couplings,
+    on_each_channel,
+    request_kinds,
+    try_channels,
+)
 from rfzones.engine.links.held import PathStore
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import EmitterSet
+from rfzones.engine.sites import EmitterSet, distinct
 
 PAIRS_PER_TASK = 50_000  # requests × channels
 MOST_HELD_LOSSES = 6_000_000  # of the head of the queue, to spare tracing them again: about 100 MB
@@ -30,20 +37,14 @@ class Trials:
         system_loads = [
             {name: aggregate.split(name)[1] for name in aggregate.system_names} for aggregate in budgets.aggregates
         ]
+        protections, protection_of = distinct(each.receiver.protection for each in budgets.aggregates)
         step = max(PAIRS_PER_TASK // len(channels_mhz), 1)
         self.paths = PathStore({each.position: index for index, each in enumerate(budgets.requests[:step])}, {})
         for first in range(0, len(budgets.requests), step):
             rows = slice(first, first + step)
             emitter_set = EmitterSet(budgets.requests[rows])
-            couple = partial(
-                channel_coupling, [waveform for waveform, _ in request_kinds(emitter_set)[0]], channels_mhz
-            )
-            couplings = scheduler.map("Spectra", couple, [group.protection for group in budgets.groups])
-            by_receiver = {
-                int(index): each
-                for group, each in zip(budgets.groups, couplings, strict=True)
-                for index in group.receivers
-            }
+            waveforms = [waveform for waveform, _ in request_kinds(emitter_set)[0]]
+            couplings = channel_couplings(waveforms, channels_mhz, protections, scheduler)
             analysis.warnings += [caveat for each in couplings for caveat in each.stacked.caveats]
             tasks = [
                 Trial(
@@ -51,7 +52,7 @@ class Trials:
                     budgets.protections[index],
                     budgets.loads[index],
                     system_loads[index],
-                    by_receiver[index],
+                    couplings[protection_of[index]],
                     budgets.terms[index],
                 )
                 for index, aggregate in enumerate(budgets.aggregates)

@@ -1,6 +1,8 @@
 """Requests tried one at a time, on every channel, against one receiver and its existing emitters."""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,9 @@ from rfzones.engine.links.budget import fixed_links
 from rfzones.engine.links.held import HeldPaths
 from rfzones.engine.paths.ends import take
 from rfzones.engine.paths.environment import Environment
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, Receiver, distinct
+from rfzones.radio.like_signals import LikeWaveforms, like_waveforms, places_among
 from rfzones.radio.waveforms import Waveform
 
 ROUND_UP = 1 + 1e-6  # shares are stored in single precision, and must never shrink by it
@@ -35,9 +39,22 @@ class ChannelCoupling(NamedTuple):
     row: Ints
 
 
-def channel_coupling(waveforms: list[Waveform], channels_mhz: Floats, protection: Protection) -> ChannelCoupling:
-    coupling = Coupling.stack([protection.couple(each, mhz) for mhz in channels_mhz.tolist() for each in waveforms])
-    return ChannelCoupling(coupling, *_frequencies(coupling.frequencies_mhz, len(waveforms)))
+def channel_couplings(
+    waveforms: list[Waveform], channels_mhz: Floats, protections: list[Protection], scheduler: Scheduler
+) -> list[ChannelCoupling]:
+    """One for each protection. Where those are too few to occupy the workers, they share out the channels."""
+    parts = np.array_split(channels_mhz, min(-(-scheduler.workers // len(protections)), len(channels_mhz)))
+    couple = partial(_on_channels, like_waveforms(waveforms))
+    found = iter(scheduler.map("Spectra", couple, list(product(protections, parts))))
+    couplings = (Coupling.stack([next(found) for _ in parts]) for _ in protections)
+    return [ChannelCoupling(each, *_frequencies(each.frequencies_mhz, len(waveforms))) for each in couplings]
+
+
+def _on_channels(groups: list[LikeWaveforms], task: tuple[Protection, Floats]) -> Coupling:
+    protection, channels_mhz = task
+    found = [each for mhz in channels_mhz.tolist() for group in groups for each in protection.couple_each(group, mhz)]
+    place = places_among(groups)
+    return Coupling.stack(found).take((len(place) * np.arange(len(channels_mhz))[:, None] + place).ravel())
 
 
 @dataclass(frozen=True)
