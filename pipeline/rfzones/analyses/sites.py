@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,10 +16,10 @@ from rfzones.analyses.remedies.failing import blame_db, emitter_entries
 from rfzones.analyses.sentences.counts import tally
 from rfzones.analyses.sentences.remedies import not_all_advised, sites_advice
 from rfzones.analyses.sentences.verdicts import sites_answer, unknown_limit
-from rfzones.arrays import to_db
+from rfzones.arrays import Floats, to_db
 from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import UNCOVERED
-from rfzones.engine.links.aggregate import Aggregate, assess
+from rfzones.engine.links.aggregate import Aggregate, assess, batches, headrooms_db, link_headrooms_db
 from rfzones.engine.links.rotation import Turn, turns
 from rfzones.engine.paths.coverage import Fan
 from rfzones.engine.paths.environment import Environment
@@ -61,17 +62,26 @@ def judged_entry(judgement: Judgement) -> dict[str, Any]:
     return entry
 
 
-def receiver_entry(aggregate: Aggregate, emitter_set: EmitterSet) -> dict[str, Any]:
-    """A receiver in summary.json, or one band of a station."""
+def receiver_entries(aggregates: Sequence[Aggregate], emitter_set: EmitterSet) -> list[dict[str, Any]]:
+    """Receivers with the same criteria in summary.json, or one band of each of some like stations."""
+    entries = [_receiver_entry(*each, emitter_set) for each in zip(aggregates, headrooms_db(aggregates), strict=True)]
+    if len(aggregates[0].bands) > 1:
+        by_band = [
+            receiver_entries(each, emitter_set) for each in zip(*(each.bands for each in aggregates), strict=True)
+        ]
+        for entry, *bands in zip(entries, *by_band, strict=True):
+            entry["bands"] = bands
+    return entries
+
+
+def _receiver_entry(aggregate: Aggregate, headroom_db: float, emitter_set: EmitterSet) -> dict[str, Any]:
     receiver = aggregate.receiver
     entry: dict[str, Any] = {"id": receiver.id, "type": receiver.type}
     entry |= {"band": receiver.band} if receiver.band else {}
-    entry |= judged_entry(aggregate.judgement) | {"headroom_db": number(aggregate.headroom_db)}
+    entry |= judged_entry(aggregate.judgement) | {"headroom_db": number(headroom_db)}
     entry |= {name: number(value, 4) for name, value in receiver.protection.details(aggregate.load()).items()}
     if len(emitter_set):
         entry["dominant_emitter"] = emitter_set.emitters[int(np.argmin(np.nan_to_num(aggregate.alone_db)))].id
-    if len(aggregate.bands) > 1:
-        entry["bands"] = [receiver_entry(each, emitter_set) for each in aggregate.bands]
     return entry
 
 
@@ -128,33 +138,47 @@ class _Assessed(NamedTuple):
     aggregate: Aggregate
     entry: dict[str, Any]
     turns: list[Turn]
-    links: pd.DataFrame
+    links: dict[str, Any]  # its part of the table, by column
 
 
-def _assessed(env: Environment, emitter_set: EmitterSet, receiver: Receiver) -> _Assessed:
-    aggregate = assess(env, emitter_set, receiver)
-    percents = [each.protection.time_percents(env.time_percent)[0] for each in receiver.bands]
-    headroom_db = {"headroom_db": aggregate.link_headroom_db(), "headroom_alone_db": aggregate.link_headroom_db(True)}
-    links = {
+def _assessed(env: Environment, emitter_set: EmitterSet, receivers: Sequence[Receiver]) -> list[_Assessed]:
+    """Of receivers with the same criteria."""
+    coupling = emitter_set.coupling(receivers[0].protection)
+    aggregates = [assess(env, emitter_set, each, coupling) for each in receivers]
+    headrooms = zip(link_headrooms_db(aggregates), link_headrooms_db(aggregates, alone=True), strict=True)
+    return [
+        _Assessed(each, entry, turns(each, emitter_set, range(len(emitter_set))), _links(env, emitter_set, each, *rows))
+        for each, entry, rows in zip(aggregates, receiver_entries(aggregates, emitter_set), headrooms, strict=True)
+    ]
+
+
+def _links(
+    env: Environment, emitter_set: EmitterSet, aggregate: Aggregate, headroom_db: Floats, alone_db: Floats
+) -> dict[str, Any]:
+    percents = [each.protection.time_percents(env.time_percent)[0] for each in aggregate.receiver.bands]
+    return {
         "emitter": [each.id for each in emitter_set.emitters],
-        "receiver": receiver.id,
+        "receiver": aggregate.receiver.id,
         "frequency_mhz": emitter_set.frequency_mhz,
         "eirp_dbw": emitter_set.eirp_dbw,
         "time_percent": np.take(percents, aggregate.band_of_links),
         **link_columns(aggregate),
         "margin_alone_db": aggregate.alone_db,
-        **{name: np.where(np.isfinite(each), each, np.nan) for name, each in headroom_db.items()},
+        "headroom_db": np.where(np.isfinite(headroom_db), headroom_db, np.nan),
+        "headroom_alone_db": np.where(np.isfinite(alone_db), alone_db, np.nan),
     }
-    turned = turns(aggregate, emitter_set, range(len(emitter_set)))
-    return _Assessed(aggregate, receiver_entry(aggregate, emitter_set), turned, pd.DataFrame(links))
 
 
 class Assessment:
     """Fixed receivers against fixed emitters, and the parts of a result that tell of it."""
 
     def __init__(self, analysis: Analysis, emitter_set: EmitterSet, scheduler: Scheduler) -> None:
-        self.env, self.emitter_set = analysis.env, emitter_set
-        found = scheduler.map("Links", partial(_assessed, self.env, emitter_set), analysis.study.receivers)
+        self.env, self.emitter_set, receivers = analysis.env, emitter_set, analysis.study.receivers
+        rows = batches([each.protection for each in receivers], len(emitter_set))
+        tasks = [[receivers[row] for row in each] for each in rows]
+        outcomes = scheduler.map("Links", partial(_assessed, self.env, emitter_set), tasks)
+        by_row = dict(zip(chain(*rows), chain(*outcomes), strict=True))
+        found = [by_row[row] for row in range(len(receivers))]
         self.aggregates, self._links = [each.aggregate for each in found], [each.links for each in found]
         self.entries, self.rotation = [], []
         for aggregate, entry, turned, _ in found:
@@ -178,7 +202,7 @@ class Assessment:
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {
             "receivers": pd.DataFrame(self.entries).drop(columns="bands", errors="ignore"),
-            "links": pd.concat(self._links, ignore_index=True),
+            "links": pd.concat(map(pd.DataFrame, self._links), ignore_index=True),
         }
         if bands := [band for entry in self.entries for band in entry.get("bands", ())]:
             tables["bands"] = pd.DataFrame(bands)

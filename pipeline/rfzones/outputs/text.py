@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from numbers import Integral, Real
 from pathlib import Path, PurePath
 from typing import Any
@@ -68,6 +69,7 @@ def file_names(texts: Iterable[str], length: int = MAX_NAME_LENGTH) -> list[str]
     return list(names.values())
 
 
+@lru_cache(maxsize=4096)
 def words_and_unit(name: str) -> tuple[str, str]:
     """A name in words, and the unit that its ending stands for."""
     suffix = next((suffix for suffix in UNITS if name.endswith(f"_{suffix}")), None)

@@ -66,3 +66,42 @@ def test_refusals_are_kept_before_grants_whatever_their_margin_alone():
 
 def test_a_zone_with_no_buffer_is_kept_first():
     assert worst_rows(pd.DataFrame({"buffer_km": [5, None, 9]}), 2)[0].index.tolist() == [1, 2]
+
+
+def mixed_table(rows):
+    random = np.random.default_rng(17)
+    numbers = random.normal(size=rows) * 10.0 ** random.integers(-30, 30, rows)
+    numbers[:5] = 0.0, -0.0, np.nan, -np.inf, 1e16
+    return pd.DataFrame(
+        {
+            "double": numbers,
+            "single": numbers.astype(np.float32),
+            "whole": random.integers(-9, 9, rows),
+            "optional": pd.array(np.resize([1, None], rows), "Int64"),
+            "flag": numbers > 0,
+            "text": pd.array(np.resize(["a,b", None, ' "c" & <d> ', "_x0041_"], rows), "str"),
+            "anything": ([True, 1, 1.0, None, np.float64(0.1), [1, 2]] * rows)[:rows],
+            "date": pd.to_datetime(np.resize(["2030-01-02 03:04:05", None], rows)),
+        }
+    )
+
+
+def test_a_csv_file_is_what_pandas_writes(tmp_path, monkeypatch):
+    monkeypatch.setattr(tables, "CSV_ROWS_AT_ONCE", 7)
+    table = mixed_table(30)
+    for each in (table, table[["double"]], table.iloc[:0]):
+        tables.write_csv(each, tmp_path / "table.csv")
+        assert (tmp_path / "table.csv").read_bytes() == each.to_csv(index=False, lineterminator="\r\n").encode()
+
+
+def test_another_reader_finds_every_cell_of_a_wide_workbook(tmp_path):
+    table = pd.concat([mixed_table(12).add_suffix(f" {copy}") for copy in range(4)], axis=1)
+    write_tables({"wide": table}, tmp_path)
+    sheet = openpyxl.load_workbook(tmp_path / "tables.xlsx")["wide"]
+    assert (sheet.freeze_panes, sheet["AF1"].value, sheet["AF1"].font.b) == ("A2", "date 3", True)
+    found = {name: values for name, *values in sheet.iter_cols(values_only=True)}
+    assert found["double 3"][:5] == [0, 0, None, "-inf", 1e16]
+    assert found["double 3"][5:] == pytest.approx(table["double 3"].tolist()[5:], rel=1e-15, abs=0)
+    assert (found["whole 3"], found["flag 3"]) == (table["whole 3"].tolist(), table["flag 3"].tolist())
+    assert found["text 3"][:4] == ["a,b", None, ' "c" & <d> ', "_x0041_"]
+    assert list(map(repr, found["anything 3"][:6])) == ["True", "1", "1", "None", "0.1", "'[1, 2]'"]

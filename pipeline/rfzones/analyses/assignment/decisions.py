@@ -22,8 +22,8 @@ from rfzones.analyses.sentences.remedies import best_first
 from rfzones.analyses.sites import criterion_of, link_columns
 from rfzones.arrays import Floats
 from rfzones.criteria.de_minimis import Applicant, DeMinimis, added_terms
-from rfzones.criteria.headroom import RISE_SEARCH_DB
-from rfzones.engine.links.aggregate import Aggregate, without_each
+from rfzones.criteria.loads import Load
+from rfzones.engine.links.aggregate import Aggregate, batches, search_together_db, without_each
 from rfzones.engine.links.budget import fixed_links
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, Position
@@ -126,6 +126,13 @@ def _refusal(plan: ChannelPlan, request: int) -> _Refusal:
     return _Refusal(int(free[column]), at, why)
 
 
+def _without_each_grant(protection: DeMinimis, aggregate: Aggregate, existing: int) -> tuple[Load, Load]:
+    """`without_each`, with what the grants take from the de minimis shares. They follow the `existing` emitters."""
+    is_new = np.arange(len(aggregate.systems)) >= existing
+    added = {term: np.where(is_new, each, 0) for term, each in added_terms(protection, aggregate.loads).items()}
+    return without_each(aggregate.loads | added, aggregate.systems)
+
+
 def _granted_links(plan: ChannelPlan) -> tuple[dict[int, float], dict[int, dict[str, Any]]]:
     """Each grant's headroom with the rest of the plan in force, and the link that sets it."""
     granted, existing = np.flatnonzero(plan.ledger.channel >= 0).tolist(), len(plan.study.emitters)
@@ -133,13 +140,11 @@ def _granted_links(plan: ChannelPlan) -> tuple[dict[int, float], dict[int, dict[
         return {}, {}
     table, aggregates = plan.after_tables["links"], plan.after.aggregates
     headroom_db = table["headroom_db"].to_numpy(copy=True).reshape(len(aggregates), -1)
-    for row, (aggregate, protection) in enumerate(zip(aggregates, plan.budgets.protections, strict=True)):
-        if isinstance(protection, DeMinimis):
-            is_new = np.arange(len(aggregate.systems)) >= existing
-            added = {term: np.where(is_new, each, 0) for term, each in added_terms(protection, aggregate.loads).items()}
-            others, own_system = without_each(aggregate.loads | added, aggregate.systems)
-            entrant = Applicant(protection, aggregate.coupling, others, own_system)
-            headroom_db[row] = entrant.search_db(aggregate.links.power_w, RISE_SEARCH_DB)
+    for rows in batches(plan.budgets.protections, headroom_db.shape[1]):
+        if isinstance(protection := plan.budgets.protections[rows[0]], DeMinimis):
+            alike = [aggregates[row] for row in rows]
+            rests = [_without_each_grant(protection, each, existing) for each in alike]
+            headroom_db[rows] = search_together_db(Applicant, protection, alike, rests)
     limiting = np.argmin(np.nan_to_num(headroom_db[:, existing:], nan=np.inf), axis=0)
     columns = existing + np.arange(len(granted))
     judgements = [

@@ -1,6 +1,6 @@
 """What a fixed receiver gets from fixed emitters."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,10 +9,13 @@ import numpy as np
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.headroom import RISE_SEARCH_DB, NewEntrant, first_failure_db
 from rfzones.criteria.loads import Coupling, Load
-from rfzones.criteria.protection import Judgement
+from rfzones.criteria.protection import Judgement, Protection
 from rfzones.engine.links.budget import Links, fixed_links, total_load
 from rfzones.engine.paths.environment import Environment
-from rfzones.engine.sites import EmitterSet, Receiver
+from rfzones.engine.sites import EmitterSet, Receiver, distinct, members
+
+LINKS_AT_ONCE = 10_000
+FEWEST_BATCHES = 8  # to keep the workers busy
 
 
 @dataclass(frozen=True)
@@ -65,22 +68,60 @@ class Aggregate:
             return np.zeros(self.systems.shape, int)
         return np.broadcast_to(self.receiver.protection.judge(self.loads).governing_band, self.systems.shape)
 
-    @cached_property
-    def headroom_db(self) -> float:
-        """By how much all the emitters' powers may rise together before the first failure, or must fall to pass."""
-
-        def passes(rise_db: Floats) -> Bools:
-            loads = self.coupling.load(self.links.power_w * from_db(rise_db))
-            return self.receiver.protection.judge(total_load(loads, self.systems)).passes
-
-        return float(first_failure_db(passes)) if len(self.systems) else math.inf
-
     def link_headroom_db(self, alone: bool = False) -> Floats:
-        """The same for each emitter while the others stay as they are, or are silent. It is minus infinity where
-        the others fail without it."""
-        others, own_system = ({}, {}) if alone else without_each(self.loads, self.systems)
-        entrant = NewEntrant(self.receiver.protection, self.coupling, others, own_system)
-        return entrant.search_db(self.links.power_w, RISE_SEARCH_DB)
+        """See `link_headrooms_db`."""
+        return np.asarray(link_headrooms_db([self], alone)[0])
+
+
+def _side_by_side(aggregates: Sequence[Aggregate]) -> tuple[Coupling, Floats]:
+    """The coupling and the power of every link, by receiver and then by emitter."""
+    entries = np.tile(np.arange(len(aggregates[0].systems)), len(aggregates))
+    return aggregates[0].coupling.take(entries), np.concatenate([each.links.power_w for each in aggregates], axis=-1)
+
+
+def headrooms_db(aggregates: Sequence[Aggregate]) -> Floats:
+    """By how much all the emitters' powers may rise together before the first failure, or must fall to pass, at each
+    of some receivers that have the same criteria and emitters."""
+    protection, systems = aggregates[0].receiver.protection, aggregates[0].systems
+    if not len(systems):
+        return np.full(len(aggregates), np.inf)
+    coupling, power_w = _side_by_side(aggregates)
+
+    def passes(rise_db: Floats) -> Bools:
+        loads = coupling.load(power_w * from_db(rise_db).repeat(len(systems)))
+        by_receiver = {term: values.reshape(len(aggregates), -1) for term, values in loads.items()}
+        return protection.judge(total_load(by_receiver, systems)).passes
+
+    return first_failure_db(passes, (len(aggregates),))
+
+
+def link_headrooms_db(aggregates: Sequence[Aggregate], alone: bool = False) -> Floats:
+    """The same as [receiver, emitter], for each emitter while the others stay as they are, or are silent. It is minus
+    infinity where the others fail without it."""
+    rests = [({}, {}) if alone else without_each(each.loads, each.systems) for each in aggregates]
+    return search_together_db(NewEntrant, aggregates[0].receiver.protection, aggregates, rests)
+
+
+def search_together_db(
+    kind: type[NewEntrant], protection: Protection, aggregates: Sequence[Aggregate], rests: Sequence[tuple[Load, Load]]
+) -> Floats:
+    """[receiver, emitter]: the headroom of each link on top of the `rests` that `without_each` gave."""
+    if not len(aggregates[0].systems):
+        return np.empty((len(aggregates), 0))
+    coupling, power_w = _side_by_side(aggregates)
+    others, own_system = (
+        {term: np.concatenate([each[term] for each in loads]) for term in loads[0]}
+        for loads in zip(*rests, strict=True)
+    )
+    found_db = kind(protection, coupling, others, own_system).search_db(power_w, RISE_SEARCH_DB)
+    return found_db.reshape(len(aggregates), -1)
+
+
+def batches(protections: Sequence[Protection], emitters: int) -> list[list[int]]:
+    """Receivers with the same criteria, in batches to be searched together. A search of a few links is all overhead."""
+    size = max(min(LINKS_AT_ONCE // max(emitters, 1), -(-len(protections) // FEWEST_BATCHES)), 1)
+    alike = (each.tolist() for each in members(distinct(protections)[1]))
+    return [each[first : first + size] for each in alike for first in range(0, len(each), size)]
 
 
 def without_each(loads: Load, systems: Ints) -> tuple[Load, Load]:
@@ -102,9 +143,11 @@ def _others(fold: np.ufunc, values: Floats) -> Floats:
     return np.asarray(fold(before, after[::-1]))
 
 
-def assess(env: Environment, emitter_set: EmitterSet, receiver: Receiver) -> Aggregate:
-    """Compute a receiver's links."""
-    coupling = emitter_set.coupling(receiver.protection)
+def assess(
+    env: Environment, emitter_set: EmitterSet, receiver: Receiver, coupling: Coupling | None = None
+) -> Aggregate:
+    """Compute a receiver's links. The `coupling` may be that of another with the same criteria."""
+    coupling = coupling or emitter_set.coupling(receiver.protection)
     links = fixed_links(env, receiver, emitter_set, coupling.frequencies_mhz)
     names = {
         each.system: int(code)

@@ -169,11 +169,14 @@ class Pair:
 
 
 def total_load(loads: Load, systems: Ints) -> Load:
-    """The load of many emitters together, from each one's. Their order makes no difference."""
+    """The load of many emitters together, from each one's along the last axis. Their order makes no difference."""
     total = {}
     for term, values in loads.items() if len(systems) else ():
         if term.fold == "sum":
-            total[term] = np.sort(values).sum()
+            total[term] = np.sort(values).sum(axis=-1)
+        elif term.fold == "system":
+            by_system = [np.bincount(systems, each).max() for each in values.reshape(-1, len(systems))]
+            total[term] = np.reshape(by_system, values.shape[:-1])[()]
         else:
-            total[term] = np.max(np.bincount(systems, values) if term.fold == "system" else values)
+            total[term] = np.max(values, axis=-1)
     return total

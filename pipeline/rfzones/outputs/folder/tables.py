@@ -1,24 +1,20 @@
 """Each table as a CSV file, and all of them as one workbook. Users' text never becomes a formula."""
 
-import io
-import math
+import csv
 import re
-from collections.abc import Mapping
-from datetime import datetime
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from xlsxwriter import Workbook
-from xlsxwriter.worksheet import Worksheet
 
 from rfzones.arrays import Ints
+from rfzones.outputs.folder.workbook import WorkbookSheet, write_workbook
 from rfzones.outputs.text import file_names, printable
 
 WORKBOOK_ROWS = 10_000
 SHEET_NAME_LENGTH = 26
-FIXED_DATE = datetime(2000, 1, 1)  # so that a rerun gives the same bytes
+CSV_ROWS_AT_ONCE = 50_000
 WORST_FIRST = {  # the first of these columns that a table has decides which rows are kept
     "headroom_db": (1, "least headroom"),
     "margin_db": (1, "least margin"),
@@ -78,64 +74,44 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     for name, file_name in csv_names(tables).items():
         write_csv(tables[name], folder / file_name)
     if tables:
-        (folder / "tables.xlsx").write_bytes(_workbook(tables))
+        write_workbook(_sheets(tables), folder / "tables.xlsx")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    _defused(table).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(table.columns)
+        for first in range(0, len(table), CSV_ROWS_AT_ONCE):
+            columns = table.iloc[first : first + CSV_ROWS_AT_ONCE].items()
+            writer.writerows(zip(*(_fields(values) for _, values in columns), strict=True))
 
 
-def _defused(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with an apostrophe before any text that a spreadsheet would run."""
-    table = table.copy(deep=False)
-    for name in table.select_dtypes(exclude=["number", "bool"]):
-        column = table[name].astype(object)
-        texts = {value for value in column.tolist() if isinstance(value, str)}
-        if changes := {text: _as_text(text) for text in texts if _as_text(text) != text}:
-            table[name] = [changes.get(value, value) if isinstance(value, str) else value for value in column]
-    return table
+def _fields(values: pd.Series) -> Iterable[object]:
+    """A column as it is written. Each distinct number or text is put into words once."""
+    if values.dtype == np.float64:
+        index, bits = pd.factorize(values.to_numpy().view(np.int64))  # which tells −0 from 0
+        numbers = bits.view(np.float64)
+        return np.where(np.isnan(numbers), "", np.array(list(map(repr, numbers.tolist())), object))[index]
+    if values.dtype.kind in "fmM":  # NumPy and pandas know how few digits these need
+        return np.where(values.isna(), "", values.astype(str).to_numpy(object))
+    cells = np.where(values.isna(), "", values.to_numpy(object)).tolist()
+    texts = {each for each in cells if isinstance(each, str)}
+    changes = {text: _as_text(text) for text in texts if _as_text(text) != text}
+    return [changes.get(each, each) if isinstance(each, str) else each for each in cells] if changes else cells
 
 
 def _as_text(text: str) -> str:
+    """With an apostrophe before it, if a spreadsheet would run it."""
     return printable("'" + text if FORMULA.match(text) and not SIGNED_NUMBER.fullmatch(text) else text)
 
 
-def _workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as workbook:
-        workbook.set_properties({"created": FIXED_DATE})
-        bold = workbook.add_format({"bold": True, "bottom": 1})
-        *sheet_names, notes_name = file_names([*tables, "notes"], SHEET_NAME_LENGTH)
-        notes = []
-        for (name, file_name), sheet_name in zip(csv_names(tables).items(), sheet_names, strict=True):
-            table, kept = worst_rows(tables[name], WORKBOOK_ROWS)
-            sheet = workbook.add_worksheet(sheet_name)
-            _fill_sheet(sheet, table, bold)
-            if kept:
-                notes.append(f"Sheet {sheet_name} holds only {kept}; {file_name} has them all.")
-                sheet.write_string(0, len(table.columns) + 1, notes[-1], bold)
-        if notes:
-            workbook.add_worksheet(notes_name).write_column(0, 0, notes)
-    return content.getvalue()
-
-
-def _fill_sheet(sheet: Worksheet, table: pd.DataFrame, bold: object) -> None:
-    sheet.freeze_panes(1, 0)
-    for column, (name, values) in enumerate(table.items()):
-        sheet.write_string(0, column, printable(name), bold)
-        longest = max((len(value) for value in values.head(100) if isinstance(value, str)), default=0)
-        sheet.set_column(column, column, min(max(len(str(name)), longest, 10) + 2, 60))
-        for row, (value, missing) in enumerate(zip(values.tolist(), values.isna().tolist(), strict=True), 1):
-            if not missing:
-                _write_cell(sheet, row, column, value)
-
-
-def _write_cell(sheet: Worksheet, row: int, column: int, value: Any) -> None:
-    if isinstance(value, bool | np.bool_):
-        sheet.write_boolean(row, column, value)
-    elif isinstance(value, int | float | np.number) and math.isfinite(value):
-        sheet.write_number(row, column, value)
-    elif (text := printable(value)).startswith("<r>"):  # XlsxWriter would take it for its own markup
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
-    else:
-        sheet.write_string(row, column, text)
+def _sheets(tables: Mapping[str, pd.DataFrame]) -> list[WorkbookSheet]:
+    *sheet_names, notes_name = file_names([*tables, "notes"], SHEET_NAME_LENGTH)
+    sheets = []
+    for (name, file_name), sheet_name in zip(csv_names(tables).items(), sheet_names, strict=True):
+        table, kept = worst_rows(tables[name], WORKBOOK_ROWS)
+        note = f"Sheet {sheet_name} holds only {kept}; {file_name} has them all." if kept else ""
+        sheets.append(WorkbookSheet(sheet_name, table, note))
+    if notes := [each.note for each in sheets if each.note]:
+        sheets.append(WorkbookSheet(notes_name, pd.DataFrame(notes), has_headings=False))
+    return sheets
