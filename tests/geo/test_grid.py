@@ -3,7 +3,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rfzones.geo.geodesy import WGS84, earth_centred_m, forward, inverse, inverse_by_chord
+from rfzones.geo.geodesy import (
+    WGS84,
+    earth_centred_m,
+    forward,
+    forward_by_chord,
+    inverse,
+    inverse_by_chord,
+    lattice_places,
+)
 from rfzones.geo.grid import Grid
 
 offsets, sizes = st.integers(-25, 25), st.integers(1, 30)
@@ -46,3 +54,19 @@ def test_the_chord_method_against_karney(lat):
 
 def test_a_small_grid_far_from_its_origin_has_few_sectors():
     assert len(Grid(42, -100, "aeqd", 10, -40, -22_000, 86, 111).sectors(40_000)) < 10
+
+
+@pytest.mark.parametrize(("lat", "lon"), [(37, -122), (0, 179.9), (-72, 3), (89.5, 0)])
+def test_quick_places_agree_with_exact_geodesics(lat, lon):
+    """Against Karney's, as PROJ computes them."""
+    random = np.random.default_rng(17)
+    east, north = random.integers(-210, 210, (2, 500))
+    azimuth_deg, spacings = np.degrees(np.arctan2(east, north)), np.hypot(east, north)
+    for spacing_m in (1000, 4000, 20_000):
+        exact = forward(lat, lon, azimuth_deg, spacings * spacing_m)[:2]
+        found = lattice_places(lat, lon, east, north, spacing_m)
+        assert inverse(*found, *exact)[0].max() < 1e-4
+        assert np.abs(found[1]).max() <= 180
+    distance_m = np.outer(spacings, [0, 500, 1000]).ravel()
+    exact = forward(lat, lon, azimuth_deg.repeat(3), distance_m)[:2]
+    assert inverse(*forward_by_chord(lat, lon, azimuth_deg, np.full(500, 3), distance_m), *exact)[0].max() < 0.5

@@ -66,9 +66,12 @@ class Judgement:
     @property
     def governing(self) -> Ints:
         """The place in `margins_db` of the criterion with the least margin."""
-        if not self.margins_db:
-            return np.zeros(self.undefined.shape, int)
-        return np.asarray(np.argmin(np.broadcast_arrays(*self.margins_db.values(), self.least_db + np.inf), axis=0))
+        place = np.zeros(np.shape(self.least_db), int)
+        if len(self.margins_db) > 1:
+            least_db = reduce(np.minimum, self.margins_db.values())
+            for index, margin_db in reversed(list(enumerate(self.margins_db.values()))):
+                np.putmask(place, np.broadcast_to((margin_db == least_db) | np.isnan(margin_db), place.shape), index)
+        return place
 
     @property
     def governing_band(self) -> Ints:

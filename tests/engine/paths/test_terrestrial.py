@@ -66,7 +66,8 @@ def test_points_lie_near_every_part_of_every_path():
         return np.ravel(distance_m * np.exp(1j * np.radians(azimuth_deg)))
 
     distance_m, azimuth_deg = np.random.default_rng(5).uniform((100, -30), (20_000, 40), (200, 2)).T
-    points_m = plane_m(*footprint.points_under(distance_m, azimuth_deg, 1000))
+    along_m, heading_deg, counts = footprint.spokes(distance_m, azimuth_deg, 1000)
+    points_m = plane_m(along_m, np.repeat(heading_deg, counts))
     on_paths_m = plane_m(np.linspace(0, 1, 21)[:, None] * distance_m, azimuth_deg)
     assert np.abs(on_paths_m[:, None] - points_m).min(axis=1).max() < 1000 and len(points_m) < 26 * 22
     assert np.abs(points_m).max() == pytest.approx(distance_m.max())

@@ -10,15 +10,14 @@ from rfzones.arrays import Floats
 from rfzones.criteria.rnss import UNCOVERED
 from rfzones.engine.links.channels import (
     Outcome,
+    RequestBatch,
     Trial,
     channel_couplings,
-    on_each_channel,
-    request_kinds,
     try_channels,
 )
 from rfzones.engine.links.held import PathStore
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import EmitterSet, distinct
+from rfzones.engine.sites import distinct
 
 PAIRS_PER_TASK = 50_000  # requests × channels
 MOST_HELD_LOSSES = 6_000_000  # of the head of the queue, to spare tracing them again: about 100 MB
@@ -42,9 +41,8 @@ class Trials:
         self.paths = PathStore({each.position: index for index, each in enumerate(budgets.requests[:step])}, {})
         for first in range(0, len(budgets.requests), step):
             rows = slice(first, first + step)
-            emitter_set = EmitterSet(budgets.requests[rows])
-            waveforms = [waveform for waveform, _ in request_kinds(emitter_set)[0]]
-            couplings = channel_couplings(waveforms, channels_mhz, protections, scheduler)
+            batch = RequestBatch(budgets.requests[rows], channels_mhz)
+            couplings = channel_couplings(batch, protections, scheduler)
             analysis.warnings += [caveat for each in couplings for caveat in each.stacked.caveats]
             tasks = [
                 Trial(
@@ -57,11 +55,10 @@ class Trials:
                 )
                 for index, aggregate in enumerate(budgets.aggregates)
             ]
-            by_channel = on_each_channel(emitter_set, channels_mhz)
-            self.asked_dbw[rows] = np.column_stack([each.eirp_dbw for each in by_channel])
+            self.asked_dbw[rows] = batch.eirp_dbw.T
             scheduler.each(
                 "Channels",
-                partial(try_channels, analysis.env, by_channel, self.max_eirp_dbw[rows]),
+                partial(try_channels, analysis.env, batch, self.max_eirp_dbw[rows].T),
                 tasks,
                 partial(self._take, rows),
             )
@@ -79,10 +76,10 @@ class Trials:
         unknown = np.isnan(outcome.margin_db.T)
         rank_db = np.where(unknown, UNKNOWN_RANK_DB, outcome.margin_db.T)
         worse = (rank_db < self.rank_db[rows]) | ((rank_db == self.rank_db[rows]) & (receiver < self.receiver[rows]))
-        names = np.array([*(outcome.criterion_names or [""]), UNCOVERED.name], object)
-        self.rank_db[rows][worse], self.margin_db[rows][worse] = rank_db[worse], outcome.margin_db.T[worse]
-        self.receiver[rows][worse] = receiver
-        self.criterion[rows][worse] = names[np.where(unknown, -1, outcome.criterion.T)[worse]]
+        at, names = np.nonzero(worse), np.array([*(outcome.criterion_names or [""]), UNCOVERED.name], object)
+        self.rank_db[rows][at], self.margin_db[rows][at] = rank_db[at], outcome.margin_db.T[at]
+        self.receiver[rows][at] = receiver
+        self.criterion[rows][at] = names[np.where(unknown[at], -1, outcome.criterion.T[at])]
 
     @property
     def verdict(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Requests tried one at a time, on every channel, against one receiver and its existing emitters."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
@@ -13,22 +14,37 @@ from rfzones.criteria.headroom import RISE_SEARCH_DB, NewEntrant
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.pulses import stacked
-from rfzones.engine.links.budget import fixed_links
+from rfzones.engine.links.budget import Links, fixed_links
 from rfzones.engine.links.held import HeldPaths
 from rfzones.engine.paths.ends import take
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import EmitterSet, Receiver, distinct
+from rfzones.engine.sites import Emitter, EmitterSet, Receiver, distinct
 from rfzones.radio.like_signals import LikeWaveforms, like_waveforms, places_among
-from rfzones.radio.waveforms import Waveform
 
 ROUND_UP = 1 + 1e-6  # shares are stored in single precision, and must never shrink by it
 STEPS_PER_DB = 100  # of the highest EIRP
 
 
-def request_kinds(requests: EmitterSet) -> tuple[list[tuple[Waveform, str | None]], Ints]:
-    """Requests with the same waveform and system differ only in the power they deliver."""
-    return distinct((each.waveform, each.system) for each in requests.emitters)
+class RequestBatch:
+    """Some requests, each on every channel. Those of one `kind` have the same waveform."""
+
+    def __init__(self, requests: Sequence[Emitter], channels_mhz: Floats) -> None:
+        self.emitter_set, self.channels_mhz = EmitterSet(requests), channels_mhz
+        self.waveforms, self.kind = distinct(each.waveform for each in requests)
+        self.systems, self.system = distinct(each.system for each in requests)
+        self.retuned: list[EmitterSet] = []  # by channel, if an antenna changes with the frequency
+        if any(each.on_frequency for each in requests):
+            self.retuned = [EmitterSet([each.tuned(mhz) for each in requests]) for mhz in channels_mhz.tolist()]
+        self.shape = len(channels_mhz), len(requests)
+        self.eirp_dbw = np.broadcast_to([each.eirp_dbw for each in self.retuned or [self.emitter_set]], self.shape)
+
+    def power_w(self, links: Links, receiver: Receiver, row: Ints) -> Floats:
+        """Of one link for each channel and request. `row` is [frequency, link]: the row of `links` to take."""
+        by_channel = [links.from_others(each, receiver).power_w for each in self.retuned] or [links.power_w]
+        (frequencies, times, requests), channel = links.power_w.shape, np.arange(len(by_channel))[:, None]
+        first = (row.reshape(-1, 1, *self.shape) + channel * frequencies) * (times * requests) + np.arange(requests)
+        return np.take(by_channel, first + requests * np.arange(times)[:, None, None]).reshape(len(row), times, -1)
 
 
 class ChannelCoupling(NamedTuple):
@@ -40,9 +56,10 @@ class ChannelCoupling(NamedTuple):
 
 
 def channel_couplings(
-    waveforms: list[Waveform], channels_mhz: Floats, protections: list[Protection], scheduler: Scheduler
+    batch: RequestBatch, protections: list[Protection], scheduler: Scheduler
 ) -> list[ChannelCoupling]:
     """One for each protection. Where those are too few to occupy the workers, they share out the channels."""
+    waveforms, channels_mhz = batch.waveforms, batch.channels_mhz
     parts = np.array_split(channels_mhz, min(-(-scheduler.workers // len(protections)), len(channels_mhz)))
     couple = partial(_on_channels, like_waveforms(waveforms))
     found = iter(scheduler.map("Spectra", couple, list(product(protections, parts))))
@@ -85,46 +102,34 @@ class Outcome:
     held: HeldPaths | None  # if every request has the same frequencies
 
 
-def on_each_channel(requests: EmitterSet, channels_mhz: Floats) -> list[EmitterSet]:
-    """The same set for every channel, unless an antenna changes with the frequency."""
-    if not any(each.on_frequency for each in requests.emitters):
-        return [requests] * len(channels_mhz)
-    return [EmitterSet([each.tuned(mhz) for each in requests.emitters]) for mhz in channels_mhz.tolist()]
-
-
-def try_channels(env: Environment, by_channel: list[EmitterSet], ceiling_dbw: Floats, trial: Trial) -> Outcome:
-    """`ceiling_dbw` is [request, channel]: the highest EIRP that the receivers tried so far allow."""
-    protection, requests = trial.protection, by_channel[0]
-    kinds, kind = request_kinds(requests)
-    entry = np.arange(len(by_channel))[:, None] * len(kinds) + kind  # in the stacked coupling
+def try_channels(env: Environment, batch: RequestBatch, ceiling_dbw: Floats, trial: Trial) -> Outcome:
+    """`ceiling_dbw` is [channel, request]: the highest EIRP that the receivers tried so far allow."""
+    protection, (coupling, frequencies_mhz, row), shape = trial.protection, trial.coupling, batch.shape
+    links = fixed_links(env, trial.receiver, batch.emitter_set, take(frequencies_mhz, batch.kind))
+    # From here on there is one link for each channel and request.
+    if len(batch.waveforms) < shape[1]:
+        entries = (np.arange(shape[0])[:, None] * len(batch.waveforms) + batch.kind).ravel()
+        coupling, row = coupling.take(entries), row[:, entries]
+    power_w, system = batch.power_w(links, trial.receiver, row), np.tile(batch.system, shape[0])
+    by_system = [trial.system_loads.get(name or "", {}) for name in batch.systems]
     own_system: Load = {
-        term: np.tile(
-            [trial.system_loads.get(system or "", {}).get(term, 0.0) for _, system in kinds],
-            len(by_channel),
-        )
+        term: np.take([each.get(term, 0.0) for each in by_system], system)
         for term in trial.load
         if term.fold == "system"
     }
-    coupling, frequencies_mhz, row = trial.coupling
-    links = fixed_links(env, trial.receiver, requests, take(frequencies_mhz, kind))
-    # From here on there is one link for each channel and request.
-    tuned = (links if each is requests else links.from_others(each, trial.receiver) for each in by_channel)
-    power_w = np.hstack(
-        [each.power_w[row[:, own], :, np.arange(len(kind))] for each, own in zip(tuned, entry, strict=True)]
-    )
-    power_w = np.moveaxis(power_w, -1, 1)
-    entrant = Applicant(protection, coupling, trial.load, own_system).take(entry.ravel())
-    asked_dbw = np.ravel([each.eirp_dbw for each in by_channel])
-    usage = entrant.coupling.load(power_w, np.tile(links.weakest, len(by_channel)))
+    entrant = Applicant(protection, coupling, trial.load, own_system)
+    usage = coupling.load(power_w, np.tile(links.weakest, shape[0]))
     judgement = entrant.judge(usage)
     usage |= added_terms(protection, usage)
-    shares = [np.broadcast_to(usage.get(term, 0.0), entry.size) * ROUND_UP for term in trial.terms]
+    shares = np.empty((len(trial.terms), len(system)), np.float32)
+    for share, term in zip(shares, trial.terms, strict=True):
+        share[:] = np.minimum(usage.get(term, 0.0) * ROUND_UP, 1e30)
     return Outcome(
-        judgement.margin_db.reshape(entry.shape),
-        np.broadcast_to(judgement.governing, entry.size).reshape(entry.shape),
+        judgement.margin_db.reshape(shape),
+        np.broadcast_to(judgement.governing, len(system)).reshape(shape),
         list(judgement.margins_db),
-        _highest_eirp_dbw(entrant, power_w, asked_dbw, ceiling_dbw.T.flatten()).reshape(entry.shape),
-        np.minimum(shares, 1e30).astype(np.float32).reshape(-1, *entry.shape),
+        _highest_eirp_dbw(entrant, power_w, batch.eirp_dbw.ravel(), ceiling_dbw.flatten()).reshape(shape),
+        shares.reshape(-1, *shape),
         links.paths.model,
         HeldPaths.of(frequencies_mhz[:, 0], links) if frequencies_mhz.shape[1] == 1 else None,
     )

@@ -6,15 +6,16 @@ import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.engine.paths.environment import Environment
-from rfzones.engine.paths.footprint import points_under
+from rfzones.engine.paths.footprint import spokes
 from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.sites import Position
 from rfzones.errors import InputError
-from rfzones.geo.geodesy import forward, inverse
+from rfzones.geo.geodesy import forward, forward_by_chord, inverse
 from rfzones.geo.terrain import Coverage
 
 SPACING_M = 1000.0
 MOST_POINTS = 1_000_000  # a larger study is checked more thinly; the sweep itself finds what that misses
+BY_CHORD_WITHIN_M = 500_000.0  # where the points of such a study stray from its paths by under 2 m
 
 Fan = tuple[Position, Floats, Floats]  # a site, and the latitudes and longitudes that its paths run to
 
@@ -51,6 +52,9 @@ def _under_paths(env: Environment, model: PropagationModel, fans: Sequence[Fan])
         spacing_m *= max(points / MOST_POINTS, 1) ** 0.5
     places = []
     for site, distance_m, azimuth_deg in rays:
-        along_m, heading_deg = points_under(distance_m, azimuth_deg, spacing_m)
-        places.append(forward(site.lat, site.lon, heading_deg, along_m)[:2])
+        along_m, heading_deg, counts = spokes(distance_m, azimuth_deg, spacing_m)
+        if spacing_m > SPACING_M and distance_m.max() <= BY_CHORD_WITHIN_M:
+            places.append(forward_by_chord(site.lat, site.lon, heading_deg, counts, along_m))
+        else:
+            places.append(forward(site.lat, site.lon, np.repeat(heading_deg, counts), along_m)[:2])
     return places

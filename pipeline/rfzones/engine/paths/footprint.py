@@ -10,7 +10,7 @@ from rfzones.arrays import Bools, Floats, Ints, runs
 from rfzones.engine.paths.atmosphere import estimated_refractivity
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Position
-from rfzones.geo.geodesy import forward
+from rfzones.geo.geodesy import forward, lattice_places
 from rfzones.geo.terrain import Sheet
 from rfzones.propagation.p452.sweep import ROW, TerrainWindow
 
@@ -22,14 +22,9 @@ MAX_WINDOW_SAMPLES = 16_000_000
 _NO_CLUTTER = np.zeros(1, np.float32)
 
 
-def points_under(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats]:
-    """Distances and azimuths of points on the paths, so that one lies within `spacing_m` of any other."""
-    along_m, heading_deg, counts = _spokes(distance_m, azimuth_deg, spacing_m)
-    return along_m, np.repeat(heading_deg, counts)
-
-
-def _spokes(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats, Ints]:
-    """Those distances; and each azimuth once, with its number of points."""
+def spokes(distance_m: Floats, azimuth_deg: Floats, spacing_m: float) -> tuple[Floats, Floats, Ints]:
+    """Points on the paths, so that one lies within `spacing_m` of any other: their distances; and each azimuth once,
+    with its number of points."""
     wedges = np.floor(np.radians(azimuth_deg) * max(distance_m.max(), spacing_m) / spacing_m).astype(int)
     wedges -= wedges.min()
     reach_m, heading_deg = np.zeros(wedges.max() + 1), np.full(wedges.max() + 1, np.nan)
@@ -66,7 +61,7 @@ class Footprint:
         sheet = env.terrain.sheet(*receiver)
         spacing_km = float(np.clip(SAMPLES_BETWEEN_NODES * sheet.lattice.spacing_m // 1000, *NODE_SPACING_RANGE_KM))
         spacing_km = max(spacing_km, ROUGH_NODE_SPACING_KM * env.rough)
-        along_m, heading_deg, counts = _spokes(distance_m, azimuth_deg, 1000 * spacing_km / 3)
+        along_m, heading_deg, counts = spokes(distance_m, azimuth_deg, 1000 * spacing_km / 3)
         per_m = (part(np.radians(heading_deg)) / (1000 * spacing_km) for part in (np.sin, np.cos))
         east, north = (np.rint(along_m * np.repeat(each, counts)).astype(int) for each in per_m)
         west_node, south_node = int(east.min()) - 1, int(north.min()) - 1
@@ -77,12 +72,7 @@ class Footprint:
         needed = rows | np.roll(rows, 1, 1) | np.roll(rows, -1, 1)
 
         north, east = np.nonzero(needed)
-        north, east = north + south_node, east + west_node
-        azimuth_deg, distance_m = (
-            np.degrees(np.arctan2(east, north)),
-            np.hypot(east, north) * 1000 * spacing_km,
-        )
-        lat, lon, _ = forward(site.lat, site.lon, azimuth_deg, distance_m)
+        lat, lon = lattice_places(site.lat, site.lon, east + west_node, north + south_node, 1000 * spacing_km)
         delta_n = (env.delta_n or estimated_refractivity("delta_n")).at(lat, lon)
         n0 = (env.n0 or estimated_refractivity("n0")).at(lat, lon)
         nodes = np.zeros((*needed.shape, 5))
@@ -92,10 +82,14 @@ class Footprint:
     @cached_property
     def squares(self) -> Floats:
         """For each square of the lattice, the first column and row of terrain under it, and the last."""
-        needed = self.needed
-        north, east = np.nonzero(needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:])
-        corners = np.array([self.nodes[north + j, east + i, : ROW + 1] for j in (0, 1) for i in (0, 1)])
-        return np.hstack([np.floor(corners.min(axis=0)) - 1, np.ceil(corners.max(axis=0)) + 1])
+        needed, width = self.needed, self.needed.shape[1]
+        is_whole = np.zeros_like(needed)
+        is_whole[:-1, :-1] = needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:]
+        first = np.flatnonzero(is_whole)
+        corners = np.array([first, first + 1, first + width, first + width + 1]) * self.nodes.shape[2]
+        pixels = [self.nodes.take(corners + each) for each in range(ROW + 1)]
+        firsts, lasts = [each.min(axis=0) for each in pixels], [each.max(axis=0) for each in pixels]
+        return np.vstack([np.floor(firsts) - 1, np.ceil(lasts) + 1]).T
 
     @cached_property
     def box(self) -> tuple[int, int, int, int]:

@@ -123,8 +123,9 @@ def _blank(box: Box, dtype: DTypeLike) -> NDArray[Any]:
 
 
 def _squares_under(bounds: Floats) -> list[Box]:
-    blocks = np.floor(bounds / BLOCK).astype(int)
-    spans = set(map(tuple, blocks[np.diff(blocks, axis=0, prepend=blocks[:1] - 1).any(axis=1)].tolist()))
+    blocks = np.floor(bounds.T / BLOCK).astype(int)
+    blocks = blocks[:, np.diff(blocks, prepend=blocks[:, :1] - 1).any(axis=0)]
+    spans = set(zip(*blocks.tolist(), strict=True))
     places = {
         (column, row)
         for first_column, first_row, last_column, last_row in spans

@@ -165,13 +165,21 @@ class Files(RasterSource):
         """The rasters near the chosen points, finest first, each with those of the points that are near it."""
         if not points.size:
             return
-        points = points[np.argsort(lats[points])]
-        sorted_lats = lats[points]
-        for raster in self.near(Bounds.of(sorted_lats, lons[points]).grown(margin_deg)):
+        strips = _strips(lats[points])
+        order = np.argsort(strips, kind="stable")  # which for 16 bits is a counting sort
+        points, strips = points[order], strips[order]
+        lats, lons = lats[points], lons[points]
+        for raster in self.near(Bounds.of(lats, lons).grown(margin_deg)):
             bounds = raster.bounds.grown(margin_deg)
-            first = np.searchsorted(sorted_lats, bounds.south)
-            band = points[first : np.searchsorted(sorted_lats, bounds.north, side="right")]
-            yield raster, band[(lons[band] >= bounds.west) & (lons[band] <= bounds.east)]
+            first, last = _strips(np.array([bounds.south, bounds.north]))
+            band = slice(np.searchsorted(strips, first), np.searchsorted(strips, last, side="right"))
+            between = (lats[band] >= bounds.south) & (lats[band] <= bounds.north)
+            yield raster, points[band][between & (lons[band] >= bounds.west) & (lons[band] <= bounds.east)]
+
+
+def _strips(lats: Floats) -> Ints:
+    """Of a tenth of a degree."""
+    return np.floor(10 * np.nan_to_num(lats)).astype(np.int16)
 
 
 def turned(raster: Raster, turns: int) -> Raster:
