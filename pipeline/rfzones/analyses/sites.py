@@ -1,6 +1,6 @@
 """`sites`: what does each receiver get from these emitters, and does it pass?"""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from rfzones.arrays import Floats, to_db
 from rfzones.criteria.protection import Judgement
 from rfzones.criteria.rnss import UNCOVERED
 from rfzones.engine.links.aggregate import Aggregate, assess, batches, headrooms_db, link_headrooms_db
+from rfzones.engine.links.held import HeldPaths
 from rfzones.engine.links.rotation import Turn, turns
 from rfzones.engine.paths.coverage import Fan
 from rfzones.engine.paths.environment import Environment
@@ -141,10 +142,12 @@ class _Assessed(NamedTuple):
     links: dict[str, Any]  # its part of the table, by column
 
 
-def _assessed(env: Environment, emitter_set: EmitterSet, receivers: Sequence[Receiver]) -> list[_Assessed]:
+def _assessed(
+    env: Environment, emitter_set: EmitterSet, receivers: Sequence[tuple[Receiver, HeldPaths | None]]
+) -> list[_Assessed]:
     """Of receivers with the same criteria."""
-    coupling = emitter_set.coupling(receivers[0].protection)
-    aggregates = [assess(env, emitter_set, each, coupling) for each in receivers]
+    coupling = emitter_set.coupling(receivers[0][0].protection)
+    aggregates = [assess(env, emitter_set, each, coupling, held) for each, held in receivers]
     headrooms = zip(link_headrooms_db(aggregates), link_headrooms_db(aggregates, alone=True), strict=True)
     return [
         _Assessed(each, entry, turns(each, emitter_set, range(len(emitter_set))), _links(env, emitter_set, each, *rows))
@@ -172,10 +175,17 @@ def _links(
 class Assessment:
     """Fixed receivers against fixed emitters, and the parts of a result that tell of it."""
 
-    def __init__(self, analysis: Analysis, emitter_set: EmitterSet, scheduler: Scheduler) -> None:
+    def __init__(
+        self,
+        analysis: Analysis,
+        emitter_set: EmitterSet,
+        scheduler: Scheduler,
+        held: Mapping[int, HeldPaths] | None = None,
+    ) -> None:
+        """`held` has, by receiver, any paths from the last emitters that need not be traced again."""
         self.env, self.emitter_set, receivers = analysis.env, emitter_set, analysis.study.receivers
         rows = batches([each.protection for each in receivers], len(emitter_set))
-        tasks = [[receivers[row] for row in each] for each in rows]
+        tasks = [[(receivers[row], (held or {}).get(row)) for row in each] for each in rows]
         outcomes = scheduler.map("Links", partial(_assessed, self.env, emitter_set), tasks)
         by_row = dict(zip(chain(*rows), chain(*outcomes), strict=True))
         found = [by_row[row] for row in range(len(receivers))]

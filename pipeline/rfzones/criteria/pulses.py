@@ -87,23 +87,26 @@ class PulseTrains:
         drives, noises = ([weighted(row, power_w) for row in each] for each in (self.drive, self.noise))
         saturates = reduce(np.logical_or, (each > 1 for each in drives))
         if saturates.ndim != 1 or not (self.falls_back or self.gaussian_rate.any()):
-            return self._most_harmful(drives, noises, weakest)
+            return self._most_harmful(drives, noises, weakest, self.falls_back)
         # These take longer, but only where some train saturates.
         blanking, noise = 0 * drives[0], reduce(np.add, noises, np.zeros(len(saturates)))
         if len(strong := np.flatnonzero(saturates)):
-            some = self.take(strong) if self.duty.ndim > 1 and self.duty.shape[1] > 1 else self
+            some = self
+            if self.duty.ndim > 1 and self.duty.shape[1] > 1:  # of which only these figures are needed
+                some = replace(self, duty=self.duty.take(strong, 1), gaussian_rate=self.gaussian_rate.take(strong, 1))
             blanking[strong], noise[strong] = some._most_harmful(
                 [each[strong] for each in drives],
                 [each[strong] for each in noises],
                 np.broadcast_to(weakest, len(saturates))[strong],
+                self.falls_back,
             )
         return blanking, noise
 
     def _most_harmful(
-        self, drives: list[Floats], noises: list[Floats], weakest: Floats | float
+        self, drives: list[Floats], noises: list[Floats], weakest: Floats | float, falls_back: bool
     ) -> tuple[Floats, Floats]:
         blanking, noise = self._at(drives, noises, 1.0)
-        if not self.falls_back or np.all(weakest == 1):
+        if not falls_back or np.all(weakest == 1):
             return blanking, noise
         harm = self._harm(blanking, noise)
         for drive, rate in zip(drives, self.gaussian_rate, strict=True):

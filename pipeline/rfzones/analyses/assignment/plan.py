@@ -1,4 +1,4 @@
-"""Who gets which channel, and the check of that plan from scratch."""
+"""Who gets which channel, and the check of that plan, which shares only path losses with the making of it."""
 
 from functools import cached_property
 from typing import Any
@@ -42,7 +42,8 @@ class ChannelPlan:
         self.budgets.options = self.allowed & ~self.taken & (self.trials.margin_db >= 0)
         self.ledger, self.entry = self._plan(self.budgets)
         if granted := [self.on_channel(*each) for each in enumerate(self.ledger.channel.tolist()) if each[1] >= 0]:
-            self.after = Assessment(analysis, EmitterSet(existing + granted), scheduler)
+            held = self.trials.paths.from_places([each.position for each in granted])
+            self.after = Assessment(analysis, EmitterSet(existing + granted), scheduler, held)
             require_sound(self.budgets, self.after)
 
     def on_channel(self, request: int, channel: int) -> Emitter:

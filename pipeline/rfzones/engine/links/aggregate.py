@@ -11,6 +11,7 @@ from rfzones.criteria.headroom import RISE_SEARCH_DB, NewEntrant, first_failure_
 from rfzones.criteria.loads import Coupling, Load
 from rfzones.criteria.protection import Judgement, Protection
 from rfzones.engine.links.budget import Links, fixed_links, total_load
+from rfzones.engine.links.held import HeldPaths
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import EmitterSet, Receiver, distinct, members
 
@@ -144,11 +145,17 @@ def _others(fold: np.ufunc, values: Floats) -> Floats:
 
 
 def assess(
-    env: Environment, emitter_set: EmitterSet, receiver: Receiver, coupling: Coupling | None = None
+    env: Environment,
+    emitter_set: EmitterSet,
+    receiver: Receiver,
+    coupling: Coupling | None = None,
+    held: HeldPaths | None = None,
 ) -> Aggregate:
-    """Compute a receiver's links. The `coupling` may be that of another with the same criteria."""
+    """Compute a receiver's links. The `coupling` may be that of another with the same criteria, and the paths from the
+    last emitters may be `held` already."""
     coupling = coupling or emitter_set.coupling(receiver.protection)
-    links = fixed_links(env, receiver, emitter_set, coupling.frequencies_mhz)
+    known = held.of_the_last(coupling.frequencies_mhz) if held else None
+    links = fixed_links(env, receiver, emitter_set, coupling.frequencies_mhz, known)
     names = {
         each.system: int(code)
         for each, code in zip(emitter_set.emitters, emitter_set.system, strict=True)

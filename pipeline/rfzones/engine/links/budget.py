@@ -8,7 +8,7 @@ import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling, Load
-from rfzones.engine.paths.ends import Ends, Paths
+from rfzones.engine.paths.ends import Ends, Paths, take
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PathQuery, PropagationModel
 from rfzones.engine.paths.models import having, possible_models
@@ -99,11 +99,21 @@ def in_worst_band(emitter: Emitter, receiver: Receiver, links: Links, index: int
     return bands[worst], links.at_times(coupling.by_band()[worst][0])
 
 
-def fixed_links(env: Environment, receiver: Receiver, emitter_set: EmitterSet, frequencies_mhz: Floats) -> Links:
-    """From each emitter to a receiver. Frequencies are [frequency, emitter], or [frequency, 1]."""
+def fixed_links(
+    env: Environment, receiver: Receiver, emitter_set: EmitterSet, frequencies_mhz: Floats, known: Paths | None = None
+) -> Links:
+    """From each emitter to a receiver. Frequencies are [frequency, emitter], or [frequency, 1]. The paths of the last
+    emitters may be `known`."""
     ends, back_deg = fixed_ends(receiver.position, emitter_set)
     query = PathQuery(frequencies_mhz, receiver.protection.time_percents(env.time_percent), False)
-    paths = trace(env, receiver.position, ends, query)
+    if known is None:
+        paths = trace(env, receiver.position, ends, query)
+    else:
+        new, rest = np.split(np.arange(len(ends)), [len(ends) - len(known.model)])
+        traced = trace(env, receiver.position, ends[new], replace(query, frequencies_mhz=take(frequencies_mhz, new)))
+        paths = Paths.gather(
+            (len(frequencies_mhz), len(query.time_percents), len(ends)), [(new, traced), (rest, known)]
+        )
     looks = (back_deg, paths.end_elevation_deg), (ends.azimuth_deg, paths.site_elevation_deg)
     return Links.of(emitter_set, receiver, ends.distance_m, paths, *looks)
 
