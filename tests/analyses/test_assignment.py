@@ -3,6 +3,7 @@ import math
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rfzones
@@ -187,3 +188,18 @@ def test_a_programme_too_large_to_search_is_rounded_and_says_so(queue, monkeypat
     summary = rfzones.run(study).summary
     assert summary["plan"]["granted"] == 1
     assert (summary["plan"]["most_possible"] > 1) == ("node_limit" in " ".join(summary["warnings"])) == (work == 0)
+
+
+def test_the_final_check_is_a_sites_study_of_the_plan(queue, open_space, receiver, radar, away):
+    """Though it borrows the trials' paths, and searches like receivers together."""
+    receivers = [receiver | away(receiver, 3 * n, 200) | {"id": f"R{n}"} for n in range(10)]
+    existing = [radar | away(receiver, 9, 100) | {"id": "E", "pulse_width_us": 2, "frequency_mhz": 1240}]
+    study = queue(*range(10, 28, 2), channels=(1227.6, 1300), receivers=receivers, emitters=existing)
+    result = rfzones.run(study | {"assignment": {"method": "first-come"}})
+    channels = [each["frequency_mhz"] for each in result.summary["assignments"]]
+    assert set(channels) == {1227.6, 1300}
+    granted = [each | {"frequency_mhz": mhz} for each, mhz in zip(study["requests"], channels, strict=True)]
+    alone = rfzones.run(open_space("sites", receivers=receivers[1:2], emitters=existing + granted))
+    links = result.tables["links"].query("receiver == 'R1'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(links, alone.tables["links"], rtol=1e-9)
+    assert result.summary["receivers"][1] == alone.summary["receivers"][0]
