@@ -3,11 +3,14 @@
 import argparse
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -33,19 +36,28 @@ class Timing:
         return json.loads(self.output.splitlines()[-1])
 
 
+def note_peaks(process_id, peaks_kb, done):
+    """Until `done` is set, keep the peak resident memory of each process that this one has started."""
+    while not done.wait(0.03):
+        with suppress(OSError, TypeError):  # one has just ended
+            for child in Path(f"/proc/{process_id}/task/{process_id}/children").read_text().split():
+                peaks_kb[child] = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{child}/status").read_text())[1])
+
+
 def timed(command, repeats=1):
-    """Wall time and peak resident memory of a command: the median of its repeats."""
+    """Wall time of a command, and the sum of its processes' peak resident memory: the median of its repeats."""
     runs = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start, peaks_kb, done = time.perf_counter(), {}, threading.Event()
         with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
+            threading.Thread(target=note_peaks, args=(process.pid, peaks_kb, done), daemon=True).start()
             output = process.stdout.read()
             _, status, usage = os.wait4(process.pid, 0)
+        done.set()
         if status:
             sys.exit(f"failed: {' '.join(map(str, command))}")
-        runs.append(
-            Timing(time.perf_counter() - start, usage.ru_maxrss * 1.024e-3, output, usage.ru_utime + usage.ru_stime)
-        )
+        peak_mb = (usage.ru_maxrss + sum(peaks_kb.values())) * 1.024e-3
+        runs.append(Timing(time.perf_counter() - start, peak_mb, output, usage.ru_utime + usage.ru_stime))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 

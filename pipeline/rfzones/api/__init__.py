@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from rfzones.analyses.base import Analysis
-from rfzones.analyses.comparison import compared
 from rfzones.analyses.sentences.workload import forewarnings
 from rfzones.api.batch import Prepared, set_aside
 from rfzones.api.result import Result
@@ -49,6 +48,8 @@ def run(
             set_aside(results)
     result = results[0]
     if prepared.has_variants:
+        from rfzones.analyses.comparison import compared
+
         names = [str(each.name) for each in prepared.variants]
         content = compared(prepared.variants, results)
         variants = dict(zip(names, results, strict=True))

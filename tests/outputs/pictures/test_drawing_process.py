@@ -71,3 +71,7 @@ def test_a_python_that_cannot_be_started_is_done_without(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
     with drawing_apart():
         assert drawing_process.drawing_process() is None
+
+
+def test_what_a_job_prints_is_not_taken_for_its_answer(process):
+    assert process.do(partial(eval, "print('U', end='', flush=True) or ['word']")) == ["word"]

@@ -1,15 +1,20 @@
 """The warning that a receiver of some bands says nothing of the others that a station tracks."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from rfzones import catalog
 from rfzones.criteria.rnss import RnssProtection
 from rfzones.engine.sites import Emitter, Receiver
-from rfzones.engine.timeline.sensors import Sensor
 from rfzones.errors import listed
 from rfzones.inputs.study.loading import Study
 from rfzones.radio.waveforms import as_sent
+
+if TYPE_CHECKING:
+    from rfzones.engine.timeline.sensors import Sensor
 
 RNSS_BANDS_MHZ = ((1164, 1215), (1215, 1300), (1559, 1610))  # M.2030-0, recommends 1
 E6_AND_B3_MHZ = (1258.29, 1299.21)

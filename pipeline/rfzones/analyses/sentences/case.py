@@ -1,13 +1,17 @@
 """The case that a study asks about, in a line for each party: what a map or a first page must state."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rfzones.analyses.sentences.counts import counted
 from rfzones.engine.sites import Emitter, Position, Receiver
 from rfzones.errors import listed
-from rfzones.inputs.deployments.reading import Deployed
 from rfzones.inputs.study.loading import Study
+
+if TYPE_CHECKING:
+    from rfzones.inputs.deployments.reading import Deployed
 
 MOST_LISTED = 3
 

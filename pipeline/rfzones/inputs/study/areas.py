@@ -12,7 +12,6 @@ from rfzones.arrays import Floats
 from rfzones.errors import InputError, raise_problems, suggestion
 from rfzones.inputs.tables.crs import CoordinateSystem, system_named
 from rfzones.inputs.tables.features import FeatureLayer, simple_parts
-from rfzones.inputs.tables.files import open_layer
 from rfzones.inputs.tables.numbers import BadValue
 from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.tables.units import squash
@@ -32,6 +31,8 @@ class Region:
 
 def read_regions(path: Path | FrameFile, name_column: str | None = None, layer: str | None = None) -> list[Region]:
     """The file's polygons. Features of one name make one region; points and lines are passed over."""
+    from rfzones.inputs.tables.files import open_layer  # with every format
+
     source = open_layer(path, layer, geometry="Polygon")
     system = _system(source)
     column = _name_column(source, name_column)

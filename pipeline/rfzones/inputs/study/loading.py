@@ -1,19 +1,20 @@
 """A study read whole: its settings, terrain and sites, checked together."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.paths.models import AUTO, ON_GROUND, models_for, need_terrain
 from rfzones.engine.sites import AIRBORNE_ABOVE_M, Emitter, Receiver, Site
 from rfzones.errors import InputError, listed, raise_problems
-from rfzones.inputs.deployments.reading import Deployed, DeploymentReader
 from rfzones.inputs.fields import EmitterFields, RequestFields
 from rfzones.inputs.sites.emitters import build_emitter
 from rfzones.inputs.sites.families import receiver_fields
@@ -27,6 +28,9 @@ from rfzones.inputs.study.kinds import ANALYSES
 from rfzones.inputs.study.remote_sites import remote_warnings
 from rfzones.inputs.tables import SiteRow, SiteTable, read_site, read_sites
 from rfzones.inputs.validation import validate
+
+if TYPE_CHECKING:
+    from rfzones.inputs.deployments.reading import Deployed
 
 StudySource = str | Path | Mapping[str, Any] | Document
 SIGN_HINT = "Check the signs (south and west are negative), and that latitude and longitude are not swapped."
@@ -195,6 +199,8 @@ def _add_sites(study: Study, rows: dict[str, Sequence[SiteRow[Any]]]) -> None:
     study.candidate = next(iter(build("candidate", partial(build_emitter, tuned_mhz=co_channel_mhz))), None)
     raise_problems(problems)
     if study.settings.deployments:
+        from rfzones.inputs.deployments.reading import DeploymentReader
+
         reader = DeploymentReader(study.document, study.env, study.builder, study.receivers, study.emitters)
         study.deployments = reader.read()
         places |= {id(each): deployed.ground.label for deployed in study.deployments for each in deployed.extremes}

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rfzones.errors import InputError, raise_problems
-from rfzones.inputs.tables.files import open_table
 from rfzones.inputs.tables.numbers import (
     BadValue,
     DecimalMarks,
@@ -50,6 +49,8 @@ class Records:
 
 def read_records(path: Path | FrameFile, encoding: str | None = None) -> Records:
     """A CSV, TSV or XLSX table with a header and at least one row."""
+    from rfzones.inputs.tables.files import open_table  # with every format
+
     sheet = open_table(path, encoding)
     label = path if isinstance(path, FrameFile) else path.name
     numbered = list(sheet.rows)

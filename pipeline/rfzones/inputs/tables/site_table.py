@@ -9,7 +9,6 @@ from typing import Any
 from rfzones.errors import InputError, raise_problems
 from rfzones.inputs.tables.positions import strays
 from rfzones.inputs.tables.source import ChangedSites, M, SiteRow, SiteTable, TableSource
-from rfzones.inputs.tables.table import read_table
 from rfzones.inputs.tables.written import written_site
 from rfzones.inputs.validation import Place, shown, validate
 
@@ -35,6 +34,8 @@ def read_sites(
     if isinstance(source, list) and source:
         return _read_list(source, model, base_dir, place, tuned_mhz)
     if is_table(source):
+        from rfzones.inputs.tables.table import read_table  # with every format
+
         file = str(source) if isinstance(source, PurePath) else source
         keys = {"file": file} if isinstance(file, str) else source
         return read_table(validate(TableSource, keys, place), model, base_dir, place, tuned_mhz)

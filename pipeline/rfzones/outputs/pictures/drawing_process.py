@@ -5,7 +5,7 @@ started with the command imports it while the study is read, and draws while the
 """
 
 import gc
-import os
+import json
 import pickle
 import subprocess
 import sys
@@ -16,6 +16,7 @@ Job = Callable[[], list[str]]
 """Writes one picture, and gives the words in it that no font could draw."""
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+_DRAWN = b"drawn: "  # starts an answer, among whatever a library may print
 
 
 class DrawingProcess:
@@ -36,7 +37,7 @@ class DrawingProcess:
         try:
             pickle.dump(job, jobs, pickle.HIGHEST_PROTOCOL)
             jobs.flush()
-            return list(pickle.load(answers))
+            return list(json.loads(next(line for line in answers if line.startswith(_DRAWN)).removeprefix(_DRAWN)))
         except Exception:
             self.stop()
             return None
@@ -71,14 +72,13 @@ def drawing_apart() -> Iterator[None]:
 
 def serve() -> None:
     """The second process: do each job that arrives, until the input ends or a job fails."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # nothing that a library prints may pass for an answer
     gc.disable()
     from rfzones.outputs.pictures import charts, map_picture  # noqa: F401
 
     gc.freeze()
     gc.enable()
     while True:
-        pickle.dump(pickle.load(sys.stdin.buffer)(), answers)
-        answers.flush()
+        job = pickle.load(sys.stdin.buffer)
+        sys.stdout.buffer.write(b"\n%s%s\n" % (_DRAWN, json.dumps(job()).encode()))
+        sys.stdout.buffer.flush()
         gc.collect()  # a figure's parts refer to each other

@@ -125,8 +125,11 @@ def _picture(scene: MapView, shades: Ints | None, shade_colours: list[str]) -> I
         index[coast if shades is None else coast & _can_cover(shades)] = colours.index(palette.COAST)
     lit = np.array([palette.rgb(colour) for colour in colours])[:, None] * np.arange(256)[:, None] / LEVEL
     table = np.clip(lit, 0, 255).astype(np.uint8).reshape(-1, 3)
-    entries = index.astype(np.uint16) << 8 | light
-    return Image.fromarray(np.concatenate([table.take(entries[rows], axis=0) for rows in strips(entries.shape)]))
+    picture = Image.new("RGB", size)
+    for rows in strips(index.shape):
+        entries = index[rows].astype(np.uint16) << 8 | light[rows]
+        picture.paste(Image.fromarray(table.take(entries, axis=0)), (0, rows.start))
+    return picture
 
 
 def _can_cover(shades: Ints) -> Bools:
