@@ -146,13 +146,9 @@ def save_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
         np.savez(file, _names=np.array([path.name, *arrays]), **arrays)
 
 
-def table_path(name: str, key: object) -> Path:
-    return cache_dir() / "tables" / f"{name}-{content_key(key)}.npz"
-
-
 def remembered(name: str, key: object, compute: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
     """Arrays that are slow to make and never change, computed once for each `key` and kept on disk."""
-    path = table_path(name, key)
+    path = cache_dir() / "tables" / f"{name}-{content_key(key)}.npz"
     with _remembering:  # itur, which makes most of them, fills its own tables unsafely for threads
         arrays: Mapping[str, Any] | None = load_arrays(path)
         if arrays is None:

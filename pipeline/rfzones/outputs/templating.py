@@ -8,13 +8,14 @@ from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined
 from jinja2.bccache import Bucket
 
 from rfzones.outputs import text
-from rfzones.storage import load_arrays, save_arrays, source_key, table_path
+from rfzones.storage import content_key, load_arrays, save_arrays, source_key
 
 TEMPLATES = Path(__file__).parent / "templates"
+COMPILED = Path(__file__).parent / "__pycache__"  # they are code, so not in the cache folder, which others may share
 
 
 class _CompiledTemplates(BytecodeCache):
-    """Kept with the cached tables. Jinja itself notices another template text or another Python."""
+    """Jinja itself notices another template text or another Python."""
 
     def load_bytecode(self, bucket: Bucket) -> None:
         if stored := load_arrays(self._path(bucket)):
@@ -24,7 +25,8 @@ class _CompiledTemplates(BytecodeCache):
         save_arrays(self._path(bucket), {"code": np.frombuffer(bucket.bytecode_to_string(), np.uint8)})
 
     def _path(self, bucket: Bucket) -> Path:
-        return table_path("template", (bucket.key, __version__, source_key("outputs/templating.py", "outputs/text.py")))
+        key = content_key(bucket.key, __version__, source_key("outputs/templating.py", "outputs/text.py"))
+        return COMPILED / f"template-{key}.npz"
 
 
 @cache

@@ -73,5 +73,6 @@ def test_a_python_that_cannot_be_started_is_done_without(monkeypatch, tmp_path):
         assert drawing_process.drawing_process() is None
 
 
-def test_what_a_job_prints_is_not_taken_for_its_answer(process):
+def test_the_process_loads_no_needless_library_and_takes_no_print_for_an_answer(process):
     assert process.do(partial(eval, "print('U', end='', flush=True) or ['word']")) == ["word"]
+    assert process.do(partial(eval, "sorted({'pandas', 'numba', 'rasterio'} & set(__import__('sys').modules))")) == []
