@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,16 @@ class Judgement:
     pdc: Floats | None = None  # of all the emitters, without a table's baseline
     bands: dict[str, "Judgement"] = field(default_factory=dict)  # of a station, by name
 
+    def __getitem__(self, index: int) -> "Judgement":
+        """One of many verdicts."""
+
+        def own(values: Any) -> Any:
+            return values[index] if np.ndim(values) else values
+
+        margins_db = {name: own(each) for name, each in self.margins_db.items()}
+        bands = {name: each[index] for name, each in self.bands.items()}
+        return Judgement(margins_db, own(self.undefined), own(self.degradation_db), own(self.pdc), bands)
+
     @cached_property
     def least_db(self) -> Floats:
         """The least margin of those that are defined."""
@@ -61,7 +71,7 @@ class Judgement:
     @property
     def margin_db(self) -> Floats:
         """NaN where the verdict is unknown."""
-        return np.where(self.exceeds | self.passes, self.least_db, np.nan)
+        return np.where(self.lacks_limit, np.nan, self.least_db)
 
     @property
     def governing(self) -> Ints:

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from rfzones.analyses.assignment.findings import planned_load
 from rfzones.analyses.assignment.plan import ChannelPlan
@@ -22,11 +21,12 @@ from rfzones.analyses.sentences.remedies import best_first
 from rfzones.analyses.sites import criterion_of, link_columns
 from rfzones.arrays import Floats
 from rfzones.criteria.de_minimis import Applicant, DeMinimis, added_terms
-from rfzones.criteria.loads import Load
+from rfzones.criteria.loads import Coupling, Load
+from rfzones.criteria.protection import Protection
 from rfzones.engine.links.aggregate import Aggregate, batches, search_together_db, without_each
 from rfzones.engine.links.budget import fixed_links
 from rfzones.engine.running.scheduler import Scheduler
-from rfzones.engine.sites import EmitterSet, Position
+from rfzones.engine.sites import Emitter, EmitterSet, Position, distinct, members
 from rfzones.geo.geodesy import inverse
 
 
@@ -163,11 +163,10 @@ def _standing(plan: ChannelPlan, receiver: int, requests: Sequence[int]) -> Stan
     return Standing.of(plan.study.receivers[receiver], protections, [loads[each] for each in systems])
 
 
-def _links_to(plan: ChannelPlan, receiver: int, refusals: dict[int, _Refusal]) -> list[_LimitingLink]:
-    """From the refused requests that one receiver limits."""
-    env, standing = plan.study.env, _standing(plan, receiver, list(refusals))
-    emitter_set = EmitterSet([plan.on_channel(request, each.channel) for request, each in refusals.items()])
-    site, coupling = standing.receiver, emitter_set.coupling(standing.receiver.protection)
+def _links_to(plan: ChannelPlan, receiver: int, refused: dict[int, Emitter], coupling: Coupling) -> list[_LimitingLink]:
+    """From the refused requests that one receiver limits, each on the channel where it came nearest."""
+    env, standing = plan.study.env, _standing(plan, receiver, list(refused))
+    site, emitter_set = standing.receiver, EmitterSet(list(refused.values()))
     place = plan.trials.paths.columns([each.position for each in emitter_set.emitters])
     if place is not None and (held := plan.trials.paths.held(receiver, coupling.frequencies_mhz)):
         links = held.links(emitter_set, site, coupling.frequencies_mhz, place)
@@ -176,22 +175,31 @@ def _links_to(plan: ChannelPlan, receiver: int, refusals: dict[int, _Refusal]) -
     aggregate = Aggregate(site, links, coupling, coupling.load(links.power_w, links.weakest), emitter_set.system, {})
     percents = [each.protection.time_percents(env.time_percent)[0] for each in site.bands]
     columns = {"frequency_mhz": emitter_set.frequency_mhz, "time_percent": np.take(percents, aggregate.band_of_links)}
+    judged = Applicant(standing.protections[0], coupling, own_system=standing.load).judge(aggregate.loads)
+    figures = {
+        name: np.broadcast_to(each, len(refused)).tolist() for name, each in (columns | link_columns(aggregate)).items()
+    }
     found = []
-    for row, budget in enumerate(pd.DataFrame(columns | link_columns(aggregate)).to_dict("records")):
-        already, own = ({term: each[row] for term, each in load.items()} for load in (standing.load, aggregate.loads))
-        judgement = Applicant(standing.protections[0], coupling, own_system=already).judge(own)
+    for row in range(len(refused)):
+        budget, judgement = {name: each[row] for name, each in figures.items()}, judged[row]
         entry = link_entry(site.id, budget, criterion_of(judgement), judgement.margin_db)
         found.append(_LimitingLink(entry, would_settle(site, judgement, entry.get("band"))))
     return found
 
 
 def _refused_links(plan: ChannelPlan, refusals: dict[int, _Refusal]) -> dict[int, _LimitingLink]:
-    by_receiver: dict[int, dict[int, _Refusal]] = defaultdict(dict)
+    """Requests that are limited by receivers with the same criteria are coupled together."""
+    by_protection: dict[Protection, list[int]] = defaultdict(list)
     for request, refusal in refusals.items():
-        by_receiver[refusal.receiver][request] = refusal
+        by_protection[plan.study.receivers[refusal.receiver].protection].append(request)
     found: dict[int, _LimitingLink] = {}
-    for receiver, limited in by_receiver.items():
-        found |= zip(limited, _links_to(plan, receiver, limited), strict=True)
+    for protection, requests in by_protection.items():
+        emitters = [plan.on_channel(each, refusals[each].channel) for each in requests]
+        coupling = EmitterSet(emitters).coupling(protection)
+        receivers, index = distinct(refusals[each].receiver for each in requests)
+        for receiver, rows in zip(receivers, members(index), strict=True):
+            refused = {requests[row]: emitters[row] for row in rows.tolist()}
+            found |= zip(refused, _links_to(plan, receiver, refused, coupling.take(rows)), strict=True)
     return found
 
 

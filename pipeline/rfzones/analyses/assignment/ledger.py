@@ -128,7 +128,7 @@ class Ledger:
         margins_db = np.empty((len(budgets.aggregates), len(channels)))
         for group, unshared in zip(budgets.groups, self._unshared, strict=True):
             judgement = group.protection.judge(unshared | dict(zip(group.terms, loads[group.columns], strict=True)))
-            margins_db[group.receivers] = np.nan_to_num(judgement.margin_db, nan=-np.inf, neginf=-np.inf)
+            margins_db[group.receivers] = np.fmax(judgement.margin_db, -np.inf)
         self._looks += 1
         if self._looks % RELEASE_EVERY_REQUESTS == 0:
             budgets.spool.release()
@@ -151,7 +151,8 @@ class Ledger:
 
     def unused_nearby(self, request: int, channels: Ints) -> Ints:
         """Those of the channels that no granted neighbour has."""
-        return channels[~np.isin(channels, self.channel[self.neighbours[request]])]
+        near = self.neighbours[request]
+        return channels[~np.isin(channels, self.channel[near])] if len(near) else channels
 
     def offer(self, request: int, channels: Ints) -> bool:
         """Grant the first of these channels that fits, if one does."""
