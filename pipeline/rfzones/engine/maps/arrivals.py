@@ -90,6 +90,7 @@ class CellPaths:
     whole: bool
     ray_steps: int = 1
     keen: bool = False  # every cell's figure is wanted, and not only its verdict
+    ray_doubt: float = 1.0  # the share of the step to a neighbouring cell by which a shared ray is taken to err
 
     @property
     def _terrain_model(self) -> PropagationModel | None:
@@ -112,26 +113,33 @@ class CellPaths:
             return np.full(len(chosen), self._terrain_model is not None)
         return np.broadcast_to(self.cells.mobile.is_grounded(self.cells.relief_m[1][chosen]), len(chosen))
 
-    def first_look(self, chosen: Ints) -> Arrival:
+    def first_look(self, chosen: Ints, lost: Bools | None = None) -> Arrival:
+        """Cells that are `lost` exceed by other emitters already. They are not screened, but only estimated."""
         links = self._centres(chosen, shared=True)
-        arrival = _arrival(links)
+        arrival, lost = _arrival(links), np.zeros(len(chosen), bool) if lost is None else lost
         over_terrain = having(lambda model: model.needs_terrain, links.paths.model)
-        borrowed = over_terrain & (not self.pair.env.exact)
+        borrowed, screened = over_terrain & (not self.pair.env.exact), ~lost & (self.whole and self._is_screened)
+        if (open_above := (self._may_stand(chosen) if self.whole else borrowed) & ~screened).any():
+            self._doubt_by_neighbours(chosen, links, arrival, open_above, over_terrain & ~screened)
         if self.whole and self._is_screened:
-            arrival.up[over_terrain] = arrival.down[borrowed] = from_db(SCREENED_DOUBT_DB)
-        elif (open_above := self._may_stand(chosen) if self.whole else borrowed).any():
-            up_db, down_db = self.cells.steps(chosen, links.power_dbw[0, -1])
-            if not self.whole:  # a ray may err either way by as much as the ground differs
-                up_db = down_db = np.maximum(up_db, down_db)
-            least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
-            arrival.up[open_above] = from_db(np.minimum(up_db[open_above] + least_db, MOST_DOUBT_DB))
-            arrival.down[borrowed] = from_db(np.minimum(down_db[borrowed] + LEAST_DOUBT_DB, MOST_DOUBT_DB))
-            arrival.likely[over_terrain] = from_db(
-                np.minimum(up_db[over_terrain], MOST_DOUBT_DB) * HALFWAY * self.whole
-            )
+            arrival.up[over_terrain & screened] = arrival.down[borrowed & screened] = from_db(SCREENED_DOUBT_DB)
+            arrival.up[open_above] = from_db(MOST_DOUBT_DB)
         if self.whole:
-            self._look_around(chosen, links, over_terrain, arrival)
+            self._look_around(chosen, links, over_terrain, screened, arrival)
         return arrival
+
+    def _doubt_by_neighbours(
+        self, chosen: Ints, centres: Links, arrival: Arrival, open_above: Bools, over_terrain: Bools
+    ) -> None:
+        up_db, down_db = self.cells.steps(chosen, centres.power_dbw[0, -1])
+        if not self.whole:  # a ray may err either way by as much as the ground differs
+            up_db = down_db = np.maximum(up_db, down_db) * self.ray_doubt
+        least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
+        np.copyto(arrival.up, from_db(np.minimum(up_db + least_db, MOST_DOUBT_DB)), where=open_above)
+        if not self.pair.env.exact:
+            np.copyto(arrival.down, from_db(np.minimum(down_db + LEAST_DOUBT_DB, MOST_DOUBT_DB)), where=over_terrain)
+        if self.whole:
+            np.copyto(arrival.likely, from_db(np.minimum(up_db, MOST_DOUBT_DB) * HALFWAY), where=over_terrain)
 
     def on_own_profiles(self, chosen: Ints) -> Arrival:
         """The centres alone, sharing no rays."""
@@ -177,7 +185,9 @@ class CellPaths:
             ground_m = self.pair.env.terrain.ground_m(*forward(at.lat, at.lon, azimuth_deg, distance_m)[:2])
         return self.cells.ends(chosen, distance_m, azimuth_deg, ground_m)
 
-    def _look_around(self, chosen: Ints, centres: Links, over_terrain: Bools, arrival: Arrival) -> None:
+    def _look_around(
+        self, chosen: Ints, centres: Links, over_terrain: Bools, screened: Bools, arrival: Arrival
+    ) -> None:
         cells, pair = self.cells, self.pair
         near = centres.distance_m < NEAR_CELLS * cells.grid.resolution_m
         aimed = uses_azimuth(pair.emitter, pair.receiver)
@@ -189,7 +199,7 @@ class CellPaths:
             smooth |= pair.fixed.position.is_airborne() | cells.mobile.is_airborne(cells.relief_m[0][chosen])
         if len(some := np.flatnonzero(smooth)):
             self._look_over_smooth_earth(chosen[some], some, arrival)
-        if self._is_screened and len(some := np.flatnonzero(self._may_stand(chosen))):
+        if screened.any() and len(some := np.flatnonzero(screened & self._may_stand(chosen))):
             arrival.around_w[..., some] = np.fmax(arrival.around_w[..., some], self._screened_w(chosen[some], False))
 
     def _look_over_smooth_earth(self, chosen: Ints, places: Ints, arrival: Arrival) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfzones.arrays import Floats, Ints, from_db
+from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import BLANKING, Load, Term, combine
 from rfzones.engine.links.budget import Pair
 from rfzones.engine.maps.arrivals import Arrival
@@ -27,6 +27,7 @@ NEAR_BLOCKS = 2.0  # this near an emitter, blocks say nothing of their cells
 BLUR_DEG = 3.0  # by which a beam is widened, since it may pass between two blocks' cells
 BETWEEN_CENTRES_DB = 3.0  # added where a cell stands for all its ground
 ALWAYS_COMPUTED = 3  # of the strongest in each block
+LOST_ABOVE = 1.2  # of a limit: past it, further emitters cannot change the verdict
 LEFT_OF_LOAD = 0.2  # what the rest may add at most: of a cell's load,
 LEFT_OF_ROOM, LEFT_OF_LIMIT = 0.5, 0.01  # and where it passes, of the room left or else of the limit
 
@@ -67,7 +68,7 @@ class CoarseSum:
         self, pairs: list[Pair], systems: Ints, cells: Cells, whole: bool, room: dict[Term, float], terms: list[Term]
     ) -> None:
         self._pairs, self._systems, self._cells, self._room, self._terms = pairs, systems, cells, room, terms
-        self._blocks = _Blocks(cells, whole)
+        self._blocks, self._whole = _Blocks(cells, whole), whole
         self._doubt = float(from_db(BETWEEN_CENTRES_DB * whole))
         self._block_w, most = [], np.empty((len(pairs), len(self._blocks.place)), np.float32)
         for row, pair in enumerate(pairs):
@@ -104,10 +105,10 @@ class CoarseSum:
         return np.nan_to_num(self._block_w[row]).astype(float)
 
     def computed(
-        self, compute: Callable[[int, Ints], Arrival], usage: Callable[[Load], Floats]
+        self, compute: Callable[[int, Ints, Bools], Arrival], usage: Callable[[Load], Floats]
     ) -> Iterator[tuple[int, Ints, Arrival]]:
         """Each emitter's row, some cells and its arrival there, for all that must be computed, in no set order."""
-        take, of_cell = partial(self._take, compute), self._blocks.of_cell
+        take, of_cell = partial(self._take, compute, usage), self._blocks.of_cell
         for row in self._by_strength:
             is_strongest = (self._strongest == row).any(axis=0) | np.isnan(self._block_w[row][0, 0])
             yield from take(row, is_strongest[of_cell])
@@ -124,13 +125,16 @@ class CoarseSum:
             yield from take(row, self._with_weaker[row][of_cell] > allowed)
 
     def _take(
-        self, compute: Callable[[int, Ints], Arrival], row: int, wanted: np.ndarray
+        self, compute: Callable[[int, Ints, Bools], Arrival], usage: Callable[[Load], Floats], row: int, wanted: Bools
     ) -> Iterator[tuple[int, Ints, Arrival]]:
         if not len(chosen := self._not_computed(row, wanted)):
             return
-        arrival, coupling = compute(row, chosen), self._pairs[row].coupling
+        before = {term: each[chosen] for term, each in self._load.items()}
+        is_strongest = (self._strongest == row).any(axis=0)[self._blocks.of_cell[chosen]]
+        lost = (usage(before) > LOST_ABOVE) & ~is_strongest if self._whole else np.zeros(len(chosen), bool)
+        arrival, coupling = compute(row, chosen, lost), self._pairs[row].coupling
         load = {term: np.nan_to_num(each) for term, each in coupling.load(arrival.power_w, arrival.weakest).items()}
-        for term, values in combine({term: self._load[term][chosen] for term in load}, load, True).items():
+        for term, values in combine(before, load, True).items():
             self._load[term][chosen] = values
         self._found[chosen] += self._share(load)
         self._growing[chosen] += self._share({term: each for term, each in load.items() if term.name != BLANKING.name})

@@ -12,12 +12,12 @@ from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import forward, lattice_places
 from rfzones.geo.terrain import Sheet
-from rfzones.propagation.p452.sweep import ROW, TerrainWindow
+from rfzones.propagation.p452.sampling import ROW, TerrainWindow
 
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
 NODE_SPACING_RANGE_KM = (1.0, 20.0)
 ROUGH_NODE_SPACING_KM = 6.0
-SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
+SAMPLES_BETWEEN_NODES = 25  # where the terrain is coarse enough to allow more than the least spacing
 MAX_WINDOW_SAMPLES = 16_000_000
 _NO_CLUTTER = np.zeros(1, np.float32)
 
@@ -108,15 +108,15 @@ class Footprint:
         """The window, whether it has clutter, and a key to its terrain."""
         surface, (column0, row0, _, _) = self.sheet.shared_window(*self.box, self.squares), self.box
         # Counted from the footprint's own corner, a profile is rounded alike whatever else the surface holds.
-        nodes, width = self.nodes - (column0, row0, 0, 0, 0), surface.zone.shape[1]
+        nodes, width = np.zeros_like(self.nodes, shape=np.add(self.nodes.shape, (1, 0, 0))), surface.samples.shape[1]
+        np.subtract(self.nodes, (column0, row0, 0, 0, 0), out=nodes[:-1])
         start = (row0 - surface.row0) * width + column0 - surface.column0
         clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m.ravel()[start:]
         corner_km = self.west_node * self.spacing_km, self.south_node * self.spacing_km
         window = TerrainWindow(
             width,
-            surface.height_m.ravel()[start:],
+            surface.samples.ravel()[start:],
             clutter_m,
-            surface.zone.ravel()[start:],
             nodes,
             *corner_km,
             self.spacing_km,

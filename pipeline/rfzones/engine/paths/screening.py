@@ -12,7 +12,7 @@ from rfzones.engine.paths.model import PathQuery
 from rfzones.engine.paths.squares import Places, Screening
 from rfzones.engine.sites import Position
 from rfzones.progress import stage
-from rfzones.propagation.p452 import screen
+from rfzones.propagation.p452 import scores, screen
 from rfzones.propagation.p452.ray import new_ray
 
 FEWEST_RAYS, FEWEST_RAYS_FOR_A_BEAM = 360, 7200
@@ -46,17 +46,17 @@ def likely_worst(env: Environment, site: Position, screening: Screening, query: 
         np.array(screening.height_m, float),
     )
     # The earth is flatter at rare times, so the worst place for a long-term level may be another.
-    percents = {screen.flattening(percent): percent for percent in sorted(query.time_percents, reverse=True)}.values()
+    percents = {scores.flattening(percent): percent for percent in sorted(query.time_percents, reverse=True)}.values()
     scorings = [_scoring(env, site, screening, query, percent) for percent in percents]
-    shape = (len(squares), screening.blocks**2, len(screen.MECHANISMS))
+    shape = (len(squares), screening.blocks**2, len(scores.MECHANISMS))
     size = (len(scorings), math.prod(shape))
-    best = screen.Best(np.full(size, -np.inf), np.zeros(size, np.int64), np.zeros(size))
+    best = scores.Best(np.full(size, -np.inf), np.zeros(size, np.int64), np.zeros(size))
     for rays, footprint in footprints(env, site, reach_m, azimuth_deg, query.site_transmits):
         window, cluttered, _ = footprint.window()
         ray = new_ray(math.ceil(reach_m.max() / env.step_m) + 3, cluttered)
         for scoring, *arrays in zip(scorings, *best, strict=True):
             with stage("screening"):
-                screen.screen(ray, window, rays, crossings, scoring, screening.blocks, screen.Best(*arrays))
+                screen.screen(ray, window, rays, crossings, scoring, screening.blocks, scores.Best(*arrays))
     score_db, ray_index, distance_km = (np.dstack(list(np.reshape(each, (-1, *shape)))) for each in list[Any](best))
     kept = _promising(score_db, ray_index, distance_km)
     return Places(np.nonzero(kept)[0], 1000 * distance_km[kept], azimuth_deg[ray_index[kept]])
@@ -64,12 +64,12 @@ def likely_worst(env: Environment, site: Position, screening: Screening, query: 
 
 def _scoring(
     env: Environment, site: Position, screening: Screening, query: PathQuery, time_percent: float
-) -> screen.Scoring:
+) -> scores.Scoring:
     steps = screening.pitch_m / env.step_m
     along_m = env.step_m * (math.floor(steps) if steps >= 1 else 1 / math.ceil(1 / steps))
-    elevation_deg = np.degrees(np.arctan(screen.table_values(screen.SLOPE_SCALE) / 1000))
+    elevation_deg = np.degrees(np.arctan(scores.table_values(scores.SLOPE_SCALE) / 1000))
     frequency_mhz = float(query.frequencies_mhz.min())
-    return screen.Scoring(
+    return scores.Scoring(
         float(site.agl_m()),
         screening.above_ground,
         env.step_m / 1000,
@@ -78,10 +78,10 @@ def _scoring(
         frequency_mhz / 1000,
         0.264 * (frequency_mhz / 1000) ** (1 / 3),
         math.log10(time_percent),
-        screen.flattening(time_percent),
+        scores.flattening(time_percent),
         np.array(screening.site_gain_dbi(elevation_deg), float),
         np.array(screening.end_gain_dbi(elevation_deg), float),
-        screen.diffraction_db(frequency_mhz),
+        scores.diffraction_db(frequency_mhz),
     )
 
 

@@ -21,7 +21,8 @@ from rfzones.propagation import p452
 from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
 from rfzones.propagation.p452.ray import Ray, new_ray
 from rfzones.propagation.p452.records import GEOMETRY, Record
-from rfzones.propagation.p452.sweep import FEWEST_STEPS, Stepping, Targets, TerrainWindow, sweep
+from rfzones.propagation.p452.sampling import TerrainWindow
+from rfzones.propagation.p452.sweep import FEWEST_STEPS, Stepping, Targets, sweep
 
 OWN_POINTS = 8  # the ground just before an antenna matters most, so a path never borrows it from a ray
 RAY_SPACING_CELLS = 0.45

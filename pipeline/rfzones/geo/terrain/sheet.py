@@ -16,6 +16,7 @@ from rfzones.storage import content_key
 
 SPARSE_ABOVE_BYTES = 32_000_000
 MOST_SHARED_SAMPLES = 16_000_000
+_ZONE_BITS = 3
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,20 @@ class Surface:
 
     column0: int
     row0: int
-    height_m: NDArray[np.float32]
-    """Above mean sea level: 0 at sea, the water's height on a lake, NaN where land terrain is missing."""
-    zone: NDArray[np.uint8]
+    samples: NDArray[np.float32]
+    """Heights with the zone in their last two bits, so that a path reads both at once. At 8,000 m those are 1.5 mm."""
     clutter_m: NDArray[np.float32] | None
     key: str
     """Differs whenever the samples that were asked for, or their place on Earth, do."""
+
+    @property
+    def height_m(self) -> NDArray[np.float32]:
+        """Above mean sea level: 0 at sea, the water's height on a lake, NaN where land terrain is missing."""
+        return (self.samples.view(np.int32) & ~_ZONE_BITS).view(np.float32)
+
+    @property
+    def zone(self) -> NDArray[np.uint8]:
+        return (self.samples.view(np.int32) & _ZONE_BITS).astype(np.uint8)
 
 
 @dataclass
@@ -42,7 +51,7 @@ class _Assembly:
     copied: dict[Box, str] = field(default_factory=dict)  # the key of the block in each square
 
     def __post_init__(self) -> None:
-        self.height_m, self.zone = _blank(self.box, np.float32), _blank(self.box, np.uint8)
+        self.samples = _blank(self.box, np.float32)
         self.clutter_m = _blank(self.box, np.float32) if self.ground.clutter else None
 
     def copy(self, square: Box, block: Block) -> str:
@@ -50,7 +59,8 @@ class _Assembly:
             part = square.overlap(self.box)
             assert part is not None
             target, piece = part.within(self.box), part.within(square)
-            self.height_m[target], self.zone[target] = block.height_m[piece], block.zone[piece]
+            bits = np.asarray(block.height_m[piece], np.float32).view(np.int32)
+            self.samples.view(np.int32)[target] = bits & ~_ZONE_BITS | block.zone[piece]
             if self.clutter_m is not None and block.clutter_m is not None:
                 self.clutter_m[target] = block.clutter_m[piece]
             self.copied[square] = block.key
@@ -58,7 +68,7 @@ class _Assembly:
 
     def surface(self, asked: Box, keys: list[str]) -> Surface:
         key = content_key(self.lattice, asked, keys)
-        return Surface(self.box.column0, self.box.row0, self.height_m, self.zone, self.clutter_m, key)
+        return Surface(self.box.column0, self.box.row0, self.samples, self.clutter_m, key)
 
 
 _shared: list[_Assembly] = []  # the latest, if any

@@ -36,6 +36,7 @@ def profile_geometry(
     delta_n: float,
     n0: float,
     shares: Sequence[int] = (),
+    with_hulls: bool = True,
 ) -> Record:
     """The geometry of one profile, as an array of one record.
 
@@ -49,9 +50,10 @@ def profile_geometry(
     paths = np.zeros(1, GEOMETRY)
     paths["radius_km"] = EARTH_RADIUS_KM * 157 / (157 - delta_n)  # eqs 5, 6a
     paths["latitude"], paths["n0"] = latitude, n0
-    describe_profile(
-        ray, points - 1, np.array(shares, np.int64), float(heights_agl_m[0]), float(heights_agl_m[1]), paths
-    )
+    steps_km = np.diff(distance_km)
+    step_km = float(steps_km[0]) if np.allclose(steps_km, steps_km[0], 1e-9, 0) else np.nan
+    index = (np.array(shares, np.int64), step_km, with_hulls)
+    describe_profile(ray, points - 1, *index, np.array(heights_agl_m, float), paths)
     return paths
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rfzones.jit import subkernel
-from rfzones.propagation.p452.lanes import Lanes, as_float, maximum, minimum, view, where
+from rfzones.propagation.p452.lanes import Lanes, as_type, maximum, minimum, view, where
 
 LN_2, LN_10, LOG10_E = math.log(2), math.log(10), math.log10(math.e)
 MANTISSA_BITS, EXPONENT_BIAS = 52, 1023
@@ -25,7 +25,7 @@ def log(value: Lanes) -> Lanes:
     s4 = s2 * s2
     even = 2 + s4 * (2 / 5 + s4 * (2 / 9 + s4 * (2 / 13 + s4 * (2 / 17))))
     odd = 2 / 3 + s4 * (2 / 7 + s4 * (2 / 11 + s4 * (2 / 15 + s4 * (2 / 19))))
-    return where(value > 0, as_float(n, np.float64) * LN_2 + s * (even + s2 * odd), np.nan)
+    return where(value > 0, as_type(n, np.float64) * LN_2 + s * (even + s2 * odd), np.nan)
 
 
 @subkernel

@@ -55,7 +55,7 @@ def _common(*kinds: _Code) -> _Code:
         return None
     vectors = {each for each in kinds if isinstance(each, _Vector)}
     if not vectors:
-        return types.float64
+        return types.float32 if set(kinds) == {types.float32} else types.float64
     vector, *others = vectors
     truncates = not isinstance(vector.dtype, types.Float) and any(isinstance(each, types.Float) for each in kinds)
     return None if others or truncates else vector
@@ -172,17 +172,31 @@ def absolute(typing: _Code, value: _Code) -> _Code:
 
 
 @_primitive
-def as_float(typing: _Code, value: _Code, dtype: _Code) -> _Code:
-    """Signed integers, or narrower floats, as np.float32 or np.float64."""
-    convert = ir.IRBuilder.fpext if isinstance(_element(value), types.Float) else ir.IRBuilder.sitofp
-    kind = _like(value, dtype.instance_type)
+def floor(typing: _Code, value: _Code) -> _Code:
+    kind = _like(value, types.float64)
+    return kind(kind), _by_builder(lambda builder, each: _called(builder, "floor", each))
+
+
+@_primitive
+def as_type(typing: _Code, value: _Code, dtype: _Code) -> _Code:
+    """Between np.int64, np.float32 and np.float64. A float loses its fraction, and must not be NaN."""
+    source, kind = _element(value), _like(value, dtype.instance_type)
+    names = {types.int64: "fptosi", types.float32: "fptrunc", types.float64: "fpext"}
+    convert = getattr(ir.IRBuilder, names[dtype.instance_type] if isinstance(source, types.Float) else "sitofp")
     return kind(value, dtype), lambda context, builder, _, each: convert(builder, each[0], context.get_value_type(kind))
+
+
+@_primitive
+def lane(typing: _Code, lanes: _Code, index: _Code) -> _Code:
+    """One of them, as a plain number."""
+    return lanes.dtype(lanes, types.int64), _by_builder(ir.IRBuilder.extract_element)
 
 
 @_primitive
 def view(typing: _Code, value: _Code, dtype: _Code) -> _Code:
     """The same bits, as another type of the same size."""
     kind = _like(value, dtype.instance_type)
+    value = types.int32 if kind == types.float32 else value  # Numba widens a plain integer in every operation
     return kind(value, dtype), lambda context, builder, _, each: builder.bitcast(each[0], context.get_value_type(kind))
 
 
@@ -262,12 +276,24 @@ def store(typing: _Code, array: _Code, index: _Code, lanes: _Code) -> _Code:
     return types.none(array, index, _Vector(array.dtype)), write
 
 
+@_primitive
+def load_each(typing: _Code, array: _Code, index: _Code) -> _Code:
+    """As `load`, but one by one: quicker for indices, which are then used one by one."""
+
+    def write(context: _Code, builder: _Code, signature: _Code, values: _Code) -> _Code:
+        first = _address(context, builder, signature, values, context.get_value_type(array.dtype))
+        return _joined(builder, [builder.load(builder.gep(first, [_INT32(each)])) for each in range(LANES)])
+
+    return _Vector(array.dtype)(array, index), write
+
+
 def _fetched(context: _Code, builder: _Code, signature: _Code, values: _Code, content: _Code) -> list[_Code]:
-    """What is at each index. Plain loads are quicker than most processors' own gathering."""
-    array, index = values
+    """What is at each index, plus any offset. Plain loads are quicker than most processors' own gathering."""
+    array, index, *offset = values
     indices = [index]
     if isinstance(index.type, ir.VectorType):
         indices = [builder.extract_element(index, _INT32(lane)) for lane in range(LANES)]
+    indices = [builder.add(each, *offset) for each in indices] if offset else indices
     return [builder.load(_address(context, builder, signature, (array, each), content), align=1) for each in indices]
 
 
@@ -282,8 +308,8 @@ def gather(typing: _Code, array: _Code, index: _Code) -> _Code:
 
 
 @_primitive
-def gather_pairs(typing: _Code, array: _Code, index: _Code) -> _Code:
-    """Of an array of np.float32, the elements at `index` and those that follow them, in one load each."""
+def gather_pairs(typing: _Code, array: _Code, index: _Code, offset: _Code) -> _Code:
+    """Of an array of np.float32, the elements at `index` + `offset` and those that follow them, in one load each."""
     assert array.dtype == types.float32
     kind = types.UniTuple(_like(index, array.dtype), 2)
 
@@ -294,7 +320,7 @@ def gather_pairs(typing: _Code, array: _Code, index: _Code) -> _Code:
             return context.make_tuple(builder, kind, [builder.extract_element(both, _INT32(at)) for at in (0, 1)])
         return context.make_tuple(builder, kind, [_picked(builder, both, [*range(at, 2 * LANES, 2)]) for at in (0, 1)])
 
-    return kind(array, index), write
+    return kind(array, index, types.int64), write
 
 
 @cache

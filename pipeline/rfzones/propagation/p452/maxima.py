@@ -28,6 +28,8 @@ from rfzones.propagation.p452.lanes import (
 )
 from rfzones.propagation.p452.ray import BLOCK, GROUND, GROUND_FLAT, SHARED, Ray
 
+ROUNDING_M = 1e-6
+
 
 class Sight(NamedTuple):
     """The straight line between the antennas of a path whose far end is point `last`."""
@@ -41,10 +43,10 @@ class Sight(NamedTuple):
 class Horizons(NamedTuple):
     """The greatest intrusion per km from each end, and the points that give it."""
 
-    near_slope: float
-    near_point: int
-    far_slope: float
-    far_point: int
+    near_slope: Lanes
+    near_point: Lanes
+    far_slope: Lanes
+    far_point: Lanes
 
 
 @subkernel
@@ -54,12 +56,12 @@ def intrusion_m(sight: Sight, bulge: float, at_km: Lanes, height_m: Lanes) -> La
 
 
 @subkernel
-def _turning_point(ray: Ray, hull: int, x_km: float, y_m: float, run_km: float, rise_m: float) -> int:
+def turning_point(ray: Ray, hull: int, x_km: float, y_m: float, run_km: float, rise_m: float) -> int:
     """The vertex where a line touches the hull: one through (x, y) if `run_km` is 0, else one of that slope."""
-    low, count = 0, ray.hull_size[hull] - 1
-    while count > 0:
+    low, count = 0, ray.hull_size[hull]
+    while count > 1:
         half = count >> 1
-        vertex, after = np.uint64(low + half), np.uint64(low + half + 1)
+        vertex, after = np.uint64(low + half - 1), np.uint64(low + half)
         x0, y0 = ray.hull_km[hull, vertex], ray.hull_y_m[hull, vertex]
         dx, dy = ray.hull_km[hull, after] - x0, ray.hull_y_m[hull, after] - y0
         if run_km != 0:
@@ -68,9 +70,64 @@ def _turning_point(ray: Ray, hull: int, x_km: float, y_m: float, run_km: float, 
             onward = dy * x0 > (y0 - y_m) * dx
         else:
             onward = dy * (x_km - x0) >= (y_m - y0) * dx
-        low = low + half + 1 if onward else low
-        count = count - half - 1 if onward else half
-    return int(ray.hull_point[hull, low])
+        low, count = low + half * onward, count - half
+    return int(ray.hull_point[hull, np.uint64(low)])
+
+
+@subkernel
+def _scan_horizons(
+    ray: Ray, sight: Sight, layer: int, bulge: float, first: int, last: int, so_far: Horizons
+) -> Horizons:
+    """Each lane keeps its own horizons. Points must come in order."""
+    near_slopes, near_points, far_slopes, far_points = so_far
+    while first <= last:
+        points, at_km = count_from(float(first)), load(ray.distance_km, first)
+        rest_km = sight.distance_km - at_km
+        per_km2 = intrusion_m(sight, bulge, at_km, load(ray.height_m, (layer, first))) / (at_km * rest_km)
+        per_km2 = where(points <= last, per_km2, np.nan)
+        from_near, from_far = per_km2 * rest_km, per_km2 * at_km
+        near_points = where(from_near > near_slopes, points, near_points)
+        far_points = where(from_far >= far_slopes, points, far_points)
+        near_slopes, far_slopes = maximum(near_slopes, from_near), maximum(far_slopes, from_far)
+        first += LANES
+    return Horizons(near_slopes, near_points, far_slopes, far_points)
+
+
+@subkernel
+def _block_ends(ray: Ray, sight: Sight, layer: int, bulge: float, block: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Where each of eight blocks starts and ends, and how far ground as high as its top would intrude there."""
+    start_km, end_km = load(ray.block_km, (0, block)), load(ray.block_km, (1, block))
+    top_m = load(ray.block_top_m, (layer, block))
+    return start_km, end_km, intrusion_m(sight, bulge, start_km, top_m), intrusion_m(sight, bulge, end_km, top_m)
+
+
+@subkernel
+def _scan_blocks(ray: Ray, sight: Sight, layer: int, bulge: float, first: int, last: int, so_far: Horizons) -> Horizons:
+    """A block's top lies somewhere in it, which gives each horizon a floor. Only blocks that reach one are scanned."""
+    length_km, blocks = sight.distance_km, range(first // BLOCK, last // BLOCK + 1, LANES)
+    near_floors = far_floors = repeated(-np.inf)
+    for block in blocks:
+        start_km, end_km, start_m, end_m = _block_ends(ray, sight, layer, bulge, block)
+        inside = count_from(block) <= last // BLOCK
+        start_rest_km, end_rest_km = length_km - start_km, length_km - end_km
+        at_start, at_end = start_m / (start_km * start_rest_km), end_m / (end_km * end_rest_km)
+        near_floors = maximum(
+            near_floors, where(inside, minimum(at_start * start_rest_km, at_end * end_rest_km), -np.inf)
+        )
+        far_floors = maximum(far_floors, where(inside, minimum(at_start * start_km, at_end * end_km), -np.inf))
+    near_floor, far_floor = greatest(near_floors), greatest(far_floors)
+    for block in blocks:
+        start_km, end_km, start_m, end_m = _block_ends(ray, sight, layer, bulge, block)
+        from_near_m = maximum(start_m - near_floor * start_km, end_m - near_floor * end_km)
+        from_far_m = maximum(start_m - far_floor * (length_km - start_km), end_m - far_floor * (length_km - end_km))
+        above_m = maximum(from_near_m, from_far_m) + bulge / 4 * (end_km - start_km) * (end_km - start_km)
+        hopeful = marked((above_m > -ROUNDING_M) & (count_from(block) <= last // BLOCK))
+        while hopeful:
+            start = (block + first_marked(hopeful)) * BLOCK
+            end = min(start + BLOCK - 1, ray.totals[SHARED].points)
+            so_far = _scan_horizons(ray, sight, layer, bulge, max(start, 1), end, so_far)
+            hopeful &= hopeful - 1
+    return so_far
 
 
 @subkernel
@@ -80,26 +137,22 @@ def horizons(ray: Ray, sight: Sight, layer: int, hull: int, bulge: float, first:
     Points outside `first` to `last` may be passed over.
     """
     length_km, shared = sight.distance_km, ray.totals[SHARED].points
-    near_slope, near_point, far_slope, far_point = -np.inf, 1, -np.inf, 1
-    if min(last, shared) - first >= BLOCK:  # else a scan is quicker
-        first = shared + 1
+    seen = Horizons(repeated(-np.inf), repeated(1.0), repeated(-np.inf), repeated(1.0))
+    indexed = min(last, shared) - first
+    if ray.hull_size[hull] and indexed >= BLOCK:  # else a scan is quicker
         far_y_m = sight.near_m + length_km * (sight.slope - ray.hull_bulge[hull] * length_km)
-        near_point = _turning_point(ray, hull, 0.0, sight.near_m, 0.0, 0.0)
-        far_point = _turning_point(ray, hull, length_km, far_y_m, 0.0, 0.0)
-        near_km, far_km = ray.distance_km[near_point], ray.distance_km[far_point]
-        near_slope = intrusion_m(sight, bulge, near_km, ray.height_m[layer, near_point]) / near_km
-        far_slope = intrusion_m(sight, bulge, far_km, ray.height_m[layer, far_point]) / (length_km - far_km)
-    near_slopes, near_points = repeated(near_slope), repeated(near_point)
-    far_slopes, far_points = repeated(far_slope), repeated(far_point)
-    for start in range(first, last + 1, LANES):
-        points, at_km = count_from(float(start)), load(ray.distance_km, start)
-        rest_km = length_km - at_km
-        per_km2 = intrusion_m(sight, bulge, at_km, load(ray.height_m, (layer, start))) / (at_km * rest_km)
-        per_km2 = where(points <= last, per_km2, np.nan)
-        from_near, from_far = per_km2 * rest_km, per_km2 * at_km
-        near_points = where(from_near > near_slopes, points, near_points)
-        far_points = where(from_far >= far_slopes, points, far_points)
-        near_slopes, far_slopes = maximum(near_slopes, from_near), maximum(far_slopes, from_far)
+        near_point = turning_point(ray, hull, 0.0, sight.near_m, 0.0, 0.0)
+        far_point = turning_point(ray, hull, length_km, far_y_m, 0.0, 0.0)
+        near_km, far_km = ray.distance_km[np.uint64(near_point)], ray.distance_km[np.uint64(far_point)]
+        near_slope = intrusion_m(sight, bulge, near_km, ray.height_m[layer, np.uint64(near_point)]) / near_km
+        far_slope = intrusion_m(sight, bulge, far_km, ray.height_m[layer, np.uint64(far_point)]) / (length_km - far_km)
+        seen, first = (
+            Horizons(repeated(near_slope), repeated(near_point), repeated(far_slope), repeated(far_point)),
+            shared + 1,
+        )
+    elif indexed >= 4 * BLOCK:
+        seen, first = _scan_blocks(ray, sight, layer, bulge, first, min(last, shared), seen), shared + 1
+    near_slopes, near_points, far_slopes, far_points = _scan_horizons(ray, sight, layer, bulge, first, last, seen)
     near_slope, far_slope = greatest(near_slopes), greatest(far_slopes)
     near_point = int(least(where(near_slopes == near_slope, near_points, sight.last)))
     return Horizons(near_slope, near_point, far_slope, int(greatest(where(far_slopes == far_slope, far_points, 1))))
@@ -122,13 +175,19 @@ def highest_m(ray: Ray, slope: float, first: int, last: int) -> float:
         return _scan_highest(ray, slope, first, last, -np.inf)
     best_m = _scan_highest(ray, slope, shared + 1, last, -np.inf) if last > shared else -np.inf
     last = min(last, shared)
-    peak = _turning_point(ray, GROUND_FLAT, 0.0, 0.0, 1.0, slope)
-    nearest = min(max(peak, first), last)
-    best_m = maximum(best_m, ray.height_m[GROUND, nearest] - slope * ray.distance_km[nearest])
-    if nearest == peak:
-        return float(best_m)
+    if ray.hull_size[GROUND_FLAT]:
+        peak = turning_point(ray, GROUND_FLAT, 0.0, 0.0, 1.0, slope)
+        nearest = np.uint64(min(max(peak, first), last))
+        best_m = maximum(best_m, ray.height_m[GROUND, nearest] - slope * ray.distance_km[nearest])
+        if first <= peak <= last:
+            return float(best_m)
+    floors_m, high_end = repeated(best_m), int(slope <= 0)
+    for block in range(first // BLOCK + 1, last // BLOCK, LANES):  # those that lie wholly between the ends
+        least_m = load(ray.block_top_m, (GROUND, block)) - slope * load(ray.block_km, (1 - high_end, block))
+        floors_m = maximum(floors_m, where(count_from(block) < last // BLOCK, least_m, -np.inf))
+    best_m = greatest(floors_m)
     for block in range(first // BLOCK, last // BLOCK + 1, LANES):
-        most_m = load(ray.block_top_m, (GROUND, block)) - slope * load(ray.block_km, (0 if slope > 0 else 1, block))
+        most_m = load(ray.block_top_m, (GROUND, block)) - slope * load(ray.block_km, (high_end, block))
         hopeful = marked((most_m > best_m) & (count_from(block) <= last // BLOCK))
         while hopeful:
             start = (block + first_marked(hopeful)) * BLOCK
@@ -153,10 +212,9 @@ def _scan_tightest(
 @subkernel
 def _may_be_tighter(ray: Ray, sight: Sight, layer: int, bulge: float, block: int, best: float) -> Lanes:
     """Whether ground as high as the top of each of these blocks could beat `best`."""
-    start_km, end_km = load(ray.block_km, (0, block)), load(ray.block_km, (1, block))
-    top_m, middle_km = load(ray.block_top_m, (layer, block)), minimum(maximum(sight.distance_km / 2, start_km), end_km)
-    ends_m = maximum(intrusion_m(sight, bulge, start_km, top_m), intrusion_m(sight, bulge, end_km, top_m))
-    gap_m = minimum(ends_m + bulge / 4 * (end_km - start_km) * (end_km - start_km), 0.0)
+    start_km, end_km, start_m, end_m = _block_ends(ray, sight, layer, bulge, block)
+    middle_km = minimum(maximum(sight.distance_km / 2, start_km), end_km)
+    gap_m = minimum(maximum(start_m, end_m) + bulge / 4 * (end_km - start_km) * (end_km - start_km), 0.0)
     return gap_m * gap_m <= best * middle_km * (sight.distance_km - middle_km)
 
 

@@ -2,7 +2,8 @@
 
 Sheared to y = h − c·d², a point's intrusion (see `maxima`) is y less a straight line, so its maxima against distance
 from either end lie on the upper convex hull of y. Each c needs a hull of its own: over another c's hull the intrusion
-has many peaks, and bisection finds the wrong one.
+has many peaks, and bisection finds the wrong one. Hulls pay where many paths share them. The highest point of each
+block costs less to find, and serves a path that is alone.
 """
 
 from typing import NamedTuple
@@ -36,6 +37,7 @@ GROUND, SURFACE = labels(2)  # rows of `Ray.height_m`: without and with clutter
 GROUND_MEDIAN, GROUND_FLAT, SURFACE_MEDIAN, SURFACE_BETA = labels(4)  # the hulls
 SHARED, WHOLE = labels(2)  # rows of `Ray.totals`
 BLOCK = 16  # points under one block maximum
+CREST_STRIDES = (1, 3, 9, 27, 81)  # points, to each side
 
 
 class Ray(NamedTuple):
@@ -44,7 +46,9 @@ class Ray(NamedTuple):
     distance_km: Floats
     height_m: Floats
     zone: Ints
-    pixel: Ints  # [column or row, point]: where the sweep reads the terrain
+    sample: Ints  # the index of the terrain's sample before each point,
+    across: Floats  # and how far past that it lies
+    down: Floats
     hull_km: Floats  # [hull, vertex]
     hull_y_m: Floats
     hull_point: Ints
@@ -59,13 +63,15 @@ class Ray(NamedTuple):
 
 def new_ray(points: int, cluttered: bool) -> Ray:
     """Room for profiles of up to this many points."""
-    points += BLOCK
+    points += BLOCK + max(CREST_STRIDES)
     blocks = points // BLOCK + LANES
     return Ray(
         np.zeros(points),
         np.zeros((2, points)),
-        np.zeros(points, np.uint8),
-        np.zeros((2, points), np.int64),
+        np.zeros(points, np.int32),
+        np.zeros(points, np.int64),
+        np.zeros(points, np.float32),
+        np.zeros(points, np.float32),
         np.zeros((4, points)),
         np.zeros((4, points)),
         np.zeros((4, points), np.int64),
@@ -150,20 +156,31 @@ def _push(ray: Ray, hull: int, size: int, point: int, height_m: float) -> int:
 
 
 @subkernel
-def _share_points(ray: Ray, layer: int, hull: int, first: int, last: int) -> None:
-    """Only a point that stands above the line between its neighbours can stay on the hull."""
-    size, bulge = ray.hull_size[hull], ray.hull_bulge[hull]
-    for start in range(first, last + 1, LANES):
-        points, at_km, height_m = count_from(start), load(ray.distance_km, start), load(ray.height_m, (layer, start))
-        back_km, on_km = at_km - load(ray.distance_km, start - 1), load(ray.distance_km, start + 1) - at_km
-        rise_m = height_m - load(ray.height_m, (layer, start - 1))
-        next_rise_m = load(ray.height_m, (layer, start + 1)) - height_m
-        crest = rise_m * on_km - next_rise_m * back_km + bulge * back_km * on_km * (back_km + on_km) > 0
-        crests = marked(((crest | (points == 1)) & (points < last)) | (points == last))
+def _crests(ray: Ray, layer: int, bulge: float, start: int, last: int, step_km: float) -> int:
+    """Of eight points, those that no two others on either side are seen to hide from the hull."""
+    points, twice_m = count_from(start), 2 * load(ray.height_m, (layer, start))
+    hidden = marked(points > last)
+    for stride in CREST_STRIDES:
+        if start > stride:
+            sides_m = load(ray.height_m, (layer, start - stride)) + load(ray.height_m, (layer, start + stride))
+            hidden |= marked((sides_m - twice_m > 2 * bulge * (stride * step_km) ** 2) & (points <= last - stride))
+    return int(hidden ^ ((1 << LANES) - 1))
+
+
+@subkernel
+def extend_hull(ray: Ray, layer: int, hull: int, first: int, last: int, step_km: float) -> None:
+    """Add the points from `first` to `last`. `step_km` is NaN unless they are evenly spaced."""
+    size, group = ray.hull_size[hull], first
+    while group <= last:  # as many points at a time as an integer has bits to mark
+        crests, start = 0, group
+        while start <= min(last, group + 6 * LANES):
+            crests |= _crests(ray, layer, ray.hull_bulge[hull], start, last, step_km) << (start - group)
+            start += LANES
         while crests:
-            point = start + first_marked(crests)
+            point = group + first_marked(crests)
             size = _push(ray, hull, size, point, ray.height_m[layer, np.uint64(point)])
             crests &= crests - 1
+        group = start
     ray.hull_size[hull] = size
 
 
@@ -174,7 +191,8 @@ def _share_blocks(ray: Ray, layer: int, first: int, last: int) -> None:
         opening, closing = max(start, 1), min(last, start + BLOCK - 1)
         tops_m = repeated(-np.inf)
         for point in range(start, start + BLOCK, LANES):
-            tops_m = maximum(tops_m, where(count_from(point) <= last, load(ray.height_m, (layer, point)), -np.inf))
+            inside = (count_from(point) >= opening) & (count_from(point) <= last)
+            tops_m = maximum(tops_m, where(inside, load(ray.height_m, (layer, point)), -np.inf))
         ray.block_top_m[layer, block] = greatest(tops_m)
         ray.block_km[0, block], ray.block_km[1, block] = ray.distance_km[opening], ray.distance_km[closing]
 
@@ -193,14 +211,16 @@ def _share_vertices(ray: Ray, layer: int, source: int, hull: int, first: int) ->
 
 
 @subkernel
-def share(ray: Ray, last: int) -> None:
+def share(ray: Ray, last: int, step_km: float, with_hulls: bool) -> None:
     """Index the points up to `last`, which must not change until `restart`."""
     first = ray.totals[SHARED].points + 1
     extend_totals(ray, SHARED, last)
     for layer in range(2 if ray.cluttered else 1):
-        median = SURFACE_MEDIAN if layer == SURFACE else GROUND_MEDIAN
-        _share_points(ray, layer, median, first, last)
         _share_blocks(ray, layer, first, last)
+        if not with_hulls:
+            continue
+        median = SURFACE_MEDIAN if layer == SURFACE else GROUND_MEDIAN
+        extend_hull(ray, layer, median, first, last, step_km)
         if layer == GROUND:
             _share_vertices(ray, layer, median, GROUND_FLAT, first)
         if layer == SURFACE or not ray.cluttered:
