@@ -114,11 +114,14 @@ class CellPaths:
         return np.broadcast_to(self.cells.mobile.is_grounded(self.cells.relief_m[1][chosen]), len(chosen))
 
     def first_look(self, chosen: Ints, lost: Bools | None = None) -> Arrival:
-        """Cells that are `lost` exceed by other emitters already. They are not screened, but only estimated."""
+        """Cells that are `lost` exceed by other emitters already. On level ground, their neighbours stand in for a
+        screening."""
         links = self._centres(chosen, shared=True)
-        arrival, lost = _arrival(links), np.zeros(len(chosen), bool) if lost is None else lost
+        arrival, screened = _arrival(links), np.full(len(chosen), self.whole and self._is_screened)
+        if lost is not None and screened.any():
+            screened &= ~(lost & self.cells.is_level[chosen])
         over_terrain = having(lambda model: model.needs_terrain, links.paths.model)
-        borrowed, screened = over_terrain & (not self.pair.env.exact), ~lost & (self.whole and self._is_screened)
+        borrowed = over_terrain & (not self.pair.env.exact)
         if (open_above := (self._may_stand(chosen) if self.whole else borrowed) & ~screened).any():
             self._doubt_by_neighbours(chosen, links, arrival, open_above, over_terrain & ~screened)
         if self.whole and self._is_screened:
@@ -139,7 +142,8 @@ class CellPaths:
         if not self.pair.env.exact:
             np.copyto(arrival.down, from_db(np.minimum(down_db + LEAST_DOUBT_DB, MOST_DOUBT_DB)), where=over_terrain)
         if self.whole:
-            np.copyto(arrival.likely, from_db(np.minimum(up_db, MOST_DOUBT_DB) * HALFWAY), where=over_terrain)
+            share = 1.0 if self._is_screened else HALFWAY
+            np.copyto(arrival.likely, from_db(np.minimum(up_db, MOST_DOUBT_DB) * share), where=over_terrain)
 
     def on_own_profiles(self, chosen: Ints) -> Arrival:
         """The centres alone, sharing no rays."""

@@ -20,6 +20,7 @@ from rfzones.geo.grid import Grid
 COARSEST_SPACING_M = 600.0  # smooth terrain still has coasts, and a loss that falls with distance
 HALFWAY = 0.6  # of the step to a neighbouring centre: what is taken to lie within a cell
 WIDEST_PITCH_M = 3000.0
+LEVEL_WITHIN_M = 10.0
 
 
 def without_passes(judgement: Judgement, unproven: Bools) -> Judgement:
@@ -89,6 +90,11 @@ class Cells:
                 lowest_m = np.fmin(lowest_m, np.fmin.reduce(heights_m))
                 highest_m = np.fmax(highest_m, np.fmax.reduce(heights_m))
         return lowest_m, highest_m
+
+    @cached_property
+    def is_level(self) -> Bools:
+        """Whether each cell is bare ground, with no crest that its centre does not share."""
+        return (self.relief_m[1] - self.relief_m[0] < LEVEL_WITHIN_M) & (not self.env.terrain.spec.clutter)
 
     @cached_property
     def _sides_m(self) -> list[Floats]:

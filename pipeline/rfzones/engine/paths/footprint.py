@@ -17,7 +17,7 @@ from rfzones.propagation.p452.sampling import ROW, TerrainWindow
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
 NODE_SPACING_RANGE_KM = (1.0, 20.0)
 ROUGH_NODE_SPACING_KM = 6.0
-SAMPLES_BETWEEN_NODES = 25  # where the terrain is coarse enough to allow more than the least spacing
+SAMPLES_BETWEEN_NODES = 10  # where the terrain is coarse enough to allow more than the least spacing
 MAX_WINDOW_SAMPLES = 16_000_000
 _NO_CLUTTER = np.zeros(1, np.float32)
 

@@ -126,9 +126,9 @@ def grounds_m(window: TerrainWindow, course: Course, at_km: Lanes) -> Lanes:
 def locate(ray: Ray, window: TerrainWindow, course: Course, first: int, last: int, last_km: float) -> None:
     """Place points `first` to `last`, of which the last lies at `last_km`.
 
-    They are placed in straight stretches of about half the lattice's spacing.
+    They are placed in straight stretches about as long as the lattice's spacing.
     """
-    stretch = max(int(window.spacing_km / course.step_km / 2), 1)
+    stretch = max(int(window.spacing_km / course.step_km), 1)
     stretch = stretch if stretch < LANES else (stretch + LANES // 2) // LANES * LANES
     to_km = max(first * course.step_km + course.shift_km, 0.0) if first < last else last_km
     end, point = node_at(window, course, to_km), first
