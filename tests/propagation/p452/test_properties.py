@@ -43,12 +43,14 @@ def level_path(length_km, zone, latitude=45.0, heights_m=(10, 10)):
     )
 
 
-def test_the_index_gives_the_plain_answer():
+@pytest.mark.parametrize(("stride", "with_hulls"), [(1, True), (40, True), (40, False)])
+def test_the_index_gives_the_plain_answer(stride, with_hulls):
     kinds = set()
     for seed in range(400):
         profile = random_profile(seed)
         plain = p452.profile_geometry(*profile)
-        indexed = p452.profile_geometry(*profile, shares=range(1, len(profile[0]) - 8, 1 + seed % 37))
+        shares = [*range(1, len(profile[0]) - 9, stride * (1 + seed % 37)), len(profile[0]) - 9]
+        indexed = p452.profile_geometry(*profile, shares=shares, with_hulls=with_hulls)
         for field in GEOMETRY.names:
             assert indexed[field] == pytest.approx(plain[field], abs=1e-7), (seed, field)
         assert terms(indexed) == pytest.approx(terms(plain), abs=1e-6), seed

@@ -27,6 +27,7 @@ from rfzones.radio.patterns import ElevationGain, Isotropic
 
 LEAST_DOUBT_DB = 0.1  # of a shared ray, on top of the steps to the neighbouring cells
 MOST_DOUBT_DB = 40.0
+SHORT_PATH_M, LONG_PATH_DOUBT = 20_000.0, 0.25  # in a sum of many, a longer path counts with down to this share of it
 BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a small cell
 SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
@@ -90,7 +91,7 @@ class CellPaths:
     whole: bool
     ray_steps: int = 1
     keen: bool = False  # every cell's figure is wanted, and not only its verdict
-    ray_doubt: float = 1.0  # the share of the step to a neighbouring cell by which a shared ray is taken to err
+    among_many: bool = False  # emitters, whose rays do not all err the same way
 
     @property
     def _terrain_model(self) -> PropagationModel | None:
@@ -136,7 +137,9 @@ class CellPaths:
     ) -> None:
         up_db, down_db = self.cells.steps(chosen, centres.power_dbw[0, -1])
         if not self.whole:  # a ray may err either way by as much as the ground differs
-            up_db = down_db = np.maximum(up_db, down_db) * self.ray_doubt
+            up_db = down_db = np.maximum(up_db, down_db)
+            if self.among_many:
+                up_db = down_db = up_db * np.clip(SHORT_PATH_M / np.maximum(centres.distance_m, 1), LONG_PATH_DOUBT, 1)
         least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
         np.copyto(arrival.up, from_db(np.minimum(up_db + least_db, MOST_DOUBT_DB)), where=open_above)
         if not self.pair.env.exact:

@@ -30,7 +30,6 @@ DOUBTFUL_SHARE = 0.02  # of a limit: an emitter that a closer look could move by
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth
 FEWEST_CELLS_IN_BLOCKS = 1000
 MANY_RAY_STEPS = 4  # a sum of several emitters shares rays this many profile steps apart
-RAY_DOUBT_AMONG_MANY = 0.25  # the rays of many emitters do not all err the same way
 
 
 class Reach(NamedTuple):
@@ -145,9 +144,8 @@ class _Part:
         return LoadSum(len(self.cells), self.scenario.terms)
 
     def _paths(self, number: int) -> CellPaths:
-        ray_steps = 1 if len(self.systems) == 1 else MANY_RAY_STEPS
-        ray_doubt = RAY_DOUBT_AMONG_MANY if self.scenario.coarse_sum else 1.0
-        return CellPaths(self.scenario.pairs[number], self.cells, self.scenario.whole, ray_steps, ray_doubt=ray_doubt)
+        scenario, ray_steps = self.scenario, 1 if len(self.systems) == 1 else MANY_RAY_STEPS
+        return CellPaths(scenario.pairs[number], self.cells, scenario.whole, ray_steps, among_many=scenario.coarse_sum)
 
     def _reached(self, number: int) -> Ints:
         scenario, cells, reach = self.scenario, self.cells, self.scenario.reach
