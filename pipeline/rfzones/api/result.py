@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from rfzones.outputs.folder import stored
 from rfzones.outputs.folder.destination import write_result
 from rfzones.outputs.result import Marker, ResultContent, Zone
+from rfzones.properties import cached_property
 
 if TYPE_CHECKING:
     import geopandas as gpd

@@ -1,7 +1,6 @@
 """What new emitters may still add at a receiver that the existing ones put over a limit, or leave unknown."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from rfzones.criteria.headroom import NewEntrant
 from rfzones.criteria.loads import Coupling, Load, Term
 from rfzones.criteria.protection import Criterion, Judgement, Protection
 from rfzones.criteria.rnss import UNCOVERED
+from rfzones.properties import cached_property
 from rfzones.radio.waveforms import Waveform
 
 DEFAULT_PERCENT = 1.0

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from rfzones.arrays import BOLTZMANN_J_K, SPEED_OF_LIGHT_M_S, from_db, to_db
@@ -10,6 +9,7 @@ from rfzones.criteria.levels import LevelProtection
 from rfzones.criteria.loads import Load, Term
 from rfzones.criteria.protection import Criterion
 from rfzones.criteria.rs1884 import Level, Source
+from rfzones.properties import cached_property
 
 REFERENCE_TEMPERATURE_K = 290.0
 SPACE_TIME_PERCENT = 1.0  # [assumed], as on terrestrial paths

@@ -1,7 +1,6 @@
 """A receiver of the meteorological aids service, protected by RS.1884's levels."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import get_args
 
 from rfzones.criteria import rs1884
@@ -9,6 +8,7 @@ from rfzones.criteria.levels import LevelProtection
 from rfzones.criteria.loads import Term
 from rfzones.criteria.protection import Criterion, Protection
 from rfzones.criteria.rs1884 import Level, Source
+from rfzones.properties import cached_property
 
 
 @dataclass(frozen=True, kw_only=True)

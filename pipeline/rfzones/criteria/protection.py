@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints, from_db
 from rfzones.criteria.loads import Coupling, Load, Term, combine
+from rfzones.properties import cached_property
 from rfzones.radio.like_signals import FEWEST_ALIKE, LikeWaveforms
 from rfzones.radio.spectra import Filter
 from rfzones.radio.waveforms import Waveform, as_sent

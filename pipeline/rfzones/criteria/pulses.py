@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Self
 
 import numpy as np
 
 from rfzones.arrays import Floats
 from rfzones.criteria import m2030
+from rfzones.properties import cached_property
 
 _NEARLY = 1e-9
 _STEEPEST_GAUSSIAN_FALL = 1.13  # of x·erfc(√ln x) against √ln x: 2/√π, at the threshold

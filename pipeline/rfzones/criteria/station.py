@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from rfzones.arrays import Floats
 from rfzones.criteria.loads import Coupling, Load, Term, listed_mhz
 from rfzones.criteria.protection import Criterion, Judgement, Protection, load_shape
 from rfzones.criteria.rnss import DEGRADATION
+from rfzones.properties import cached_property
 from rfzones.radio.waveforms import Waveform
 
 _ANY_PERCENT = -1.0  # stands for the study's

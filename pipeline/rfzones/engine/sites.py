@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +13,7 @@ from rfzones.criteria.levels import LevelProtection
 from rfzones.criteria.loads import Coupling
 from rfzones.criteria.protection import Protection
 from rfzones.criteria.station import StationProtection
+from rfzones.properties import cached_property
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.like_signals import LikeWaveforms, like_waveforms, places_among
 from rfzones.radio.masks import Mask

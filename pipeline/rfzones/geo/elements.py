@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from rfzones.arrays import Floats, Ints
 from rfzones.errors import InputError
 from rfzones.geo.geodesy import WGS84
 from rfzones.geo.orbits import DAY_S, GM_M3_S2, Orbits
+from rfzones.properties import cached_property
 
 J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
 J2000_JULIAN_DAY = 2_451_545.0

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 from typing import Literal, Self
 
@@ -13,6 +12,7 @@ from pyproj import Proj
 
 from rfzones.arrays import Floats, Ints, runs
 from rfzones.geo.geodesy import EARTH_RADIUS_M
+from rfzones.properties import cached_property
 
 Projection = Literal["aeqd", "laea"]
 

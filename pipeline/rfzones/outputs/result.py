@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.engine.maps.cell_state import CellState as CellState
 from rfzones.geo.grid import Grid
+from rfzones.properties import cached_property
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
 
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
+from rfzones.properties import cached_property
 from rfzones.radio.spectra import INTEGRATION_SPAN_MHZ, Emission, Figure, Filter, shares_through
 from rfzones.radio.waveforms import Signal, Waveform, as_sent
 

@@ -5,11 +5,11 @@ right. The pattern's azimuth lies along the track, and its elevation rises away 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from rfzones.arrays import Floats, Ints
+from rfzones.properties import cached_property
 from rfzones.radio.patterns import Pattern
 from rfzones.radio.patterns.base import highest
 

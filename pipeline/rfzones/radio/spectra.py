@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rfzones.arrays import NEPERS_PER_DB, Floats, from_db
+from rfzones.properties import cached_property
 
 Attenuations = tuple[tuple[float, float], ...]  # rows of (offset in MHz, attenuation in dB), by rising offset
 Figure = Any  # a float, or for like signals an array with one for each

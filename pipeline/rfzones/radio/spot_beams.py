@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import product
 
 import numpy as np
 
 from rfzones.arrays import NEPERS_PER_DB, Floats, Ints
 from rfzones.jit import kernel
+from rfzones.properties import cached_property
 
 ROLL_OFF_DB = 12.0  # at one beamwidth from the axis (M.1472-1, Appendix 1, §4)
 

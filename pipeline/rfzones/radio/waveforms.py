@@ -3,12 +3,13 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from rfzones.errors import InputError
+from rfzones.properties import cached_property
 from rfzones.radio.masks import Mask, PulseShape
 from rfzones.radio.spectra import Attenuations, Emission, Figure, Filter, rows_of, spliced, two_sided
 

@@ -1,6 +1,5 @@
 """Who gets which channel, and the check of that plan, which shares only path losses with the making of it."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from rfzones.analyses.sites import Assessment
 from rfzones.arrays import Floats, Ints
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import Emitter, EmitterSet
+from rfzones.properties import cached_property
 
 
 class ChannelPlan:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from rfzones import catalog
@@ -12,6 +11,7 @@ from rfzones.arrays import to_db
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.inputs.sites.changes import laid_over
 from rfzones.inputs.sites.spectra import mask_name
+from rfzones.properties import cached_property
 from rfzones.radio.masks import FARTHEST_MHZ, NO_FLOOR_DB
 from rfzones.radio.spectra import OPAQUE_DB, RNSS_FILTER_FLOOR_DB, Emission, Filter, Slope, two_sided
 from rfzones.radio.waveforms import Signal, as_sent

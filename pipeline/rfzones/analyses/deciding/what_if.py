@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +16,7 @@ from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Emitter, EmitterSet, Receiver, Site
 from rfzones.inputs.sites.changes import with_fields
 from rfzones.outputs.result import Verdict
+from rfzones.properties import cached_property
 
 VARIED = (20, 50, 150)  # emitters: the fewest that leave the rest some margin. The rest's load is held as it is
 SPARE_DB = 3.0

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,6 +16,7 @@ from rfzones.engine.links.channels import ROUND_UP
 from rfzones.engine.links.held import PathStore, hold
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, distinct, members
+from rfzones.properties import cached_property
 
 
 @dataclass(frozen=True)

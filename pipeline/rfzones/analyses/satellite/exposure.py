@@ -6,7 +6,6 @@ worst that the orbits allow, however long or short the run.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from rfzones.engine.timeline.sensor_passes import TICKS_PER_STEP, Network
 from rfzones.engine.timeline.sensors import Sensor, level_dbw
 from rfzones.engine.timeline.spans import Spans
 from rfzones.engine.timeline.steps import Tally, Timeline
+from rfzones.properties import cached_property
 
 
 def _judged(seen: Judgement, possible: Judgement, static: Judgement) -> Entry:

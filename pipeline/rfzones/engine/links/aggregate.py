@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from rfzones.engine.links.budget import Links, fixed_links, total_load
 from rfzones.engine.links.held import HeldPaths
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.sites import EmitterSet, Receiver, distinct, members
+from rfzones.properties import cached_property
 
 LINKS_AT_ONCE = 10_000
 FEWEST_BATCHES = 8  # to keep the workers busy

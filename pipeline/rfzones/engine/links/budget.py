@@ -1,7 +1,6 @@
 """The link budget: from path loss and antenna gains to received peak power."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +14,7 @@ from rfzones.engine.paths.models import having, possible_models
 from rfzones.engine.paths.trace import trace
 from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, uses_azimuth
 from rfzones.geo.geodesy import WGS84, forward
+from rfzones.properties import cached_property
 
 
 @dataclass(frozen=True)

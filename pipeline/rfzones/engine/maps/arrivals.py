@@ -6,7 +6,7 @@ change a verdict.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from itertools import product
 from operator import methodcaller
 
@@ -22,6 +22,7 @@ from rfzones.engine.paths.squares import CORNERS, Screening, Squares
 from rfzones.engine.sites import uses_azimuth
 from rfzones.geo.geodesy import forward
 from rfzones.propagation.free_space import elevation_deg
+from rfzones.properties import cached_property
 from rfzones.radio.antennas import Antenna
 from rfzones.radio.patterns import ElevationGain, Isotropic
 

@@ -8,7 +8,7 @@ that is unknown for want of a limit counts as exceeding here.
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +23,7 @@ from rfzones.geo.grid import Grid
 from rfzones.geo.terrain import Terrain, TerrainSpec, open_terrain
 from rfzones.geo.terrain.summits import allowance_m
 from rfzones.propagation.free_space import horizon_m
+from rfzones.properties import cached_property
 from rfzones.radio.antennas import BlurredAntenna
 
 FARTHEST_M = 2_000_000.0

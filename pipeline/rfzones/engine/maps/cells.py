@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from rfzones.engine.paths.squares import Squares
 from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import earth_centred_m, inverse_by_chord
 from rfzones.geo.grid import Grid
+from rfzones.properties import cached_property
 
 COARSEST_SPACING_M = 600.0  # smooth terrain still has coasts, and a loss that falls with distance
 HALFWAY = 0.6  # of the step to a neighbouring centre: what is taken to lie within a cell

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +19,7 @@ from rfzones.engine.maps.scenario import Scenario
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.models import paths_by_model
 from rfzones.engine.sites import Emitter, Receiver
+from rfzones.properties import cached_property
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -25,6 +24,7 @@ from rfzones.engine.paths.models import need_terrain, paths_by_model
 from rfzones.engine.running.spool import Shelf
 from rfzones.engine.sites import EmitterSet, Receiver
 from rfzones.geo.geodesy import earth_centred_m
+from rfzones.properties import cached_property
 
 DOUBTFUL_SHARE = 0.02  # of a limit: an emitter that a closer look could move by less is left as it is
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from rfzones.engine.sites import Position
 from rfzones.geo.geodesy import forward, lattice_places
 from rfzones.geo.terrain import Sheet
 from rfzones.propagation.p452.sampling import ROW, TerrainWindow
+from rfzones.properties import cached_property
 
 # Geodesics are exact at the nodes and interpolated between. See docs/performance.md for the error.
 NODE_SPACING_RANGE_KM = (1.0, 20.0)

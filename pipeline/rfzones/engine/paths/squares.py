@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats, Ints, runs
+from rfzones.properties import cached_property
 
 CORNERS = ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5))
 _INSET = 1e-6  # keeps a place on a cell's edge inside the cell

@@ -7,7 +7,6 @@ between its ends does more harm than they do. Each piece is then judged at the m
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -23,6 +22,7 @@ from rfzones.engine.timeline.sensors import LevelLoads, Sensor, bins_of
 from rfzones.engine.timeline.spans import Spans
 from rfzones.engine.timeline.steps import Tally, Timeline
 from rfzones.geo.geodesy import EARTH_RADIUS_M, earth_centred_m, local_axes
+from rfzones.properties import cached_property
 
 LONGEST_STEP_S = 10.0  # within it a satellite strays under 100 m from a straight line
 TICKS_PER_STEP = 2048  # a lobe is found to one tick

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 from numpy.random import Generator
@@ -13,6 +13,7 @@ from rfzones.criteria.protection import Judgement
 from rfzones.engine.trials.confidence import TrialPlan
 from rfzones.engine.trials.experiment import Experiment, Fading
 from rfzones.engine.trials.populations import Draws
+from rfzones.properties import cached_property
 
 Systems = dict[str | None, Load]  # the load of each trial: from each system that a deployment names, and from the rest
 _SHARED, _FIXED, _FIRST_DEPLOYMENT = range(3)  # streams of random numbers

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from rfzones.engine.sites import Receiver
 from rfzones.engine.trials.allowances import Allowance
 from rfzones.engine.trials.confidence import GROUPS, TrialPlan
 from rfzones.engine.trials.populations import FixedEmitters, Population
+from rfzones.properties import cached_property
 
 Fading = Literal["independent", "common", "none"]
 

@@ -5,7 +5,6 @@ A percentage is carried as its normal deviate, Φ⁻¹(p), in which losses are n
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,6 +15,7 @@ from rfzones.engine.links.budget import Links
 from rfzones.engine.paths.ends import Ends, Paths
 from rfzones.engine.paths.model import PropagationModel
 from rfzones.engine.sites import EmitterSet, Receiver
+from rfzones.properties import cached_property
 
 RAREST_PERCENT = 0.001  # a rarer draw takes this loss
 MEDIAN_PERCENTS = (46.0, 49.0, 50.0)  # troposcatter's gain sets in steeply just below the median

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
 from rfzones.arrays import Floats, Ints
 from rfzones.geo.geodesy import EARTH_RADIUS_M
+from rfzones.properties import cached_property
 
 NEAR_SHARE = 0.03  # of the emitters: those nearest the receiver, which always get a path of their own
 

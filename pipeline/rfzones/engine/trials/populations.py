@@ -1,7 +1,6 @@
 """The emitters of some trials as a receiver sees them: a deployment's, and the fixed ones."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -20,6 +19,7 @@ from rfzones.engine.trials.link_table import LinkTable, TimeLadder
 from rfzones.engine.trials.places import Spread, shared_places
 from rfzones.engine.trials.shelter import PlaceClutter, building_loss_db
 from rfzones.geo.geodesy import forward
+from rfzones.properties import cached_property
 
 MOST_TRACED_FREQUENCIES = 4
 FREQUENCY_STEP = 1.02  # more frequencies than that are traced at the step below, and scaled as in free space

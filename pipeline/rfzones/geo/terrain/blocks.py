@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +19,7 @@ from rfzones.geo.terrain.spec import INLAND
 from rfzones.geo.terrain.voids import VoidLimits, extend_edges, find_voids, interpolated_m
 from rfzones.geo.terrain.water import BESIDE_OCEAN, FAR, OFFSHORE, Shore, shore_at
 from rfzones.progress import stage
+from rfzones.properties import cached_property
 from rfzones.storage import content_key
 
 BLOCK = 256

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from pyproj import Transformer
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.geodesy import EARTH_RADIUS_M, inverse, unwrapped
+from rfzones.properties import cached_property
 
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS_M)
 ALIGNMENT_TOLERANCE = 2e-3  # of a sample; text formats round their corner coordinates

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from rfzones.arrays import Bools, Floats, Ints
 from rfzones.geo.terrain.lattice import Bounds, Box, Lattice, groups
 from rfzones.geo.terrain.raster import CHUNK, Raster
+from rfzones.properties import cached_property
 
 FAR_SAMPLES = 2.0**36  # stands for a point outside a projection's domain
 BATCH_SAMPLES = 2 * CHUNK  # points are sampled by squares this wide, whose chunks fit in memory together

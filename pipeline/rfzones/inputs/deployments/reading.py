@@ -3,7 +3,7 @@
 import glob
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ from rfzones.inputs.study.keys import GridSettings, RegionSource, Shorthand
 from rfzones.inputs.tables.source import FrameFile
 from rfzones.inputs.validation import Place, shown, validate
 from rfzones.propagation import p2108, p2109
+from rfzones.properties import cached_property
 
 
 @dataclass(frozen=True)

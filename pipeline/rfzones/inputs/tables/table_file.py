@@ -6,11 +6,11 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from rfzones.errors import InputError
 from rfzones.inputs import limits
+from rfzones.properties import cached_property
 
 CHUNK_BYTES = 1 << 20
 

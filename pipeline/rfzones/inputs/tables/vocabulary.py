@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -13,6 +13,7 @@ from rfzones.inputs.tables import qualifiers, units
 from rfzones.inputs.tables.angles import AngleForm
 from rfzones.inputs.tables.units import UNITS, Unit, squash
 from rfzones.inputs.validation import leaf_types, unknown_key
+from rfzones.properties import cached_property
 
 Shape = Literal["number", "list", "pairs", "angle", "text", "choice", "flag", "models"]
 Twist = Literal["erp", "emrp", "negative", "period", "designator"]

@@ -1,13 +1,13 @@
 """Patterns given as tables, linear in decibels between their points. Tilt shifts them in elevation."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rfzones.arrays import Floats
+from rfzones.properties import cached_property
 from rfzones.radio.patterns.base import Axial, Pattern, folded_deg, highest, in_arc, spread
 
 Points = tuple[tuple[float, float], ...]
