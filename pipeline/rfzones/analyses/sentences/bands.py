@@ -66,8 +66,9 @@ def _spans_mhz(emitter: Emitter | Sensor, study: Study) -> Iterable[tuple[float,
     channels_mhz = None
     if isinstance(emitter, Emitter) and emitter.source.is_request:
         channels_mhz = emitter.channels_mhz or study.settings.channels_mhz
+    has_harmonics = any(each.harmonics_dbc for each in emitter.waveform)
     for frequency_mhz in channels_mhz or (emitter.frequency_mhz,):
-        for signal in as_sent(emitter.waveform, frequency_mhz):
+        for signal in as_sent(emitter.waveform, frequency_mhz) if has_harmonics else emitter.waveform:
             carrier_mhz = signal.carrier_mhz(frequency_mhz)
             yield carrier_mhz - signal.bandwidth_mhz / 2, carrier_mhz + signal.bandwidth_mhz / 2
 
