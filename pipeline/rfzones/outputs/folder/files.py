@@ -27,6 +27,7 @@ from rfzones.outputs.text import file_names, strict
 
 # After each step that released the GIL a thread waits this long to get it back from another; by default 5 ms.
 SWITCH_INTERVAL_S = 1e-4
+LARGE_CELLS = 4_000_000  # with fewer, the drawing ends last, and a third busy thread would delay it
 
 
 def write_files(result: ResultContent, folder: Path) -> None:
@@ -46,7 +47,8 @@ def write_files(result: ResultContent, folder: Path) -> None:
             write_decision_sheets(result, folder)
             if has_map:
                 write_vectors(result, folder)
-            while drawing_process() and rasters and not mapping.done():
+            is_large = sum(zone.grid.size for zone in result.zones) > LARGE_CELLS
+            while is_large and drawing_process() and rasters and not mapping.done():
                 _finish(*rasters.popitem())
         if undrawn:
             result.summary["warnings"] = [*warnings, wording.font_warning(undrawn)]
