@@ -174,15 +174,31 @@ class EmitterSet:
     def __len__(self) -> int:
         return len(self.emitters)
 
+    def take(self, rows: Ints) -> "EmitterSet":
+        """Some of them, far sooner than a new set would be made."""
+        some = EmitterSet.__new__(EmitterSet)
+        vars(some).update({name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)})
+        some.emitters = [self.emitters[row] for row in rows.tolist()]
+        kinds, kind, turn_deg = self._kinds_of_antenna
+        some._kinds_of_antenna = kinds, kind[rows], turn_deg[rows]
+        return some
+
     @cached_property
-    def _antennas(self) -> tuple[list[tuple[Antenna, Ints]], Floats]:
+    def _kinds_of_antenna(self) -> tuple[list[Antenna], Ints, Floats]:
         """Fixed antennas that differ only in azimuth are one antenna, turned."""
         antennas = [each.antenna for each in self.emitters]
         turns = [(each.azimuth_deg or 0.0) * (not each.blanked_sectors_deg) for each in antennas]
         kinds, index = distinct(
             replace(each, azimuth_deg=0.0) if turn else each for each, turn in zip(antennas, turns, strict=True)
         )
-        return list(zip(kinds, members(index), strict=True)), np.array(turns)
+        return kinds, index, np.array(turns)
+
+    @cached_property
+    def _antennas(self) -> tuple[list[tuple[Antenna, Ints]], Floats]:
+        """The emitters that have each of those kinds, and every emitter's turn."""
+        kinds, kind, turn_deg = self._kinds_of_antenna
+        present, index = np.unique(kind, return_inverse=True)
+        return [(kinds[each], chosen) for each, chosen in zip(present, members(index), strict=True)], turn_deg
 
     @cached_property
     def is_steady(self) -> Bools:

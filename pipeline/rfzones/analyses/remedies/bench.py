@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -15,8 +15,7 @@ from rfzones.engine.links.budget import Links
 from rfzones.engine.links.channels import ROUND_UP
 from rfzones.engine.links.held import PathStore, hold
 from rfzones.engine.paths.environment import Environment
-from rfzones.engine.sites import Emitter, EmitterSet, Position, Receiver, distinct, members
-from rfzones.properties import cached_property
+from rfzones.engine.sites import Emitter, EmitterSet, Receiver, distinct, members
 
 
 @dataclass(frozen=True)
@@ -49,32 +48,24 @@ class Attempt(NamedTuple):
     receivers: Sequence[int]
 
 
-@dataclass
-class _Batch:
-    """The attempts at one receiver. Receivers that have the same ones share it."""
+class _Round:
+    """Attempts that are judged together. `by_receiver` gives those at each receiver that has any."""
 
-    cases: Ints
-    emitter_set: EmitterSet
-    places: list[Position]
-    place: Ints
-    columns: list[Ints | None]  # of those places in each store of paths that has them all
-    _couplings: dict[Protection, Coupling] = field(default_factory=dict)
+    def __init__(self, attempts: Sequence[Attempt], by_receiver: dict[int, Ints], stores: Sequence[PathStore]) -> None:
+        self.by_receiver, self.cases = by_receiver, np.array([each.case for each in attempts])
+        self.emitter_set = EmitterSet([each.emitter for each in attempts])
+        places, self.place = distinct(each.emitter.position for each in attempts)
+        self.columns = [each.columns_or_absent(places)[self.place] for each in stores]
 
-    @classmethod
-    def of(cls, attempts: Sequence[Attempt], stores: Sequence[PathStore]) -> Self:
-        emitters = [each.emitter for each in attempts]
-        places, place = distinct(each.position for each in emitters)
-        cases = np.array([each.case for each in attempts])
-        return cls(cases, EmitterSet(emitters), places, place, [each.columns(places) for each in stores])
-
-    @cached_property
-    def one_at_each_place(self) -> EmitterSet:
-        return EmitterSet([self.emitter_set.emitters[each] for each in np.unique(self.place, return_index=True)[1]])
-
-    def coupling(self, protection: Protection) -> Coupling:
-        if protection not in self._couplings:
-            self._couplings[protection] = self.emitter_set.coupling(protection)
-        return self._couplings[protection]
+    def couplings(self, standings: Sequence[Standing]) -> dict[int, tuple[Coupling, Ints]]:
+        """By receiver: a coupling that serves all with its criteria, and the attempts that it has entries for."""
+        receivers = np.array(list(self.by_receiver))
+        found: dict[int, tuple[Coupling, Ints]] = {}
+        protections, index = distinct(standings[each].receiver.protection for each in receivers)
+        for protection, alike in zip(protections, (receivers[each].tolist() for each in members(index)), strict=True):
+            rows = np.unique(np.concatenate([self.by_receiver[each] for each in alike]))
+            found |= dict.fromkeys(alike, (self.emitter_set.take(rows).coupling(protection), rows))
+        return found
 
 
 class Bench:
@@ -91,55 +82,56 @@ class Bench:
     ) -> None:
         self.env = replace(env, allows_gaps=True, cache=None)  # a place with no terrain is simply no remedy
         self.standings, self.threads = standings, threads
-        self._homes = distinct(each.position for each in emitters)[0]
-        self._stores = [*filter(None, [known]), PathStore({at: index for index, at in enumerate(self._homes)}, {})]
+        homes = distinct(each.position for each in emitters)[0]
+        self._stores = [*filter(None, [known]), PathStore({at: index for index, at in enumerate(homes)}, {})]
 
     def margins_db(self, attempts: Sequence[Attempt], traces: bool) -> list[Floats]:
         """Of each attempt at each of its receivers; minus infinity where the verdict would be unknown."""
         counts = [len(each.receivers) for each in attempts]
         attempt = np.repeat(np.arange(len(attempts)), counts)
         by_receiver = members(np.concatenate([each.receivers for each in attempts]))
-        margins_db, batches = np.empty(len(attempt)), {}
-        for chosen in (attempt[pairs] for pairs in by_receiver if len(pairs)):
-            if chosen.tobytes() not in batches:
-                batches[chosen.tobytes()] = _Batch.of([attempts[each] for each in chosen.tolist()], self._stores)
+        pairs = {receiver: each for receiver, each in enumerate(by_receiver) if len(each)}
+        batch = _Round(attempts, {receiver: attempt[each] for receiver, each in pairs.items()}, self._stores)
+        margins_db, couplings = np.empty(len(attempt)), batch.couplings(self.standings)
 
         def judge(receiver: int) -> None:
-            if len(pairs := by_receiver[receiver]):
-                margins_db[pairs] = self._judged(receiver, batches[attempt[pairs].tobytes()])
+            coupling, rows = couplings[receiver]
+            own = coupling.take(np.searchsorted(rows, batch.by_receiver[receiver]))
+            margins_db[pairs[receiver]] = self._judged(receiver, batch, own)
 
-        self._for_each(judge, len(by_receiver), traces)
+        self._for_each(judge, list(pairs), traces)
         return np.split(margins_db, np.cumsum(counts)[:-1])
 
-    def _for_each(self, work: Callable[[int], None], count: int, traces: bool) -> None:
+    def _for_each(self, work: Callable[[int], None], receivers: list[int], traces: bool) -> None:
         """Only tracing lets go of the interpreter for long enough to gain by threads."""
-        if traces and count > 1 and self.threads > 1:
+        if traces and len(receivers) > 1 and self.threads > 1:
             with ThreadPoolExecutor(self.threads) as pool:
-                list(pool.map(work, range(count)))
+                list(pool.map(work, receivers))
         else:
-            list(map(work, range(count)))
+            list(map(work, receivers))
 
-    def _judged(self, receiver: int, batch: _Batch) -> Floats:
-        standing = self.standings[receiver]
-        coupling = batch.coupling(standing.receiver.protection)
+    def _judged(self, receiver: int, batch: _Round, coupling: Coupling) -> Floats:
+        standing, cases = self.standings[receiver], batch.cases[batch.by_receiver[receiver]]
         links = self._links(receiver, batch, coupling.frequencies_mhz)
         # A plan rounds its shares up, and must still grant the remedy.
         load = {term: each * ROUND_UP**2 for term, each in coupling.load(links.power_w, links.weakest).items()}
-        already = {term: values[batch.cases] for term, values in standing.load.items()}
-        margin_db, kind = np.empty(len(batch.cases)), standing.protection_of_case[batch.cases]
+        already = {term: values[cases] for term, values in standing.load.items()}
+        margin_db, kind = np.empty(len(cases)), standing.protection_of_case[cases]
         for index, protection in enumerate(standing.protections):
             if (chosen := kind == index).any():
                 judgement = Applicant(protection, coupling, own_system=already).judge(load)
                 margin_db[chosen] = judgement.margin_db[chosen]
         return np.where(np.isnan(margin_db), -np.inf, margin_db)
 
-    def _links(self, receiver: int, batch: _Batch, wanted_mhz: Floats) -> Links:
+    def _links(self, receiver: int, batch: _Round, wanted_mhz: Floats) -> Links:
         """Each place is traced once, whatever the number of attempts there."""
-        site = self.standings[receiver].receiver
+        site, rows = self.standings[receiver].receiver, batch.by_receiver[receiver]
+        emitter_set = batch.emitter_set.take(rows)
         for store, columns in zip(self._stores, batch.columns, strict=True):
-            if columns is not None and (held := store.held(receiver, wanted_mhz)):
-                return held.links(batch.emitter_set, site, wanted_mhz, columns[batch.place])
-        held = hold(self.env, site, batch.one_at_each_place, wanted_mhz)
-        if batch.places == self._homes:
-            self._stores[-1].by_receiver.setdefault(receiver, held)
-        return held.links(batch.emitter_set, site, wanted_mhz, batch.place)
+            if (columns[rows] >= 0).all() and (held := store.held(receiver, wanted_mhz)):
+                return held.links(emitter_set, site, wanted_mhz, columns[rows])
+        _, first, place = np.unique(batch.place[rows], return_index=True, return_inverse=True)
+        held, homes = hold(self.env, site, emitter_set.take(first), wanted_mhz), self._stores[-1]
+        if np.array_equal(batch.columns[-1][rows[first]], np.arange(len(homes.places))):
+            homes.by_receiver.setdefault(receiver, held)
+        return held.links(emitter_set, site, wanted_mhz, place)

@@ -69,9 +69,13 @@ class PathStore:
     places: dict[Position, int]
     by_receiver: dict[int, HeldPaths]
 
+    def columns_or_absent(self, places: Sequence[Position]) -> Ints:
+        """−1 for a place that it lacks."""
+        return np.array([self.places.get(each, -1) for each in places])
+
     def columns(self, places: Sequence[Position]) -> Ints | None:
         """None unless it has them all."""
-        found = np.array([self.places.get(each, -1) for each in places])
+        found = self.columns_or_absent(places)
         return found if (found >= 0).all() else None
 
     def held(self, receiver: int, wanted_mhz: Floats) -> HeldPaths | None:

@@ -43,8 +43,8 @@ class Footprint:
     gets the same profile whichever others it is computed with."""
 
     sheet: Sheet
-    nodes: Floats
-    needed: Bools
+    needed: Bools  # [north, east]
+    figures: Floats  # [what a node holds, needed node]
     west_node: int
     south_node: int
     spacing_km: float
@@ -71,23 +71,23 @@ class Footprint:
         rows = nearest | np.roll(nearest, 1, 0) | np.roll(nearest, -1, 0)
         needed = rows | np.roll(rows, 1, 1) | np.roll(rows, -1, 1)
 
-        north, east = np.nonzero(needed)
+        north, east = np.divmod(np.flatnonzero(needed), needed.shape[1])
         lat, lon = lattice_places(site.lat, site.lon, east + west_node, north + south_node, 1000 * spacing_km)
         delta_n = (env.delta_n or estimated_refractivity("delta_n")).at(lat, lon)
         n0 = (env.n0 or estimated_refractivity("n0")).at(lat, lon)
-        nodes = np.zeros((*needed.shape, 5))
-        nodes[needed] = np.column_stack([*sheet.pixels(lat, lon), lat, delta_n, n0])
-        return cls(sheet, nodes, needed, west_node, south_node, spacing_km)
+        return cls(
+            sheet, needed, np.array([*sheet.pixels(lat, lon), lat, delta_n, n0]), west_node, south_node, spacing_km
+        )
 
     @cached_property
     def squares(self) -> Floats:
         """For each square of the lattice, the first column and row of terrain under it, and the last."""
-        needed, width = self.needed, self.needed.shape[1]
-        is_whole = np.zeros_like(needed)
-        is_whole[:-1, :-1] = needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:]
-        first = np.flatnonzero(is_whole)
-        corners = np.array([first, first + 1, first + width, first + width + 1]) * self.nodes.shape[2]
-        pixels = [self.nodes.take(corners + each) for each in range(ROW + 1)]
+        needed = self.needed
+        is_whole = needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:]
+        at_south_west, at_north_west = np.zeros((2, *needed.shape), bool)
+        at_south_west[:-1, :-1] = at_north_west[1:, :-1] = is_whole
+        western = np.array([np.flatnonzero(each[needed]) for each in (at_south_west, at_north_west)])
+        pixels = [each.take(np.vstack([western, western + 1])) for each in self.figures[: ROW + 1]]
         firsts, lasts = [each.min(axis=0) for each in pixels], [each.max(axis=0) for each in pixels]
         return np.vstack([np.floor(firsts) - 1, np.ceil(lasts) + 1]).T
 
@@ -108,8 +108,8 @@ class Footprint:
         """The window, whether it has clutter, and a key to its terrain."""
         surface, (column0, row0, _, _) = self.sheet.shared_window(*self.box, self.squares), self.box
         # Counted from the footprint's own corner, a profile is rounded alike whatever else the surface holds.
-        nodes, width = np.zeros_like(self.nodes, shape=np.add(self.nodes.shape, (1, 0, 0))), surface.samples.shape[1]
-        np.subtract(self.nodes, (column0, row0, 0, 0, 0), out=nodes[:-1])
+        nodes, width = np.zeros((len(self.needed) + 1, self.needed.shape[1], 5)), surface.samples.shape[1]
+        nodes.reshape(-1, 5)[np.flatnonzero(self.needed)] = (self.figures - np.c_[[column0, row0, 0, 0, 0]]).T
         start = (row0 - surface.row0) * width + column0 - surface.column0
         clutter_m = _NO_CLUTTER if surface.clutter_m is None else surface.clutter_m.ravel()[start:]
         corner_km = self.west_node * self.spacing_km, self.south_node * self.spacing_km

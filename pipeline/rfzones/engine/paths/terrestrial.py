@@ -113,7 +113,8 @@ def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQue
 
     air = (env.vertical, env.pressure_hpa, env.temperature_c, query.frequencies_mhz, query.time_percents)
     paths = (ends.distance_m, ends.azimuth_deg, ends.agl_m, stepping, spacing_m, env.allows_gaps, env.rough)
-    arrays = compute() if env.cache is None else env.cache.fetch((terrain_key, footprint.nodes, *air, *paths), compute)
+    ground = (terrain_key, footprint.needed, footprint.figures)
+    arrays = compute() if env.cache is None else env.cache.fetch((*ground, *air, *paths), compute)
     direct_db, scatter_db = arrays["losses_db"].astype(float)
     site_deg, end_deg = arrays["elevations_deg"].astype(float)
     return Paths(direct_db, scatter_db, site_deg, end_deg)

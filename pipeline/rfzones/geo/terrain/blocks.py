@@ -83,10 +83,14 @@ class Ground:
     def description(self) -> str:
         return ", with gaps filled from ".join(source.description for source in self.sources)
 
+    @property
+    def versions(self) -> tuple[int, ...]:
+        """They change when rasters are added, and a block may change with them."""
+        return tuple(source.version for source in self.sources if isinstance(source, RasterSource))
+
     def block(self, lattice: Lattice, square: Box) -> Block:
         """One square of the tiling by `BLOCK`, prepared on first use."""
-        versions = [source.version for source in self.sources if isinstance(source, RasterSource)]
-        return _blocks.get((self, *versions, lattice, square), lambda: self._prepare(lattice, square))
+        return _blocks.get((self, self.versions, lattice, square), lambda: self._prepare(lattice, square))
 
     @stage("terrain")
     def _prepare(self, lattice: Lattice, square: Box) -> Block:

@@ -2,6 +2,7 @@
 
 import mmap
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from rfzones.arrays import Floats
 from rfzones.geo.geodesy import unwrapped
-from rfzones.geo.terrain.blocks import BLOCK, Block, Ground
+from rfzones.geo.terrain.blocks import BLOCK, Ground
 from rfzones.geo.terrain.lattice import Box, Lattice
 from rfzones.storage import content_key
 
@@ -51,23 +52,24 @@ class _Assembly:
     copied: dict[Box, str] = field(default_factory=dict)  # the key of the block in each square
 
     def __post_init__(self) -> None:
+        self.versions = self.ground.versions
         self.samples = _blank(self.box, np.float32)
         self.clutter_m = _blank(self.box, np.float32) if self.ground.clutter else None
 
-    def copy(self, square: Box, block: Block) -> str:
-        if self.copied.get(square) != block.key:
-            part = square.overlap(self.box)
-            assert part is not None
-            target, piece = part.within(self.box), part.within(square)
-            bits = np.asarray(block.height_m[piece], np.float32).view(np.int32)
-            self.samples.view(np.int32)[target] = bits & ~_ZONE_BITS | block.zone[piece]
-            if self.clutter_m is not None and block.clutter_m is not None:
-                self.clutter_m[target] = block.clutter_m[piece]
-            self.copied[square] = block.key
-        return block.key
+    def _copy(self, square: Box) -> str:
+        """Two threads may both copy a block, since they write the same."""
+        block, part = self.ground.block(self.lattice, square), square.overlap(self.box)
+        assert part is not None
+        target, piece = part.within(self.box), part.within(square)
+        bits = np.asarray(block.height_m[piece], np.float32).view(np.int32)
+        self.samples.view(np.int32)[target] = bits & ~_ZONE_BITS | block.zone[piece]
+        if self.clutter_m is not None and block.clutter_m is not None:
+            self.clutter_m[target] = block.clutter_m[piece]
+        return self.copied.setdefault(square, block.key)
 
-    def surface(self, asked: Box, keys: list[str]) -> Surface:
-        key = content_key(self.lattice, asked, keys)
+    def surface(self, asked: Box, squares: Iterable[Box]) -> Surface:
+        """With these blocks filled in."""
+        key = content_key(self.lattice, asked, [self.copied.get(each) or self._copy(each) for each in squares])
         return Surface(self.box.column0, self.box.row0, self.samples, self.clutter_m, key)
 
 
@@ -97,23 +99,22 @@ class Sheet:
         take no memory, so a long thin path costs only its own length.
         """
         box = Box(int(column_min), int(row_min), int(column_max - column_min) + 1, int(row_max - row_min) + 1)
-        assembly = _Assembly(self.ground, self.lattice, box)
         squares = box.squares(BLOCK) if wanted is None else _squares_under(wanted)
-        return assembly.surface(box, [assembly.copy(each, self.ground.block(self.lattice, each)) for each in squares])
+        return _Assembly(self.ground, self.lattice, box).surface(box, squares)
 
     def shared_window(self, column_min: int, row_min: int, column_max: int, row_max: int, wanted: Floats) -> Surface:
         """A rectangle that holds that `window`, and is only to be read. Sites on the same ground get the same one."""
         box = Box(int(column_min), int(row_min), int(column_max - column_min) + 1, int(row_max - row_min) + 1)
         if (room := _whole_blocks(box)).rows * room.columns > MOST_SHARED_SAMPLES:
             return self.window(column_min, row_min, column_max, row_max, wanted)
-        blocks = {square: self.ground.block(self.lattice, square) for square in _squares_under(wanted)}
         with _sharing:
             held = [each for each in _shared if each.ground is self.ground and each.lattice == self.lattice]
             if (both := _whole_blocks(box, *(each.box for each in held))).rows * both.columns <= MOST_SHARED_SAMPLES:
                 room = both
-            if not held or held[0].box != room:
+            if not held or held[0].box != room or held[0].versions != self.ground.versions:
                 _shared[:] = [_Assembly(self.ground, self.lattice, room)]
-            return _shared[0].surface(box, [_shared[0].copy(*each) for each in blocks.items()])
+            assembly = _shared[0]
+        return assembly.surface(box, _squares_under(wanted))
 
 
 def _whole_blocks(*boxes: Box) -> Box:

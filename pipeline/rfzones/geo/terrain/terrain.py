@@ -3,7 +3,7 @@
 import threading
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +40,7 @@ class Terrain:
     def __init__(self, spec: TerrainSpec) -> None:
         self._ground = ground = open_ground(spec)
         self._state = state_on_disk(spec, ground)
+        self._sheet_at = lru_cache(maxsize=1024)(self._new_sheet)
         self.spec = spec
         self.resolution_m = min(source.resolution_m for source in ground.sources)
         if ground.lattice:
@@ -91,6 +92,9 @@ class Terrain:
 
     def sheet(self, lat: float, lon: float) -> Sheet:
         """The lattice for paths from a site: that of the finest raster there."""
+        return self._sheet_at(float(lat), float(lon))
+
+    def _new_sheet(self, lat: float, lon: float) -> Sheet:
         lats, lons = _points(lat, lon)
         lattice, _ = next(lattices_of(self._ground, self.spec.step_m, lats, lons))
         return Sheet(self._ground, lattice, float(lons[0]))
