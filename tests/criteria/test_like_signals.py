@@ -31,7 +31,7 @@ PROTECTIONS = {
     "flux anywhere in a band": GenericProtection(quantity=PFD, limit=-120, **ANYWHERE),
     "mean flux": GenericProtection(quantity=PFD, limit=-120, mean_power=True, **ANYWHERE),
 }
-MASKS = (None, ((1, 0), (1.1, 30), (9, 70)), Mask("", "pulse"), Mask("", spurious_db=55, below_1_ghz_db=10))
+MASKS = (None, ((1, 0), (1.1, 30), (9, 70)), Mask("", "pulse"))
 
 
 def drawn_waveforms(random):
@@ -40,14 +40,18 @@ def drawn_waveforms(random):
     def carrier(**more):
         return Signal(10 ** random.uniform(-3.5, 1.5), mask=MASKS[random.integers(len(MASKS))], **more)
 
+    def stepped(signal):
+        return replace(signal, mask=Mask("", spurious_db=random.uniform(40, 70), below_1_ghz_db=10))
+
     def pulses(**more):
         return carrier(pulse_width_s=10 ** random.uniform(-7.5, -3.5), prf_hz=random.uniform(100, 900), **more)
 
     return [
         (carrier(),),
+        (stepped(carrier(offset_mhz=-1)), stepped(pulses(output_filter=((0.5, 0), (1.5, 20))))),
         (pulses(output_filter=((5, 0), (20, random.uniform(10, 60)))),),
         (pulses(gaussian=True, pulses_per_burst=2, pulse_spacing_s=4e-4),),
-        (pulses(harmonics_dbc=(-30.0,)),),
+        (stepped(pulses(harmonics_dbc=(-30.0,))),),
         (pulses(), carrier(offset_mhz=9, relative_db=random.uniform(-6, 6))),
         (Signal(6, pulse_width_s=40e-6, prf_hz=random.uniform(100, 4000), chirp_mhz=6),),
     ]
@@ -60,13 +64,13 @@ def loads(coupling, times):
 
 
 @pytest.mark.parametrize("protection", PROTECTIONS.values(), ids=PROTECTIONS)
-@pytest.mark.parametrize("frequency_mhz", [613.0, 1238.5, 1563.0])
+@pytest.mark.parametrize("frequency_mhz", [613.0, 1002.0, 1238.5, 1563.0])
 def test_like_signals_couple_as_they_do_one_by_one(protection, frequency_mhz):
     random = np.random.default_rng(17)
     waveforms = [each for _ in range(FEWEST_ALIKE) for each in drawn_waveforms(random)] + [(Signal(2, 3),)]
     groups = like_waveforms(waveforms)
     found = [each for group in groups for each in protection.couple_each(group, frequency_mhz)]
-    assert len(found) == 7
+    assert len(found) == 8
     together = Coupling.stack(found).take(places_among(groups))
     singly = Coupling.stack([protection.couple(each, frequency_mhz) for each in waveforms])
     assert set(together.caveats) == set(singly.caveats)

@@ -42,3 +42,14 @@ def test_antennas_that_are_computed_together_keep_their_own_gains():
         [float(each.gain_dbi(92, 1)) for each in antennas]
     )
     assert together.is_steady.tolist() == [True, True, True, False, True, True]
+
+
+def test_some_of_a_set_have_the_gains_of_a_set_of_their_own():
+    dish, at = named_pattern("f699", gain_dbi=30, frequency_mhz=1300), Position(0, 0, 0, 10, True)
+    antennas = [Antenna(named_pattern("isotropic")), *(Antenna(dish, azimuth_deg=40.0 * n) for n in range(4))]
+    emitters = [Emitter(f"E{n}", at, each, 1300, n, ()) for n, each in enumerate(antennas)]
+    some, own = EmitterSet(emitters).take(np.array([4, 1, 2])), EmitterSet([emitters[n] for n in (4, 1, 2)])
+    looks = np.array([120.0, 50.0, 41.0]), np.zeros(3)
+    assert some.gain_dbi(*looks).tolist() == own.gain_dbi(*looks).tolist()
+    assert some.gain_dbi(*looks)[0] == pytest.approx(30)
+    assert (some.emitters, some.eirp_dbw.tolist()) == (own.emitters, [4, 1, 2])

@@ -19,6 +19,7 @@ SECTIONS = 7  # into which each scan cuts the interval before it
 RUNGS_AT_ONCE = 6
 HOPEFUL_CHANNELS = 8  # if a kind of change passes on none of the best few, it is given up
 _STAGES = slice(1), slice(1, 4), slice(4, 16), slice(16, None)  # of the watched receivers
+MOST_PATHS_UNSTAGED = 400  # a search's share of what one more round of tracing costs
 
 Fields = dict[str, Any]
 Channel = float | None  # None leaves an emitter on its own frequency
@@ -146,7 +147,8 @@ class Search:
         if new := list(dict.fromkeys(point for point, _ in keys if point not in self._changes)):
             self._changes |= zip(new, self.ladder.changes(new), strict=True)
         keys = [key for key in keys if (it := self._changes[key[0]]) and self.case.is_free(it.emitter.position, key[1])]
-        for part in _STAGES if self.ladder.traces else (slice(None),):
+        paths = sum(len(self._watched[key[1]]) for key in keys if self._least_db(key) >= 0)
+        for part in _STAGES if self.ladder.traces and paths > MOST_PATHS_UNSTAGED else (slice(None),):
             yield from self._judge([key for key in keys if self._least_db(key) >= 0], part)
         return [key for key in keys if self._least_db(key) >= 0]
 
