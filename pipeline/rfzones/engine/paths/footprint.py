@@ -86,9 +86,14 @@ class Footprint:
         is_whole = needed[:-1, :-1] & needed[1:, :-1] & needed[:-1, 1:] & needed[1:, 1:]
         at_south_west, at_north_west = np.zeros((2, *needed.shape), bool)
         at_south_west[:-1, :-1] = at_north_west[1:, :-1] = is_whole
-        western = np.array([np.flatnonzero(each[needed]) for each in (at_south_west, at_north_west)])
-        pixels = [each.take(np.vstack([western, western + 1])) for each in self.figures[: ROW + 1]]
-        firsts, lasts = [each.min(axis=0) for each in pixels], [each.max(axis=0) for each in pixels]
+        south, north = (np.flatnonzero(each[needed]) for each in (at_south_west, at_north_west))
+
+        def of_corners(extreme: np.ufunc) -> Floats:
+            pixels = self.figures[: ROW + 1]
+            of_sides = extreme(pixels[:, :-1], pixels[:, 1:])  # a node's eastern neighbour is the next in the list
+            return np.asarray(extreme(of_sides.take(south, 1), of_sides.take(north, 1)))
+
+        firsts, lasts = of_corners(np.minimum), of_corners(np.maximum)
         return np.vstack([np.floor(firsts) - 1, np.ceil(lasts) + 1]).T
 
     @cached_property

@@ -230,6 +230,8 @@ def groups(*labels: Ints) -> list[Ints]:
     """The indices of the points that share each combination of whole-number labels, in the labels' order."""
     if not labels[0].size:
         return []
+    if all(label.min() == label.max() for label in labels):
+        return [np.arange(labels[0].size)]
     combined = np.zeros(labels[0].size, np.int64)
     for label in labels:
         combined = combined * (int(label.max()) - int(label.min()) + 1) + (label - label.min())

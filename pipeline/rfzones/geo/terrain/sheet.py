@@ -134,8 +134,8 @@ def _blank(box: Box, dtype: DTypeLike) -> NDArray[Any]:
 
 
 def _squares_under(bounds: Floats) -> list[Box]:
-    blocks = np.floor(bounds.T / BLOCK).astype(int)
-    blocks = blocks[:, np.diff(blocks, prepend=blocks[:, :1] - 1).any(axis=0)]
+    blocks = np.floor(bounds.T / BLOCK).astype(np.int32)
+    blocks = blocks.take(np.flatnonzero(np.append(True, (blocks[:, 1:] != blocks[:, :-1]).any(axis=0))), 1)
     spans = set(zip(*blocks.tolist(), strict=True))
     places = {
         (column, row)

@@ -91,13 +91,14 @@ def _fields(values: pd.Series) -> Iterable[object]:
     if values.dtype == np.float64:
         index, bits = pd.factorize(values.to_numpy().view(np.int64))  # which tells −0 from 0
         numbers = bits.view(np.float64)
-        return np.where(np.isnan(numbers), "", np.array(list(map(repr, numbers.tolist())), object))[index]
+        texts = np.where(np.isnan(numbers), "", np.array(list(map(repr, numbers.tolist())), object))
+        return list(texts[index].tolist())
     if values.dtype.kind in "fmM":  # NumPy and pandas know how few digits these need
         return np.where(values.isna(), "", values.astype(str).to_numpy(object))
     cells: list[object] = np.where(values.isna(), "", values.to_numpy(object)).tolist()
     candidates = cells if values.dtype == object else set(cells)  # any object may be a list
-    texts = {each for each in candidates if isinstance(each, str)}
-    changes = {text: _as_text(text) for text in texts if _as_text(text) != text}
+    words = {each for each in candidates if isinstance(each, str)}
+    changes = {text: _as_text(text) for text in words if _as_text(text) != text}
     return [changes.get(each, each) if isinstance(each, str) else each for each in cells] if changes else cells
 
 

@@ -21,6 +21,7 @@ COMPRESSION_LEVEL = 2
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN, _RELATIONS = f"{_SCHEMAS}/spreadsheetml/2006/main", f"{_SCHEMAS}/officeDocument/2006/relationships"
 _CONTENT = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+_BOOLEANS, _NUMBERS = (bool, np.bool_), (float, int, np.number)
 _HEADING = ' s="1"'  # the second of the `cellXfs` here: bold, with a line beneath
 _STYLES = f"""<styleSheet xmlns="{_MAIN}">\
 <fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>\
@@ -55,9 +56,9 @@ class _Cells:
         self.texts: dict[str, int] = {}
 
     def of_value(self, value: Any) -> str:
-        if isinstance(value, bool | np.bool_):
+        if isinstance(value, _BOOLEANS):
             return f' t="b"><v>{int(value)}</v></c>'
-        if isinstance(value, int | float | np.number) and math.isfinite(value):
+        if isinstance(value, _NUMBERS) and math.isfinite(value):
             return f"><v>{value:.16G}</v></c>"
         return f' t="s"><v>{self.texts.setdefault(printable(value), len(self.texts))}</v></c>'
 
@@ -67,7 +68,7 @@ class _Cells:
             pairs = zip(values.tolist(), values.isna().tolist(), strict=True)
             return ["" if missing else self.of_value(value) for value, missing in pairs]
         index, distinct = pd.factorize(values)
-        return list(np.array([*map(self.of_value, distinct.tolist()), ""], object)[index])
+        return list(np.array([*map(self.of_value, distinct.tolist()), ""], object)[index].tolist())
 
     def shared_xml(self) -> str:
         texts = (_MISREAD.sub(lambda found: f"_x{ord(found[0]):04X}_", each[:MOST_CHARACTERS]) for each in self.texts)
