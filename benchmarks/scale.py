@@ -71,11 +71,13 @@ def stations(scratch, terrain):
         print(f"{frequency_mhz} MHz: one band {one}, three {three}: {three.seconds / one.seconds:.2f} times")
 
 
-def queue(scratch, terrain, count, **settings):
+def queue(scratch, terrain, count, all_unlike=False, **settings):
     """The path of a study of so many requests, 100 receivers and 50 channels."""
     receivers = sites(100, 1, 0.1, height_agl_m=10, type="m2030/l2-sbas-ground-reference")
     requests = sites(count, 2, 0.1, height_agl_m=(10, 40), eirp_dbw=(20, 70), bandwidth_mhz=1, prf_hz=(300, 1000))
     requests["pulse_width_us"] = np.resize([1, 2, 5, 10, 20, 50], count)
+    if all_unlike:
+        requests[["pulse_width_us", "bandwidth_mhz"]] = np.random.default_rng(3).uniform((1, 0.5), (50, 5), (count, 2))
     study = {
         "analysis": "assignment",
         "terrain": str(terrain),
@@ -95,6 +97,11 @@ def assignment(scratch, terrain):
             f"{count:,} requests × 100 receivers × 50 channels, {method}: {timing}\n  {timing.output.splitlines()[1]}",
             flush=True,
         )
+
+
+def assignment_unlike(scratch, terrain):
+    timing = timed(run_command(queue(scratch, terrain, 1000, all_unlike=True, method="first-come", remedies=0)))
+    print(f"1,000 requests, each with its own pulse width and bandwidth: {timing}")
 
 
 def remedies(scratch, terrain):
@@ -179,6 +186,7 @@ if __name__ == "__main__":
         threads,
         stations,
         assignment,
+        assignment_unlike,
         remedies,
         impact,
         impact_worst,

@@ -17,6 +17,7 @@ from rfzones.engine.sites import Emitter, Position, Receiver
 from rfzones.geo.extent import MapExtent
 from rfzones.geo.geodesy import inverse
 from rfzones.inputs.study.grids import BYTES_PER_CELL
+from rfzones.radio.like_signals import FEWEST_ALIKE, like_waveforms
 
 SAMPLED_SITES = 30
 
@@ -30,7 +31,7 @@ MAP_S, CELL_S, RASTER_BYTES_PER_CELL = 0.5, 2e-6, 25
 SMOOTH_PATH_S, TABULATED_PATH_S, TERRAIN_PATH_S = 1e-6, 2e-6, 1.5e-6
 RAY_POINT_S, SCREENED_POINT_S = 1e-7, 8e-7
 RAYS_PER_SAMPLE = 1.33  # of the terrain, side by side
-SPECTRUM_S, TRIAL_S, TRIAL_BYTES = 8e-4, 4e-6, 16
+SPECTRUM_S, TRIAL_S, TRIAL_BYTES = 8e-4, 8e-7, 16
 OFFSET_S = 0.05
 SIGHTING_S, BEAM_S, FADE_S = 6e-7, 1.5e-9, 1e-7
 
@@ -120,7 +121,9 @@ def sweep_s(
 
 def trials(requests: Sequence[Emitter], receivers: Sequence[Receiver], channels: int) -> Workload:
     """Each request on each channel at each receiver."""
-    spectra = len({each.waveform for each in requests}) * len({each.protection for each in receivers}) * channels
+    groups = like_waveforms(list({each.waveform for each in requests}))
+    passes = sum(len(each.members) if len(each.members) < FEWEST_ALIKE else 1 for each in groups)
+    spectra = passes * len({each.protection for each in receivers}) * channels
     count = len(requests) * len(receivers) * channels
     return Workload(count * TRIAL_S, spectra * SPECTRUM_S) + _spooled(count * TRIAL_BYTES)
 
