@@ -29,3 +29,16 @@ def to_db(ratio: ArrayLike) -> Floats:
 def runs(first: Ints | int, counts: Ints) -> Ints:
     """Consecutive whole numbers from each of `first`, as many as each of `counts`, end to end."""
     return np.arange(counts.sum()) + np.repeat(first - (np.cumsum(counts) - counts), counts)
+
+
+def order_by(first: Ints, second: Ints) -> Ints:
+    """The stable order by one whole number and then by another. Neither may be negative.
+
+    Sorting keys that carry their index is several times quicker than `np.lexsort`.
+    """
+    second_bits, index_bits = int(second.max(initial=0)).bit_length(), len(first).bit_length()
+    if int(first.max(initial=0)).bit_length() + second_bits + index_bits > 63:
+        return np.lexsort((second, first))
+    keys = (first.astype(np.int64) << second_bits | second) << index_bits | np.arange(len(first))
+    keys.sort()
+    return keys & (1 << index_bits) - 1

@@ -9,8 +9,9 @@ from rfzones.geo.geodesy import (
     forward,
     forward_by_chord,
     inverse,
-    inverse_by_chord,
     lattice_places,
+    plane_by_chord,
+    polar,
 )
 from rfzones.geo.grid import Grid
 
@@ -47,7 +48,9 @@ def test_area_is_that_of_the_geodesic_outline():
 def test_the_chord_method_against_karney(lat):
     random = np.random.default_rng(1)
     azimuth_deg, distance_m = random.uniform(0.01, 359.99, 2000), random.uniform(100, 1e6, 2000)
-    found_m, found_deg = inverse_by_chord(lat, 179, earth_centred_m(*forward(lat, 179, azimuth_deg, distance_m)[:2]))
+    found_m, found_deg = polar(
+        *plane_by_chord(lat, 179, earth_centred_m(*forward(lat, 179, azimuth_deg, distance_m)[:2]))
+    )
     assert found_m == pytest.approx(distance_m, rel=2e-6)
     assert found_deg == pytest.approx(azimuth_deg, abs=0.001)
 

@@ -13,7 +13,7 @@ from rfzones.criteria.station import StationProtection
 
 POWER_SEARCH_DBW = (-320.0, 150.0)
 RISE_SEARCH_DB = (-400.0, 400.0)
-BISECTIONS = 22
+BISECTIONS, NARROW = 22, 11  # over those ranges, and over a few decibels
 SETTLED_DB = 0.005
 
 
@@ -54,7 +54,19 @@ class NewEntrant:
         low_db = np.where(known, rise_db, 0.0)
         settled = self._passes(power_w, low_db) & ~self._passes(power_w, low_db + SETTLED_DB)
         if len(open_links := np.flatnonzero(known & ~settled)):
-            rise_db[open_links] = self.take(open_links).search_db(power_w[..., open_links], RISE_SEARCH_DB)
+            own_w = limits_w if limits_w.shape[-1] == 1 else limits_w[..., open_links]
+            rise_db[open_links] = self.take(open_links)._between_shares_db(power_w[..., open_links], own_w)
+        return rise_db
+
+    def _between_shares_db(self, power_w: Floats, limits_w: Floats) -> Floats:
+        """The headroom mostly lies between that by all the shares together and that by the greatest alone."""
+        low_db = _by_shares_db(power_w, limits_w)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            span_db = 2 * SETTLED_DB - to_db((power_w / limits_w).max(axis=(0, 1))) - low_db
+        share = first_failure_db(lambda at: self._passes(power_w, low_db + at * span_db), low_db.shape, (0, 1), NARROW)
+        rise_db = low_db + share * span_db
+        if len(outside := np.flatnonzero((share < 0) | (share == 1 - 0.5**NARROW))):
+            rise_db[outside] = self.take(outside).search_db(power_w[..., outside], RISE_SEARCH_DB)
         return rise_db
 
     def _least_of_bands_db(self, station: StationProtection, power_w: Floats, limits_w: Floats) -> Floats:

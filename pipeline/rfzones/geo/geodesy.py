@@ -59,22 +59,29 @@ def local_axes(lat: float, lon: float) -> Floats:
     )
 
 
-def inverse_by_chord(lat: float, lon: float, points_m: Floats) -> tuple[Floats, Floats]:
-    """`inverse` from one point to many earth-centred ones, some thirty times faster.
+def plane_by_chord(lat: float, lon: float, points_m: Floats) -> Floats:
+    """[east or north, point]: earth-centred points in the plane in which geodesics from one place are straight.
 
-    The chord is bent to the ellipsoid's radius in its direction. Within 1000 km the distance is right to
-    2 m and the azimuth to 0.001°.
+    The chord is bent to the ellipsoid's radius in its direction, which is some thirty times faster than `inverse`.
+    Within 1000 km the distance is right to 2 m and the azimuth to 0.001°.
     """
     x_m, y_m, z_m = points_m - earth_centred_m(lat, lon)[:, None]
     to_east, to_north, _ = local_axes(lat, lon)
     east_m = to_east[0] * x_m + to_east[1] * y_m
     north_m = to_north[0] * x_m + to_north[1] * y_m + to_north[2] * z_m
-    normal_m, meridian_m = _radii_m(lat)
-    north_share = north_m**2 / np.maximum(east_m**2 + north_m**2, 1e-12)
-    half_curvature = (north_share / meridian_m + (1 - north_share) / normal_m) / 2
+    flattening_term = 1 - WGS84.es * np.sin(np.radians(lat)) ** 2
+    normal_m = WGS84.a / np.sqrt(flattening_term)
+    meridian_m = normal_m * (1 - WGS84.es) / flattening_term
+    level_m2 = np.maximum(east_m**2 + north_m**2, 1e-12)
+    half_curvature = 0.5 / normal_m + (0.5 / meridian_m - 0.5 / normal_m) * north_m**2 / level_m2
     half_angle = np.arcsin(np.minimum(np.sqrt(x_m**2 + y_m**2 + z_m**2) * half_curvature, 1))
+    return np.array([east_m, north_m]) * (half_angle / (half_curvature * np.sqrt(level_m2)))
+
+
+def polar(east_m: Floats, north_m: Floats) -> tuple[Floats, Floats]:
+    """The distance and the azimuth, from 0 to 360°, of points in a plane."""
     azimuth_deg = np.degrees(np.arctan2(east_m, north_m))
-    return half_angle / half_curvature, azimuth_deg + 360 * (azimuth_deg < 0)
+    return np.sqrt(east_m**2 + north_m**2), azimuth_deg + 360 * (azimuth_deg < 0)
 
 
 def forward_by_chord(
@@ -82,7 +89,7 @@ def forward_by_chord(
 ) -> tuple[Floats, Floats]:
     """Latitudes and longitudes along some azimuths, each of which takes so many of the distances in turn.
 
-    It is the reverse of `inverse_by_chord`, several times faster than `forward`, and right to 0.5 m within 300 km.
+    It is the reverse of `plane_by_chord`, several times faster than `forward`, and right to 0.5 m within 300 km.
     """
     east, north = np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))
     normal_m, meridian_m = _radii_m(lat)

@@ -27,11 +27,6 @@ def test_a_place_is_given_along_the_sides():
     assert np.allclose(SQUARES.at(0.25, -0.5), polar(CENTRES_M + ACROSS_M / 4 - UP_M / 2))
 
 
-def test_squares_are_rebuilt_from_three_places_in_each():
-    rebuilt = Squares.of(polar(CENTRES_M), polar(CENTRES_M + ACROSS_M / 2), polar(CENTRES_M + UP_M / 2))
-    assert np.allclose([rebuilt.centre_m, rebuilt.across_m, rebuilt.up_m], [CENTRES_M, ACROSS_M, UP_M])
-
-
 def test_the_nearest_and_the_farthest_place():
     assert SQUARES.nearest()[0] == pytest.approx(shapely.distance(SITE, OUTLINES), abs=1e-6)
     assert SQUARES.farthest_m == pytest.approx(shapely.hausdorff_distance(SITE, OUTLINES))
@@ -59,3 +54,11 @@ def test_every_stretch_of_a_ray_in_a_square_is_found_in_order():
     assert np.column_stack([found.ray, found.from_m, found.to_m, found.square]) == pytest.approx(
         np.array(expected), abs=0.1
     )
+
+
+def test_a_square_may_take_only_every_few_rays():
+    strides, every = np.array([1, 2, 3, 1, 1, 5]), SQUARES.crossed(360)
+    some = SQUARES.crossed(360, strides)
+    assert set(zip(some.ray, some.square, strict=True)) == {
+        (ray, square) for ray, square in zip(every.ray, every.square, strict=True) if ray % strides[square] == 0
+    }

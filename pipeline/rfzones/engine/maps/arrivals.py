@@ -36,6 +36,7 @@ BLOCK_M, MOST_BLOCKS = 300.0, 4
 SMOOTH_BLOCK_M = 600.0  # in a first look at cells that are smaller than the terrain's spacing
 SLIVER_DB = 0.25  # the most that is allowed for the ground between the last ray and a cell's edge
 NARROW_BEAM_DBI = 12.0
+LOST_RAY_GAP = 2.3  # times the pitch, in a cell that exceeds by other emitters
 KEENER, CLOSER = 1.4, 2.5  # times: in a keen first look among hills, and in a closer look
 
 
@@ -116,8 +117,8 @@ class CellPaths:
         return np.broadcast_to(self.cells.mobile.is_grounded(self.cells.relief_m[1][chosen]), len(chosen))
 
     def first_look(self, chosen: Ints, lost: Bools | None = None) -> Arrival:
-        """Cells that are `lost` exceed by other emitters already. On level ground, their neighbours stand in for a
-        screening."""
+        """Cells that are `lost` exceed by other emitters already. They are screened on fewer rays, and on level
+        ground their neighbours stand in for that."""
         links = self._centres(chosen, shared=True)
         arrival, screened = _arrival(links), np.full(len(chosen), self.whole and self._is_screened)
         if lost is not None and screened.any():
@@ -130,7 +131,10 @@ class CellPaths:
             arrival.up[over_terrain & screened] = arrival.down[borrowed & screened] = from_db(SCREENED_DOUBT_DB)
             arrival.up[open_above] = from_db(MOST_DOUBT_DB)
         if self.whole:
-            self._look_around(chosen, links, over_terrain, screened, arrival)
+            self._look_around(chosen, links, over_terrain, arrival)
+        if screened.any() and len(some := np.flatnonzero(screened & self._may_stand(chosen))):
+            found_w = self._screened_w(chosen[some], False, None if lost is None else lost[some])
+            arrival.around_w[..., some] = np.fmax(arrival.around_w[..., some], found_w)
         return arrival
 
     def _doubt_by_neighbours(
@@ -193,9 +197,7 @@ class CellPaths:
             ground_m = self.pair.env.terrain.ground_m(*forward(at.lat, at.lon, azimuth_deg, distance_m)[:2])
         return self.cells.ends(chosen, distance_m, azimuth_deg, ground_m)
 
-    def _look_around(
-        self, chosen: Ints, centres: Links, over_terrain: Bools, screened: Bools, arrival: Arrival
-    ) -> None:
+    def _look_around(self, chosen: Ints, centres: Links, over_terrain: Bools, arrival: Arrival) -> None:
         cells, pair = self.cells, self.pair
         near = centres.distance_m < NEAR_CELLS * cells.grid.resolution_m
         aimed = uses_azimuth(pair.emitter, pair.receiver)
@@ -207,8 +209,6 @@ class CellPaths:
             smooth |= pair.fixed.position.is_airborne() | cells.mobile.is_airborne(cells.relief_m[0][chosen])
         if len(some := np.flatnonzero(smooth)):
             self._look_over_smooth_earth(chosen[some], some, arrival)
-        if screened.any() and len(some := np.flatnonzero(screened & self._may_stand(chosen))):
-            arrival.around_w[..., some] = np.fmax(arrival.around_w[..., some], self._screened_w(chosen[some], False))
 
     def _look_over_smooth_earth(self, chosen: Ints, places: Ints, arrival: Arrival) -> None:
         """The loss is least at the nearest place, on either the lowest or the highest ground."""
@@ -234,7 +234,7 @@ class CellPaths:
         ground_m = np.where(np.isnan(ends.ground_m), site.ground_m, ends.ground_m)
         rise_m = ground_m + ends.agl_m - site.amsl_m
         rises_m = [rise_m] if grounds_m is None else [rise_m + each - ground_m for each in grounds_m]
-        first_deg, span_deg = squares.arcs_deg()
+        first_deg, span_deg = squares.arcs_deg() if uses_azimuth(pair.emitter, pair.receiver) else np.zeros((2, 1))
         back_deg = links.receiver_azimuth_deg if pair.receiver_moves else links.emitter_azimuth_deg
         gains_dbi: Floats = np.zeros(len(ends))
         for end, start_deg, now_deg, sign in (
@@ -253,24 +253,29 @@ class CellPaths:
             )
         return from_db(pair.isotropic_dbw + gains_dbi - links.paths.loss_db(gains_dbi))
 
-    def _screened_w(self, chosen: Ints, closely: bool) -> Floats:
+    def _screened_w(self, chosen: Ints, closely: bool, lost: Bools | None = None) -> Floats:
         """The greatest power of the places that the model names in each cell. Antennas with no beam share them."""
         fixed, moving = (_told_apart(each.antennas) for each in (self.pair.fixed, self.pair.moving))
-        return reduce(np.fmax, (self._screened_by_w(chosen, closely, *each) for each in product(fixed, moving)))
+        return reduce(np.fmax, (self._screened_by_w(chosen, closely, lost, *each) for each in product(fixed, moving)))
 
-    def _screened_by_w(self, chosen: Ints, closely: bool, fixed: Antenna, moving: Antenna) -> Floats:
+    def _screened_by_w(
+        self, chosen: Ints, closely: bool, lost: Bools | None, fixed: Antenna, moving: Antenna
+    ) -> Floats:
         assert self._terrain_model is not None
         cells, pair = self.cells, self.pair
+        pitch_m = cells.pitch_m / ((CLOSER if closely else KEENER if self._is_keen else 1) if self._is_screened else 1)
+        lost_gap_m = min(LOST_RAY_GAP * pitch_m, cells.grid.resolution_m / 2)
         screening = Screening(
             cells.squares(pair.fixed.position, chosen),
             cells.mobile.height_m + (np.zeros(len(chosen)) if cells.raised_m is None else cells.raised_m[chosen]),
             cells.mobile.above_ground,
-            cells.pitch_m / ((CLOSER if closely else KEENER if self._is_keen else 1) if self._is_screened else 1),
+            pitch_m,
             self._blocks(closely),
             closely,
             _unaimed(fixed),
             _unaimed(moving),
             partial(_azimuth_gain_db, fixed, moving) if fixed.uses_azimuth or moving.uses_azimuth else None,
+            None if lost is None else np.where(lost, lost_gap_m, pitch_m),
         )
         places = self._terrain_model.worst_places(pair.env, pair.fixed.position, screening, pair.query)
         most_w = np.zeros((len(chosen), len(pair.query.frequencies_mhz), len(pair.query.time_percents)))

@@ -13,8 +13,9 @@ from rfzones.engine.paths.ends import Ends
 from rfzones.engine.paths.environment import Environment
 from rfzones.engine.paths.squares import Squares
 from rfzones.engine.sites import Position
-from rfzones.geo.geodesy import earth_centred_m, inverse_by_chord
+from rfzones.geo.geodesy import earth_centred_m, plane_by_chord, polar
 from rfzones.geo.grid import Grid
+from rfzones.jit import kernel
 from rfzones.properties import cached_property
 
 COARSEST_SPACING_M = 600.0  # smooth terrain still has coasts, and a loss that falls with distance
@@ -105,20 +106,23 @@ class Cells:
     def _is_origin(self, site: Position) -> bool:
         return (self.grid.projection, self.grid.lat, self.grid.lon) == ("aeqd", site.lat, site.lon)
 
+    def _centres_from_m(self, site: Position, chosen: Ints) -> Floats:
+        if self._is_origin(site):
+            return np.array([part[chosen] for part in self.centres_m])
+        return plane_by_chord(site.lat, site.lon, self.points_m.take(chosen, axis=1))
+
     def centres(self, site: Position, chosen: Ints) -> tuple[Floats, Floats]:
         """The distance and azimuth of the chosen cells' centres."""
-        if not self._is_origin(site):
-            return inverse_by_chord(site.lat, site.lon, self.points_m.take(chosen, axis=1))
-        x_m, y_m = (part[chosen] for part in self.centres_m)
-        azimuth_deg = np.degrees(np.arctan2(x_m, y_m))
-        return np.sqrt(x_m**2 + y_m**2), azimuth_deg + 360 * (azimuth_deg < 0)
+        return polar(*self._centres_from_m(site, chosen))
 
     def squares(self, site: Position, chosen: Ints) -> Squares:
-        if not self._is_origin(site):
-            right, top = (inverse_by_chord(site.lat, site.lon, each.take(chosen, axis=1)) for each in self._sides_m)
-            return Squares.of(self.centres(site, chosen), right, top)
-        sides_m = np.broadcast_to(self.grid.resolution_m * np.eye(2)[..., None], (2, 2, len(chosen)))
-        return Squares(np.array([part[chosen] for part in self.centres_m]), *sides_m)
+        centre_m = self._centres_from_m(site, chosen)
+        if self._is_origin(site):
+            return Squares(
+                centre_m, *np.broadcast_to(self.grid.resolution_m * np.eye(2)[..., None], (2, 2, len(chosen)))
+            )
+        right_m, top_m = (plane_by_chord(site.lat, site.lon, each.take(chosen, axis=1)) for each in self._sides_m)
+        return Squares(centre_m, 2 * (right_m - centre_m), 2 * (top_m - centre_m))
 
     def ends(self, chosen: Ints, distance_m: Floats, azimuth_deg: Floats, ground_m: Floats | float) -> Ends:
         """The antenna at one place in each of the chosen cells."""
@@ -134,19 +138,21 @@ class Cells:
         width = int(column.max()) + 2
         dense, place = np.full((int(row.max()) + 2) * width, np.nan, np.float32), row * width + column
         dense[place] = level
-        up, down = np.zeros((2, len(chosen)), np.float32)
-        with np.errstate(invalid="ignore"):
-            for offset in (1, width - 1, width, width + 1):
-                one, other = (
-                    dense[place + offset] - dense[place],
-                    dense[place - offset] - dense[place],
-                )
-                for step in (
-                    np.where(np.isnan(one), -other, one),
-                    np.where(np.isnan(other), -one, other),
-                ):
-                    up, down = np.fmax(up, step), np.fmax(down, -step)
-        return up, down
+        steps = np.zeros((2, len(chosen)), np.float32)
+        _steps_round(dense, place, width, steps)
+        return steps[0], steps[1]
+
+
+@kernel
+def _steps_round(dense: Floats, places: Ints, width: int, steps: Floats) -> None:
+    for cell, place in enumerate(places):
+        up = down = 0.0
+        for offset in (1, width - 1, width, width + 1):
+            one, other = dense[place + offset] - dense[place], dense[place - offset] - dense[place]
+            one, other = -other if math.isnan(one) else one, -one if math.isnan(other) else other
+            if not math.isnan(one):
+                up, down = max(up, one, other), max(down, -one, -other)
+        steps[0, cell], steps[1, cell] = up, down
 
 
 @dataclass

@@ -25,12 +25,16 @@ def likely_worst(env: Environment, site: Position, screening: Screening, query: 
     squares, step_km = screening.squares, env.step_m / 1000
     fewest = FEWEST_RAYS if screening.azimuth_gain_db is None else FEWEST_RAYS_FOR_A_BEAM
     all_round = max(math.ceil(2 * math.pi * squares.farthest_m.max() / screening.pitch_m), fewest)
-    stretches = squares.crossed(all_round)
+    strides = None
+    if screening.ray_gap_m is not None:
+        wanted = np.maximum(2 * math.pi * squares.farthest_m / screening.ray_gap_m, fewest)
+        strides = np.maximum(all_round // wanted, 1).astype(np.int64)
+    stretches = squares.crossed(all_round, strides)
     ray_start = np.flatnonzero(np.diff(stretches.ray, prepend=-1, append=-1))
     numbers = stretches.ray[ray_start[:-1]]
     azimuth_deg = numbers * (360 / all_round)
     reach_m = np.maximum.reduceat(stretches.to_m, ray_start[:-1])
-    to_square = np.moveaxis(squares.to_own, -1, 0) * (1000, 1000, 1) + (0, 0, 0.5)
+    to_square = squares.frames * (1000, 1000, 1) + (0, 0, 0.5)
     crossings = screen.Crossings(
         ray_start,
         np.sin(np.radians(azimuth_deg)),
@@ -42,7 +46,7 @@ def likely_worst(env: Environment, site: Position, screening: Screening, query: 
         stretches.square,
         stretches.from_m / 1000,
         stretches.to_m / 1000,
-        np.ascontiguousarray(to_square),
+        to_square,
         np.array(screening.height_m, float),
     )
     # The earth is flatter at rare times, so the worst place for a long-term level may be another.

@@ -1,13 +1,17 @@
 """Cells of a map as a site sees them, and the rays from the site that cross them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rfzones.arrays import Floats, Ints, runs
+from rfzones.arrays import Floats, Ints
+from rfzones.geo.geodesy import polar
+from rfzones.jit import kernel
 from rfzones.properties import cached_property
 
 CORNERS = ((-0.5, -0.5), (-0.5, 0.5), (0.5, -0.5), (0.5, 0.5))
@@ -44,8 +48,7 @@ class Squares:
 
     def at(self, across: ArrayLike, up: ArrayLike) -> tuple[Floats, Floats]:
         """The distance and azimuth of a place in each, given from −0.5 to 0.5 along its sides."""
-        east_m, north_m = self.centre_m + np.multiply(across, self.across_m) + np.multiply(up, self.up_m)
-        return np.sqrt(east_m**2 + north_m**2), np.degrees(np.arctan2(east_m, north_m)) % 360
+        return polar(*self.centre_m + np.multiply(across, self.across_m) + np.multiply(up, self.up_m))
 
     @cached_property
     def to_own(self) -> Floats:
@@ -59,46 +62,79 @@ class Squares:
         return self.at(*np.clip(self.to_own[:, 2], -0.5, 0.5))
 
     @cached_property
-    def _corners(self) -> Floats:
-        return np.array([self.at(*corner) for corner in CORNERS])
+    def _half_diagonals_m(self) -> tuple[Floats, Floats]:
+        return (self.across_m + self.up_m) / 2, (self.across_m - self.up_m) / 2
 
-    @property
+    @cached_property
     def farthest_m(self) -> Floats:
-        return np.asarray(self._corners[:, 0].max(axis=0))
+        east_m, north_m = self.centre_m
+        beyond_m2 = [x_m**2 + y_m**2 + 2 * np.abs(x_m * east_m + y_m * north_m) for x_m, y_m in self._half_diagonals_m]
+        return np.asarray(np.sqrt(east_m**2 + north_m**2 + np.maximum(*beyond_m2)))
 
     def arcs_deg(self) -> tuple[Floats, Floats]:
         """The first azimuth of each, and its span clockwise."""
-        middle_deg = self.at(0, 0)[1]
-        turns_deg = (self._corners[:, 1] - middle_deg + 180) % 360 - 180
+        east_m, north_m = self.centre_m
+        centre_m2, turns = east_m**2 + north_m**2, []
+        for x_m, y_m in self._half_diagonals_m:
+            aside_m2, along_m2 = x_m * north_m - y_m * east_m, x_m * east_m + y_m * north_m
+            turns += [np.arctan2(aside_m2, centre_m2 + along_m2), np.arctan2(-aside_m2, centre_m2 - along_m2)]
+        least, most = reduce(np.minimum, turns), reduce(np.maximum, turns)
         round_site = (np.abs(self.to_own[:, 2]) <= 0.5).all(axis=0)
-        return middle_deg + turns_deg.min(axis=0), np.where(round_site, 360, np.ptp(turns_deg, axis=0))
+        return np.degrees(np.arctan2(east_m, north_m) + least), np.where(round_site, 360, np.degrees(most - least))
 
-    def crossed(self, rays: int) -> Stretches:
-        """By this many rays, evenly round the compass."""
+    def crossed(self, rays: int, strides: Ints | None = None) -> Stretches:
+        """By this many rays, evenly round the compass. A square may take only those whose number its stride divides."""
+        strides = np.ones(len(self), np.int64) if strides is None else strides
         first_deg, span_deg = self.arcs_deg()
-        first = np.ceil(first_deg * rays / 360).astype(int)
-        counts = np.minimum(np.floor((first_deg + span_deg) * rays / 360).astype(int) - first + 1, rays)
-        ray, square = runs(first, counts) % rays, np.repeat(np.arange(len(self)), counts)
-        bearing = np.arange(rays) * (2 * np.pi / rays)
-        east, north = np.sin(bearing)[ray], np.cos(bearing)[ray]
-        from_m, to_m = np.zeros(len(ray)), np.full(len(ray), np.inf)
-        for per_east, per_north, at_site in self.to_own[..., square]:
-            with np.errstate(divide="ignore", invalid="ignore"):
-                rate = per_east * east + per_north * north
-                sides_m = [(side - at_site) / rate for side in (_INSET - 0.5, 0.5 - _INSET)]
-            from_m, to_m = np.fmax(from_m, np.minimum(*sides_m)), np.fmin(to_m, np.maximum(*sides_m))
-        kept = np.flatnonzero(from_m < to_m)
-        kept = kept[np.argsort(ray[kept] * (self.farthest_m.max() + 1) + from_m[kept])]
-        return Stretches(ray[kept], square[kept], from_m[kept], to_m[kept])
+        first = np.ceil(first_deg * (rays / 360) / strides).astype(np.int64) * strides
+        last = np.minimum(np.floor((first_deg + span_deg) * (rays / 360)).astype(np.int64), first + rays - 1)
+        counts = np.maximum((last - first) // strides + 1, 0)
+        found = Stretches(*np.empty((2, counts.sum()), np.int64), *np.empty((2, counts.sum())))
+        # A ray meets the squares of a grid in the order of their centres' distances.
+        outwards = np.argsort(self.centre_m[0] ** 2 + self.centre_m[1] ** 2)
+        count = _cross(rays, outwards, first % rays, counts, strides, self.frames, found)
+        return Stretches._make(each[:count] for each in found)
 
-    @classmethod
-    def of(cls, centre: tuple[Floats, Floats], right: tuple[Floats, Floats], top: tuple[Floats, Floats]) -> Self:
-        """From the distances and azimuths of the centres, and of the middles of two adjacent sides."""
-        centre_m, right_m, top_m = (
-            distance_m * np.array([np.sin(np.radians(azimuth_deg)), np.cos(np.radians(azimuth_deg))])
-            for distance_m, azimuth_deg in (centre, right, top)
-        )
-        return cls(centre_m, 2 * (right_m - centre_m), 2 * (top_m - centre_m))
+    @cached_property
+    def frames(self) -> Floats:
+        """`to_own`, with the square first."""
+        return np.ascontiguousarray(np.moveaxis(self.to_own, -1, 0))
+
+
+@kernel
+def _cross(
+    rays: int, outwards: Ints, first: Ints, counts: Ints, strides: Ints, frames: Floats, found: Stretches
+) -> int:
+    """Squares are listed under their rays, and each ray is cut to its squares. Returns the number of stretches."""
+    ends = np.zeros(rays + 1, np.int64)
+    for listing in (False, True):  # first only counted
+        for square in outwards:
+            for step in range(counts[square]):
+                ray = first[square] + step * strides[square]
+                ray -= rays * (ray >= rays)
+                if listing:
+                    found.square[ends[ray]] = square
+                ends[ray + (not listing)] += 1
+        for ray in range(0 if listing else rays):
+            ends[ray + 1] += ends[ray]
+    count = start = 0
+    for ray in range(rays):
+        if start == ends[ray]:
+            continue
+        east, north = math.sin(ray * (2 * math.pi / rays)), math.cos(ray * (2 * math.pi / rays))
+        for listed in range(start, ends[ray]):
+            square, from_m, to_m = found.square[listed], 0.0, np.inf
+            for side in range(2):
+                per_m = 1 / (frames[square, side, 0] * east + frames[square, side, 1] * north)
+                one_m, other_m = (
+                    (_INSET - 0.5 - frames[square, side, 2]) * per_m,
+                    (0.5 - _INSET - frames[square, side, 2]) * per_m,
+                )
+                from_m, to_m = max(from_m, min(one_m, other_m)), min(to_m, max(one_m, other_m))
+            found.ray[count], found.square[count], found.from_m[count], found.to_m[count] = ray, square, from_m, to_m
+            count += from_m < to_m
+        start = ends[ray]
+    return count
 
 
 @dataclass(frozen=True)
@@ -114,3 +150,4 @@ class Screening:
     site_gain_dbi: Callable[[Floats], Floats]  # against elevation
     end_gain_dbi: Callable[[Floats], Floats]
     azimuth_gain_db: Callable[[Floats], Floats] | None  # what to add to those on an azimuth from the site
+    ray_gap_m: Floats | None = None  # in each square, where fewer rays will do than the farthest square needs

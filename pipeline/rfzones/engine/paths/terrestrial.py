@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints, order_by
 from rfzones.engine.paths.atmosphere import gas_db_km
 from rfzones.engine.paths.ends import Ends, Paths, take
 from rfzones.engine.paths.environment import Environment
@@ -22,10 +22,11 @@ from rfzones.propagation.p452.geometry import CLUTTER_FREE_KM
 from rfzones.propagation.p452.ray import Ray, new_ray
 from rfzones.propagation.p452.records import GEOMETRY, Record
 from rfzones.propagation.p452.sampling import TerrainWindow
-from rfzones.propagation.p452.sweep import FEWEST_STEPS, Stepping, Targets, sweep
+from rfzones.propagation.p452.sweep import FEWEST_STEPS, SHORTEST_STEP, Stepping, Targets, sweep
 
 OWN_POINTS = 8  # the ground just before an antenna matters most, so a path never borrows it from a ray
 RAY_SPACING_CELLS = 0.45
+BEARINGS, PHASES = 1 << 28, 1 << 12  # that ends are told apart by: round the compass, and within a step
 
 
 class Terrestrial(PropagationModel):
@@ -123,16 +124,18 @@ def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQue
 def _rays(ends: Ends, stepping: Stepping, spacing_m: float | None) -> tuple[Ints, Ints]:
     """An order of the ends by ray and then by distance, and where each ray starts in it. Ends within `spacing_m` of
     each other, across the path, share a ray."""
-    reach_m, bearing = float(ends.distance_m.max()), np.radians(ends.azimuth_deg)
-    if stepping.aligned:
-        phase = np.rint(ends.distance_m / stepping.step_km * 1e3) % 1e6 * stepping.from_far  # in millionths of a step
-        rays = np.unique(ends.azimuth_deg, return_inverse=True)[1] * 1e6 + phase
-        order = np.lexsort((ends.distance_m, rays))
-    elif spacing_m is None:
-        return np.argsort(bearing), np.arange(len(ends) + 1)
+    turns, steps = ends.azimuth_deg / 360, ends.distance_m / (1000 * stepping.step_km)
+    turns -= np.floor(turns)
+    if spacing_m is None and not stepping.aligned:
+        return np.argsort(turns), np.arange(len(ends) + 1)
+    if spacing_m is None:
+        phase = np.rint(steps * PHASES).astype(np.int64) & (PHASES - 1) * stepping.from_far
+        lines = np.rint(turns * BEARINGS).astype(np.int64) * PHASES + phase
+        by_line, rays = order_by(lines, np.zeros_like(lines)), np.empty(len(ends), np.int64)
+        rays[by_line] = np.cumsum(np.diff(lines[by_line], prepend=-1) > 0)
     else:
-        rays = np.floor(bearing * reach_m / spacing_m)
-        order = np.argsort(rays * (reach_m + 1) + ends.distance_m)
+        rays = (turns * (2 * math.pi * ends.distance_m.max() / spacing_m)).astype(np.int64)
+    order = order_by(rays, np.ceil(steps - SHORTEST_STEP).astype(np.int64))
     return order, np.flatnonzero(np.diff(rays[order], prepend=-1, append=-1))
 
 

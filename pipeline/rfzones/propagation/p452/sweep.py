@@ -26,6 +26,7 @@ from rfzones.propagation.p452.sampling import (
 
 SHORTEST_PATH_KM = 0.001
 FEWEST_STEPS = 3
+SHORTEST_STEP = 1e-3  # of a whole one. One step of a path is shorter than the others, but never vanishes
 FEWEST_WORTH_BLOCKS = 128  # points of a path that is alone on its ray
 CLEARER_FIELD_RATIO = 0.9
 
@@ -106,7 +107,7 @@ def sweep(ray: Ray, window: TerrainWindow, targets: Targets, stepping: Stepping,
         alone = stop - start == 1
         for t in range(start, stop):
             length_km = max(targets.distance_km[t], SHORTEST_PATH_KM)
-            last = math.ceil(length_km / step_km - 1e-3)  # one step is shorter, but never vanishes
+            last = math.ceil(length_km / step_km - SHORTEST_STEP)
             shared = ray.totals[SHARED].points
             exact = stepping.aligned or alone or (shared == 0 and last <= stepping.own_points)
             shift_km = length_km - last * step_km if stepping.from_far and exact and last >= FEWEST_STEPS else 0.0
