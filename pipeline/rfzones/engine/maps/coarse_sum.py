@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints, from_db
+from rfzones.arrays import Bools, Floats, Ints, from_db, runs
 from rfzones.criteria.loads import BLANKING, Load, Term, combine
 from rfzones.engine.links.budget import Pair
 from rfzones.engine.maps.arrivals import Arrival
@@ -28,6 +28,7 @@ BLUR_DEG = 3.0  # by which a beam is widened, since it may pass between two bloc
 BETWEEN_CENTRES_DB = 3.0  # added where a cell stands for all its ground
 ALWAYS_COMPUTED = 3  # of the strongest in each block
 LOST_ABOVE = 1.2  # of a limit: past it, further emitters cannot change the verdict
+LEFT_OF_LOST_LOAD = 0.5  # in place of the next where all the ground counts, since blocks then overstate more
 LEFT_OF_LOAD = 0.2  # what the rest may add at most: of a cell's load,
 LEFT_OF_ROOM, LEFT_OF_LIMIT = 0.5, 0.01  # and where it passes, of the room left or else of the limit
 
@@ -38,6 +39,23 @@ class Rest(NamedTuple):
     likely: Load
     most: Load
     power_w: Floats
+
+    def at(self, places: Ints) -> "Rest":
+        likely, most = ({term: each[places] for term, each in load.items()} for load in (self.likely, self.most))
+        return Rest(likely, most, self.power_w[places])
+
+
+class _Sums:
+    """A `Rest` as it is added up."""
+
+    def __init__(self, places: int, terms: list[Term]) -> None:
+        self._likely, self._most = LoadSum(places, terms), LoadSum(places, terms)
+        self.total = Rest(self._likely.total, self._most.total, np.zeros(places))
+
+    def add(self, system: int, places: Ints, part: Rest) -> None:
+        self._likely.add(system, places, part.likely)
+        self._most.add(system, places, part.most)
+        self.total.power_w[places] += part.power_w
 
 
 class _Blocks:
@@ -50,8 +68,12 @@ class _Blocks:
         self.place, self.of_cell = np.unique(row * self.shape[1] + column, return_inverse=True)
         top_m = np.nan_to_num(cells.relief_m[1] if whole else cells.ground_m, nan=-1e4)
         order = np.lexsort((top_m, self.of_cell))
-        self.highest = order[np.flatnonzero(np.diff(self.of_cell[order], append=-1))]
+        self.sizes, self._by_block = np.bincount(self.of_cell), order
+        self.highest = order[np.cumsum(self.sizes) - 1]
         self.raised_m = np.nan_to_num(np.maximum(top_m - cells.ground_m, 0))[self.highest]
+
+    def cells_of(self, blocks: Bools) -> Ints:
+        return np.sort(self._by_block[runs((np.cumsum(self.sizes) - self.sizes)[blocks], self.sizes[blocks])])
 
     def most_around(self, values: Floats) -> Floats:
         """The greatest of each block and its neighbours. Where one has no value, nothing is known."""
@@ -81,7 +103,7 @@ class CoarseSum:
         self._by_strength = np.argsort(-np.log(self._with_weaker + 1e-30).mean(axis=1), kind="stable").tolist()
         self._computed: list[list[Ints]] = [[] for _ in pairs]
         self._load: Load = {term: np.zeros(len(cells)) for term in terms}  # as if all were of one system
-        self._found, self._expected, self._growing = np.zeros((3, len(cells)))
+        self._found, self._expected, self._growing, self._allowed = np.zeros((4, len(cells)))
         self._found_w, self._expected_w = np.zeros((2, len(cells)))
 
     def _share(self, load: Load) -> Floats:
@@ -111,60 +133,73 @@ class CoarseSum:
         take, of_cell = partial(self._take, compute, usage), self._blocks.of_cell
         for row in self._by_strength:
             is_strongest = (self._strongest == row).any(axis=0) | np.isnan(self._block_w[row][0, 0])
-            yield from take(row, is_strongest[of_cell])
+            yield from take(row, self._blocks.cells_of(is_strongest))
         for row in self._by_strength:
-            # Pulses that saturate do no more harm as they rise, so the headroom of a pass rests on the others.
-            room = np.maximum(LEFT_OF_ROOM * (1 - self._found), 5 * LEFT_OF_LIMIT)
-            allowed = np.where(
-                self._found > 1.5, LEFT_OF_LOAD * self._found, np.minimum(LEFT_OF_LOAD * self._growing, room)
-            )
-            yield from take(row, self._with_weaker[row][of_cell] > allowed)
+            yield from take(row, np.flatnonzero(self._with_weaker[row][of_cell] > self._allowed))
         used = usage(self._load)
-        allowed = np.where(used > 1, np.inf, np.maximum(LEFT_OF_ROOM * (1 - used), LEFT_OF_LIMIT))
+        unsettled = np.flatnonzero(~(used > 1))
+        allowed, blocks = np.maximum(LEFT_OF_ROOM * (1 - used[unsettled]), LEFT_OF_LIMIT), of_cell[unsettled]
         for row in self._by_strength:
-            yield from take(row, self._with_weaker[row][of_cell] > allowed)
+            yield from take(row, unsettled[self._with_weaker[row][blocks] > allowed])
 
     def _take(
-        self, compute: Callable[[int, Ints, Bools], Arrival], usage: Callable[[Load], Floats], row: int, wanted: Bools
+        self, compute: Callable[[int, Ints, Bools], Arrival], usage: Callable[[Load], Floats], row: int, wanted: Ints
     ) -> Iterator[tuple[int, Ints, Arrival]]:
         if not len(chosen := self._not_computed(row, wanted)):
             return
-        before = {term: each[chosen] for term, each in self._load.items()}
-        is_strongest = (self._strongest == row).any(axis=0)[self._blocks.of_cell[chosen]]
+        before, block = {term: each[chosen] for term, each in self._load.items()}, self._blocks.of_cell[chosen]
+        is_strongest = (self._strongest == row).any(axis=0)[block]
         lost = (usage(before) > LOST_ABOVE) & ~is_strongest if self._whole else np.zeros(len(chosen), bool)
         arrival, coupling = compute(row, chosen, lost), self._pairs[row].coupling
         load = {term: np.nan_to_num(each) for term, each in coupling.load(arrival.power_w, arrival.weakest).items()}
-        for term, values in combine(before, load, True).items():
+        for term, values in combine({term: before[term] for term in load}, load, True).items():
             self._load[term][chosen] = values
-        self._found[chosen] += self._share(load)
-        self._growing[chosen] += self._share({term: each for term, each in load.items() if term.name != BLANKING.name})
-        self._expected[chosen] += self._share(coupling.load(self._likely_w(row)))[self._blocks.of_cell[chosen]]
-        known = ~np.isnan(block_w := self._block_w[row][0, 0][self._blocks.of_cell[chosen]])
+        self._allow_for(chosen, load)
+        self._expected[chosen] += self._share(coupling.load(self._likely_w(row)))[block]
+        known = ~np.isnan(block_w := self._block_w[row][0, 0][block])
         self._found_w[chosen[known]] += np.nan_to_num(arrival.centre_w[0, 0][known])
         self._expected_w[chosen[known]] += block_w[known]
         self._computed[row].append(chosen.astype(np.int32))
         yield row, chosen, arrival
 
-    def _not_computed(self, row: int, wanted: np.ndarray) -> Ints:
+    def _allow_for(self, chosen: Ints, load: Load) -> None:
+        """Pulses that saturate do no more harm as they rise, so the headroom of a pass rests on the others."""
+        rising = {term: each for term, each in load.items() if term.name != BLANKING.name}
+        found = self._found[chosen] = self._found[chosen] + self._share(load)
+        growing = self._growing[chosen] = self._growing[chosen] + self._share(rising)
+        room = np.maximum(LEFT_OF_ROOM * (1 - found), 5 * LEFT_OF_LIMIT)
+        when_lost = (LEFT_OF_LOST_LOAD if self._whole else LEFT_OF_LOAD) * found
+        self._allowed[chosen] = np.where(found > 1.5, when_lost, np.minimum(LEFT_OF_LOAD * growing, room))
+
+    def _not_computed(self, row: int, wanted: Ints) -> Ints:
+        if not (len(wanted) and self._computed[row]):
+            return wanted
+        is_new = np.ones(len(self._cells), bool)
         for chosen in self._computed[row]:
-            wanted[chosen] = False
-        return np.flatnonzero(wanted)
+            is_new[chosen] = False
+        return wanted[is_new[wanted]]
 
     def rest(self) -> Rest:
         """A cell that gets less than its block from the computed emitters is taken to get less from the others too."""
-        count = len(self._cells)
-        likely, most, power_w = LoadSum(count, self._terms), LoadSum(count, self._terms), np.zeros(count)
+        blocks = self._blocks
+        by_block, by_cell = _Sums(len(blocks.place), self._terms), _Sums(len(self._cells), self._terms)
         for row, pair in enumerate(self._pairs):
-            left = self._not_computed(row, np.ones(count, bool))
-            block, likely_w = self._blocks.of_cell[left], self._likely_w(row)
-            for total, block_w in ((likely, likely_w), (most, self._most_w(row))):
-                total.add(
-                    self._systems[row], left, {term: each[block] for term, each in pair.coupling.load(block_w).items()}
-                )
-            power_w[left] += likely_w[0, 0][block]
+            likely_w = self._likely_w(row)
+            left = Rest(pair.coupling.load(likely_w), pair.coupling.load(self._most_w(row)), likely_w[0, 0])
+            computed = np.zeros(len(blocks.place), int)
+            for chosen in self._computed[row]:
+                computed += np.bincount(blocks.of_cell[chosen], minlength=len(computed))
+            untouched = np.flatnonzero(computed == 0)
+            by_block.add(self._systems[row], untouched, left.at(untouched))
+            cells = self._not_computed(row, blocks.cells_of((computed > 0) & (computed < blocks.sizes)))
+            by_cell.add(self._systems[row], cells, left.at(blocks.of_cell[cells]))
+        one, other = by_block.total.at(blocks.of_cell), by_cell.total
         shielding = _shielding(self._found, self._expected)
-        power_w *= _shielding(self._found_w, self._expected_w)
-        return Rest({term: each * shielding for term, each in likely.total.items()}, most.total, power_w)
+        return Rest(
+            {term: each * shielding for term, each in combine(one.likely, other.likely, True).items()},
+            combine(one.most, other.most, True),
+            (one.power_w + other.power_w) * _shielding(self._found_w, self._expected_w),
+        )
 
 
 def _shielding(found: Floats, expected: Floats) -> Floats:

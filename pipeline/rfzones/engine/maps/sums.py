@@ -39,11 +39,11 @@ class LoadSum:
                 values[:] = 0
         for term, values in load.items():
             if term.fold == "sum":
-                self.total[term][chosen] += values
+                np.add.at(self.total[term], chosen, values)
                 continue
             if term.fold == "system":
                 values = self._system[term][chosen] = self._system[term][chosen] + values
-            self.total[term][chosen] = np.maximum(self.total[term][chosen], values)
+            np.maximum.at(self.total[term], chosen, values)
 
 
 class _Links(NamedTuple):
