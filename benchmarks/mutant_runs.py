@@ -25,7 +25,7 @@ from mutant_faults import FOLDERS, PACKAGE, ROOT, SCRATCH, TABLES, TREE, WORK, d
 
 TESTS = ("criteria", "radio", "engine", "analyses", "catalog", "inputs/antennas", "cli/test_loss.py")
 LIBRARIES = "numpy pandas scipy.special scipy.optimize scipy.ndimage numba pyproj rasterio shapely geopandas pydantic"
-LIBRARIES += " dask.threaded typer rich.console yaml ruamel.yaml jinja2 matplotlib.figure"
+LIBRARIES += " typer rich.console yaml ruamel.yaml jinja2 matplotlib.figure"
 MOST_MEMORY_BYTES = 8 * 2**30
 PROBE = "getattr(__import__('builtins'), '_probe', len)"  # harmless in a function that is sent to a Dask worker
 

@@ -7,6 +7,8 @@ from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 
+import rasterio  # noqa: F401  imports are not counted, as they are not for pycraf
+
 import rfzones
 from rfzones.progress import Reporter, reporting
 

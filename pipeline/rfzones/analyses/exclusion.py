@@ -21,7 +21,7 @@ from rfzones.engine.links.aggregate import Aggregate, assess
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.exclusion_sweep import ExclusionScenario
-from rfzones.engine.maps.zoom import exceeding_near, worst_cell, worst_place
+from rfzones.engine.maps.zoom import worst_cell, worst_place
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, Receiver, placed
 from rfzones.errors import listed
@@ -163,10 +163,7 @@ class Exclusion(MapAnalysis):
             [each for each in existing.aggregates if each.receiver.id in self.extents][number],
         )
         if drawn.farthest:
-            place, (lat, lon) = (
-                FAR_EDGE,
-                exceeding_near(drawn.scenario, drawn.grid, drawn.farthest, drawn.outermost),
-            )
+            place, (lat, lon) = FAR_EDGE, drawn.edge_place
         else:
             place, (lat, lon, _) = WORST_PLACE, worst_place(drawn.scenario, drawn.grid, cell)
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
@@ -190,8 +187,7 @@ class Exclusion(MapAnalysis):
         return "unknown" if unknown or self.unassessed or (truncated and not self.layout.maps_whole_area) else "pass"
 
     def _buffer_link(self, scenario: ExclusionScenario, drawn: ZoneMap) -> LinkDetail:
-        assert drawn.farthest is not None
-        lat, lon = exceeding_near(scenario, drawn.grid, drawn.farthest, drawn.outermost)
+        lat, lon = drawn.edge_place
         there = placed(self.candidate, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         links = assess(replace(self.env, allows_gaps=True), EmitterSet([there]), scenario.receiver).links
         beside = scenario.others, scenario.own_system

@@ -26,7 +26,7 @@ from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.coarse_sum import BLOCK_CELLS
 from rfzones.engine.maps.impact_sweep import ImpactScenario
 from rfzones.engine.maps.scenario import Scenario
-from rfzones.engine.maps.zoom import exceeding_near, worst_cell, worst_place
+from rfzones.engine.maps.zoom import worst_cell, worst_place
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.sites import EmitterSet, placed
 from rfzones.geo.extent import MapExtent
@@ -235,7 +235,7 @@ class Impact(MapAnalysis):
         """Where the worst place is the emitter's own, the link that sets the buffer tells more."""
         if drawn.farthest is None:
             return []
-        lat, lon = exceeding_near(drawn.scenario, drawn.grid, drawn.farthest, drawn.outermost)
+        lat, lon = drawn.edge_place
         there = placed(self.receiver, lat, lon, float(self.env.terrain.ground_m(lat, lon)[0]))
         aggregate = assess(replace(self.env, allows_gaps=True), self.emitter_set, there)
         index = int(np.argmin(np.nan_to_num(aggregate.alone_db)))

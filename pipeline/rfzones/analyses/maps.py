@@ -18,7 +18,7 @@ from rfzones.engine.maps.beyond import Beyond, search
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.maps.cells import CellResults
 from rfzones.engine.maps.scenario import Scenario, sweep_part
-from rfzones.engine.maps.zoom import Spot, farthest_place, outermost
+from rfzones.engine.maps.zoom import Spot, exceeding_near, farthest_place, outermost
 from rfzones.engine.running.scheduler import Scheduler
 from rfzones.engine.running.spool import Spool, strips
 from rfzones.geo.extent import MapExtent
@@ -26,6 +26,7 @@ from rfzones.geo.grid import Grid, Sector, Tile
 from rfzones.inputs.study.grids import Layout, regions_of
 from rfzones.outputs.gis.polygons import area_km2, assessed_geometry, merged_geometry
 from rfzones.outputs.result import Zone
+from rfzones.properties import cached_property
 
 CELLS_PER_TASK = 40_000
 TILE_SIDE = 320
@@ -88,6 +89,12 @@ class ZoneMap:
             return None if self.area_km2(CellState.UNKNOWN) or not self.is_centred else 0.0
         return float(math.ceil(self.farthest.distance_m + self.grid.resolution_m / 2))
 
+    @cached_property
+    def edge_place(self) -> tuple[float, float]:
+        """The latitude and longitude that stand for the zone's far edge."""
+        assert self.farthest is not None
+        return exceeding_near(self.scenario, self.grid, self.farthest, self.outermost)
+
     @property
     def truncated(self) -> bool:
         """Whether the buffer and the area are only lower bounds."""
@@ -140,7 +147,7 @@ def _call(task: Callable[[], Any]) -> Any:
     return task()
 
 
-def _parts(grid: Grid, tile_side: int) -> list[Tile] | list[Sector]:
+def _parts(grid: Grid, tile_side: int) -> Sequence[Tile | Sector]:
     """Sectors where the paths radiate from the middle, and otherwise tiles: four or more, to share out."""
     if grid.projection == "aeqd":
         return grid.sectors(CELLS_PER_TASK)

@@ -271,7 +271,7 @@ def _interrupt(number: int, frame: object) -> None:
 
 def main() -> None:
     """Run a command. Whatever a user can act on ends in one message, with no traceback."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the work is shared out by Dask, and idle threads spin
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the work is shared out already, and idle threads spin
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search for them reads every installed package's record
     # Imports make a million lasting objects. Searching them for garbage, above all at exit, costs a second.
     gc.set_threshold(100_000, 20, 100)

@@ -16,6 +16,8 @@ from rfzones.properties import cached_property
 
 Projection = Literal["aeqd", "laea"]
 
+CORE_CELLS = 4  # each way from the origin. Cells so near take more work, which is best done at once
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -96,16 +98,16 @@ class Grid:
 
     def centres_m(self, cells: Ints) -> tuple[Floats, Floats]:
         """Eastings and northings of the centres of cells."""
-        row, column = np.divmod(cells, self.width)
-        resolution_m = float(self.resolution_m)
-        return (column + self.west_cell) * resolution_m, (self.north_cell - row) * resolution_m
+        row, resolution_m = cells // self.width, float(self.resolution_m)
+        return (cells - row * self.width + self.west_cell) * resolution_m, (self.north_cell - row) * resolution_m
 
     def area_km2(self, cells: Ints) -> float:
         """The area of cells on the ground."""
         cell_km2 = (self.resolution_m / 1000) ** 2
         if self.projection == "laea":
             return cell_km2 * len(cells)
-        angle_rad = np.hypot(*self.centres_m(cells)) / EARTH_RADIUS_M
+        x_m, y_m = self.centres_m(cells)
+        angle_rad = np.sqrt(x_m**2 + y_m**2) / EARTH_RADIUS_M
         return cell_km2 * float(np.sinc(angle_rad / np.pi).sum())
 
     def scaled(self, factor: float, radius_m: float) -> Self:
@@ -126,7 +128,8 @@ class Grid:
         """From a point in the projection, by default the origin, to each cell's nearest and farthest place."""
         east_m, north_m = self.centres_m(cells)
         apart_m, half_m = np.abs([east_m - x_m, north_m - y_m]), self.resolution_m / 2
-        return np.hypot(*np.maximum(apart_m - half_m, 0)), np.hypot(*(apart_m + half_m))
+        (near_x_m, near_y_m), (far_x_m, far_y_m) = np.maximum(apart_m - half_m, 0), apart_m + half_m
+        return np.sqrt(near_x_m**2 + near_y_m**2), np.sqrt(far_x_m**2 + far_y_m**2)
 
     def tiles(self, side: int) -> list["Tile"]:
         """Near-equal rectangles of at most `side` cells each way."""
@@ -135,9 +138,13 @@ class Grid:
         )
         return [Tile(self, range(*r), range(*c)) for r in pairwise(rows) for c in pairwise(columns)]
 
-    def sectors(self, cells_each: int) -> list["Sector"]:
-        """Wedges about the origin, of about `cells_each` cells at most, that hold each cell once."""
-        found = []
+    def sectors(self, cells_each: int) -> list["Sector | Tile"]:
+        """The cells round the origin, and wedges of about `cells_each` cells at most. They hold each cell once."""
+        rows, columns = (
+            range(max(origin - CORE_CELLS, 0), min(origin + CORE_CELLS + 1, count))
+            for origin, count in zip((self.north_cell, -self.west_cell), self.shape, strict=True)
+        )
+        found: list[Sector | Tile] = [Tile(self, rows, columns)] if rows and columns else []
         for quarter in range(4):
             ahead, right = self.turned(quarter)
             if ahead[-1] >= 0:
@@ -185,14 +192,12 @@ class Sector:
 
     def cells(self) -> Ints:
         grid, (depths, sides) = self.grid, self.grid.turned(self.quarter)
-        ahead = np.arange(max(depths.start, 1), depths.stop)
+        ahead = np.arange(max(depths.start, CORE_CELLS + 1), depths.stop)
         # At `ahead` cells from the origin the quarter is 2 × ahead cells wide; whole numbers share it out.
         first, stop = (
             np.clip(2 * ahead * part // self.count - ahead, sides.start, sides.stop)
             for part in (self.part, self.part + 1)
         )
         right, ahead = runs(first, stop - first), np.repeat(ahead, stop - first)
-        if self.quarter == 0 and self.part == self.count // 2 and 0 in depths and 0 in sides:
-            right, ahead = np.append(right, 0), np.append(ahead, 0)
         east, north = ((right, ahead), (ahead, -right), (-right, -ahead), (-ahead, right))[self.quarter]
         return (grid.north_cell - north) * grid.width + east - grid.west_cell

@@ -29,6 +29,7 @@ from rfzones.radio.patterns import ElevationGain, Isotropic
 LEAST_DOUBT_DB = 0.1  # of a shared ray, on top of the steps to the neighbouring cells
 MOST_DOUBT_DB = 40.0
 SHORT_PATH_M, LONG_PATH_DOUBT = 20_000.0, 0.25  # in a sum of many, a longer path counts with down to this share of it
+MOST_FALL_DB = 6.0  # by which all of a cell may lie below its centre on a shared ray
 BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a small cell
 SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
@@ -148,7 +149,8 @@ class CellPaths:
         least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
         np.copyto(arrival.up, from_db(np.minimum(up_db + least_db, MOST_DOUBT_DB)), where=open_above)
         if not self.pair.env.exact:
-            np.copyto(arrival.down, from_db(np.minimum(down_db + LEAST_DOUBT_DB, MOST_DOUBT_DB)), where=over_terrain)
+            most_db = MOST_FALL_DB if self.whole else MOST_DOUBT_DB
+            np.copyto(arrival.down, from_db(np.minimum(down_db + LEAST_DOUBT_DB, most_db)), where=over_terrain)
         if self.whole:
             share = 1.0 if self._is_screened else HALFWAY
             np.copyto(arrival.likely, from_db(np.minimum(up_db, MOST_DOUBT_DB) * share), where=over_terrain)

@@ -6,13 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from rfzones.arrays import Floats, to_db
+from rfzones.arrays import Floats, Ints, to_db
 from rfzones.criteria.headroom import NewEntrant
 from rfzones.criteria.loads import Load
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.links.bounds import clear_beyond_m, strongest_w
 from rfzones.engine.links.budget import Links, Pair
-from rfzones.engine.maps.arrivals import CellPaths
+from rfzones.engine.maps.arrivals import Arrival, CellPaths
 from rfzones.engine.maps.cells import CellResults, Cells, as_rasters, judged_rasters, states, without_passes
 from rfzones.engine.maps.looks import Looks
 from rfzones.engine.maps.scenario import Scenario
@@ -56,14 +56,27 @@ class ExclusionScenario(Scenario):
     def clear_beyond_m(self) -> float | None:
         return clear_beyond_m(self._judge(strongest_w(self.pairs[0])).passes)
 
+    def _in_doubt(self, arrival: Arrival) -> Ints:
+        """The cells whose verdict a closer look could change."""
+        if not len(unsure := np.flatnonzero(arrival.up > 1)):
+            return unsure
+        least, most = (states(self._judge(each.take(unsure, -1))) for each in arrival.bounds_w())
+        return unsure[least != most]
+
+    def _settle(self, paths: CellPaths, arrival: Arrival, doubtful: Ints, centres: Arrival) -> None:
+        """Given their centres on their own profiles. A cell that exceeds by that needs no more."""
+        exceeds = np.broadcast_to(self._judge(centres.centre_w).exceeds, len(doubtful))
+        arrival.centre_w[..., doubtful], arrival.loss_db[doubtful] = centres.centre_w, centres.loss_db
+        if len(rest := np.flatnonzero(~exceeds)):
+            arrival[doubtful[rest]] = paths.closer_look(doubtful[rest], arrival[doubtful[rest]], centres[rest])
+
     def sweep(self, cells: Cells) -> CellResults:
         paths = CellPaths(self.pairs[0], cells, self.whole, keen=self.with_headroom)
         looks = Looks(paths)
         arrival = looks.first()
-        unsure = np.flatnonzero((arrival.up > 1) & (cells.raised_m is None))
-        least, most = (states(self._judge(each[..., unsure])) for each in arrival.bounds_w())
-        if len(doubtful := unsure[least != most] if len(unsure) else unsure):
-            arrival[doubtful] = looks.closer(doubtful, arrival[doubtful])
+        doubtful = self._in_doubt(arrival) if cells.raised_m is None else np.empty(0, int)
+        if len(doubtful):
+            self._settle(paths, arrival, doubtful, looks.on_own_profiles(doubtful))
 
         power_w = paths.with_slivers_w(arrival)
         found = self._judge(power_w, arrival.weakest)

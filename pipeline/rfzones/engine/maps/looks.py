@@ -60,12 +60,11 @@ class Looks:
     def first(self) -> Arrival:
         return self._at_power(self._seen.first.copy() if self._seen else self._first())
 
-    def closer(self, chosen: Ints, first: Arrival) -> Arrival:
+    def on_own_profiles(self, chosen: Ints) -> Arrival:
         if (seen := self._seen) and len(new := chosen[~seen.has_centre[chosen]]):
             seen.centres[new] = self._per_watt.on_own_profiles(new)
             seen.has_centre[new] = True
-        centres = seen.centres[chosen] if seen else self._per_watt.on_own_profiles(chosen)
-        return self._paths.closer_look(chosen, first, self._at_power(centres))
+        return self._at_power(seen.centres[chosen] if seen else self._per_watt.on_own_profiles(chosen))
 
     def _at_power(self, arrival: Arrival) -> Arrival:
         eirp_w = from_db(self._paths.pair.emitter.eirp_dbw)

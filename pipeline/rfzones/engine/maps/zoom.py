@@ -34,8 +34,8 @@ def _exactly(scenario: Scenario) -> Scenario:
 def outermost(grid: Grid, exceeding: Ints) -> Ints:
     """Those of the cells that may hold the farthest place, the farthest first."""
     nearest_m, farthest_m = grid.distances_m(exceeding)
-    order = np.lexsort((exceeding, -farthest_m))[:CELLS_CUT_AT_ONCE]
-    return exceeding[order[farthest_m[order] >= nearest_m.max(initial=0)]]
+    outer = np.flatnonzero(farthest_m >= nearest_m.max(initial=0))
+    return exceeding[outer[np.lexsort((exceeding[outer], -farthest_m[outer]))[:CELLS_CUT_AT_ONCE]]]
 
 
 def farthest_place(scenario: Scenario, grid: Grid, exceeding: Ints) -> Spot:

@@ -26,6 +26,7 @@ from rfzones.propagation.p452.sweep import FEWEST_STEPS, SHORTEST_STEP, Stepping
 
 OWN_POINTS = 8  # the ground just before an antenna matters most, so a path never borrows it from a ray
 RAY_SPACING_CELLS = 0.45
+DEG_PER_MRAD = math.degrees(0.001)
 BEARINGS, PHASES = 1 << 28, 1 << 12  # that ends are told apart by: round the compass, and within a step
 
 
@@ -104,13 +105,14 @@ def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQue
             geometry[again[own_order]] = own_geometry
         if not env.allows_gaps:
             _refuse_gaps(env, site, ends, order[np.isnan(geometry["distance_km"])])
-        losses_db = np.empty((2, len(query.frequencies_mhz), len(query.time_percents), len(ends)), np.float32)
-        losses_db[..., order] = _losses_db(
-            env, geometry, take(query.frequencies_mhz, order), query.time_percents, query.site_transmits
-        )
-        elevations_deg = np.empty((2, len(ends)), np.float32)
-        elevations_deg[:, order] = np.degrees([geometry["near_horizon_mrad"], geometry["far_horizon_mrad"]]) / 1000
-        return {"losses_db": losses_db, "elevations_deg": elevations_deg}
+        frequencies_mhz = take(query.frequencies_mhz, order)
+        found = {
+            "losses_db": _losses_db(env, geometry, frequencies_mhz, query.time_percents, query.site_transmits),
+            "elevations_deg": np.array([geometry[f"{end}_horizon_mrad"] * DEG_PER_MRAD for end in ("near", "far")]),
+        }
+        places = np.empty_like(order)
+        places[order] = np.arange(len(order))
+        return {name: values.astype(np.float32).take(places, -1) for name, values in found.items()}
 
     air = (env.vertical, env.pressure_hpa, env.temperature_c, query.frequencies_mhz, query.time_percents)
     paths = (ends.distance_m, ends.azimuth_deg, ends.agl_m, stepping, spacing_m, env.allows_gaps, env.rough)

@@ -1,12 +1,11 @@
-"""Runs tasks on Dask: threads by default, or an existing cluster. Results do not depend on which."""
+"""Runs tasks on threads, or on an existing Dask cluster. Results do not depend on which."""
 
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from rfzones.progress import reporter
@@ -53,20 +52,26 @@ class Scheduler:
 
             if self.cluster is not None:
                 self.cluster.each(work, tasks, finish)
-            elif len(tasks) == 1:  # not worth importing Dask for
+            elif len(tasks) == 1:
                 do(0)
             else:
-                from dask.threaded import get
-
-                graph = {("task", index): (partial(do, index),) for index in range(len(tasks))}
-                with ThreadPoolExecutor(self.workers) as pool:  # leaving it waits for tasks under way
-                    get(graph, list(graph), pool=pool)
+                _in_threads(self.workers, do, len(tasks))
 
     def map(self, label: str, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
         """The outcomes in the order of the tasks."""
         outcomes: dict[int, Outcome] = {}
         self.each(label, work, tasks, outcomes.__setitem__)
         return [outcomes[index] for index in range(len(tasks))]
+
+
+def _in_threads(threads: int, do: Callable[[int], None], count: int) -> None:
+    """After an error or an interrupt no task is begun, and those under way are waited for."""
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for future in as_completed([pool.submit(do, index) for index in range(count)]):
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
