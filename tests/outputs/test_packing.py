@@ -1,5 +1,3 @@
-import zlib
-
 import numpy as np
 import pytest
 from PIL import Image
@@ -9,9 +7,7 @@ from rfzones.outputs import packing
 
 @pytest.mark.parametrize("height", [1, packing.BAND_ROWS, 2 * packing.BAND_ROWS + 3])
 @pytest.mark.parametrize("paletted", [False, True])
-@pytest.mark.parametrize("compressor", [packing.compressobj, zlib.compressobj])
-def test_pillow_reads_back_every_pixel_of_a_png(tmp_path, monkeypatch, height, paletted, compressor):
-    monkeypatch.setattr(packing, "compressobj", compressor)
+def test_pillow_reads_back_every_pixel_of_a_png(tmp_path, height, paletted):
     picture = Image.fromarray(np.random.default_rng(height).integers(0, 256, (height, 37, 3), np.uint8))
     picture = picture.quantize(method=Image.Quantize.FASTOCTREE) if paletted else picture
     packing.write_png(picture, 150, "someone", tmp_path / "picture.png")

@@ -1,4 +1,7 @@
-"""Quick compression, for the report's cells and for pictures. ISA-L writes zlib's format four times as fast."""
+"""Quick compression, for the report's cells and for pictures.
+
+ISA-L would be quicker still, but does not give the same bytes every time.
+"""
 
 import struct
 import zlib
@@ -10,11 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-try:
-    from isal.isal_zlib import compressobj
-except ImportError:  # it is built for x86-64 and ARM only
-    from zlib import compressobj  # type: ignore[assignment]
-
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 COLOUR_TYPES = {"RGB": 2, "P": 3}
 NO_FILTER, LESS_ROW_ABOVE = 0, 2
@@ -22,9 +20,9 @@ METRES_PER_INCH = 0.0254
 BAND_ROWS = 64
 
 
-def deflated(parts: Iterable[NDArray[Any]]) -> bytes:
+def deflated(parts: Iterable[NDArray[Any]], strategy: int = zlib.Z_DEFAULT_STRATEGY) -> bytes:
     """The bytes of some arrays, row by row, in zlib's format."""
-    stream = compressobj(1)
+    stream = zlib.compressobj(1, strategy=strategy)
     return b"".join([*(stream.compress(np.ascontiguousarray(part).data) for part in parts), stream.flush()])
 
 
@@ -36,7 +34,7 @@ def write_png(picture: Image.Image, dpi: int, author: str, path: Path) -> None:
         **({b"PLTE": bytes(picture.getpalette() or ())} if picture.mode == "P" else {}),
         b"tEXt": b"Software\0" + author.encode(),
         b"pHYs": struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT": deflated(_filtered(picture, top) for top in range(0, picture.height, BAND_ROWS)),
+        b"IDAT": deflated((_filtered(picture, top) for top in range(0, picture.height, BAND_ROWS)), zlib.Z_RLE),
         b"IEND": b"",
     }
     with path.open("wb") as file:

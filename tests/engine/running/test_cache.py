@@ -4,6 +4,7 @@ import pytest
 import rfzones
 from rfzones.analyses.maps import MapAnalysis
 from rfzones.engine.paths import terrestrial
+from rfzones.geo.grid import CORE_CELLS
 
 
 @pytest.fixture
@@ -64,7 +65,7 @@ def test_a_damaged_entry_is_computed_again(study, swept, tmp_path):
     flipped.write_bytes(content)
     swapped.write_bytes(kept.read_bytes())
     again, computed = swept(study)
-    assert np.array_equal(again, first) and computed == pytest.approx(0.75 * first.size, abs=2)
+    assert np.array_equal(again, first) and computed == 0.75 * (first.size - (2 * CORE_CELLS + 1) ** 2)
 
 
 def test_the_size_limit_and_clearing(study, tmp_path, monkeypatch, command):
