@@ -28,7 +28,7 @@ from rfzones.outputs.gis.polygons import area_km2, assessed_geometry, merged_geo
 from rfzones.outputs.result import Zone
 from rfzones.properties import cached_property
 
-CELLS_PER_TASK = 40_000
+CELLS_PER_TASK = 65_000
 TILE_SIDE = 320
 MOST_RASTERS = 7
 RELEASE_EVERY_CELLS = 1_000_000

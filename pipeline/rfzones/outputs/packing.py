@@ -20,9 +20,9 @@ METRES_PER_INCH = 0.0254
 BAND_ROWS = 64
 
 
-def deflated(parts: Iterable[NDArray[Any]], strategy: int = zlib.Z_DEFAULT_STRATEGY) -> bytes:
+def deflated(parts: Iterable[NDArray[Any]]) -> bytes:
     """The bytes of some arrays, row by row, in zlib's format."""
-    stream = zlib.compressobj(1, strategy=strategy)
+    stream = zlib.compressobj(1)
     return b"".join([*(stream.compress(np.ascontiguousarray(part).data) for part in parts), stream.flush()])
 
 
@@ -34,7 +34,7 @@ def write_png(picture: Image.Image, dpi: int, author: str, path: Path) -> None:
         **({b"PLTE": bytes(picture.getpalette() or ())} if picture.mode == "P" else {}),
         b"tEXt": b"Software\0" + author.encode(),
         b"pHYs": struct.pack(">IIB", per_metre, per_metre, 1),
-        b"IDAT": deflated((_filtered(picture, top) for top in range(0, picture.height, BAND_ROWS)), zlib.Z_RLE),
+        b"IDAT": deflated(_filtered(picture, top) for top in range(0, picture.height, BAND_ROWS)),
         b"IEND": b"",
     }
     with path.open("wb") as file:
