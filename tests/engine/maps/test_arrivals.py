@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rfzones.engine.maps.arrivals import Arrival, CellPaths
+from rfzones.engine.maps.arrivals import MOST_DOUBT_DB, Arrival, CellPaths
 from rfzones.engine.maps.cells import Cells
 from rfzones.engine.paths.ends import Ends
 from rfzones.geo.geodesy import inverse
@@ -147,3 +147,21 @@ def test_an_antenna_raised_for_missing_summits_is_as_one_that_high(pair_of, hill
     assert db(found.centre_w) == pytest.approx(db(expected.centre_w))
     assert db(found.power_w) == pytest.approx(db(expected.power_w), abs=4)  # it is looked over more roughly
     assert abs(np.median(db(found.power_w / expected.power_w))) < 0.5
+
+
+def test_a_lost_cell_on_a_slope_is_still_screened(pair_of, hills, station, radar):
+    paths, every = looking(pair_of(hills, station, radar, True), 250, 10, 20, 6), np.arange(36)
+    found, worst_dbw = paths.first_look(every, np.ones(36, bool)), dense_dbw(paths, 9).max(axis=0)
+    assert (found.around_w > 0).all() and (found.likely == 1).all()
+    missed_db = worst_dbw - db(found.power_w[0, 0])
+    assert np.percentile(missed_db, 90) < 3 < np.percentile(worst_dbw - db(found.centre_w[0, 0]), 90)
+
+
+def test_a_lost_cell_on_level_ground_is_estimated_and_cannot_pass_by_that(
+    pair_of, hills, station, radar, made_up_terrain
+):
+    terrain = made_up_terrain(station, 12, lambda east_km, north_km: 500 + 2 * np.sin(3 * east_km))
+    paths, lost = looking(pair_of(hills, station, radar, True, terrain=terrain), 500, 8, 14, 6), np.arange(36) % 2 > 0
+    found, worst_dbw = paths.first_look(np.arange(36), lost), dense_dbw(paths, 7).max(axis=0)
+    assert np.array_equal(found.around_w[0, 0] == 0, lost) and db(found.up[lost]) == pytest.approx(MOST_DOUBT_DB)
+    assert (worst_dbw - db(found.power_w[0, 0])).max() < 1

@@ -13,6 +13,7 @@ import pytest
 from distributed import LocalCluster
 
 import rfzones
+from rfzones.engine.running.scheduler import Scheduler
 from rfzones.progress import Reporter, reporting
 
 STATION = {"id": "R", "lat": 36.59, "lon": -84.25, "height_agl_m": 10, "type": "m2030/l2-sbas-ground-reference"}
@@ -122,3 +123,16 @@ def test_a_scheduler_that_does_not_answer(studies, monkeypatch):
         ours.bind(("127.0.0.1", 0))  # held, but not listening
         with pytest.raises(rfzones.RfzonesError, match="No Dask scheduler answers"):
             rfzones.run(studies[2], scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+def test_after_an_error_the_waiting_tasks_are_dropped():
+    begun = []
+
+    def work(task):
+        begun.append(task)
+        time.sleep(0.01)
+        return 1 / task
+
+    with pytest.raises(ZeroDivisionError):
+        Scheduler(2).map("Tasks", work, range(1000))
+    assert len(begun) < 1000

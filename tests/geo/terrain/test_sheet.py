@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from rfzones.geo.geodesy import earth_centred_m, forward, local_axes
 from rfzones.geo.terrain import Terrain, TerrainSpec, open_terrain
+from rfzones.geo.terrain.spec import INLAND
 
 
 def slope_at(lat, lon):
@@ -133,5 +134,13 @@ def test_the_key_follows_content_and_place(tmp_path, write_square, terrain):
 
 def test_writing_to_a_window_leaves_the_terrain_alone(terrain):
     sheet = terrain("flat").sheet(0, 0)
-    sheet.window(0, 0, 255, 255).height_m[:] = 9
+    sheet.window(0, 0, 255, 255).samples[:] = 9
     assert not sheet.window(0, 0, 255, 255).height_m.any()
+
+
+def test_a_sample_holds_its_zone_and_its_height_to_two_millimetres(tmp_path, write_square, terrain):
+    values = np.random.default_rng(5).uniform(400, 8000, (100, 100)).astype(np.float32)
+    values[:50] = values[:50].round()
+    surface = terrain(write_square(tmp_path / "dem.tif", values)).sheet(38.05, -98.95).window(0, 0, 99, 99)
+    assert np.array_equal(surface.height_m[:50], values[:50]) and (surface.zone == INLAND).all()
+    assert np.abs(surface.height_m - values).max() < 0.002
