@@ -157,9 +157,7 @@ def test_a_lost_cell_on_a_slope_is_still_screened(pair_of, hills, station, radar
     assert np.percentile(missed_db, 90) < 3 < np.percentile(worst_dbw - db(found.centre_w[0, 0]), 90)
 
 
-def test_a_lost_cell_on_level_ground_is_estimated_and_cannot_pass_by_that(
-    pair_of, hills, station, radar, made_up_terrain
-):
+def test_a_lost_cell_on_level_ground_is_estimated_and_left_in_doubt(pair_of, hills, station, radar, made_up_terrain):
     terrain = made_up_terrain(station, 12, lambda east_km, north_km: 500 + 2 * np.sin(3 * east_km))
     paths, lost = looking(pair_of(hills, station, radar, True, terrain=terrain), 500, 8, 14, 6), np.arange(36) % 2 > 0
     found, worst_dbw = paths.first_look(np.arange(36), lost), dense_dbw(paths, 7).max(axis=0)

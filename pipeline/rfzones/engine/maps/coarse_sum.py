@@ -28,9 +28,10 @@ BLUR_DEG = 3.0  # by which a beam is widened, since it may pass between two bloc
 BETWEEN_CENTRES_DB = 3.0  # added where a cell stands for all its ground
 ALWAYS_COMPUTED = 3  # of the strongest in each block
 LOST_ABOVE = 1.2  # of a limit: past it, further emitters cannot change the verdict
-LEFT_OF_LOST_LOAD = 0.5  # in place of the next where all the ground counts, since blocks then overstate more
 LEFT_OF_LOAD = 0.2  # what the rest may add at most: of a cell's load,
 LEFT_OF_ROOM, LEFT_OF_LIMIT = 0.5, 0.01  # and where it passes, of the room left or else of the limit
+# Where a cell exceeds, that share is greater if all its ground counts, or the further its load is above so many limits.
+LEFT_OF_LOST_LOAD, CROWDED_ABOVE = 0.5, 10.0
 
 
 class Rest(NamedTuple):
@@ -101,7 +102,7 @@ class CoarseSum:
         np.put_along_axis(self._with_weaker, order, np.cumsum(np.take_along_axis(most, order, 0), axis=0), 0)
         self._strongest = order[-ALWAYS_COMPUTED:].copy()
         self._by_strength = np.argsort(-np.log(self._with_weaker + 1e-30).mean(axis=1), kind="stable").tolist()
-        self._computed: list[list[Ints]] = [[] for _ in pairs]
+        self._computed = np.zeros((len(pairs), -(-len(cells) // 8)), np.uint8)  # a bit for each cell
         self._load: Load = {term: np.zeros(len(cells)) for term in terms}  # as if all were of one system
         self._found, self._expected, self._growing, self._allowed = np.zeros((4, len(cells)))
         self._found_w, self._expected_w = np.zeros((2, len(cells)))
@@ -145,7 +146,10 @@ class CoarseSum:
     def _take(
         self, compute: Callable[[int, Ints, Bools], Arrival], usage: Callable[[Load], Floats], row: int, wanted: Ints
     ) -> Iterator[tuple[int, Ints, Arrival]]:
-        if not len(chosen := self._not_computed(row, wanted)):
+        if not len(wanted):
+            return
+        done = self._is_computed(row)
+        if not len(chosen := wanted[~done[wanted]]):
             return
         before, block = {term: each[chosen] for term, each in self._load.items()}, self._blocks.of_cell[chosen]
         is_strongest = (self._strongest == row).any(axis=0)[block]
@@ -159,7 +163,8 @@ class CoarseSum:
         known = ~np.isnan(block_w := self._block_w[row][0, 0][block])
         self._found_w[chosen[known]] += np.nan_to_num(arrival.centre_w[0, 0][known])
         self._expected_w[chosen[known]] += block_w[known]
-        self._computed[row].append(chosen.astype(np.int32))
+        done[chosen] = True
+        self._computed[row] = np.packbits(done)
         yield row, chosen, arrival
 
     def _allow_for(self, chosen: Ints, load: Load) -> None:
@@ -168,16 +173,12 @@ class CoarseSum:
         found = self._found[chosen] = self._found[chosen] + self._share(load)
         growing = self._growing[chosen] = self._growing[chosen] + self._share(rising)
         room = np.maximum(LEFT_OF_ROOM * (1 - found), 5 * LEFT_OF_LIMIT)
-        when_lost = (LEFT_OF_LOST_LOAD if self._whole else LEFT_OF_LOAD) * found
+        share = np.clip(LEFT_OF_LOAD * np.sqrt(found / CROWDED_ABOVE), LEFT_OF_LOAD, LEFT_OF_LOST_LOAD)
+        when_lost = (LEFT_OF_LOST_LOAD if self._whole else share) * found
         self._allowed[chosen] = np.where(found > 1.5, when_lost, np.minimum(LEFT_OF_LOAD * growing, room))
 
-    def _not_computed(self, row: int, wanted: Ints) -> Ints:
-        if not (len(wanted) and self._computed[row]):
-            return wanted
-        is_new = np.ones(len(self._cells), bool)
-        for chosen in self._computed[row]:
-            is_new[chosen] = False
-        return wanted[is_new[wanted]]
+    def _is_computed(self, row: int) -> Bools:
+        return np.unpackbits(self._computed[row], count=len(self._cells)).view(bool)
 
     def rest(self) -> Rest:
         """A cell that gets less than its block from the computed emitters is taken to get less from the others too."""
@@ -186,12 +187,11 @@ class CoarseSum:
         for row, pair in enumerate(self._pairs):
             likely_w = self._likely_w(row)
             left = Rest(pair.coupling.load(likely_w), pair.coupling.load(self._most_w(row)), likely_w[0, 0])
-            computed = np.zeros(len(blocks.place), int)
-            for chosen in self._computed[row]:
-                computed += np.bincount(blocks.of_cell[chosen], minlength=len(computed))
+            computed = np.bincount(blocks.of_cell[done := self._is_computed(row)], minlength=len(blocks.place))
             untouched = np.flatnonzero(computed == 0)
             by_block.add(self._systems[row], untouched, left.at(untouched))
-            cells = self._not_computed(row, blocks.cells_of((computed > 0) & (computed < blocks.sizes)))
+            cells = blocks.cells_of((computed > 0) & (computed < blocks.sizes))
+            cells = cells[~done[cells]]
             by_cell.add(self._systems[row], cells, left.at(blocks.of_cell[cells]))
         one, other = by_block.total.at(blocks.of_cell), by_cell.total
         shielding = _shielding(self._found, self._expected)

@@ -165,7 +165,10 @@ class _Part:
 
     def kept(self, heard: _Heard) -> _Heard:
         number, chosen, arrival = heard
-        return _Heard(number, self.shelf.keep(chosen), Arrival(*map(self.shelf.keep, vars(arrival).values())))
+        parts = list(vars(arrival).values())
+        if self.scenario.coarse_sum:  # which may be thousands of millions of figures
+            parts = [each.astype(np.float32) if each.dtype == float else each for each in parts]
+        return _Heard(number, self.shelf.keep(chosen), Arrival(*map(self.shelf.keep, parts)))
 
     def where_it_matters(self) -> list[_Heard]:
         """First looks, each only in the cells whose answer it can change. The others' load goes into `rest`."""
