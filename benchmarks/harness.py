@@ -26,14 +26,20 @@ class Timing:
     peak_mb: float
     output: str
     processor_s: float
+    stolen_s: float  # processor time that a virtual machine's host kept from it meanwhile
 
     def __str__(self):
-        return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
+        spent = f"{self.processor_s:.1f} s of processor, {self.stolen_s:.1f} s stolen"
+        return f"{self.seconds:.2f} s ({spent}), {self.peak_mb:,.0f} MB"
 
     @property
     def printed(self):
         """The JSON on the process's last line."""
         return json.loads(self.output.splitlines()[-1])
+
+
+def stolen_s():
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def note_peaks(process_id, peaks_kb, done):
@@ -48,7 +54,7 @@ def timed(command, repeats=1):
     """Wall time of a command, and the sum of its processes' peak resident memory: the median of its repeats."""
     runs = []
     for _ in range(repeats):
-        start, peaks_kb, done = time.perf_counter(), {}, threading.Event()
+        start, stolen_before_s, peaks_kb, done = time.perf_counter(), stolen_s(), {}, threading.Event()
         with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True) as process:
             threading.Thread(target=note_peaks, args=(process.pid, peaks_kb, done), daemon=True).start()
             output = process.stdout.read()
@@ -57,7 +63,8 @@ def timed(command, repeats=1):
         if status:
             sys.exit(f"failed: {' '.join(map(str, command))}")
         peak_mb = (usage.ru_maxrss + sum(peaks_kb.values())) * 1.024e-3
-        runs.append(Timing(time.perf_counter() - start, peak_mb, output, usage.ru_utime + usage.ru_stime))
+        spent_s = usage.ru_utime + usage.ru_stime, stolen_s() - stolen_before_s
+        runs.append(Timing(time.perf_counter() - start, peak_mb, output, *spent_s))
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 

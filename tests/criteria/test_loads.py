@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rfzones import catalog
-from rfzones.criteria.headroom import NewEntrant
+from rfzones.criteria.headroom import RISE_SEARCH_DB, SETTLED_DB, NewEntrant
 from rfzones.criteria.loads import Coupling
 from rfzones.inputs.sites.families import FAMILIES
 from rfzones.radio.waveforms import Signal
@@ -45,6 +45,20 @@ def test_the_highest_power_is_the_first_that_fails(type_id, waveform):
     entrant, levels_dbw = NewEntrant(protection, coupling), np.array([-170.0, -20.0])
     found_dbw = levels_dbw + entrant.headroom_db(powers_w(coupling, levels_dbw), entrant.limits_w(1))
     assert (first_failing_dbw - 0.016 <= found_dbw).all() and (found_dbw <= first_failing_dbw).all()
+
+
+@receivers
+@pytest.mark.parametrize("waveform", ["two carriers", "far apart"])
+def test_many_links_get_the_headroom_of_a_plain_bisection(type_id, waveform):
+    """Their frequencies mostly arrive within a decibel of each other, but for one link in fifty within 60 dB."""
+    protection, coupling = coupled(type_id, WAVEFORMS[waveform])
+    random, entrant = np.random.default_rng(17), NewEntrant(protection, coupling)
+    apart_db = random.uniform(-0.5, 0.5, (len(coupling.frequencies_mhz), 1, 5000)) * random.choice(
+        [1] * 49 + [60], 5000
+    )
+    power_w = 10 ** ((random.uniform(-170, -60, 5000) + apart_db) / 10)
+    short_db = entrant.search_db(power_w, RISE_SEARCH_DB) - entrant.headroom_db(power_w, entrant.limits_w(1))
+    assert short_db.min() > -0.001 and short_db.max() <= SETTLED_DB
 
 
 @cases

@@ -1,5 +1,6 @@
 """A new entrant on top of a receiver's existing load: its verdict, and how far its power may rise."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,7 +14,8 @@ from rfzones.criteria.station import StationProtection
 
 POWER_SEARCH_DBW = (-320.0, 150.0)
 RISE_SEARCH_DB = (-400.0, 400.0)
-BISECTIONS, NARROW = 22, 11  # over those ranges, and over a few decibels
+BISECTIONS = 22
+PILOTS, FEWEST_FOR_PILOTS = 64, 2000
 SETTLED_DB = 0.005
 
 
@@ -54,18 +56,28 @@ class NewEntrant:
         low_db = np.where(known, rise_db, 0.0)
         settled = self._passes(power_w, low_db) & ~self._passes(power_w, low_db + SETTLED_DB)
         if len(open_links := np.flatnonzero(known & ~settled)):
-            own_w = limits_w if limits_w.shape[-1] == 1 else limits_w[..., open_links]
-            rise_db[open_links] = self.take(open_links)._between_shares_db(power_w[..., open_links], own_w)
+            rise_db[open_links] = self.take(open_links)._searched_db(power_w.take(open_links, -1), rise_db[open_links])
         return rise_db
 
-    def _between_shares_db(self, power_w: Floats, limits_w: Floats) -> Floats:
-        """The headroom mostly lies between that by all the shares together and that by the greatest alone."""
-        low_db = _by_shares_db(power_w, limits_w)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            span_db = 2 * SETTLED_DB - to_db((power_w / limits_w).max(axis=(0, 1))) - low_db
-        share = first_failure_db(lambda at: self._passes(power_w, low_db + at * span_db), low_db.shape, (0, 1), NARROW)
-        rise_db = low_db + share * span_db
-        if len(outside := np.flatnonzero((share < 0) | (share == 1 - 0.5**NARROW))):
+    def _searched_db(self, power_w: Floats, guess_db: Floats) -> Floats:
+        """Among many links, the headroom mostly follows the guess, or the power at one frequency, to a constant. A few
+        pilots show which and how closely. The others are searched that far only, and again in full if they lie outside.
+        """
+        if len(guess_db) < FEWEST_FOR_PILOTS:
+            return self.search_db(power_w, RISE_SEARCH_DB)
+        pilots = np.linspace(0, len(guess_db) - 1, PILOTS).astype(int)
+        guides_db = np.vstack([guess_db, -to_db(np.maximum(power_w, 1e-300)).reshape(-1, len(guess_db))])
+        found_db = np.maximum(self.take(pilots).search_db(power_w[..., pilots], RISE_SEARCH_DB), RISE_SEARCH_DB[0])
+        offsets_db = found_db - guides_db[:, pilots]
+        best = int(np.ptp(offsets_db, axis=1).argmin())
+        spare_db = np.ptp(offsets_db[best]) / 4 + SETTLED_DB
+        low_db, high_db = offsets_db[best].min() - spare_db, offsets_db[best].max() + spare_db
+        guide_db, bisections = guides_db[best], math.ceil(math.log2((high_db - low_db) / SETTLED_DB))
+        rise_db = guide_db + first_failure_db(
+            lambda offset_db: self._passes(power_w, guide_db + offset_db), guide_db.shape, (low_db, high_db), bisections
+        )
+        outside = np.flatnonzero(~(np.abs(rise_db) < RISE_SEARCH_DB[1]) | self._passes(power_w, guide_db + high_db))
+        if len(outside):
             rise_db[outside] = self.take(outside).search_db(power_w[..., outside], RISE_SEARCH_DB)
         return rise_db
 
