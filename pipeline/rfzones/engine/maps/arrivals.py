@@ -38,7 +38,7 @@ SMOOTH_BLOCK_M = 600.0  # in a first look at cells that are smaller than the ter
 SLIVER_DB = 0.25  # the most that is allowed for the ground between the last ray and a cell's edge
 NARROW_BEAM_DBI = 12.0
 LOST_RAY_GAP = 2.3  # times the pitch, in a cell that exceeds by other emitters
-KEENER, CLOSER = 1.4, 2.5  # times: in a keen first look among hills, and in a closer look
+CLOSER = 2.5  # times finer, in a closer look
 
 
 @dataclass
@@ -93,7 +93,7 @@ class CellPaths:
     cells: Cells
     whole: bool
     ray_steps: int = 1
-    keen: bool = False  # every cell's figure is wanted, and not only its verdict
+    keenness: float = 1.0  # times finer among hills, where every cell's figure is wanted and not only its verdict
     among_many: bool = False  # emitters, whose rays do not all err the same way
 
     @property
@@ -109,7 +109,7 @@ class CellPaths:
 
     @property
     def _is_keen(self) -> bool:
-        return self.keen and self.cells.env.terrain.resolution_m < BLOCK_M
+        return self.keenness > 1 and self.cells.env.terrain.resolution_m < BLOCK_M
 
     def _may_stand(self, chosen: Ints) -> Bools:
         """Whether a path to some place in each cell follows the terrain."""
@@ -265,7 +265,9 @@ class CellPaths:
     ) -> Floats:
         assert self._terrain_model is not None
         cells, pair = self.cells, self.pair
-        pitch_m = cells.pitch_m / ((CLOSER if closely else KEENER if self._is_keen else 1) if self._is_screened else 1)
+        pitch_m = cells.pitch_m / (
+            (CLOSER if closely else self.keenness if self._is_keen else 1) if self._is_screened else 1
+        )
         lost_gap_m = min(LOST_RAY_GAP * pitch_m, cells.grid.resolution_m / 2)
         screening = Screening(
             cells.squares(pair.fixed.position, chosen),

@@ -21,6 +21,8 @@ from rfzones.engine.paths.models import paths_by_model
 from rfzones.engine.sites import Emitter, Receiver
 from rfzones.properties import cached_property
 
+KEENNESS = 1.7  # of the first look, for the highest EIRP
+
 
 @dataclass(frozen=True, kw_only=True)
 class ExclusionScenario(Scenario):
@@ -71,7 +73,7 @@ class ExclusionScenario(Scenario):
             arrival[doubtful[rest]] = paths.closer_look(doubtful[rest], arrival[doubtful[rest]], centres[rest])
 
     def sweep(self, cells: Cells) -> CellResults:
-        paths = CellPaths(self.pairs[0], cells, self.whole, keen=self.with_headroom)
+        paths = CellPaths(self.pairs[0], cells, self.whole, keenness=KEENNESS if self.with_headroom else 1.0)
         looks = Looks(paths)
         arrival = looks.first()
         doubtful = self._in_doubt(arrival) if cells.raised_m is None else np.empty(0, int)

@@ -29,6 +29,7 @@ from rfzones.properties import cached_property
 DOUBTFUL_SHARE = 0.02  # of a limit: an emitter that a closer look could move by less is left as it is
 NEGLIGIBLE_SHARE = 0.005  # of a limit: the most that all skipped paths together may be worth
 FEWEST_CELLS_IN_BLOCKS = 1000
+LONE_KEENNESS = 1.4  # of the first look at a single emitter, for its headroom
 MANY_RAY_STEPS = 4  # a sum of several emitters shares rays this many profile steps apart
 
 
@@ -144,8 +145,10 @@ class _Part:
         return LoadSum(len(self.cells), self.scenario.terms)
 
     def _paths(self, number: int) -> CellPaths:
-        scenario, ray_steps = self.scenario, 1 if len(self.systems) == 1 else MANY_RAY_STEPS
-        return CellPaths(scenario.pairs[number], self.cells, scenario.whole, ray_steps, among_many=scenario.coarse_sum)
+        scenario, alone = self.scenario, len(self.systems) == 1
+        paths = CellPaths(scenario.pairs[number], self.cells, scenario.whole, 1 if alone else MANY_RAY_STEPS)
+        keenness = LONE_KEENNESS if alone and scenario.with_headroom else 1.0
+        return replace(paths, keenness=keenness, among_many=scenario.coarse_sum)
 
     def _reached(self, number: int) -> Ints:
         scenario, cells, reach = self.scenario, self.cells, self.scenario.reach

@@ -81,5 +81,5 @@ def _key(paths: CellPaths) -> Hashable:
         pair.receiver,
         cells.grid,
         content_key(*air, cells.index, cells.raised_m, cells.mobile, pair.coupling.frequencies_mhz),
-        (pair.coupling.falls_back, paths.whole, paths.ray_steps, paths.keen),
+        (pair.coupling.falls_back, paths.whole, paths.ray_steps, paths.keenness),
     )
