@@ -27,10 +27,10 @@ from rfzones.radio.antennas import Antenna
 from rfzones.radio.patterns import ElevationGain, Isotropic
 
 LEAST_DOUBT_DB = 0.1  # of a shared ray, on top of the steps to the neighbouring cells
-MOST_DOUBT_DB = 40.0
-SHORT_PATH_M, LONG_PATH_DOUBT = 20_000.0, 0.25  # in a sum of many, a longer path counts with down to this share of it
-MOST_FALL_DB = 6.0  # by which all of a cell may lie below its centre on a shared ray
 BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a small cell
+MOST_DOUBT_DB = 40.0
+MOST_FALL_DB = 6.0  # by which all of a cell may lie below its centre on a shared ray
+SHORT_PATH_M, LONG_PATH_DOUBT = 20_000.0, 0.25  # in a sum of many, a longer path has down to this share of its doubt
 SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
 BLOCK_M, MOST_BLOCKS = 300.0, 4
