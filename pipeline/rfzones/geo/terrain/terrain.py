@@ -41,6 +41,7 @@ class Terrain:
         self._ground = ground = open_ground(spec)
         self._state = state_on_disk(spec, ground)
         self._sheet_at = lru_cache(maxsize=1024)(self._new_sheet)
+        self._surveyed = "", Coverage((), ())
         self.spec = spec
         self.resolution_m = min(source.resolution_m for source in ground.sources)
         if ground.lattice:
@@ -132,8 +133,12 @@ class Terrain:
         if self.spec.coarse or (isinstance(ground.source, WorldSource) and not (ground.clutter or ground.climate)):
             return survey(ground, (), lats, lons)
         self._fetch(lats, lons, FETCH_MARGIN_M)
-        sheets = lattices_of(ground, self.spec.step_m, lats, lons)
-        return survey(ground, (visit for sheet in sheets for visit in visits(*sheet, lats, lons)), lats, lons)
+        key, (surveyed, coverage) = content_key(lats, lons, [each.version for each in self._rasters]), self._surveyed
+        if key != surveyed:  # variants mostly ask for the same points, one after another
+            sheets = lattices_of(ground, self.spec.step_m, lats, lons)
+            coverage = survey(ground, (visit for sheet in sheets for visit in visits(*sheet, lats, lons)), lats, lons)
+            self._surveyed = key, coverage
+        return coverage
 
     def surroundings(self, bounds: Bounds | tuple[float, float, float, float]) -> "Terrain":
         """Terrain for screening long paths, on a lattice of 463 m, with no gaps, no clutter and no downloads.

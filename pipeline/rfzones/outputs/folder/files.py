@@ -36,7 +36,7 @@ def write_files(result: ResultContent, folder: Path) -> None:
     warnings = result.summary.get("warnings", [])
     warnings[:] = [each for each in warnings if not each.startswith(wording.NO_FONT)]  # from an earlier writing
     # Compression and arithmetic on arrays release the GIL, so they run beside the text, which does not.
-    with _background() as background:
+    with in_background() as background:
         viewing = background.submit(view_of, result) if has_map else None
         map_maker = background.submit(lambda: map_job(result, viewing.result(), map_path)).result if viewing else None
         mapping = background.submit(lambda: map_data(result, viewing.result()) if viewing else None)
@@ -49,7 +49,7 @@ def write_files(result: ResultContent, folder: Path) -> None:
                 write_vectors(result, folder)
             is_large = sum(zone.grid.size for zone in result.zones) > LARGE_CELLS
             while is_large and drawing_process() and rasters and not mapping.done():
-                _finish(*rasters.popitem())
+                finish(*rasters.popitem())
         if undrawn:
             result.summary["warnings"] = [*warnings, wording.font_warning(undrawn)]
         if not has_map and (plots := [*pictures.charts, *filter(None, pictures.profiles)]):
@@ -57,11 +57,11 @@ def write_files(result: ResultContent, folder: Path) -> None:
         credits = wording.credits(result.summary, viewing.result().credits if viewing else [])
         write_report(result, pictures, mapping.result(), credits, folder / "report.html")
         while rasters:
-            _finish(*rasters.popitem())
+            finish(*rasters.popitem())
     write_summary(result, folder)
 
 
-def _finish(future: Future[None], write: Callable[[], None]) -> None:
+def finish(future: Future[None], write: Callable[[], None]) -> None:
     """This thread takes over a task that is still waiting."""
     (write if future.cancel() else future.result)()
 
@@ -99,7 +99,7 @@ def write_summary(result: ResultContent, folder: Path) -> None:
 
 
 @contextmanager
-def _background() -> Iterator[ThreadPoolExecutor]:
+def in_background() -> Iterator[ThreadPoolExecutor]:
     """One more thread, which after an error ends its task and drops the rest."""
     executor, interval_s = ThreadPoolExecutor(1), sys.getswitchinterval()
     sys.setswitchinterval(SWITCH_INTERVAL_S)

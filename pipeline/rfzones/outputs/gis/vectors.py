@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+import threading
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -45,6 +46,7 @@ STYLES = {
     "sites": LayerStyle("#ffffff"),
     "routes": LayerStyle(palette.INK),
 }
+_gdal_options = threading.Lock()  # they hold for the whole process
 
 
 def write_vectors(result: ResultContent, folder: Path) -> None:
@@ -52,7 +54,8 @@ def write_vectors(result: ResultContent, folder: Path) -> None:
 
     layers = vector_layers(result)
     try:
-        _write_geopackage(layers, folder / "zones.gpkg")
+        with _gdal_options:
+            _write_geopackage(layers, folder / "zones.gpkg")
     except (DataSourceError, DataLayerError, sqlite3.Error) as error:
         raise OSError(f"zones.gpkg: {shortened(str(error).rpartition('failed: ')[2], 120)}") from error
     # The merged layer would draw every zone twice.

@@ -1,11 +1,11 @@
 """The folder of a study with variants: one comparison, and a result folder for each under `variants/`."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from rfzones.outputs.folder.files import write_data, write_files, write_summary
+from rfzones.outputs.folder.files import finish, in_background, write_data, write_files, write_summary
 from rfzones.outputs.folder.tables import csv_names, write_csv, write_tables
 from rfzones.outputs.result import ResultContent
 from rfzones.outputs.variants.page import comparison_html
@@ -25,14 +25,16 @@ def write_comparison(variants: Sequence[ResultContent], comparison: ResultConten
     if reported:
         for result, own in zip(variants, folders, strict=True):
             write_files(result, own)
-    with ThreadPoolExecutor(1) as background:  # compression releases the GIL, so it runs beside the drawing
-        written = () if reported else background.map(_write_lean, variants, folders)
+    with in_background() as background:  # compression releases the GIL, so it runs beside the drawing
+        writers = [] if reported else [partial(_write_lean, *each) for each in zip(variants, folders, strict=True)]
+        waiting = {background.submit(write): write for write in writers}
         write_tables(comparison.tables, folder)
         pictures = write_pictures(comparison, variants, folder)
         summaries = [each.summary for each in variants]
         page = comparison_html(comparison.summary, summaries, pictures, "report.html" if reported else "summary.json")
         (folder / "report.html").write_bytes(page.encode())
-        list(written)
+        while waiting:
+            finish(*waiting.popitem())
     write_summary(comparison, folder)
 
 
