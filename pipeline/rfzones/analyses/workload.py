@@ -21,15 +21,15 @@ from rfzones.radio.like_signals import FEWEST_ALIKE, like_waveforms
 
 SAMPLED_SITES = 30
 
-START_S, START_BYTES = 4.5, 400e6  # imports, and writing a small result
+START_S, START_BYTES = 3.5, 500e6  # imports, and writing a small result
 SITE_S, SITE_BYTES = 1e-4, 3000
 RECEIVER_S = 0.02
-LINK_S, LINK_ROW_S, LINK_BYTES = 2e-5, 2e-5, 600
-PROFILE_POINT_S, EXACT_POINT_S = 6e-8, 2e-8  # the paths of a map share the terrain that is read
+LINK_S, LINK_ROW_S, LINK_BYTES = 2e-5, 1e-5, 1000
+PROFILE_POINT_S, EXACT_POINT_S = 3e-8, 7e-9  # the paths of a map share the terrain that is read
 TERRAIN_BYTES_PER_THREAD = 80e6
 MAP_S, CELL_S, RASTER_BYTES_PER_CELL = 0.5, 2e-6, 25
-SMOOTH_PATH_S, TABULATED_PATH_S, TERRAIN_PATH_S = 1e-6, 2e-6, 1.5e-6
-RAY_POINT_S, SCREENED_POINT_S = 1e-7, 8e-7
+SMOOTH_PATH_S, TABULATED_PATH_S, TERRAIN_PATH_S = 1e-6, 1.2e-6, 1.3e-6
+RAY_POINT_S, SCREENED_POINT_S = 8e-8, 7e-7
 RAYS_PER_SAMPLE = 1.33  # of the terrain, side by side
 SPECTRUM_S, TRIAL_S, TRIAL_BYTES = 8e-4, 8e-7, 16
 OFFSET_S = 0.05

@@ -44,6 +44,14 @@ def test_steps_to_the_eight_neighbours():
     assert np.allclose(cells.steps(chosen, 2.0 * (chosen % 9)), 2)
 
 
+def test_steps_among_a_few_cells_of_a_vast_grid_take_no_room_for_those_between():
+    """Two pairs of neighbours in opposite corners, and the last cell of a row, which is not beside the next's first."""
+    side = 2_000_000
+    index = np.array([side**2 - 1, side, side - 1, 0, side**2 - 2])
+    cells = Cells(None, Grid(0, 0, "aeqd", 1, 0, 0, side, side), index, None)
+    assert np.array(cells.steps(np.arange(5), np.array([9.0, 3, 50, 1, 4]))).tolist() == [[5, 2, 0, 2, 5]] * 2
+
+
 def test_rasters_hold_no_infinity():
     found = as_rasters({"one": np.array(2.0), "each": np.array([-np.inf, 1])}, 2)
     np.testing.assert_array_equal([found["one"], found["each"]], [[2, 2], [np.nan, 1]])

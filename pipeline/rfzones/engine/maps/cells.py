@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rfzones.arrays import Bools, Floats, Ints
+from rfzones.arrays import Bools, Floats, Ints, order_by
 from rfzones.criteria.protection import Judgement
 from rfzones.engine.maps.cell_state import CellState
 from rfzones.engine.paths.ends import Ends
@@ -134,25 +134,30 @@ class Cells:
 
         Where neighbours are missing, the level is taken to go on as it does on the other side.
         """
-        row, column = (part - part.min() + 1 for part in np.divmod(self.index[chosen], self.grid.width))
-        width = int(column.max()) + 2
-        dense, place = np.full((int(row.max()) + 2) * width, np.nan, np.float32), row * width + column
-        dense[place] = level
-        steps = np.zeros((2, len(chosen)), np.float32)
-        _steps_round(dense, place, width, steps)
+        index, width = self.index[chosen], self.grid.width + 1  # a blank column keeps the rows apart
+        order, steps = order_by(index - index.min(), np.zeros_like(index)), np.empty((2, len(chosen)), np.float32)
+        places = (index + index // self.grid.width).astype(np.int64)
+        _steps_round(places[order], np.asarray(level, np.float32)[order], width, order, steps)
         return steps[0], steps[1]
 
 
 @kernel
-def _steps_round(dense: Floats, places: Ints, width: int, steps: Floats) -> None:
+def _steps_round(places: Ints, level: Floats, width: int, order: Ints, steps: Floats) -> None:
+    """`places` rise, so the search for each neighbour goes on from where that for the last cell's ended."""
+    offsets, found, rises = np.array([1, width - 1, width, width + 1]), np.zeros((4, 2), np.int64), np.empty(2)
     for cell, place in enumerate(places):
         up = down = 0.0
-        for offset in (1, width - 1, width, width + 1):
-            one, other = dense[place + offset] - dense[place], dense[place - offset] - dense[place]
+        for line in range(4):
+            for side in range(2):
+                wanted, at = place + offsets[line] * (1 - 2 * side), found[line, side]
+                while places[at] < wanted and at < len(places) - 1:
+                    at += 1
+                found[line, side], rises[side] = at, level[at] - level[cell] if places[at] == wanted else np.nan
+            one, other = rises[0], rises[1]
             one, other = -other if math.isnan(one) else one, -one if math.isnan(other) else other
             if not math.isnan(one):
                 up, down = max(up, one, other), max(down, -one, -other)
-        steps[0, cell], steps[1, cell] = up, down
+        steps[0, order[cell]], steps[1, order[cell]] = up, down
 
 
 @dataclass
