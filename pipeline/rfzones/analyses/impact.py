@@ -129,7 +129,8 @@ class Impact(MapAnalysis):
             for each, reach_m in zip(sample, reaches_m, strict=True)
             for extent in self.extents
         )
-        return workload.maps(self.extents) + workload.Workload(stands_for * sweeps_s)
+        sums = workload.Workload(stands_for * sweeps_s)
+        return workload.maps(self.extents) + (workload.coarsely(sums, self.whole) if self._sums_coarsely else sums)
 
     def run(self, scheduler: Scheduler) -> ResultContent:
         scenario = self._within_reach(scheduler)

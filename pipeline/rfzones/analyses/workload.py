@@ -31,6 +31,7 @@ MAP_S, CELL_S, RASTER_BYTES_PER_CELL = 0.5, 2e-6, 25
 SMOOTH_PATH_S, TABULATED_PATH_S, TERRAIN_PATH_S = 1e-6, 1.2e-6, 1.3e-6
 RAY_POINT_S, SCREENED_POINT_S = 8e-8, 7e-7
 RAYS_PER_SAMPLE = 1.33  # of the terrain, side by side
+COARSE_CENTRE_SHARE, COARSE_WHOLE_SHARE, COARSE_BYTES_PER_THREAD = 0.42, 0.13, 250e6
 SPECTRUM_S, TRIAL_S, TRIAL_BYTES = 8e-4, 8e-7, 16
 OFFSET_S = 0.05
 SIGHTING_S, BEAM_S, FADE_S = 6e-7, 1.5e-9, 1e-7
@@ -117,6 +118,12 @@ def sweep_s(
     rays_m2 = max(area_m2, min(math.sqrt(area_m2), distance_m) * distance_m)  # the ground on the way there too
     ray_s = rays_m2 / (ray_m * env.step_m) * (SCREENED_POINT_S if ray_m < 0.6 * cell_m else RAY_POINT_S)
     return ray_s + cells * (TERRAIN_PATH_S + env.exact * EXACT_POINT_S * distance_m / env.step_m)
+
+
+def coarsely(sums: Workload, whole: bool) -> Workload:
+    """What is left of that work where faint emitters count by blocks."""
+    share = COARSE_WHOLE_SHARE if whole else COARSE_CENTRE_SHARE
+    return Workload(sums.shared_s * share, bytes_per_thread=COARSE_BYTES_PER_THREAD)
 
 
 def trials(requests: Sequence[Emitter], receivers: Sequence[Receiver], channels: int) -> Workload:
