@@ -163,3 +163,11 @@ def test_a_lost_cell_on_level_ground_is_estimated_and_left_in_doubt(pair_of, hil
     found, worst_dbw = paths.first_look(np.arange(36), lost), dense_dbw(paths, 7).max(axis=0)
     assert np.array_equal(found.around_w[0, 0] == 0, lost) and db(found.up[lost]) == pytest.approx(MOST_DOUBT_DB)
     assert (worst_dbw - db(found.power_w[0, 0])).max() < 1
+
+
+def test_only_lost_cells_are_screened_on_fewer_rays(pair_of, hills, station, radar):
+    """Near the site a cell is crossed by all the rays of the farthest one, and its slivers need them."""
+    paths, every = looking(pair_of(hills, station, radar, True), 250, 1, 40, 40), np.arange(0, 1600, 7)
+    plain, among = (paths.first_look(every, each).around_w[0, 0] for each in (None, every % 2 > 0))
+    assert among[every % 2 == 0] == pytest.approx(plain[every % 2 == 0], rel=0.003, abs=0)
+    assert (among < 0.9 * plain).any()

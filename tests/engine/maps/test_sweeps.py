@@ -47,6 +47,16 @@ def test_a_small_cell_exceeds_by_ground_beside_its_centre(over_hills):
     assert not found.exceeds[margin_db.min(axis=1) > 10].any()
 
 
+def test_small_cells_along_the_edge_give_the_margin_of_their_worst_place_even_where_they_exceed(over_hills):
+    scenario, grid = over_hills(True), Grid(36.59, -84.25, "aeqd", 80, 30, 70, 30, 30)
+    found_db = scenario.sweep_cells(grid, np.arange(grid.size)).rasters["margin_db"]
+    finer, parts = grid.thirds(np.arange(grid.size))
+    margin_db = scenario.judge_at(*centres(finer)).least_db[parts]
+    around_db = np.lib.stride_tricks.sliding_window_view(np.pad(margin_db[:, 4].reshape(30, 30), 1, "edge"), (3, 3))
+    at_edge = (margin_db[:, 4] < 0) & (around_db.max(axis=(2, 3)).ravel() > 1)
+    assert at_edge.sum() > 30 and (found_db - margin_db.min(axis=1))[at_edge].max() < 1.5
+
+
 @pytest.fixture
 def three_carriers(impact, open_space, receiver):
     """The scenario, a grid, and each carrier's power at each centre."""

@@ -91,3 +91,17 @@ def test_the_check_before_a_run_looks_under_the_paths_that_follow_terrain(
         require_paths(pair.env, pair.models, fan)
     with pytest.raises(InputError, match="11,120 km long, beyond the 10,000 km"):
         require_paths(pair.env, pair.models, [(pair.fixed.position, *forward(36.59, -84.25, 90, 11_120e3)[:2])])
+
+
+def test_an_estimate_counts_on_no_shelter_from_clutter(pair_of, hills, station, radar, made_up_terrain):
+    """It stands for a block of cells, some of which may lie in the open."""
+    trees = made_up_terrain(station, 14, lambda east_km, north_km: 25 + 0 * east_km)
+    bare, wooded = (
+        pair_of(hills, station | {"height_agl_m": 2}, radar, True, propagation={"delta_n": 45, "n0": 330} | each)
+        for each in ({}, {"clutter": trees})
+    )
+    estimates_db = [
+        loss_db(replace(each, env=replace(each.env, rough=True)), DISTANCES_M, AZIMUTHS_DEG) for each in (bare, wooded)
+    ]
+    assert np.median(loss_db(wooded, DISTANCES_M, AZIMUTHS_DEG) - estimates_db[0]) > 3
+    assert estimates_db[1] == pytest.approx(estimates_db[0], abs=1e-3)

@@ -29,7 +29,6 @@ from rfzones.radio.patterns import ElevationGain, Isotropic
 LEAST_DOUBT_DB = 0.1  # of a shared ray, on top of the steps to the neighbouring cells
 BETWEEN_CENTRES_DOUBT_DB = 1.0  # the same, of the ground round the centre of a small cell
 MOST_DOUBT_DB = 40.0
-MOST_FALL_DB = 6.0  # by which all of a cell may lie below its centre on a shared ray
 SHORT_PATH_M, LONG_PATH_DOUBT = 20_000.0, 0.25  # in a sum of many, a longer path has down to this share of its doubt
 SCREENED_DOUBT_DB = 4.0  # of the worst place that the first look finds in a wide cell
 NEAR_CELLS = 4.0  # this near the site, the angles and the distance change too fast across a cell to sample them
@@ -149,8 +148,7 @@ class CellPaths:
         least_db = BETWEEN_CENTRES_DOUBT_DB if self.whole else LEAST_DOUBT_DB
         np.copyto(arrival.up, from_db(np.minimum(up_db + least_db, MOST_DOUBT_DB)), where=open_above)
         if not self.pair.env.exact:
-            most_db = MOST_FALL_DB if self.whole else MOST_DOUBT_DB
-            np.copyto(arrival.down, from_db(np.minimum(down_db + LEAST_DOUBT_DB, most_db)), where=over_terrain)
+            np.copyto(arrival.down, from_db(np.minimum(down_db + LEAST_DOUBT_DB, MOST_DOUBT_DB)), where=over_terrain)
         if self.whole:
             share = 1.0 if self._is_screened else HALFWAY
             np.copyto(arrival.likely, from_db(np.minimum(up_db, MOST_DOUBT_DB) * share), where=over_terrain)
@@ -279,7 +277,7 @@ class CellPaths:
             _unaimed(fixed),
             _unaimed(moving),
             partial(_azimuth_gain_db, fixed, moving) if fixed.uses_azimuth or moving.uses_azimuth else None,
-            None if lost is None else np.where(lost, lost_gap_m, pitch_m),
+            None if lost is None else lost * lost_gap_m,
         )
         places = self._terrain_model.worst_places(pair.env, pair.fixed.position, screening, pair.query)
         most_w = np.zeros((len(chosen), len(pair.query.frequencies_mhz), len(pair.query.time_percents)))

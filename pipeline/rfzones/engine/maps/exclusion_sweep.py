@@ -65,20 +65,13 @@ class ExclusionScenario(Scenario):
         least, most = (states(self._judge(each.take(unsure, -1))) for each in arrival.bounds_w())
         return unsure[least != most]
 
-    def _settle(self, paths: CellPaths, arrival: Arrival, doubtful: Ints, centres: Arrival) -> None:
-        """Given their centres on their own profiles. A cell that exceeds by that needs no more."""
-        exceeds = np.broadcast_to(self._judge(centres.centre_w).exceeds, len(doubtful))
-        arrival.centre_w[..., doubtful], arrival.loss_db[doubtful] = centres.centre_w, centres.loss_db
-        if len(rest := np.flatnonzero(~exceeds)):
-            arrival[doubtful[rest]] = paths.closer_look(doubtful[rest], arrival[doubtful[rest]], centres[rest])
-
     def sweep(self, cells: Cells) -> CellResults:
         paths = CellPaths(self.pairs[0], cells, self.whole, keenness=KEENNESS if self.with_headroom else 1.0)
         looks = Looks(paths)
         arrival = looks.first()
         doubtful = self._in_doubt(arrival) if cells.raised_m is None else np.empty(0, int)
         if len(doubtful):
-            self._settle(paths, arrival, doubtful, looks.on_own_profiles(doubtful))
+            arrival[doubtful] = paths.closer_look(doubtful, arrival[doubtful], looks.on_own_profiles(doubtful))
 
         power_w = paths.with_slivers_w(arrival)
         found = self._judge(power_w, arrival.weakest)

@@ -23,7 +23,7 @@ class Environment:
     exact: bool = False
     cache: PathCache | None = None
     allows_gaps: bool = False  # a path over missing terrain is unknown, where it would stop the run
-    rough: bool = False  # for an estimate: no path leaves its ray, and geodesics are followed to a few metres
+    rough: bool = False  # for an estimate: on bare ground, on rays alone, and with geodesics good to a few metres
 
     @property
     def ground_range_m(self) -> tuple[float, float]:

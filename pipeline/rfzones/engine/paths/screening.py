@@ -27,8 +27,8 @@ def likely_worst(env: Environment, site: Position, screening: Screening, query: 
     all_round = max(math.ceil(2 * math.pi * squares.farthest_m.max() / screening.pitch_m), fewest)
     strides = None
     if screening.ray_gap_m is not None:
-        wanted = np.maximum(2 * math.pi * squares.farthest_m / screening.ray_gap_m, fewest)
-        strides = np.maximum(all_round // wanted, 1).astype(np.int64)
+        turns = np.minimum(screening.ray_gap_m / (2 * math.pi * squares.farthest_m), 1 / fewest)
+        strides = np.maximum(all_round * turns, 1).astype(np.int64)
     stretches = squares.crossed(all_round, strides)
     ray_start = np.flatnonzero(np.diff(stretches.ray, prepend=-1, append=-1))
     numbers = stretches.ray[ray_start[:-1]]

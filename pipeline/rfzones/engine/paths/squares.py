@@ -150,4 +150,4 @@ class Screening:
     site_gain_dbi: Callable[[Floats], Floats]  # against elevation
     end_gain_dbi: Callable[[Floats], Floats]
     azimuth_gain_db: Callable[[Floats], Floats] | None  # what to add to those on an azimuth from the site
-    ray_gap_m: Floats | None = None  # in each square, where fewer rays will do than the farthest square needs
+    ray_gap_m: Floats | None = None  # in each square where fewer rays will do, and 0 where it takes all that cross it

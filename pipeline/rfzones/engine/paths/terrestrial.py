@@ -98,7 +98,7 @@ def _over_footprint(env: Environment, site: Position, ends: Ends, query: PathQue
         spacing_m = min(max(RAY_SPACING_CELLS * query.cell_m, env.step_m), query.ray_steps * env.step_m)
 
     def compute() -> dict[str, Floats]:
-        ray = new_ray(math.ceil(ends.distance_m.max() / env.step_m) + FEWEST_STEPS + 2, cluttered)
+        ray = new_ray(math.ceil(ends.distance_m.max() / env.step_m) + FEWEST_STEPS + 2, cluttered and not env.rough)
         order, geometry, clearer = _geometry(ray, window, ends, stepping, spacing_m)
         if len(again := np.flatnonzero(clearer)) and not env.rough:
             own_order, own_geometry, _ = _geometry(ray, window, ends[order[again]], stepping, None)
