@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rfzones import InputError
-from rfzones.engine.paths import footprint
+from rfzones.engine.paths import coverage, footprint
 from rfzones.engine.paths.coverage import require_paths
 from rfzones.engine.paths.ends import Ends
 from rfzones.geo.geodesy import forward
@@ -105,3 +105,10 @@ def test_an_estimate_counts_on_no_shelter_from_clutter(pair_of, hills, station, 
     ]
     assert np.median(loss_db(wooded, DISTANCES_M, AZIMUTHS_DEG) - estimates_db[0]) > 3
     assert estimates_db[1] == pytest.approx(estimates_db[0], abs=1e-3)
+
+
+def test_the_check_of_many_sparse_fans_keeps_to_its_number_of_points(pair_of, hills, station, radar, monkeypatch):
+    pair = pair_of(hills, station, radar, False)
+    fans = [(pair.fixed.position, *forward(36.59, -84.25, np.array([0, 120, 240]), 400e3)[:2])] * 20
+    monkeypatch.setattr(coverage, "MOST_POINTS", 1000)
+    assert 800 < sum(len(lat) for lat, _ in coverage._under_paths(pair.env, pair.models[0], fans)) < 1200

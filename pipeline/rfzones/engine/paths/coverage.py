@@ -48,8 +48,9 @@ def _under_paths(env: Environment, model: PropagationModel, fans: Sequence[Fan])
     if spec.source in ("builtin", "flat"):
         return []
     if "copernicus" not in (spec.source, spec.fill):  # whose every tile must be fetched now
-        points = sum(min(each.sum(), 6 * each.max() ** 2 / spacing_m) for _, each, _ in rays) / spacing_m
-        spacing_m *= max(points / MOST_POINTS, 1) ** 0.5
+        lengths_m, areas_m2 = np.reshape([(each.sum(), 6 * each.max() ** 2) for _, each, _ in rays], (-1, 2)).T
+        while np.minimum(lengths_m, areas_m2 / spacing_m).sum() / spacing_m > MOST_POINTS:
+            spacing_m *= 1.1
     places = []
     for site, distance_m, azimuth_deg in rays:
         along_m, heading_deg, counts = spokes(distance_m, azimuth_deg, spacing_m)
