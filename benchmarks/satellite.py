@@ -42,7 +42,7 @@ def main():
         repeats = next((int(each) for each in sys.argv[1:] if each.isdigit()), 3)
         for name in [each for each in sys.argv[1:] if not each.isdigit()] or studies:
             run = timed([*RFZONES, "run", studies[name], "--out", folder / name, "--workers", WORKERS], repeats)
-            print(f"{name}, {WORKERS} workers, median of {repeats}: {run}, {run.processor_s:.1f} s of processor time")
+            print(f"{name}, {WORKERS} workers, median of {repeats}: {run}")
 
 
 if __name__ == "__main__":

@@ -37,9 +37,7 @@ def crowd(terrain, trials, **settings):
 
 def report(label, scratch, study):
     timing = timed(run_command(save_study(scratch / "study.yaml", study)))
-    print(
-        f"{label}: {timing}, {timing.processor_s:.1f} processor seconds\n  {timing.output.splitlines()[1]}", flush=True
-    )
+    print(f"{label}: {timing}\n  {timing.output.splitlines()[1]}", flush=True)
     return json.loads((scratch / "study/summary.json").read_text())
 
 

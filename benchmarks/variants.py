@@ -33,8 +33,8 @@ def main():
         ten = save_study(Path(folder, "ten.yaml"), study | {"variants": {"candidate.eirp_dbw": POWERS_DBW}})
         alone, together = (timed(run_command(each), arguments.repeats) for each in (one, ten))
         agrees = summary(ten)["variants"][-1]["metrics"] == summary(one)["metrics"]
-    print(f"One run:    {alone}, {alone.processor_s:.1f} processor s")
-    print(f"Ten powers: {together}, {together.processor_s:.1f} processor s")
+    print(f"One run:    {alone}")
+    print(f"Ten powers: {together}")
     clock, processor = together.seconds / alone.seconds, together.processor_s / alone.processor_s
     print(f"Ratio: {clock:.2f} by the clock and {processor:.2f} in processor time, against at most {MOST_TIMES}.")
     print(f"The last variant equals the run alone: {agrees}.")
